@@ -1,0 +1,1 @@
+"""The coevo-cp contract. The messages are in `coevo.v1`."""

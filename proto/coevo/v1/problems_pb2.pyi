@@ -1,0 +1,226 @@
+from coevo.v1 import line_pb2 as _line_pb2
+from coevo.v1 import market_pb2 as _market_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Generation(_message.Message):
+    __slots__ = ("id", "name", "tasks", "task_seconds", "volume", "production_seconds", "years", "wage_per_hour", "lost_unit_cost", "center_prices", "resource_prices", "max_downtime_seconds", "budget")
+    class TaskSecondsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class ResourcePricesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _line_pb2.PriceOverride
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_line_pb2.PriceOverride, _Mapping]] = ...) -> None: ...
+    ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    TASKS_FIELD_NUMBER: _ClassVar[int]
+    TASK_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    VOLUME_FIELD_NUMBER: _ClassVar[int]
+    PRODUCTION_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    YEARS_FIELD_NUMBER: _ClassVar[int]
+    WAGE_PER_HOUR_FIELD_NUMBER: _ClassVar[int]
+    LOST_UNIT_COST_FIELD_NUMBER: _ClassVar[int]
+    CENTER_PRICES_FIELD_NUMBER: _ClassVar[int]
+    RESOURCE_PRICES_FIELD_NUMBER: _ClassVar[int]
+    MAX_DOWNTIME_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    BUDGET_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    name: str
+    tasks: _containers.RepeatedScalarFieldContainer[str]
+    task_seconds: _containers.ScalarMap[str, float]
+    volume: float
+    production_seconds: float
+    years: float
+    wage_per_hour: float
+    lost_unit_cost: float
+    center_prices: _line_pb2.PriceOverride
+    resource_prices: _containers.MessageMap[str, _line_pb2.PriceOverride]
+    max_downtime_seconds: float
+    budget: float
+    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., tasks: _Optional[_Iterable[str]] = ..., task_seconds: _Optional[_Mapping[str, float]] = ..., volume: _Optional[float] = ..., production_seconds: _Optional[float] = ..., years: _Optional[float] = ..., wage_per_hour: _Optional[float] = ..., lost_unit_cost: _Optional[float] = ..., center_prices: _Optional[_Union[_line_pb2.PriceOverride, _Mapping]] = ..., resource_prices: _Optional[_Mapping[str, _line_pb2.PriceOverride]] = ..., max_downtime_seconds: _Optional[float] = ..., budget: _Optional[float] = ...) -> None: ...
+
+class Reconfiguration(_message.Message):
+    __slots__ = ("tasks", "center", "resources", "discount_rate", "staff_idle_centers", "line", "existing_line", "generations")
+    TASKS_FIELD_NUMBER: _ClassVar[int]
+    CENTER_FIELD_NUMBER: _ClassVar[int]
+    RESOURCES_FIELD_NUMBER: _ClassVar[int]
+    DISCOUNT_RATE_FIELD_NUMBER: _ClassVar[int]
+    STAFF_IDLE_CENTERS_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    EXISTING_LINE_FIELD_NUMBER: _ClassVar[int]
+    GENERATIONS_FIELD_NUMBER: _ClassVar[int]
+    tasks: _containers.RepeatedCompositeFieldContainer[_line_pb2.Task]
+    center: _line_pb2.Equipment
+    resources: _containers.RepeatedCompositeFieldContainer[_line_pb2.Equipment]
+    discount_rate: float
+    staff_idle_centers: bool
+    line: _line_pb2.LineRules
+    existing_line: _line_pb2.ExistingLine
+    generations: _containers.RepeatedCompositeFieldContainer[Generation]
+    def __init__(self, tasks: _Optional[_Iterable[_Union[_line_pb2.Task, _Mapping]]] = ..., center: _Optional[_Union[_line_pb2.Equipment, _Mapping]] = ..., resources: _Optional[_Iterable[_Union[_line_pb2.Equipment, _Mapping]]] = ..., discount_rate: _Optional[float] = ..., staff_idle_centers: _Optional[bool] = ..., line: _Optional[_Union[_line_pb2.LineRules, _Mapping]] = ..., existing_line: _Optional[_Union[_line_pb2.ExistingLine, _Mapping]] = ..., generations: _Optional[_Iterable[_Union[Generation, _Mapping]]] = ...) -> None: ...
+
+class Design(_message.Message):
+    __slots__ = ("family", "survey", "market_size", "max_variants", "production_seconds", "center_cost", "wage_per_hour", "line", "competitors", "required_variants")
+    FAMILY_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    MARKET_SIZE_FIELD_NUMBER: _ClassVar[int]
+    MAX_VARIANTS_FIELD_NUMBER: _ClassVar[int]
+    PRODUCTION_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    CENTER_COST_FIELD_NUMBER: _ClassVar[int]
+    WAGE_PER_HOUR_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    COMPETITORS_FIELD_NUMBER: _ClassVar[int]
+    REQUIRED_VARIANTS_FIELD_NUMBER: _ClassVar[int]
+    family: _market_pb2.Family
+    survey: _market_pb2.Survey
+    market_size: float
+    max_variants: int
+    production_seconds: float
+    center_cost: float
+    wage_per_hour: float
+    line: _line_pb2.LineRules
+    competitors: _containers.RepeatedCompositeFieldContainer[_market_pb2.Competitor]
+    required_variants: _containers.RepeatedCompositeFieldContainer[_market_pb2.Combination]
+    def __init__(self, family: _Optional[_Union[_market_pb2.Family, _Mapping]] = ..., survey: _Optional[_Union[_market_pb2.Survey, _Mapping]] = ..., market_size: _Optional[float] = ..., max_variants: _Optional[int] = ..., production_seconds: _Optional[float] = ..., center_cost: _Optional[float] = ..., wage_per_hour: _Optional[float] = ..., line: _Optional[_Union[_line_pb2.LineRules, _Mapping]] = ..., competitors: _Optional[_Iterable[_Union[_market_pb2.Competitor, _Mapping]]] = ..., required_variants: _Optional[_Iterable[_Union[_market_pb2.Combination, _Mapping]]] = ...) -> None: ...
+
+class ProductModel(_message.Message):
+    __slots__ = ("id", "name", "share", "task_seconds")
+    class TaskSecondsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    TASK_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    name: str
+    share: float
+    task_seconds: _containers.ScalarMap[str, float]
+    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., share: _Optional[float] = ..., task_seconds: _Optional[_Mapping[str, float]] = ...) -> None: ...
+
+class Balance(_message.Message):
+    __slots__ = ("tasks", "line", "models", "cycle_seconds", "centers")
+    TASKS_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    MODELS_FIELD_NUMBER: _ClassVar[int]
+    CYCLE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    CENTERS_FIELD_NUMBER: _ClassVar[int]
+    tasks: _containers.RepeatedCompositeFieldContainer[_line_pb2.Task]
+    line: _line_pb2.LineRules
+    models: _containers.RepeatedCompositeFieldContainer[ProductModel]
+    cycle_seconds: float
+    centers: int
+    def __init__(self, tasks: _Optional[_Iterable[_Union[_line_pb2.Task, _Mapping]]] = ..., line: _Optional[_Union[_line_pb2.LineRules, _Mapping]] = ..., models: _Optional[_Iterable[_Union[ProductModel, _Mapping]]] = ..., cycle_seconds: _Optional[float] = ..., centers: _Optional[int] = ...) -> None: ...
+
+class RequiredShare(_message.Message):
+    __slots__ = ("instances", "share")
+    INSTANCES_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    instances: _containers.RepeatedScalarFieldContainer[str]
+    share: float
+    def __init__(self, instances: _Optional[_Iterable[str]] = ..., share: _Optional[float] = ...) -> None: ...
+
+class Portfolio(_message.Message):
+    __slots__ = ("family", "cycle_seconds", "demand", "required_variants", "max_variants", "line")
+    class DemandEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    FAMILY_FIELD_NUMBER: _ClassVar[int]
+    CYCLE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    DEMAND_FIELD_NUMBER: _ClassVar[int]
+    REQUIRED_VARIANTS_FIELD_NUMBER: _ClassVar[int]
+    MAX_VARIANTS_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    family: _market_pb2.Family
+    cycle_seconds: float
+    demand: _containers.ScalarMap[str, float]
+    required_variants: _containers.RepeatedCompositeFieldContainer[RequiredShare]
+    max_variants: int
+    line: _line_pb2.LineRules
+    def __init__(self, family: _Optional[_Union[_market_pb2.Family, _Mapping]] = ..., cycle_seconds: _Optional[float] = ..., demand: _Optional[_Mapping[str, float]] = ..., required_variants: _Optional[_Iterable[_Union[RequiredShare, _Mapping]]] = ..., max_variants: _Optional[int] = ..., line: _Optional[_Union[_line_pb2.LineRules, _Mapping]] = ...) -> None: ...
+
+class MarketGeneration(_message.Message):
+    __slots__ = ("id", "name", "survey", "market_size", "max_variants", "unavailable", "production_seconds", "years", "wage_per_hour", "lost_unit_cost", "max_downtime_seconds", "budget", "competitors", "center_prices", "resource_prices")
+    class ResourcePricesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _line_pb2.PriceOverride
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_line_pb2.PriceOverride, _Mapping]] = ...) -> None: ...
+    ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    MARKET_SIZE_FIELD_NUMBER: _ClassVar[int]
+    MAX_VARIANTS_FIELD_NUMBER: _ClassVar[int]
+    UNAVAILABLE_FIELD_NUMBER: _ClassVar[int]
+    PRODUCTION_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    YEARS_FIELD_NUMBER: _ClassVar[int]
+    WAGE_PER_HOUR_FIELD_NUMBER: _ClassVar[int]
+    LOST_UNIT_COST_FIELD_NUMBER: _ClassVar[int]
+    MAX_DOWNTIME_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    BUDGET_FIELD_NUMBER: _ClassVar[int]
+    COMPETITORS_FIELD_NUMBER: _ClassVar[int]
+    CENTER_PRICES_FIELD_NUMBER: _ClassVar[int]
+    RESOURCE_PRICES_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    name: str
+    survey: _market_pb2.Survey
+    market_size: float
+    max_variants: int
+    unavailable: _containers.RepeatedScalarFieldContainer[str]
+    production_seconds: float
+    years: float
+    wage_per_hour: float
+    lost_unit_cost: float
+    max_downtime_seconds: float
+    budget: float
+    competitors: _containers.RepeatedCompositeFieldContainer[_market_pb2.Competitor]
+    center_prices: _line_pb2.PriceOverride
+    resource_prices: _containers.MessageMap[str, _line_pb2.PriceOverride]
+    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., survey: _Optional[_Union[_market_pb2.Survey, _Mapping]] = ..., market_size: _Optional[float] = ..., max_variants: _Optional[int] = ..., unavailable: _Optional[_Iterable[str]] = ..., production_seconds: _Optional[float] = ..., years: _Optional[float] = ..., wage_per_hour: _Optional[float] = ..., lost_unit_cost: _Optional[float] = ..., max_downtime_seconds: _Optional[float] = ..., budget: _Optional[float] = ..., competitors: _Optional[_Iterable[_Union[_market_pb2.Competitor, _Mapping]]] = ..., center_prices: _Optional[_Union[_line_pb2.PriceOverride, _Mapping]] = ..., resource_prices: _Optional[_Mapping[str, _line_pb2.PriceOverride]] = ...) -> None: ...
+
+class Coevolution(_message.Message):
+    __slots__ = ("family", "center", "resources", "variant_launch_cost", "discount_rate", "staff_idle_centers", "line", "existing_line", "existing_variants", "generations")
+    FAMILY_FIELD_NUMBER: _ClassVar[int]
+    CENTER_FIELD_NUMBER: _ClassVar[int]
+    RESOURCES_FIELD_NUMBER: _ClassVar[int]
+    VARIANT_LAUNCH_COST_FIELD_NUMBER: _ClassVar[int]
+    DISCOUNT_RATE_FIELD_NUMBER: _ClassVar[int]
+    STAFF_IDLE_CENTERS_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    EXISTING_LINE_FIELD_NUMBER: _ClassVar[int]
+    EXISTING_VARIANTS_FIELD_NUMBER: _ClassVar[int]
+    GENERATIONS_FIELD_NUMBER: _ClassVar[int]
+    family: _market_pb2.Family
+    center: _line_pb2.Equipment
+    resources: _containers.RepeatedCompositeFieldContainer[_line_pb2.Equipment]
+    variant_launch_cost: float
+    discount_rate: float
+    staff_idle_centers: bool
+    line: _line_pb2.LineRules
+    existing_line: _line_pb2.ExistingLine
+    existing_variants: _containers.RepeatedCompositeFieldContainer[_market_pb2.Combination]
+    generations: _containers.RepeatedCompositeFieldContainer[MarketGeneration]
+    def __init__(self, family: _Optional[_Union[_market_pb2.Family, _Mapping]] = ..., center: _Optional[_Union[_line_pb2.Equipment, _Mapping]] = ..., resources: _Optional[_Iterable[_Union[_line_pb2.Equipment, _Mapping]]] = ..., variant_launch_cost: _Optional[float] = ..., discount_rate: _Optional[float] = ..., staff_idle_centers: _Optional[bool] = ..., line: _Optional[_Union[_line_pb2.LineRules, _Mapping]] = ..., existing_line: _Optional[_Union[_line_pb2.ExistingLine, _Mapping]] = ..., existing_variants: _Optional[_Iterable[_Union[_market_pb2.Combination, _Mapping]]] = ..., generations: _Optional[_Iterable[_Union[MarketGeneration, _Mapping]]] = ...) -> None: ...

@@ -1,0 +1,252 @@
+from coevo.v1 import plan_pb2 as _plan_pb2
+from coevo.v1 import problems_pb2 as _problems_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    METHOD_UNSPECIFIED: _ClassVar[Method]
+    METHOD_AUTO: _ClassVar[Method]
+    METHOD_CP_SAT: _ClassVar[Method]
+    METHOD_GENETIC: _ClassVar[Method]
+    METHOD_DYNAMIC_PROGRAMMING: _ClassVar[Method]
+    METHOD_HYBRID: _ClassVar[Method]
+    METHOD_STATION_FILLING: _ClassVar[Method]
+
+class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    STATUS_UNSPECIFIED: _ClassVar[Status]
+    STATUS_OPTIMAL: _ClassVar[Status]
+    STATUS_FEASIBLE: _ClassVar[Status]
+    STATUS_INFEASIBLE: _ClassVar[Status]
+    STATUS_UNKNOWN: _ClassVar[Status]
+
+class StopReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    STOP_REASON_UNSPECIFIED: _ClassVar[StopReason]
+    STOP_REASON_COMPLETED: _ClassVar[StopReason]
+    STOP_REASON_TIME_LIMIT: _ClassVar[StopReason]
+    STOP_REASON_WORK_LIMIT: _ClassVar[StopReason]
+    STOP_REASON_GAP_LIMIT: _ClassVar[StopReason]
+    STOP_REASON_CANCELLED: _ClassVar[StopReason]
+    STOP_REASON_SOLVER_FAILED: _ClassVar[StopReason]
+
+class Sense(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    SENSE_UNSPECIFIED: _ClassVar[Sense]
+    SENSE_MINIMIZE: _ClassVar[Sense]
+    SENSE_MAXIMIZE: _ClassVar[Sense]
+METHOD_UNSPECIFIED: Method
+METHOD_AUTO: Method
+METHOD_CP_SAT: Method
+METHOD_GENETIC: Method
+METHOD_DYNAMIC_PROGRAMMING: Method
+METHOD_HYBRID: Method
+METHOD_STATION_FILLING: Method
+STATUS_UNSPECIFIED: Status
+STATUS_OPTIMAL: Status
+STATUS_FEASIBLE: Status
+STATUS_INFEASIBLE: Status
+STATUS_UNKNOWN: Status
+STOP_REASON_UNSPECIFIED: StopReason
+STOP_REASON_COMPLETED: StopReason
+STOP_REASON_TIME_LIMIT: StopReason
+STOP_REASON_WORK_LIMIT: StopReason
+STOP_REASON_GAP_LIMIT: StopReason
+STOP_REASON_CANCELLED: StopReason
+STOP_REASON_SOLVER_FAILED: StopReason
+SENSE_UNSPECIFIED: Sense
+SENSE_MINIMIZE: Sense
+SENSE_MAXIMIZE: Sense
+
+class GeneticOptions(_message.Message):
+    __slots__ = ("population_size", "crossover_rate", "mutation_rate")
+    POPULATION_SIZE_FIELD_NUMBER: _ClassVar[int]
+    CROSSOVER_RATE_FIELD_NUMBER: _ClassVar[int]
+    MUTATION_RATE_FIELD_NUMBER: _ClassVar[int]
+    population_size: int
+    crossover_rate: float
+    mutation_rate: float
+    def __init__(self, population_size: _Optional[int] = ..., crossover_rate: _Optional[float] = ..., mutation_rate: _Optional[float] = ...) -> None: ...
+
+class Options(_message.Message):
+    __slots__ = ("time_limit_seconds", "method", "seed", "workers", "relative_gap", "start_plan", "work_limit", "genetic", "skip_baselines")
+    TIME_LIMIT_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    WORKERS_FIELD_NUMBER: _ClassVar[int]
+    RELATIVE_GAP_FIELD_NUMBER: _ClassVar[int]
+    START_PLAN_FIELD_NUMBER: _ClassVar[int]
+    WORK_LIMIT_FIELD_NUMBER: _ClassVar[int]
+    GENETIC_FIELD_NUMBER: _ClassVar[int]
+    SKIP_BASELINES_FIELD_NUMBER: _ClassVar[int]
+    time_limit_seconds: float
+    method: Method
+    seed: int
+    workers: int
+    relative_gap: float
+    start_plan: _plan_pb2.Plan
+    work_limit: float
+    genetic: GeneticOptions
+    skip_baselines: bool
+    def __init__(self, time_limit_seconds: _Optional[float] = ..., method: _Optional[_Union[Method, str]] = ..., seed: _Optional[int] = ..., workers: _Optional[int] = ..., relative_gap: _Optional[float] = ..., start_plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., work_limit: _Optional[float] = ..., genetic: _Optional[_Union[GeneticOptions, _Mapping]] = ..., skip_baselines: _Optional[bool] = ...) -> None: ...
+
+class SolveRequest(_message.Message):
+    __slots__ = ("options", "reconfiguration", "design", "balance", "portfolio", "coevolution")
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    RECONFIGURATION_FIELD_NUMBER: _ClassVar[int]
+    DESIGN_FIELD_NUMBER: _ClassVar[int]
+    BALANCE_FIELD_NUMBER: _ClassVar[int]
+    PORTFOLIO_FIELD_NUMBER: _ClassVar[int]
+    COEVOLUTION_FIELD_NUMBER: _ClassVar[int]
+    options: Options
+    reconfiguration: _problems_pb2.Reconfiguration
+    design: _problems_pb2.Design
+    balance: _problems_pb2.Balance
+    portfolio: _problems_pb2.Portfolio
+    coevolution: _problems_pb2.Coevolution
+    def __init__(self, options: _Optional[_Union[Options, _Mapping]] = ..., reconfiguration: _Optional[_Union[_problems_pb2.Reconfiguration, _Mapping]] = ..., design: _Optional[_Union[_problems_pb2.Design, _Mapping]] = ..., balance: _Optional[_Union[_problems_pb2.Balance, _Mapping]] = ..., portfolio: _Optional[_Union[_problems_pb2.Portfolio, _Mapping]] = ..., coevolution: _Optional[_Union[_problems_pb2.Coevolution, _Mapping]] = ...) -> None: ...
+
+class Baseline(_message.Message):
+    __slots__ = ("name", "objective", "plan", "gain")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    GAIN_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    objective: float
+    plan: _plan_pb2.Plan
+    gain: float
+    def __init__(self, name: _Optional[str] = ..., objective: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., gain: _Optional[float] = ...) -> None: ...
+
+class SolveResponse(_message.Message):
+    __slots__ = ("status", "stop_reason", "objective", "bound", "gap", "sense", "method", "method_reason", "found_by", "solve_seconds", "warnings", "assumptions", "plan", "baselines", "conflicts")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    STOP_REASON_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    BOUND_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    SENSE_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    METHOD_REASON_FIELD_NUMBER: _ClassVar[int]
+    FOUND_BY_FIELD_NUMBER: _ClassVar[int]
+    SOLVE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    ASSUMPTIONS_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    BASELINES_FIELD_NUMBER: _ClassVar[int]
+    CONFLICTS_FIELD_NUMBER: _ClassVar[int]
+    status: Status
+    stop_reason: StopReason
+    objective: float
+    bound: float
+    gap: float
+    sense: Sense
+    method: Method
+    method_reason: str
+    found_by: str
+    solve_seconds: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    assumptions: _containers.RepeatedScalarFieldContainer[str]
+    plan: _plan_pb2.Plan
+    baselines: _containers.RepeatedCompositeFieldContainer[Baseline]
+    conflicts: _containers.RepeatedCompositeFieldContainer[_plan_pb2.Violation]
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., sense: _Optional[_Union[Sense, str]] = ..., method: _Optional[_Union[Method, str]] = ..., method_reason: _Optional[str] = ..., found_by: _Optional[str] = ..., solve_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., assumptions: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., baselines: _Optional[_Iterable[_Union[Baseline, _Mapping]]] = ..., conflicts: _Optional[_Iterable[_Union[_plan_pb2.Violation, _Mapping]]] = ...) -> None: ...
+
+class Progress(_message.Message):
+    __slots__ = ("solve_seconds", "objective", "bound", "gap", "activity")
+    SOLVE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    BOUND_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    ACTIVITY_FIELD_NUMBER: _ClassVar[int]
+    solve_seconds: float
+    objective: float
+    bound: float
+    gap: float
+    activity: str
+    def __init__(self, solve_seconds: _Optional[float] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., activity: _Optional[str] = ...) -> None: ...
+
+class SolveStreamResponse(_message.Message):
+    __slots__ = ("improved", "progress", "result")
+    IMPROVED_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    improved: SolveResponse
+    progress: Progress
+    result: SolveResponse
+    def __init__(self, improved: _Optional[_Union[SolveResponse, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., result: _Optional[_Union[SolveResponse, _Mapping]] = ...) -> None: ...
+
+class EvaluateRequest(_message.Message):
+    __slots__ = ("request", "plan")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    request: SolveRequest
+    plan: _plan_pb2.Plan
+    def __init__(self, request: _Optional[_Union[SolveRequest, _Mapping]] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ...) -> None: ...
+
+class EvaluateResponse(_message.Message):
+    __slots__ = ("objective", "plan", "violations", "warnings", "sense")
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    VIOLATIONS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    SENSE_FIELD_NUMBER: _ClassVar[int]
+    objective: float
+    plan: _plan_pb2.Plan
+    violations: _containers.RepeatedCompositeFieldContainer[_plan_pb2.Violation]
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    sense: Sense
+    def __init__(self, objective: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., violations: _Optional[_Iterable[_Union[_plan_pb2.Violation, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., sense: _Optional[_Union[Sense, str]] = ...) -> None: ...
+
+class Fault(_message.Message):
+    __slots__ = ("code", "field", "value", "message")
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    FIELD_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    code: str
+    field: str
+    value: str
+    message: str
+    def __init__(self, code: _Optional[str] = ..., field: _Optional[str] = ..., value: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
+
+class ValidateResponse(_message.Message):
+    __slots__ = ("faults", "warnings", "conflicts")
+    FAULTS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    CONFLICTS_FIELD_NUMBER: _ClassVar[int]
+    faults: _containers.RepeatedCompositeFieldContainer[Fault]
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    conflicts: _containers.RepeatedCompositeFieldContainer[_plan_pb2.Violation]
+    def __init__(self, faults: _Optional[_Iterable[_Union[Fault, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., conflicts: _Optional[_Iterable[_Union[_plan_pb2.Violation, _Mapping]]] = ...) -> None: ...
+
+class ListConfigurationsRequest(_message.Message):
+    __slots__ = ("request", "generation", "limit")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    GENERATION_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    request: SolveRequest
+    generation: int
+    limit: int
+    def __init__(self, request: _Optional[_Union[SolveRequest, _Mapping]] = ..., generation: _Optional[int] = ..., limit: _Optional[int] = ...) -> None: ...
+
+class ListConfigurationsResponse(_message.Message):
+    __slots__ = ("min_centers", "max_centers", "layout_count", "configuration_count", "configurations")
+    MIN_CENTERS_FIELD_NUMBER: _ClassVar[int]
+    MAX_CENTERS_FIELD_NUMBER: _ClassVar[int]
+    LAYOUT_COUNT_FIELD_NUMBER: _ClassVar[int]
+    CONFIGURATION_COUNT_FIELD_NUMBER: _ClassVar[int]
+    CONFIGURATIONS_FIELD_NUMBER: _ClassVar[int]
+    min_centers: int
+    max_centers: int
+    layout_count: int
+    configuration_count: int
+    configurations: _containers.RepeatedCompositeFieldContainer[_plan_pb2.GenerationPlan]
+    def __init__(self, min_centers: _Optional[int] = ..., max_centers: _Optional[int] = ..., layout_count: _Optional[int] = ..., configuration_count: _Optional[int] = ..., configurations: _Optional[_Iterable[_Union[_plan_pb2.GenerationPlan, _Mapping]]] = ...) -> None: ...
