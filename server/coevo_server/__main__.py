@@ -1,0 +1,3 @@
+from coevo_server.cli import main
+
+main()

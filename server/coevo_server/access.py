@@ -1,0 +1,124 @@
+"""Who may call: TLS, client certificates and bearer tokens."""
+
+import hashlib
+import hmac
+import re
+import ssl
+from collections.abc import Awaitable, Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import grpc
+
+from coevo_server.calls import Calls, Context, header
+from coevo_server.refusals import Refusal
+from coevo_server.settings import Settings, StartError
+
+
+def _read(flag: str, path: str) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise StartError(f"{flag}: cannot read {path}: {error.strerror}") from None
+
+
+def _sound(tokens: list[str], source: str) -> list[str]:
+    if not tokens:
+        raise StartError(f"{source} holds no token")
+    for number, token in enumerate(tokens, 1):
+        if not re.fullmatch(r"[!-~]+", token):
+            raise StartError(f"{source}: token {number} must be printable ASCII without spaces")
+    return tokens
+
+
+def read_tokens(settings: Settings, environ: Mapping[str, str], private: bool) -> list[str]:
+    if private:
+        return _sound(environ.get("COEVO_PRIVATE_TOKEN", "").split(), "COEVO_PRIVATE_TOKEN")
+    tokens = []
+    if "COEVO_TOKENS" in environ:
+        tokens += _sound(environ["COEVO_TOKENS"].replace(",", " ").split(), "COEVO_TOKENS")
+    if settings.token_file:
+        text = _read("--token-file", settings.token_file).decode("utf-8-sig", errors="replace")
+        lines = [line.strip() for line in text.splitlines()]
+        tokens += _sound([x for x in lines if x and not x.startswith("#")], settings.token_file)
+    return tokens
+
+
+def read_credentials(settings: Settings) -> grpc.ServerCredentials | None:
+    cert, key, authority = settings.tls_cert, settings.tls_key, settings.tls_client_ca
+    if not (cert or key or authority):
+        return None
+    if not (cert and key):
+        raise StartError("TLS needs both --tls-cert and --tls-key")
+    pair = _read("--tls-key", key), _read("--tls-cert", cert)
+    roots = _read("--tls-client-ca", authority) if authority else None
+    # gRPC would report any of these as a failure to bind the port.
+    trial = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    problem = f"{cert} and {key} are not a PEM certificate and its unencrypted key"
+    try:
+        trial.load_cert_chain(cert, key, password="")
+        problem = f"--tls-client-ca: {authority} holds no PEM certificate"
+        if authority:
+            trial.load_verify_locations(authority)
+    except ssl.SSLError:
+        raise StartError(problem) from None
+    return grpc.ssl_server_credentials([pair], roots, require_client_auth=roots is not None)
+
+
+def check_exposure(settings: Settings, tokens: list[str]) -> None:
+    needs = []
+    if not settings.tls_cert:
+        needs.append("TLS (--tls-cert and --tls-key)")
+    if not (tokens or settings.tls_client_ca):
+        needs.append("authentication (--token-file, COEVO_TOKENS or --tls-client-ca)")
+    if needs and not (settings.listen.is_loopback or settings.insecure):
+        raise StartError(
+            f"{settings.listen} is beyond loopback, which needs {' and '.join(needs)}; "
+            "--insecure listens there anyway"
+        )
+
+
+def _digest(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+class Tokens(grpc.aio.ServerInterceptor):  # type: ignore[type-arg]
+    """Refuses a call without a known token before its request is read. Health needs none."""
+
+    def __init__(self, tokens: list[str], calls: Calls) -> None:
+        self._digests = [_digest(token) for token in tokens]
+        self._calls = calls
+
+    def owner(self, context: Context) -> str:
+        """Whose jobs a call may see: its token's digest, or "" on a server without tokens."""
+        owner = self._identify(header(context, "authorization"))
+        assert owner is not None
+        return owner
+
+    def _identify(self, authorization: str) -> str | None:
+        if not self._digests:
+            return ""
+        scheme, _, token = authorization.partition(" ")
+        digest = _digest(token.strip())
+        matches = sum(hmac.compare_digest(digest, known) for known in self._digests)
+        return digest if matches and scheme.lower() == "bearer" else None
+
+    async def intercept_service(
+        self,
+        continuation: Callable[[grpc.HandlerCallDetails], Awaitable[Any]],
+        handler_call_details: grpc.HandlerCallDetails,
+    ) -> Any:
+        handler, method = await continuation(handler_call_details), handler_call_details.method
+        if handler is None or method.startswith("/grpc.health.v1.Health/"):
+            return handler
+        given = (v for k, v in handler_call_details.invocation_metadata if k == "authorization")
+        authorization = str(next(given, ""))
+        if self._identify(authorization) is not None:
+            return handler
+
+        async def refuse(requests: object, context: Context) -> None:
+            async with self._calls.frame(method.rpartition("/")[2], context):
+                text = "the token is not valid" if authorization else "a bearer token is required"
+                raise Refusal(grpc.StatusCode.UNAUTHENTICATED, text)
+
+        return grpc.stream_stream_rpc_method_handler(refuse)

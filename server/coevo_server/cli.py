@@ -1,0 +1,83 @@
+"""The `coevo-server` command. It imports late, so that solvers start while gRPC loads."""
+
+import argparse
+import os
+import signal
+import sys
+import threading
+
+from coevo_server.settings import Settings, StartError, add_flags, read_settings
+from coevo_server.workers.spawn import Role, spawn
+
+__all__ = ["main"]
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="coevo-server",
+        usage="%(prog)s [OPTION ...]",
+        description="Serves coevo.v1.PlanningService over gRPC.",
+        epilog="Each setting and limit is also a variable: --max-tasks is COEVO_MAX_TASKS. The "
+        "flag wins. COEVO_TOKENS holds bearer tokens, separated by commas or white space.",
+        allow_abbrev=False,
+    )
+    modes = parser.add_mutually_exclusive_group()
+    for name, text in {
+        "--version": "print the version and exit",
+        "--precompile": "compile the search code into the cache and exit",
+        "--check-health": "exit with 0 if the server with these settings is serving, else with 1",
+        "--private": "serve one parent process, until standard input closes",
+    }.items():
+        modes.add_argument(name, action="store_true", help=text)
+    add_flags(parser)
+    return parser
+
+
+def main() -> None:
+    flags = _parser().parse_args()
+    try:
+        if flags.version:
+            from importlib.metadata import version
+
+            print("coevo-server", version("coevo-cp"))
+        elif flags.precompile:
+            import coevo_cp
+
+            coevo_cp.precompile()
+        elif flags.check_health:
+            from coevo_server.health import probe
+
+            sys.exit(probe(read_settings(flags, os.environ)))
+        else:
+            _serve(read_settings(flags, os.environ), flags.private)
+    except StartError as error:
+        print(f"coevo-server: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _serve(settings: Settings, private: bool) -> None:
+    if private:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        threading.Thread(target=_exit_when_input_closes, daemon=True).start()
+    first = spawn(Role.PRIVATE if private else Role.SOLVER)
+    # gRPC's own lines are not JSON, and it would run fork handlers at each start of a solver.
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    os.environ["GRPC_ENABLE_FORK_SUPPORT"] = "0"
+    import asyncio
+
+    from coevo_server.serve import serve
+
+    asyncio.run(serve(settings, first, private))
+    # Everything is saved. A thread that waits for a lost database must not hold up the exit.
+    sys.stderr.flush()
+    os._exit(0)
+
+
+def _exit_when_input_closes() -> None:
+    try:
+        while os.read(0, 4096):
+            pass
+    finally:
+        os._exit(0)

@@ -1,0 +1,76 @@
+"""The engine as the server sees it: child processes behind queues, sharing the cores."""
+
+import asyncio
+import contextlib
+import dataclasses
+from collections.abc import AsyncIterator
+
+from coevo import v1 as pb
+from coevo_server import machine
+from coevo_server.gate import Gate
+from coevo_server.settings import Settings
+from coevo_server.workers.frames import Frame, Kind
+from coevo_server.workers.pool import Pool
+from coevo_server.workers.spawn import Child, Role
+
+_DEFAULT_SECONDS = 30.0
+_LONGEST_CHECK_SECONDS = 600.0
+_CHECKS_WAITING = 1024
+# The first solver warms up alone, so that an early call does not compete with the others.
+_STAGGER_SECONDS = 1.5
+
+
+class Engine:
+    def __init__(self, settings: Settings, first: Child, private: bool) -> None:
+        self.settings = settings
+        self.cores = settings.cores or machine.cores()
+        solvers = settings.solvers or min(self.cores, 8)
+        self.searches = Gate(solvers, settings.queue_size)
+        # Three gates, so that Validate waits neither for searches nor for long listings.
+        self._checks = Gate(max(2, solvers), _CHECKS_WAITING)
+        self._evaluations = Gate(max(2, solvers), _CHECKS_WAITING)
+        self._cores_in_use = 0
+        cap = (settings.solver_memory_mb or 0) * 2**20 or machine.memory_bytes() * 3 // 4
+        self.solvers = Pool(Role.PRIVATE if private else Role.SOLVER, cap, first)
+        # A private server mostly gets one call, which its one process can both check and solve.
+        self.checkers = self.solvers if private else Pool(Role.CHECKER, cap, None)
+        if not private:
+            self.checkers.keep(1)
+            asyncio.get_running_loop().call_later(_STAGGER_SECONDS, self.solvers.keep, solvers)
+
+    async def close(self) -> None:
+        await asyncio.gather(self.solvers.close(), self.checkers.close())
+
+    async def check(self, kind: Kind, payload: bytes, thorough: bool = False) -> Frame:
+        """Do any task but a search."""
+        slow = kind in (Kind.EVALUATE, Kind.LIST_CONFIGURATIONS)
+        facts = {"limits": dataclasses.asdict(self.settings.limits), "thorough": thorough}
+        async with (self._evaluations if slow else self._checks).place():
+            return await self.checkers.run(Frame(kind, payload, facts), _LONGEST_CHECK_SECONDS)
+
+    async def admit(self, request: bytes) -> pb.Options:
+        """A request's options. A faulty request is refused now, not after a wait in the queue."""
+        checked = await self.check(Kind.ADMIT, request, thorough=self.searches.full)
+        return pb.Options.FromString(checked.payload)
+
+    def time_limit(self, options: pb.Options) -> float:
+        asked = options.time_limit_seconds or _DEFAULT_SECONDS
+        return min(asked, self.settings.limits.max_time_seconds)
+
+    @contextlib.asynccontextmanager
+    async def turn(self, options: pb.Options, always_wait: bool) -> AsyncIterator[int]:
+        """Wait for a solver. Gives the number of cores that the search is to use."""
+        async with self.searches.place(always_wait):
+            workers = self._share(options)
+            self._cores_in_use += workers
+            try:
+                yield workers
+            finally:
+                self._cores_in_use -= workers
+
+    def _share(self, options: pb.Options) -> int:
+        # Counted work has to repeat exactly, whatever else is running.
+        if options.HasField("work_limit"):
+            return options.workers or self.cores
+        share = max(1, self.cores - self._cores_in_use, self.cores // self.searches.taken)
+        return min(options.workers or share, share)

@@ -1,0 +1,81 @@
+"""The statuses with which calls fail."""
+
+from collections.abc import Sequence
+
+from google.protobuf.message import Message
+from google.rpc import error_details_pb2, status_pb2
+from grpc import StatusCode
+
+from coevo import v1 as pb
+
+# Clients drop trailers above 8 kB, and these bytes grow by a third on the wire.
+_MOST_DETAIL_BYTES = 4400
+
+
+class Refusal(Exception):
+    """Ends a call with this status. The text goes to the caller and never to the log."""
+
+    def __init__(self, code: StatusCode, text: str, detail: Message | None = None) -> None:
+        super().__init__(text)
+        self.code, self.text, self.detail = code, _shorten(text, 400), detail
+
+    def trailers(self) -> list[tuple[str, bytes]]:
+        if self.detail is None:
+            return []
+        status = status_pb2.Status(code=self.code.value[0], message=self.text)
+        status.details.add().Pack(self.detail)
+        return [("grpc-status-details-bin", status.SerializeToString())]
+
+
+def _shorten(text: str, size: int) -> str:
+    data = text.encode(errors="replace")
+    return data.decode() if len(data) <= size else data[: size - 3].decode(errors="ignore") + "..."
+
+
+def _describe(fault: pb.Fault) -> str:
+    quoted = not fault.value or repr(fault.value) in fault.message
+    return fault.message if quoted else f"{fault.message} (got {fault.value})"
+
+
+def invalid(faults: Sequence[pb.Fault], count: int) -> Refusal:
+    """Refuse a request that has `count` faults, of which these are the first."""
+    detail = error_details_pb2.BadRequest()
+    for fault in faults:
+        detail.field_violations.add(
+            field=_shorten(fault.field, 500),
+            reason=fault.code,
+            description=_shorten(_describe(fault), 2000),
+        )
+        if detail.ByteSize() > _MOST_DETAIL_BYTES:
+            del detail.field_violations[-1]
+            break
+    listed, first = len(detail.field_violations), f"{faults[0].field}: {_describe(faults[0])}"
+    if listed < count:
+        first = f"{count} faults ({listed} in the details; Validate lists all). The first: {first}"
+    elif count > 1:
+        first = f"{count} faults. The first: {first}"
+    return Refusal(StatusCode.INVALID_ARGUMENT, first, detail)
+
+
+def invalid_field(field: str, code: str, message: str, value: object = "") -> Refusal:
+    return invalid([pb.Fault(code=code, field=field, value=str(value)[:200], message=message)], 1)
+
+
+def busy(text: str, retry_seconds: float) -> Refusal:
+    detail = error_details_pb2.RetryInfo()
+    detail.retry_delay.FromMilliseconds(round(retry_seconds * 1000))
+    text = f"{text}; try again in {retry_seconds:.1f} s"
+    return Refusal(StatusCode.RESOURCE_EXHAUSTED, text, detail)
+
+
+def shutting_down() -> Refusal:
+    return Refusal(StatusCode.UNAVAILABLE, "the server is shutting down")
+
+
+class WorkerFailed(Refusal):
+    """A child process died, hung, crashed or passed its memory cap."""
+
+    def __init__(self, cause: str, what_happened: str) -> None:
+        code = StatusCode.RESOURCE_EXHAUSTED if cause == "memory" else StatusCode.INTERNAL
+        super().__init__(code, f"the solver process {what_happened}")
+        self.cause = cause

@@ -1,0 +1,80 @@
+"""A child process: takes one task at a time from the socket that is its standard input."""
+
+import contextlib
+import ctypes
+import importlib
+import json
+import os
+import queue
+import signal
+import socket
+import sys
+import threading
+from pathlib import Path
+
+from coevo_server.workers.frames import PREFIX, Frame, Kind
+
+_PR_SET_PDEATHSIG = 1
+
+Inbox = queue.SimpleQueue[tuple[Frame, threading.Event]]
+
+
+def _die_with(server: int) -> None:
+    """Have the kernel do it where it can: a thread could not while native code holds the GIL."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
+        with contextlib.suppress(OSError):
+            # When memory runs out, the kernel is to kill a solver and not the server.
+            Path("/proc/self/oom_score_adj").write_text("1000")
+    if os.getppid() != server:
+        os._exit(1)
+
+
+def _receive(channel: socket.socket, inbox: Inbox) -> None:
+    stop = threading.Event()
+    try:
+        stream = channel.makefile("rb")
+        while prefix := stream.read(PREFIX.size):
+            kind, facts_size, payload_size = PREFIX.unpack(prefix)
+            facts = json.loads(stream.read(facts_size))
+            if kind == Kind.STOP:
+                stop.set()
+            else:
+                stop = threading.Event()
+                inbox.put((Frame(Kind(kind), stream.read(payload_size), facts), stop))
+    finally:
+        os._exit(1)
+
+
+def _load_ahead(role: str) -> None:
+    if role == "solver":
+        importlib.import_module("coevo_cp").warm_up()
+    elif role == "private":
+        # Usually there is one search, and a small one would wait for kernels that it never uses.
+        importlib.import_module("ortools.sat.python.cp_model")
+
+
+def main(role: str, server: int) -> None:
+    _die_with(server)
+    channel, inbox, sending = socket.socket(fileno=os.dup(0)), Inbox(), threading.Lock()
+    threading.Thread(target=_receive, args=(channel, inbox), daemon=True).start()
+
+    from coevo_server.workers.tasks import perform
+
+    # From here on, anything that a library prints might quote a request.
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 2)
+    threading.Thread(target=_load_ahead, args=(role,), daemon=True).start()
+
+    def send(frame: Frame) -> None:
+        with sending:
+            channel.sendall(frame.head())
+            channel.sendall(frame.payload)
+
+    while True:
+        send(perform(*inbox.get(), send))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]))

@@ -1,0 +1,120 @@
+"""Warm child processes: lends them out, watches them and replaces those that fail."""
+
+import asyncio
+import logging
+import time
+from collections import Counter
+from collections.abc import Callable
+
+from coevo import v1 as pb
+from coevo_server.logs import log
+from coevo_server.refusals import WorkerFailed, invalid
+from coevo_server.workers.frames import Frame, Kind
+from coevo_server.workers.spawn import Child, Role, spawn
+from coevo_server.workers.worker import Worker
+
+_WATCH_SECONDS = 0.1
+# A cancelled task has this long to end by itself, so that its CPU is free within a second.
+_STOP_SECONDS = 0.7
+# Allocators keep what a large request needed, and only a new process gives it back.
+_MOST_IDLE_BYTES = 2**30
+
+
+class Pool:
+    """Starts a process whenever none is idle. The gates in front of it bound their number."""
+
+    def __init__(self, role: Role, memory_cap: int, first: Child | None) -> None:
+        self.failures: Counter[str] = Counter()
+        self._role = role
+        self._memory_cap = memory_cap
+        self._least = 0
+        self._closed = False
+        self._workers: set[Worker] = set()
+        self._idle: list[Worker] = [] if first is None else [self._adopt(first)]
+
+    def keep(self, count: int) -> None:
+        """From now on have at least this many processes."""
+        self._least = count
+        self._fill()
+
+    async def close(self) -> None:
+        self._closed = True
+        for worker in self._workers:
+            worker.kill()
+        await asyncio.gather(*(worker.lifetime for worker in self._workers))
+
+    async def run(
+        self, task: Frame, seconds: float, on_frame: Callable[[Frame], None] | None = None
+    ) -> Frame:
+        """The result of a task that may take `seconds`. Raises a Refusal if there is none."""
+        worker = self._take()
+        ending = worker.begin(task, on_frame)
+        try:
+            await self._watch(worker, ending, seconds)
+            return self._unpack(worker, ending.result())
+        except asyncio.CancelledError:
+            worker.ask_to_stop()
+            await asyncio.wait([ending], timeout=_STOP_SECONDS)
+            raise
+        except WorkerFailed as failure:
+            self.failures[failure.cause] += 1
+            log("solver_failed", logging.WARNING, cause=failure.cause, pid=worker.pid)
+            worker.kill()
+            raise
+        finally:
+            if worker.alive and ending.done() and worker.memory() < _MOST_IDLE_BYTES:
+                self._idle.append(worker)
+            else:
+                worker.kill()
+
+    async def _watch(
+        self, worker: Worker, ending: "asyncio.Future[Frame | WorkerFailed]", seconds: float
+    ) -> None:
+        deadline = time.monotonic() + seconds
+        while True:
+            await asyncio.wait([ending], timeout=_WATCH_SECONDS)
+            if ending.done():
+                return
+            if worker.memory() > (cap := self._memory_cap):
+                raise WorkerFailed("memory", f"passed its memory cap of {cap >> 20:,} MiB")
+            if time.monotonic() > deadline:
+                raise WorkerFailed("hung", f"did not end within {seconds:.1f} s and was killed")
+
+    def _unpack(self, worker: Worker, last: Frame | WorkerFailed) -> Frame:
+        if isinstance(last, WorkerFailed):
+            raise last
+        if last.kind == Kind.INVALID:
+            raise invalid(pb.ValidateResponse.FromString(last.payload).faults, last.facts["count"])
+        if last.kind == Kind.OUT_OF_MEMORY:
+            raise WorkerFailed("memory", "ran out of memory")
+        if last.kind == Kind.CRASHED:
+            error, text, stack = (last.facts[name] for name in ("error", "text", "stack"))
+            log("engine_error", logging.ERROR, error=error, stack=stack, pid=worker.pid)
+            raise WorkerFailed("crashed", f"met an internal error ({error}: {text})")
+        return last
+
+    def _take(self) -> Worker:
+        while self._idle:
+            if (worker := self._idle.pop()).alive:
+                return worker
+        try:
+            return self._adopt(spawn(self._role))
+        except OSError as error:
+            raise WorkerFailed("died", f"could not be started ({error.strerror})") from None
+
+    def _adopt(self, child: Child) -> Worker:
+        worker = Worker(child, self._on_exit)
+        self._workers.add(worker)
+        return worker
+
+    def _on_exit(self, worker: Worker) -> None:
+        self._workers.discard(worker)
+        pause = 0
+        if worker in self._idle:
+            self._idle.remove(worker)
+            pause = 1  # one that dies unused may do so every time
+        asyncio.get_running_loop().call_later(pause, self._fill)
+
+    def _fill(self) -> None:
+        while not self._closed and len(self._workers) < self._least:
+            self._idle.insert(0, self._adopt(spawn(self._role)))

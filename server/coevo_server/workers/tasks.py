@@ -1,0 +1,132 @@
+"""What a child does for each kind of frame."""
+
+import hashlib
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from google.protobuf.message import DecodeError, Message
+
+import coevo_cp
+from coevo import v1 as pb
+from coevo_cp import InvalidRequest
+from coevo_server.settings import Limits
+from coevo_server.tracebacks import places
+from coevo_server.workers.frames import Frame, Kind
+from coevo_server.workers.limits import exceeded
+
+M = TypeVar("M", bound=Message)
+
+_MOST_FAULTS = 200
+_LONGEST_KEY = 256
+
+
+def perform(task: Frame, stop: threading.Event, send: Callable[[Frame], None]) -> Frame:
+    """Do one task and return the frame that ends it."""
+    try:
+        return _solve(task, stop, send) if task.kind == Kind.SOLVE else _CHECKS[task.kind](task)
+    except InvalidRequest as error:
+        first = pb.ValidateResponse(faults=error.faults[:_MOST_FAULTS])
+        return Frame(Kind.INVALID, first.SerializeToString(), {"count": len(error.faults)})
+    except MemoryError:
+        return Frame(Kind.OUT_OF_MEMORY)
+    except Exception as error:
+        facts = {"error": type(error).__name__, "text": str(error)[:200], "stack": places(error)}
+        return Frame(Kind.CRASHED, facts=facts)
+
+
+def _parse(kind: type[M], task: Frame) -> M:
+    try:
+        return kind.FromString(task.payload)
+    except DecodeError:
+        text = f"the bytes are not a {kind.DESCRIPTOR.full_name} message"
+        raise InvalidRequest([pb.Fault(code="MALFORMED", field="request", message=text)]) from None
+
+
+def _refuse(faults: list[pb.Fault]) -> None:
+    if faults:
+        raise InvalidRequest(faults)
+
+
+def _too_large(request: pb.SolveRequest, task: Frame) -> list[pb.Fault]:
+    return exceeded(request, Limits(**task.facts["limits"]))
+
+
+def _result(message: Message) -> Frame:
+    return Frame(Kind.RESULT, message.SerializeToString())
+
+
+def _admit(task: Frame) -> Frame:
+    """Check what the server relies on, and all the rest too if the search has to wait."""
+    request = _parse(pb.SolveRequest, task)
+    _refuse(_too_large(request, task))
+    options = request.options
+    alone = coevo_cp.validate(pb.SolveRequest(options=options)).faults
+    if task.facts["thorough"] or any(fault.field.startswith("options") for fault in alone):
+        _refuse(list(coevo_cp.validate(request).faults))
+    options.ClearField("start_plan")
+    return _result(options)
+
+
+def _admit_job(task: Frame) -> Frame:
+    submission = _parse(pb.SubmitJobRequest, task)
+    request, key = submission.request, submission.idempotency_key
+    faults = _too_large(request, task) or list(coevo_cp.validate(request).faults)
+    if len(key) > _LONGEST_KEY or not key.isprintable():
+        text = f"must be at most {_LONGEST_KEY} printable characters"
+        faults.append(pb.Fault(code="INVALID_KEY", field="idempotency_key", message=text))
+    _refuse(faults)
+    # Maps are sorted, so that equal requests have equal digests.
+    payload = request.SerializeToString(deterministic=True)
+    return Frame(Kind.RESULT, payload, {"key": key, "digest": hashlib.sha256(payload).hexdigest()})
+
+
+def _validate(task: Frame) -> Frame:
+    request = _parse(pb.SolveRequest, task)
+    faults = _too_large(request, task)
+    return _result(pb.ValidateResponse(faults=faults) if faults else coevo_cp.validate(request))
+
+
+def _evaluate(task: Frame) -> Frame:
+    call = _parse(pb.EvaluateRequest, task)
+    _refuse(_too_large(call.request, task))
+    return _result(coevo_cp.evaluate(call.request, call.plan))
+
+
+def _list_configurations(task: Frame) -> Frame:
+    call = _parse(pb.ListConfigurationsRequest, task)
+    _refuse(_too_large(call.request, task))
+    return _result(coevo_cp.list_configurations(call.request, call.generation, call.limit))
+
+
+def _solve(task: Frame, stop: threading.Event, send: Callable[[Frame], None]) -> Frame:
+    request = _parse(pb.SolveRequest, task)
+    # The monotonic clock is the machine's, so the time this process took to start is counted.
+    left = (task.facts["end_by"] or math.inf) - time.monotonic()
+    request.options.time_limit_seconds = max(0.001, min(task.facts["seconds"], left))
+    request.options.workers = task.facts["workers"]
+
+    def pass_on(event: pb.SolveStreamResponse) -> None:
+        if event.HasField("improved"):
+            send(Frame(Kind.IMPROVED, event.improved.SerializeToString()))
+        else:
+            send(Frame(Kind.PROGRESS, event.progress.SerializeToString()))
+
+    response = coevo_cp.solve(request, on_event=pass_on, stop=stop)
+    timed_out = response.stop_reason == pb.STOP_REASON_TIME_LIMIT
+    if timed_out and left < task.facts["seconds"]:
+        seconds = request.options.time_limit_seconds
+        response.warnings.append(f"The call's deadline shortened the search to {seconds:.1f} s.")
+    facts = {"cancelled": response.stop_reason == pb.STOP_REASON_CANCELLED}
+    return Frame(Kind.RESULT, response.SerializeToString(), facts)
+
+
+_CHECKS = {
+    Kind.ADMIT: _admit,
+    Kind.ADMIT_JOB: _admit_job,
+    Kind.VALIDATE: _validate,
+    Kind.EVALUATE: _evaluate,
+    Kind.LIST_CONFIGURATIONS: _list_configurations,
+}
