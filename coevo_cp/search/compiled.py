@@ -20,7 +20,13 @@ from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS: dict[Any, dict[str, bool]] = {}
+_USUAL_OPTIONS: dict[str, Any] = {
+    "cache": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
+_OPTIONS: dict[Any, dict[str, Any]] = {}
 _LOCK = threading.RLock()
 
 
@@ -34,8 +40,20 @@ def kernel(function: F) -> F:
 
 
 def inline_kernel(function: F) -> F:
-    """A kernel that is merged into its callers."""
-    _OPTIONS[function] = {"_nrt": False, "forceinline": True}
+    """A kernel that is merged into its callers. Its compiled twin is not callable from Python."""
+    _OPTIONS[function] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return function
+
+
+def inner_kernel(function: F) -> F:
+    """A kernel that only other kernels call, which makes it quicker to compile."""
+    _OPTIONS[function] = {"_nrt": False, "no_cpython_wrapper": True}
+    return function
+
+
+def summing_kernel(function: F) -> F:
+    """An inner kernel whose sums may be reordered, so that they use vector instructions."""
+    _OPTIONS[inner_kernel(function)]["fastmath"] = {"reassoc", "nsz"}
     return function
 
 
@@ -141,8 +159,7 @@ class Kernels:
         config: Any = numba.config
         usual, config.CACHE_DIR = config.CACHE_DIR, str(self._folder)
         try:
-            options: dict[str, Any] = {"nogil": True, "error_model": "numpy", **_OPTIONS[function]}
-            return numba.njit(cache=True, no_cfunc_wrapper=True, **options)(twin)
+            return numba.njit(**_USUAL_OPTIONS, **_OPTIONS[function])(twin)
         finally:
             config.CACHE_DIR = usual
 

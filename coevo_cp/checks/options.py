@@ -1,0 +1,27 @@
+"""Checks of the options."""
+
+from coevo import v1 as pb
+from coevo_cp.checks.faults import SMALLEST, Faults
+
+_LONGEST_SECONDS = 366 * 86400
+_REQUESTABLE = (pb.METHOD_AUTO, pb.METHOD_CP_SAT, pb.METHOD_GENETIC, pb.METHOD_DYNAMIC_PROGRAMMING)
+
+
+def check_options(options: pb.Options, problem: str | None, faults: Faults) -> None:
+    faults.number(options, "time_limit_seconds", _LONGEST_SECONDS, SMALLEST)
+    faults.number(options, "work_limit", _LONGEST_SECONDS, SMALLEST)
+    faults.number(options, "seed", 2**31)
+    faults.number(options, "workers", 1024)
+    faults.number(options, "relative_gap", 1, hint=" (a fraction: 0.05 is 5%)")
+    genetic = faults.at("genetic")
+    genetic.number(options.genetic, "population_size", 10_000, 2)
+    genetic.number(options.genetic, "crossover_rate", 1)
+    genetic.number(options.genetic, "mutation_rate", 1)
+    method = options.method
+    name = pb.Method.Name(method) if method in pb.Method.values() else method
+    if method and method not in _REQUESTABLE:
+        choices = ", ".join(map(pb.Method.Name, _REQUESTABLE))
+        faults.at("method").add("UNKNOWN_METHOD", f"must be one of {choices}", name)
+    elif method == pb.METHOD_DYNAMIC_PROGRAMMING and problem not in ("reconfiguration", None):
+        message = f"dynamic programming solves only reconfiguration, not {problem}"
+        faults.at("method").add("METHOD_NOT_APPLICABLE", message, name)

@@ -1,0 +1,1 @@
+"""Lines over generations: equipment, changeovers, discounting, their model and their search."""

@@ -1,0 +1,1 @@
+"""Simulated annealing over lines of all generations: the local search of every genome."""

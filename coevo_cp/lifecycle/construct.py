@@ -1,0 +1,86 @@
+"""Quick plans for a life cycle, without compiled code."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from coevo_cp.arrays import Ints
+from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
+from coevo_cp.line.assembly import Scope
+from coevo_cp.line.construct import adapt, construct_line, pack, widths_to_try
+from coevo_cp.line.workload import Line
+
+Stations = Sequence[Ints]
+
+
+def widths(life: Lifecycle) -> list[int]:
+    return widths_to_try(life.workloads[0].scope, max(w.total for w in life.workloads))
+
+
+def shared_stations(
+    life: Lifecycle, width: int, rng: np.random.Generator | None = None
+) -> Stations:
+    """One assignment that suits all generations, as far as their rules let it."""
+    scopes = [workload.scope for workload in life.workloads]
+    present = frozenset().union(*(scope.present for scope in scopes))
+    union = next((s for s in scopes if s.present == present), None) or Scope(life.assembly, present)
+    if any(first > last for first, last in union.windows):
+        return separate_stations(life)  # the rules of different generations contradict each other
+    station = pack(union, np.array([workload.work for workload in life.workloads]), width, rng)
+    return [
+        np.where(np.isin(np.arange(len(station)), scope.tasks), station, -1) for scope in scopes
+    ]
+
+
+def separate_stations(life: Lifecycle) -> Stations:
+    """Each generation packed on its own."""
+    return [construct_line(workload).station for workload in life.workloads]
+
+
+def continued_stations(life: Lifecycle) -> Stations:
+    """Tasks stay where the existing line has them, and new ones go where there is room."""
+    wanted, stations = life.existing.line.station, []
+    for workload in life.workloads:
+        stations.append(adapt(workload, wanted, life.existing.line.centers))
+        wanted = np.where(stations[-1] >= 0, stations[-1], wanted)
+    return stations
+
+
+def equipped(life: Lifecycle, stations: Stations) -> list[Lines]:
+    """Lines for the assignments: with every center from the start, growing, or just enough."""
+    existing = life.existing.line.centers
+    length = max(len(existing), *(int(station.max()) + 1 for station in stations))
+    needed = np.array(
+        [w.needed_centers(s, length) for w, s in zip(life.workloads, stations, strict=True)]
+    )
+    used = np.arange(length) <= np.array([station.max() for station in stations])[:, None]
+    needed = np.maximum(needed, used)
+    kept = np.maximum(needed, np.pad(existing, (0, length - len(existing))))
+    choices = [np.tile(kept.max(axis=0), (len(kept), 1)), np.maximum.accumulate(kept), needed]
+    return [
+        tuple(Line(station, row[row > 0]) for station, row in zip(stations, centers, strict=True))
+        for i, centers in enumerate(choices)
+        if not any((centers == other).all() for other in choices[:i])
+    ]
+
+
+def constructions(life: Lifecycle, stopped: Callable[[], bool]) -> Iterator[Lines]:
+    """Valid plans, each cheaper than the last. It looks for a first one even when `stopped`."""
+
+    def assignments() -> Iterator[Stations]:
+        if len(life.existing.line.centers):
+            yield continued_stations(life)
+        for width in widths(life):
+            yield shared_stations(life, width)
+        if not life.pinned:
+            yield separate_stations(life)
+
+    best = math.inf
+    for stations in assignments():
+        for lines in equipped(life, stations):
+            if (cost := life.cost(lines)) < best:
+                best = cost
+                yield lines
+            if best < math.inf and stopped():
+                return

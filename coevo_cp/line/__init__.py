@@ -1,0 +1,1 @@
+"""Assembly lines: precedence, rules, construction, evaluation and their CP-SAT model."""

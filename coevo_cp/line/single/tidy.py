@@ -1,0 +1,114 @@
+"""Among lines of the same size, prefer a narrower widest station, then more even loads."""
+
+import numpy as np
+
+from coevo_cp.line.assembly import UNLIMITED
+from coevo_cp.line.construct import pack
+from coevo_cp.line.single.fewest import constructed, fewest_centers
+from coevo_cp.line.workload import FIT_TOLERANCE, Line, Workload, centers_for, stations_of_blocks
+from coevo_cp.search.budget import Budget
+
+_SECONDS_A_TRY = 1.5e-6
+
+
+def tidy(workload: Workload, line: Line, budget: Budget) -> Line:
+    """A valid line with no more centers than `line`, which must be valid."""
+    line = _narrowed(workload, workload.line_for(line.station), budget.part(0.8))
+    evened = _Evener(workload, line).run(budget)
+    return evened if workload.admits(evened) else line
+
+
+def _narrowed(workload: Workload, line: Line, budget: Budget) -> Line:
+    """Bisect on the width. A width that is not settled in its share of the time is given up."""
+    low = max(1, centers_for(max(workload.block_work)))
+    rng = np.random.default_rng(0)
+    while low < line.centers.max() and not budget.exhausted:
+        width = (low + int(line.centers.max()) - 1) // 2
+        narrow = workload.under(max_parallel=width, max_centers=line.size)
+        best, part = constructed(narrow), budget.part(0.5)
+        for _ in range(8):
+            if best.line or best.bound == UNLIMITED or part.exhausted:
+                break
+            best.consider(
+                narrow, narrow.line_for(pack(narrow.scope, narrow.work[None], width, rng))
+            )
+            part.spend(2e-5 * len(narrow.block_work))
+        found = best.line or fewest_centers(narrow, part, best).line
+        line, low = (found, low) if found else (line, width + 1)
+    return line
+
+
+class _Evener:
+    """Moves and swaps blocks while that lowers the sum of load squared over centers."""
+
+    def __init__(self, workload: Workload, line: Line) -> None:
+        self.scope, self.work = workload.scope, workload.block_work
+        self.centers = line.centers.tolist()
+        self.station = [int(line.station[block[0]]) for block in self.scope.blocks]
+        self.load = workload.loads(line.station, len(self.centers)).tolist()
+        self.members: list[set[int]] = [set() for _ in self.centers]
+        for block, station in enumerate(self.station):
+            self.members[station].add(block)
+        self.tries = 0
+
+    def run(self, budget: Budget) -> Line:
+        improved = True
+        while improved:
+            improved = False
+            for block in range(len(self.work)):
+                if budget.exhausted:
+                    break
+                self.tries = 0
+                improved |= self._improve(block)
+                budget.spend(self.tries * _SECONDS_A_TRY)
+        return Line(stations_of_blocks(self.scope, self.station), np.array(self.centers, np.int64))
+
+    def _window(self, block: int) -> range:
+        first, last = self.scope.windows[block]
+        first = max([first, *(self.station[b] for b in self.scope.block_before[block])])
+        last = min(
+            [last, len(self.centers) - 1, *(self.station[b] for b in self.scope.block_after[block])]
+        )
+        return range(first, last + 1)
+
+    def _improve(self, block: int) -> bool:
+        source = self.station[block]
+        for target in self._window(block):
+            for other in (None, *sorted(self.members[target])) if target != source else ():
+                self.tries += 1
+                shift = self.work[block] - (0 if other is None else self.work[other])
+                if self._evens(source, target, shift) and self._exchange(block, target, other):
+                    self.load[source] -= shift
+                    self.load[target] += shift
+                    return True
+        return False
+
+    def _evens(self, source: int, target: int, shift: float) -> bool:
+        gain = 0.0
+        for station, change in ((source, -shift), (target, shift)):
+            load = self.load[station]
+            if load + change > self.centers[station] + FIT_TOLERANCE / 2:
+                return False
+            gain += (load**2 - (load + change) ** 2) / self.centers[station]
+        return gain > 1e-9
+
+    def _exchange(self, block: int, target: int, other: int | None) -> bool:
+        source = self.station[block]
+        moves = [(block, source, target)] + ([] if other is None else [(other, target, source)])
+        for moved, old, new in moves:
+            self._move(moved, old, new)
+        if all(new in self._window(moved) and self._is_apart(moved) for moved, _, new in moves):
+            return True
+        for moved, old, new in moves:
+            self._move(moved, new, old)
+        return False
+
+    def _move(self, block: int, old: int, new: int) -> None:
+        self.members[old].remove(block)
+        self.members[new].add(block)
+        self.station[block] = new
+
+    def _is_apart(self, block: int) -> bool:
+        groups = self.scope.apart_groups
+        others = self.members[self.station[block]] - {block} if groups[block] else ()
+        return not any(set(groups[block]).intersection(groups[other]) for other in others)

@@ -1,0 +1,1 @@
+"""Product families and their customers: variants, choice, and their models and search."""

@@ -1,0 +1,148 @@
+"""A product family as arrays, and the variants that it allows."""
+
+import math
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from coevo import v1 as pb
+from coevo_cp.arrays import Floats
+from coevo_cp.wording import in_generation, listing
+
+# One instance of each module. Instances are numbered through the family in the file's order, so
+# comparing two variants tells whose instances come first.
+Variant = tuple[int, ...]
+
+_MOST_STEPS = 200_000
+
+
+class Undecided(Exception):
+    """The prohibitions are too tangled to be searched through here."""
+
+
+class Family:
+    def __init__(self, message: pb.Family) -> None:
+        instances = [instance for module in message.modules for instance in module.instances]
+        self.module_ids = [module.id for module in message.modules]
+        self.ids = [instance.id for instance in instances]
+        self.index = {id_: i for i, id_ in enumerate(self.ids)}
+        self.options = [[self.index[x.id] for x in module.instances] for module in message.modules]
+        self.module_of = [m for m, options in enumerate(self.options) for _ in options]
+        self.seconds = np.array([instance.seconds for instance in instances])
+        self.price = np.array([instance.price for instance in instances])
+        self.unit_cost = np.array([instance.unit_cost for instance in instances])
+        self.prohibited = [
+            sorted(self.index[id_] for id_ in c.instances) for c in message.prohibited
+        ]
+
+    @cached_property
+    def margin(self) -> Floats:
+        return self.price - self.unit_cost
+
+    def names(self, instances: Iterable[int]) -> list[str]:
+        return [self.ids[instance] for instance in instances]
+
+    def label(self, variant: Variant) -> str:
+        """A variant by the instances that set it apart."""
+        own = [i for i in variant if len(self.options[self.module_of[i]]) > 1]
+        return f"the variant with {listing(self.names(own))}" if own else "the only variant"
+
+    def completed(self, ids: Iterable[str]) -> Variant:
+        """The given instances, with those of the modules that have no alternative."""
+        single = {options[0] for options in self.options if len(options) == 1}
+        return tuple(sorted(single.union(self.index[id_] for id_ in ids)))
+
+    def is_variant(self, instances: Variant) -> bool:
+        return [self.module_of[i] for i in instances] == list(range(len(self.options)))
+
+    def allows(self, variant: Variant) -> bool:
+        return not any(map(set(variant).issuperset, self.prohibited))
+
+    def choices(self, unavailable: Collection[int] = ()) -> list[list[int]]:
+        return [[i for i in options if i not in unavailable] for options in self.options]
+
+    def count(self, unavailable: Collection[int] = ()) -> int:
+        """The number of variants, prohibited ones included."""
+        return math.prod(map(len, self.choices(unavailable)))
+
+    def variants(self, choices: Sequence[Sequence[int]]) -> Iterator[Variant]:
+        """The allowed variants, in the order of each module's `choices`.
+
+        Raises Undecided after a long search without one.
+        """
+        ending_in: dict[int, list[list[int]]] = {}
+        for combination in self.prohibited:
+            ending_in.setdefault(combination[-1], []).append(combination[:-1])
+        chosen: list[int] = []
+        stack, steps = [iter(choices[0])] if all(choices) else [], 0
+        while stack:
+            if (steps := steps + 1) > _MOST_STEPS:
+                raise Undecided
+            del chosen[len(stack) - 1 :]
+            instance = next(stack[-1], None)
+            if instance is None:
+                stack.pop()
+            elif not any(
+                all(chosen[self.module_of[i]] == i for i in rest)
+                for rest in ending_in.get(instance, ())
+            ):
+                chosen.append(instance)
+                if len(chosen) < len(choices):
+                    stack.append(iter(choices[len(chosen)]))
+                else:
+                    steps = 0
+                    yield tuple(chosen)
+
+    def nearest(self, choices: Sequence[Sequence[int]]) -> Variant | None:
+        """The first allowed variant, where each module's `choices` are in order of preference."""
+        try:
+            return next(self.variants(choices), None)
+        except Undecided:
+            return None
+
+    def describe(self, variant: Variant) -> pb.Variant:
+        """A variant's own figures, without those of its sales."""
+        instances = list(variant)
+        return pb.Variant(
+            instances=self.names(variant),
+            price=math.fsum(self.price[instances]),
+            unit_cost=math.fsum(self.unit_cost[instances]),
+            seconds=math.fsum(self.seconds[instances]),
+        )
+
+    def read_variants(
+        self, given: Sequence[pb.Variant], generation: int = 0
+    ) -> tuple[dict[Variant, pb.Variant], list[pb.Violation]]:
+        """The distinct, whole variants of a plan, and the family's rules that they break."""
+        variants: dict[Variant, pb.Variant] = {}
+        broken = []
+        for number, message in enumerate(given, 1):
+            variant = self.completed(message.instances)
+            if not self.is_variant(variant):
+                modules = [self.module_of[i] for i in variant]
+                wrong = [id_ for m, id_ in enumerate(self.module_ids) if modules.count(m) != 1]
+                broken.append(
+                    (
+                        "VARIANT_INCOMPLETE",
+                        f"variant {number} needs exactly one instance of {listing(wrong)}",
+                    )
+                )
+            elif variant in variants:
+                broken.append(("VARIANT_REPEATED", f"variant {number} repeats an earlier one"))
+            else:
+                variants[variant] = message
+                for combination in filter(set(variant).issuperset, self.prohibited):
+                    names = listing(self.names(combination))
+                    broken.append(("PROHIBITED", f"variant {number} has the prohibited {names}"))
+        when = in_generation(generation)
+        return variants, [
+            pb.Violation(code=c, message=text + when, generation=generation) for c, text in broken
+        ]
+
+
+def too_many_variants(offered: int, limit: int, generation: int = 0) -> list[pb.Violation]:
+    text = f"{offered} variants are on offer{in_generation(generation)}, above the limit of {limit}"
+    return [pb.Violation(code="MAX_VARIANTS", message=text, generation=generation)] * (
+        offered > limit
+    )

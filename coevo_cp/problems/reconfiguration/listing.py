@@ -1,0 +1,63 @@
+"""The answer to ListConfigurations."""
+
+from itertools import islice
+from typing import Any
+
+from coevo import v1 as pb
+from coevo_cp.checks.faults import Faults, InvalidRequest
+from coevo_cp.lifecycle.lifecycle import Lifecycle, plan_of_lines
+from coevo_cp.line.assembly import UNLIMITED
+from coevo_cp.line.evaluate import evaluate_line
+from coevo_cp.problems.reconfiguration.configurations import Configurations, TooLarge
+from coevo_cp.problems.reconfiguration.dynamic import centers_needed
+from coevo_cp.problems.reconfiguration.problem import Reconfiguration
+from coevo_cp.search.problem import Problem
+
+_MOST_LISTED = 100_000
+
+
+def list_for_request(
+    problem: Problem[Any], generation: int, limit: int
+) -> pb.ListConfigurationsResponse:
+    faults = Faults()
+    if not isinstance(problem, Reconfiguration):
+        faults.at("reconfiguration").add(
+            "MISSING", "configurations are listed only for this problem"
+        )
+        raise InvalidRequest(faults.found)
+    faults.at("generation").in_range(generation, len(problem.life.workloads), 1)
+    faults.at("limit").in_range(limit, _MOST_LISTED)
+    faults.raise_any()
+    try:
+        return _list(problem.life, generation - 1, limit)
+    except TooLarge:
+        text = (
+            "has too many configurations to count; fewer tasks or a lower line.max_centers would do"
+        )
+        faults.at("generation").add("TOO_LARGE", text, generation)
+        raise InvalidRequest(faults.found) from None
+
+
+def _list(life: Lifecycle, g: int, limit: int) -> pb.ListConfigurationsResponse:
+    workload, needed = life.workloads[g], centers_needed(life)
+    most = workload.scope.rules.max_centers
+    most = max((n for n in needed if n < UNLIMITED), default=1) if most == UNLIMITED else most
+    found = Configurations(workload, most, most, most)
+    if found.count >= 2**63:
+        raise TooLarge
+    response = pb.ListConfigurationsResponse(
+        min_centers=needed[g] if found.count else 0,
+        max_centers=most,
+        layout_count=found.layouts(needed[g]),
+        configuration_count=found.count,
+    )
+    for line in islice(found, limit):
+        stations = plan_of_lines(life.assembly, (line,)).generations[0].stations
+        listed = response.configurations.add()
+        evaluate_line(workload, stations, listed, staff_all=life.economy.staff_idle)
+        for station in listed.stations:
+            kinds = {
+                kind for id_ in station.tasks for kind in workload.needs[life.assembly.index[id_]]
+            }
+            station.resources.extend(life.economy.ids[kind] for kind in sorted(kinds))
+    return response

@@ -1,0 +1,212 @@
+"""Running CP-SAT within a budget, with a bound that stays valid after scaling to integers.
+
+Importing this module loads OR-Tools, which takes half a second: import it where it is needed.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar
+
+from coevo_cp.search.budget import Budget
+
+Values = Callable[[Any], int]
+Hint = Iterable[tuple[IntVar, int]]
+
+# CP-SAT's own choice for few workers runs one full search, which proves little. These share the
+# cores instead; the order is that of their worth on this product's models.
+SUBSOLVERS = ("max_lp", "core", "default_lp", "quick_restart", "pseudo_costs", "no_lp")
+_LARGEST_OBJECTIVE = 2.0**52
+_DETERMINISTIC_TIME_A_SECOND = 0.5
+
+
+@dataclass
+class Cost:
+    """A linear expression with real coefficients, to be minimized or limited."""
+
+    terms: list[tuple[float, IntVar]] = field(default_factory=list)
+    constant: float = 0.0
+
+    def add(self, coefficient: float, variable: IntVar | int) -> None:
+        if isinstance(variable, int):
+            self.constant += coefficient * variable
+        elif coefficient:
+            self.terms.append((float(coefficient), variable))
+
+    def include(self, other: "Cost", factor: float = 1.0) -> None:
+        self.constant += factor * other.constant
+        for coefficient, variable in other.terms:
+            self.add(factor * coefficient, variable)
+
+    def scaled(self) -> tuple[Any, float]:
+        """An integer expression and a scale with expression <= scale * (cost - constant).
+
+        All variables must be non-negative. Rounding down keeps every bound and limit valid.
+        """
+        merged: dict[int, tuple[float, IntVar]] = {}
+        for coefficient, variable in self.terms:
+            merged[variable.index] = merged.get(variable.index, (0.0,))[0] + coefficient, variable
+        coefficients = [coefficient for coefficient, _ in merged.values()]
+        variables = [variable for _, variable in merged.values()]
+        reach = sum(abs(c) * max(1, upper_bound(v)) for c, v in merged.values())
+        scale = _LARGEST_OBJECTIVE / reach if reach else 1.0
+        whole = decimal_scale(coefficients, scale)
+        if whole:
+            integers = [round(c * whole) for c in coefficients]
+        else:
+            integers = [math.floor(c * scale) for c in coefficients]
+        return cp_model.LinearExpr.weighted_sum(variables, integers), whole or scale
+
+
+def upper_bound(variable: IntVar) -> int:
+    return int(max(variable.proto.domain))
+
+
+def decimal_scale(values: Sequence[float], largest: float) -> float | None:
+    """The least power of ten, up to `largest`, that makes all the values whole."""
+    for digits in range(7):
+        scale = 10.0**digits
+        if scale <= largest and all(
+            abs(value * scale - round(value * scale)) <= 1e-14 * abs(value * scale)
+            for value in values
+        ):
+            return scale
+    return None
+
+
+def limit_cost(model: CpModel, cost: Cost, limit: float) -> None:
+    """cost <= limit, never tighter than that."""
+    expression, scale = cost.scaled()
+    room = (limit - cost.constant) * scale
+    if room < _LARGEST_OBJECTIVE:
+        model.add(expression <= math.floor(max(room + 1e-12 * abs(room), -2 * _LARGEST_OBJECTIVE)))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`finished`: the model was searched to its end. `bound` is infinite if it has no solution."""
+
+    finished: bool
+    bound: float
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == math.inf
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, on_solution: Callable[[Values], object]) -> None:
+        super().__init__()
+        self._on_solution = on_solution
+        self.error: BaseException | None = None
+
+    def on_solution_callback(self) -> None:
+        try:
+            self._on_solution(self.value)
+        except BaseException as error:  # an exception may not cross into the native solver
+            self.error = error
+            self.stop_search()
+
+
+def minimize(
+    model: CpModel,
+    cost: Cost,
+    budget: Budget,
+    on_solution: Callable[[Values], object],
+    on_bound: Callable[[float], None] = lambda bound: None,
+    *,
+    seed: int = 0,
+    workers: int = 1,
+    hint: Hint = (),
+    subsolvers: Sequence[str] = SUBSOLVERS,
+    **parameters: Any,
+) -> Outcome:
+    """Search until the model is solved or the budget is exhausted.
+
+    `hint` need only cover the decisions: the other variables are completed from it.
+    `parameters` are CP-SAT's own.
+    """
+    expression, scale = cost.scaled()
+    model.minimize(expression)
+    _hint_completely(model, list(hint), budget)
+    if budget.exhausted:
+        return Outcome(False, -math.inf)
+    solver = _solver(budget, seed)
+    if workers > 1:
+        full = max(workers, 2)
+        solver.parameters.num_workers = full + 1
+        solver.parameters.num_full_subsolvers = min(full, len(subsolvers))
+        solver.parameters.subsolvers.extend(subsolvers)
+        solver.parameters.interleave_search = budget.counted
+    for name, value in parameters.items():
+        setattr(solver.parameters, name, value)
+    bounds = [-math.inf]
+
+    def pass_bound(bound: float) -> None:
+        bounds.append(bound / scale + cost.constant)
+        if not budget.counted:  # there, a bound that ends the search would end it by the clock
+            on_bound(bounds[-1])
+
+    solver.best_bound_callback = pass_bound
+    listener = _Listener(on_solution)
+    status = _solve(solver, model, budget, listener)
+    if listener.error is not None:
+        raise listener.error
+    if status == cp_model.INFEASIBLE:
+        return Outcome(True, math.inf)
+    if status != cp_model.UNKNOWN:
+        bounds.append(solver.best_objective_bound / scale + cost.constant)
+    on_bound(max(bounds))
+    return Outcome(status == cp_model.OPTIMAL, max(bounds))
+
+
+def _solver(budget: Budget, seed: int) -> CpSolver:
+    solver = CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.random_seed = seed
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.absolute_gap_limit = 0
+    solver.parameters.max_time_in_seconds = budget.seconds_left
+    if budget.counted:
+        solver.parameters.max_deterministic_time = budget.left * _DETERMINISTIC_TIME_A_SECOND
+    return solver
+
+
+def _solve(solver: CpSolver, model: CpModel, budget: Budget, listener: _Listener | None) -> Any:
+    ended = threading.Event()
+
+    def watch() -> None:
+        # A stop that comes before the search has started is lost, so it is repeated.
+        while not ended.wait(0.02):
+            if budget.interrupted:
+                solver.stop_search()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        status = solver.solve(model, listener)
+    finally:
+        ended.set()
+    if status == cp_model.MODEL_INVALID:
+        raise AssertionError(f"invalid CP-SAT model: {model.validate() or solver.solution_info()}")
+    budget.spend(0.005 + solver.deterministic_time / _DETERMINISTIC_TIME_A_SECOND)
+    return status
+
+
+def _hint_completely(model: CpModel, hint: list[tuple[IntVar, int]], budget: Budget) -> None:
+    model.clear_hints()
+    if not hint or budget.exhausted:
+        return
+    for variable, value in {variable.index: (variable, value) for variable, value in hint}.values():
+        model.add_hint(variable, value)
+    part = budget.part(0.3)
+    solver = _solver(part, 0)
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    if _solve(solver, model, part, None) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        model.clear_hints()
+        solution = list(solver.response_proto.solution)
+        model.proto.solution_hint.vars.extend(range(len(solution)))
+        model.proto.solution_hint.values.extend(solution)

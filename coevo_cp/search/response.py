@@ -1,0 +1,112 @@
+"""A run's state as messages, and the thread that streams them."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from coevo import v1 as pb
+from coevo_cp.search.problem import Judge
+from coevo_cp.search.run import Run
+
+_SHORTEST_PAUSE = 0.02
+
+
+def sense_of(problem: Judge[Any]) -> pb.Sense:
+    return pb.SENSE_MAXIMIZE if problem.maximize else pb.SENSE_MINIMIZE
+
+
+def _status(run: Run[Any]) -> pb.Status:
+    if run.best is None:
+        return pb.STATUS_INFEASIBLE if run.infeasible else pb.STATUS_UNKNOWN
+    return pb.STATUS_OPTIMAL if run.proven else pb.STATUS_FEASIBLE
+
+
+def _figures(run: Run[Any]) -> dict[str, Any]:
+    bound = run.cost if run.proven else run.bound
+    known = math.isfinite(bound) and not run.infeasible
+    return {
+        "objective": run.best.evaluation.objective if run.best else None,
+        "bound": (-bound if run.problem.maximize else bound) + 0.0 if known else None,
+        "gap": run.gap,
+    }
+
+
+def response_of(run: Run[Any], seconds: float) -> pb.SolveResponse:
+    with run.lock:
+        best = run.best
+        return pb.SolveResponse(
+            **_figures(run),
+            status=_status(run),
+            sense=sense_of(run.problem),
+            method=run.method,
+            method_reason=run.method_reason,
+            found_by=best.source if best else "",
+            solve_seconds=seconds,
+            warnings=run.warnings + (best.evaluation.warnings if best else []),
+            assumptions=run.assumptions,
+            plan=best.evaluation.plan if best else None,
+            conflicts=run.conflicts,
+            baselines=[
+                pb.Baseline(
+                    name=name,
+                    objective=found.evaluation.objective,
+                    plan=found.evaluation.plan,
+                    gain=max(0.0, found.cost - run.cost),
+                )
+                for name, found in run.baselines.items()
+            ],
+        )
+
+
+class Streamer:
+    """Sends events from a thread of its own, so that a slow listener never holds up the search."""
+
+    def __init__(self, send: Callable[[pb.SolveStreamResponse], None], started: float) -> None:
+        self._send = send
+        self._started = started
+        self._changed = threading.Event()
+        self._closed = threading.Event()
+        self._thread: threading.Thread | None = None
+        self._sent_plans: list[Any] = []
+        self._sent_progress: tuple[float, str] | None = None
+
+    def notify(self) -> None:
+        self._changed.set()
+
+    def follow(self, run: Run[Any]) -> None:
+        self._thread = threading.Thread(target=self._loop, args=(run,), daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closed.set()
+        self._changed.set()
+        if self._thread is not None:
+            self._thread.join()
+
+    def _loop(self, run: Run[Any]) -> None:
+        last = False
+        while not last:
+            self._changed.wait()
+            self._changed.clear()
+            last = self._closed.is_set()
+            begun = time.monotonic()
+            self._send_news(run)
+            # Large plans take long to send, so they go out less often.
+            self._closed.wait(min(2.0, max(_SHORTEST_PAUSE, 10 * (time.monotonic() - begun))))
+
+    def _send_news(self, run: Run[Any]) -> None:
+        seconds = time.monotonic() - self._started
+        events = []
+        with run.lock:
+            plans = [run.best, *run.baselines.values()] if run.best else []
+            if list(map(id, plans)) != list(map(id, self._sent_plans)):
+                self._sent_plans = plans
+                events.append(pb.SolveStreamResponse(improved=response_of(run, seconds)))
+            if (run.bound, run.activity) != self._sent_progress:
+                self._sent_progress = run.bound, run.activity
+                news = pb.Progress(**_figures(run), solve_seconds=seconds, activity=run.activity)
+                events.append(pb.SolveStreamResponse(progress=news))
+        for event in events:
+            self._send(event)
