@@ -1,0 +1,3 @@
+from coevo_client.cli import main
+
+main()

@@ -1,0 +1,153 @@
+"""The asyncio client."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncGenerator, AsyncIterator
+from typing import Any, Self, TypeVar, cast
+
+import grpc
+
+from coevo import v1 as pb
+from coevo.v1.service_pb2_grpc import PlanningServiceStub
+from coevo_client.calls.attempts import Attempts
+from coevo_client.calls.endpoint import CHANNEL_OPTIONS, Endpoint, Tls
+
+R = TypeVar("R")
+
+
+class AsyncClient:
+    """`Client` for one asyncio event loop. Cancelling a task ends its search."""
+
+    def __init__(
+        self,
+        address: str | None = None,
+        *,
+        token: str | None = None,
+        tls: Tls | None = None,
+        busy_seconds: float = 300.0,
+    ) -> None:
+        self._busy_seconds = busy_seconds
+        self._endpoint = Endpoint(address, token, tls)
+        self._channel: grpc.aio.Channel | None = None
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.close()
+
+    async def close(self) -> None:
+        if self._channel is not None:
+            await self._channel.close(None)
+        await asyncio.to_thread(self._endpoint.close)
+
+    async def solve(
+        self, request: pb.SolveRequest, *, timeout: float | None = None
+    ) -> pb.SolveResponse:
+        return await self._call("Solve", request, timeout, pb.SolveResponse)
+
+    def solve_stream(
+        self, request: pb.SolveRequest, *, timeout: float | None = None
+    ) -> AsyncGenerator[pb.SolveStreamResponse, None]:
+        return self._stream("SolveStream", request, timeout)
+
+    async def evaluate(
+        self, request: pb.SolveRequest, plan: pb.Plan, *, timeout: float | None = None
+    ) -> pb.EvaluateResponse:
+        message = pb.EvaluateRequest(request=request, plan=plan)
+        return await self._call("Evaluate", message, timeout, pb.EvaluateResponse)
+
+    async def validate(
+        self, request: pb.SolveRequest, *, timeout: float | None = None
+    ) -> pb.ValidateResponse:
+        return await self._call("Validate", request, timeout, pb.ValidateResponse)
+
+    async def list_configurations(
+        self,
+        request: pb.SolveRequest,
+        generation: int,
+        *,
+        limit: int = 0,
+        timeout: float | None = None,
+    ) -> pb.ListConfigurationsResponse:
+        asked = pb.ListConfigurationsRequest(request=request, generation=generation, limit=limit)
+        return await self._call("ListConfigurations", asked, timeout, pb.ListConfigurationsResponse)
+
+    async def submit_job(
+        self, request: pb.SolveRequest, *, idempotency_key: str = "", timeout: float | None = None
+    ) -> pb.Job:
+        message = pb.SubmitJobRequest(request=request, idempotency_key=idempotency_key)
+        return (await self._call("SubmitJob", message, timeout, pb.SubmitJobResponse)).job
+
+    async def get_job(self, job_id: str, *, timeout: float | None = None) -> pb.Job:
+        message = pb.GetJobRequest(id=job_id)
+        return (await self._call("GetJob", message, timeout, pb.GetJobResponse)).job
+
+    async def watch_job(
+        self, job_id: str, *, timeout: float | None = None
+    ) -> AsyncGenerator[pb.Job, None]:
+        events = self._stream("WatchJob", pb.WatchJobRequest(id=job_id), timeout)
+        async with contextlib.aclosing(events):
+            async for event in events:
+                yield event.job
+
+    async def cancel_job(self, job_id: str, *, timeout: float | None = None) -> pb.Job:
+        message = pb.CancelJobRequest(id=job_id)
+        return (await self._call("CancelJob", message, timeout, pb.CancelJobResponse)).job
+
+    async def list_jobs(
+        self, *, page_size: int = 0, timeout: float | None = None
+    ) -> AsyncIterator[pb.Job]:
+        message = pb.ListJobsRequest(page_size=page_size)
+        while True:
+            page = await self._call("ListJobs", message, timeout, pb.ListJobsResponse)
+            for job in page.jobs:
+                yield job
+            if not page.next_page_token:
+                return
+            message.page_token = page.next_page_token
+
+    async def delete_job(self, job_id: str, *, timeout: float | None = None) -> None:
+        await self._call("DeleteJob", pb.DeleteJobRequest(id=job_id), timeout, pb.DeleteJobResponse)
+
+    async def _method(self, name: str) -> Any:
+        if "Job" in name:
+            self._endpoint.require_jobs()
+        if self._channel is None:
+            self._connect(await asyncio.to_thread(self._endpoint.address))
+        self._endpoint.require_open()
+        return getattr(self._stub, name)
+
+    def _connect(self, address: str) -> None:
+        if self._channel is not None:  # Another task was first.
+            return
+        if credentials := self._endpoint.credentials:
+            self._channel = grpc.aio.secure_channel(address, credentials, CHANNEL_OPTIONS)
+        else:
+            self._channel = grpc.aio.insecure_channel(address, CHANNEL_OPTIONS)
+        self._stub = PlanningServiceStub(self._channel)
+
+    async def _call(self, name: str, message: object, timeout: float | None, answer: type[R]) -> R:
+        attempts = Attempts(self._endpoint, timeout, self._busy_seconds)
+        while True:
+            method = await self._method(name)
+            try:
+                return cast(R, await method(message, **attempts.arguments()))
+            except grpc.RpcError as error:
+                await asyncio.sleep(attempts.pause_after(error))
+
+    async def _stream(
+        self, name: str, message: object, timeout: float | None
+    ) -> AsyncGenerator[Any, None]:
+        attempts, answered = Attempts(self._endpoint, timeout, self._busy_seconds), False
+        while True:
+            call = (await self._method(name))(message, **attempts.arguments())
+            try:
+                async for event in call:
+                    answered = True
+                    yield event
+                return
+            except grpc.RpcError as error:
+                await asyncio.sleep(attempts.pause_after(error, answered))
+            finally:
+                call.cancel()

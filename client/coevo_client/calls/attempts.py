@@ -1,0 +1,93 @@
+"""What a failed call means: one of our exceptions, or a pause before the next attempt."""
+
+import logging
+import math
+import random
+import time
+from typing import Any, TypeVar
+
+import grpc
+from google.protobuf.message import DecodeError, Message
+
+from coevo import v1 as pb
+from coevo_client import errors
+from coevo_client.calls.endpoint import Endpoint
+
+M = TypeVar("M", bound=Message)
+
+_SHORTEST_PAUSE = 0.05
+_log = logging.getLogger("coevo_client")
+
+
+class Attempts:
+    """One call's attempts, which share its timeout."""
+
+    def __init__(self, endpoint: Endpoint, timeout: float | None, busy_seconds: float) -> None:
+        now = time.monotonic()
+        self._endpoint = endpoint
+        self._deadline = math.inf if timeout is None else now + timeout
+        self._last_attempt = min(self._deadline, now + busy_seconds)
+
+    def arguments(self) -> dict[str, Any]:
+        left = self._deadline - time.monotonic()
+        timeout = max(left, 0.0) if math.isfinite(left) else None
+        return {"timeout": timeout, "metadata": self._endpoint.metadata}
+
+    def pause_after(self, error: grpc.RpcError, answered: bool = False) -> float:
+        """Seconds to wait for a busy server. Raises our exception for any other failure."""
+        failure = _translate(error, self._endpoint.name)
+        if isinstance(failure, errors.ServerBusy) and not answered:
+            # The spread keeps callers who were refused together from returning together.
+            pause = max(failure.retry_seconds, _SHORTEST_PAUSE) * random.uniform(1.0, 1.2)
+            if time.monotonic() + pause < self._last_attempt:
+                _log.info("The server is busy. Trying again in %.1f s.", pause)
+                return pause
+        raise failure from error
+
+
+def _translate(error: grpc.RpcError, server: str) -> errors.CoevoError:
+    from google.rpc import error_details_pb2
+
+    text, codes = error.details() or "no reason given", grpc.StatusCode
+    match error.code():
+        case codes.INVALID_ARGUMENT:
+            refusal = _detail(error, error_details_pb2.BadRequest())
+            faults = [
+                pb.Fault(code=each.reason, field=each.field, message=each.description)
+                for each in (refusal.field_violations if refusal else [])
+            ]
+            return errors.InvalidInput(faults or [pb.Fault(code="INVALID_ARGUMENT", message=text)])
+        case codes.RESOURCE_EXHAUSTED if retry := _detail(error, error_details_pb2.RetryInfo()):
+            delay = retry.retry_delay.ToNanoseconds() / 1e9
+            return errors.ServerBusy(f"{server} is busy: {text}", delay)
+        case codes.RESOURCE_EXHAUSTED if "larger than max" in text:
+            return errors.invalid("LIMIT_EXCEEDED", "", f"the message is too large: {text}")
+        case codes.UNAUTHENTICATED | codes.PERMISSION_DENIED:
+            return errors.AccessDenied(f"{server} refused access: {text}")
+        case codes.NOT_FOUND:
+            return errors.JobNotFound(text)
+        case codes.ALREADY_EXISTS:
+            return errors.JobConflict(text)
+        case codes.DEADLINE_EXCEEDED:
+            return errors.DeadlineExceeded(f"{server} did not answer in time.")
+        case codes.UNAVAILABLE | codes.CANCELLED:
+            cause = text.rpartition("last error: ")[2]
+            return errors.ServerUnavailable(f"{server} is not available: {cause}")
+        case code:
+            return errors.ServerFailed(f"{server} failed ({code.name}): {text}")
+
+
+def _detail(error: Any, message: M) -> M | None:
+    """grpc_status.from_call does this too, but raises where a proxy rewrote the status text."""
+    from google.rpc import status_pb2
+
+    for key, value in error.trailing_metadata() or ():
+        if key == "grpc-status-details-bin":
+            try:
+                if any(
+                    each.Unpack(message) for each in status_pb2.Status.FromString(value).details
+                ):
+                    return message
+            except DecodeError:
+                break
+    return None

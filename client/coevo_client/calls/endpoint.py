@@ -1,0 +1,113 @@
+"""Which server to call, and with what credentials."""
+
+import os
+import threading
+import weakref
+from dataclasses import dataclass
+from pathlib import Path
+
+import grpc
+
+from coevo_client.calls.private_server import PrivateServer
+from coevo_client.errors import ServerUnavailable, invalid
+
+_MESSAGE_BYTES = 256 * 2**20
+CHANNEL_OPTIONS = (
+    ("grpc.max_send_message_length", _MESSAGE_BYTES),
+    ("grpc.max_receive_message_length", _MESSAGE_BYTES),
+    # An http_proxy variable would capture even loopback.
+    ("grpc.enable_http_proxy", 0),
+    # A search may be silent for an hour. Pings keep the connection open and find a dead server.
+    ("grpc.keepalive_time_ms", 30_000),
+    ("grpc.keepalive_timeout_ms", 20_000),
+    ("grpc.http2.max_pings_without_data", 0),
+    # Without these, a restarted server is not tried again for up to two minutes.
+    ("grpc.max_reconnect_backoff_ms", 2_000),
+    ("grpc.use_local_subchannel_pool", 1),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tls:
+    """Paths of PEM files. Without `ca_cert`, the public certificate authorities are trusted."""
+
+    ca_cert: str | os.PathLike[str] | None = None
+    client_cert: str | os.PathLike[str] | None = None
+    client_key: str | os.PathLike[str] | None = None
+
+
+class Endpoint:
+    """A given server, or else a private one that starts with the first call."""
+
+    def __init__(self, address: str | None, token: str | None, tls: Tls | None) -> None:
+        self._address = (address or os.environ.get("COEVO_SERVER", "")).strip()
+        self._lock = threading.Lock()
+        self._private: PrivateServer | None = None
+        self._closed = False
+        self.metadata: tuple[tuple[str, str], ...] = ()
+        self.credentials: grpc.ChannelCredentials | None = None
+        if self._address.lower().startswith(("http://", "https://", "grpc://", "grpcs://")):
+            raise invalid("BAD_ADDRESS", "server", "write it as HOST:PORT", self._address)
+        if self._address:
+            self.metadata = _bearer(os.environ.get("COEVO_TOKEN", "") if token is None else token)
+            self.credentials = _credentials(tls) if tls else None
+
+    @property
+    def name(self) -> str:
+        return f"The server at {self._address}" if self._address else "The private server"
+
+    def address(self) -> str:
+        """Blocks while a private server starts."""
+        with self._lock:
+            self.require_open()
+            if self._address:
+                return self._address
+            if self._private is None:
+                self._private = PrivateServer()
+                self.metadata = _bearer(self._private.token)
+                weakref.finalize(self, self._private.stop)
+        return self._private.address()
+
+    def require_open(self) -> None:
+        if self._closed:
+            raise ServerUnavailable("The client is closed.")
+
+    def require_jobs(self) -> None:
+        if not self._address:
+            message = "jobs need a running coevo-server; give its address or set COEVO_SERVER"
+            raise invalid("MISSING", "server", message)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            if self._private is not None:
+                self._private.stop()
+
+
+def _bearer(token: str) -> tuple[tuple[str, str], ...]:
+    token = token.strip()
+    if not (token.isascii() and token.isprintable()):
+        raise invalid("BAD_TOKEN", "token", "must be one line of printable ASCII characters")
+    return (("authorization", f"Bearer {token}"),) if token else ()
+
+
+def _credentials(tls: Tls) -> grpc.ChannelCredentials:
+    if (tls.client_cert is None) != (tls.client_key is None):
+        raise invalid("MISSING", "tls", "a client certificate and its key must be given together")
+    return grpc.ssl_channel_credentials(
+        root_certificates=_pem(tls.ca_cert, "CERTIFICATE"),
+        private_key=_pem(tls.client_key, "PRIVATE KEY"),
+        certificate_chain=_pem(tls.client_cert, "CERTIFICATE"),
+    )
+
+
+def _pem(path: str | os.PathLike[str] | None, kind: str) -> bytes | None:
+    if path is None:
+        return None
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise invalid("UNREADABLE_FILE", str(path), error.strerror or str(error)) from None
+    if f"{kind}-----".encode() not in data or b"ENCRYPTED PRIVATE KEY" in data:
+        raise invalid("BAD_PEM", str(path), f"holds no unencrypted {kind.lower()} in PEM form")
+    return data

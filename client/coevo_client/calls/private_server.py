@@ -1,0 +1,92 @@
+"""A server of the client's own. It ends when its stdin closes, and so with us, however we end."""
+
+import collections
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+import weakref
+
+from coevo_client.errors import ServerUnavailable
+
+# -P keeps a random.py in the user's folder from being imported.
+_COMMAND = (sys.executable, "-P", "-m", "coevo_server", "--private")
+_START_SECONDS = 60.0
+_STOP_SECONDS = 2.0
+
+_running: weakref.WeakSet["PrivateServer"] = weakref.WeakSet()
+
+
+class PrivateServer:
+    """Starts at once and in the background. `address` waits for it."""
+
+    def __init__(self) -> None:
+        self.token = os.urandom(32).hex()
+        try:
+            self._process = subprocess.Popen(
+                _COMMAND,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                env={**os.environ, "COEVO_PRIVATE_TOKEN": self.token},
+                # Ctrl-C is for the client, also while the server is still starting.
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise ServerUnavailable(f"The private server did not start: {error}") from None
+        self._address = ""
+        self._last_lines: collections.deque[str] = collections.deque(maxlen=1)
+        self._answered = threading.Event()
+        _running.add(self)
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def address(self) -> str:
+        if not self._answered.wait(_START_SECONDS):
+            raise ServerUnavailable(f"The private server did not start in {_START_SECONDS:g} s.")
+        if not self._address:
+            cause = "".join(self._last_lines) or "it ended without a word"
+            raise ServerUnavailable(f"The private server did not start: {cause}")
+        return self._address
+
+    def stop(self) -> None:
+        if self not in _running:
+            return
+        self._let_go()
+        try:
+            self._process.wait(_STOP_SECONDS if self._address else 0)
+        except subprocess.TimeoutExpired:
+            if sys.platform == "win32":
+                self._process.kill()
+            else:
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.wait()
+
+    def _let_go(self) -> None:
+        _running.discard(self)
+        assert self._process.stdin is not None
+        self._process.stdin.close()
+
+    def _listen(self) -> None:
+        """Reads to the end, since a full pipe would block the server."""
+        assert self._process.stdout is not None
+        with self._process.stdout as output:
+            for data in output:
+                line = data.decode(errors="replace").strip()
+                if not self._address and re.fullmatch(r"127\.0\.0\.1:\d+", line):
+                    self._address = line
+                    self._answered.set()
+                elif line:
+                    self._last_lines.append(line)
+        self._answered.set()
+
+
+def _let_go_of_all() -> None:
+    """A forked child's copy of the pipe would keep the server alive."""
+    for server in list(_running):
+        server._let_go()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_let_go_of_all)

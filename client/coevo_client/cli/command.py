@@ -1,0 +1,70 @@
+"""What every verb shares: groups of flags, error messages and exit codes."""
+
+import dataclasses
+import enum
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import typer
+
+from coevo_client.errors import CoevoError, InvalidInput, JobConflict, JobNotFound
+from coevo_client.terminal.notes import note, note_faults
+
+
+class Exit(enum.IntEnum):
+    DONE = 0
+    NO_VALID_PLAN = 1
+    BAD_INPUT = 2
+    SERVER_FAILED = 3
+
+
+def new_app(summary: str, epilog: str | None = None) -> typer.Typer:
+    return typer.Typer(
+        help=summary,
+        epilog=epilog,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+
+
+def verb(app: typer.Typer, name: str) -> Callable[[Callable[..., Exit]], None]:
+    """Registers a function. A parameter that is a dataclass stands for that class's flags."""
+
+    def register(function: Callable[..., Exit]) -> None:
+        groups: dict[str, Any] = {}
+        flat: list[inspect.Parameter] = []
+        for parameter in inspect.signature(function).parameters.values():
+            if inspect.isclass(kind := parameter.annotation) and dataclasses.is_dataclass(kind):
+                groups[parameter.name] = kind
+                flat += inspect.signature(kind).parameters.values()
+            else:
+                flat.append(parameter)
+
+        def run(**values: Any) -> None:
+            for key, kind in groups.items():
+                members = {each.name: values.pop(each.name) for each in dataclasses.fields(kind)}
+                values[key] = kind(**members)
+            try:
+                code = function(**values)
+            except CoevoError as error:
+                code = report_error(error)
+            raise typer.Exit(code)
+
+        keywords = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flat]
+        vars(run)["__signature__"] = inspect.Signature(keywords)
+        run.__annotations__ = {each.name: each.annotation for each in flat}
+        app.command(name, help=inspect.getdoc(function))(run)
+
+    return register
+
+
+def report_error(error: CoevoError) -> Exit:
+    if isinstance(error, InvalidInput):
+        note_faults(error.faults)
+        return Exit.BAD_INPUT
+    note(f"Error: {error}")
+    return Exit.BAD_INPUT if isinstance(error, JobNotFound | JobConflict) else Exit.SERVER_FAILED

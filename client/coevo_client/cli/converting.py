@@ -1,0 +1,48 @@
+"""The verbs that need no server: example and convert."""
+
+from pathlib import Path
+
+from coevo import v1 as pb
+from coevo_client.cli import examples, outputs
+from coevo_client.cli.command import Exit
+from coevo_client.cli.flags import RequestFlags
+from coevo_client.cli.inputs import Inputs
+from coevo_client.errors import InvalidInput
+from coevo_client.files.json_writer import to_json
+from coevo_client.files.reading import read_request
+
+
+def example(name: str | None, target: Path | None) -> Exit:
+    if name is None and target is None:
+        for each, summary in examples.SUMMARIES.items():
+            print(f"{each:<13}{summary}")
+        return Exit.DONE
+    path = examples.find(name or "gen_data")
+    if target is None:
+        outputs.print_bytes(path.read_bytes())
+        return Exit.DONE
+    outputs.check_target(target)
+    as_workbook = outputs.is_workbook(target)
+    outputs.save(target, _workbook(read_request(path)) if as_workbook else path.read_bytes())
+    return Exit.DONE
+
+
+def convert(given: RequestFlags, target: Path | None) -> Exit:
+    inputs = Inputs(given)
+    if inputs.faults:
+        raise InvalidInput(inputs.faults)
+    if target is None:
+        outputs.print_json(inputs.request, zeros=False)
+        return Exit.DONE
+    outputs.check_target(target, inputs.paths)
+    if outputs.is_workbook(target):
+        outputs.save(target, _workbook(inputs.request))
+    else:
+        outputs.save(target, to_json(inputs.request, zeros=False).encode())
+    return Exit.DONE
+
+
+def _workbook(request: pb.SolveRequest) -> bytes:
+    from coevo_client.tables import request_workbook
+
+    return request_workbook(request)

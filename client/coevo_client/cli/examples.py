@@ -1,0 +1,24 @@
+"""The starter requests that come with the package."""
+
+from pathlib import Path
+
+from coevo_client.errors import invalid
+
+SUMMARIES = {
+    "gen_data": "reconfiguration: the line for each generation, at the least cost",
+    "design": "the variants and the line with the most profit",
+    "balance": "the fewest centers for a cycle time",
+    "portfolio": "variants and rates that meet demand on an efficient line",
+    "coevolution": "every generation's variants and line, chosen together",
+    "next_family": "coevolution: the best next family that today's line can build",
+}
+_FOLDER = Path(__file__).parent.parent / "examples"
+
+
+def find(name: str) -> Path:
+    stem = name.lower().removesuffix(".json").replace("-", "_")
+    stem = "gen_data" if stem == "reconfiguration" else stem
+    if stem not in SUMMARIES:
+        message = f"there is no example {name!r}; the examples are {', '.join(SUMMARIES)}"
+        raise invalid("UNKNOWN_ID", "", message)
+    return _FOLDER / f"{stem}.json"

@@ -1,0 +1,105 @@
+"""A command's files and flags as a request, and every fault in them at its place."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from coevo import v1 as pb
+from coevo_client.cli import examples
+from coevo_client.cli.flags import RequestFlags, SearchFlags
+from coevo_client.cli.session import Session
+from coevo_client.errors import CoevoError, InvalidInput
+from coevo_client.files.reading import load_request, load_response, name_of
+from coevo_client.files.source import moved
+from coevo_client.terminal.notes import note
+
+
+class Inputs:
+    """`faults` are those found in the files, before any server has seen them."""
+
+    def __init__(self, flags: RequestFlags) -> None:
+        try:
+            self._source = load_request(flags.file, flags.cycle_time, flags.centers, flags.survey)
+        except InvalidInput as error:
+            if not flags.file.exists() and flags.file.stem in examples.SUMMARIES:
+                command = f"coevo-client example {flags.file.stem} -o {name_of(flags.file)}"
+                error.faults[0].message += f"; `{command}` writes the example of that name"
+            raise
+        for text in self._source.notes:
+            note(f"Note: {text}")
+        self.request = self._source.message
+        self.faults = self._source.placed(self._source.faults)
+        self.paths = [path for path in (flags.file, flags.survey) if path]
+        # The start of a field's path, and what stands for it in a message.
+        self._given: dict[str, str] = {"generation": "--generation", "limit": "--limit"}
+        if flags.cycle_time is not None:
+            self._given[f"{self.request.WhichOneof('problem')}.cycle_seconds"] = "--cycle-time"
+        if flags.centers is not None:
+            self._given["balance.centers"] = "--centers"
+
+    def read_plan(self, path: Path, field: str = "plan") -> pb.SolveResponse:
+        """A faulty file adds to `faults`, so that the request's faults are shown as well."""
+        self._given[field] = f"{name_of(path)}: plan"
+        try:
+            return load_response(path)
+        except InvalidInput as error:
+            self.faults += error.faults
+            return pb.SolveResponse()
+
+    def apply(self, flags: SearchFlags) -> None:
+        method = pb.Method.Value(f"METHOD_{flags.method.name}") if flags.method else None
+        for name, field, value in (
+            ("--time-limit", "time_limit_seconds", flags.time_limit),
+            ("--method", "method", method),
+            ("--seed", "seed", flags.seed),
+            ("--workers", "workers", flags.workers),
+            ("--gap", "relative_gap", flags.gap),
+            ("--work-limit", "work_limit", flags.work_limit),
+            ("--no-baselines", "skip_baselines", flags.no_baselines or None),
+        ):
+            if value is not None:
+                setattr(self.request.options, field, value)
+                self._given[f"options.{field}"] = name
+        if flags.start_plan:
+            saved = self.read_plan(flags.start_plan, "options.start_plan")
+            if saved.HasField("plan"):
+                self.request.options.start_plan.CopyFrom(saved.plan)
+
+    def validate(self, session: Session) -> pb.ValidateResponse:
+        """The files' faults and the server's, together."""
+        if not self.faults:
+            answer = session.client.validate(self.request)
+            faults = [self._placed(fault) for fault in answer.faults]
+            del answer.faults[:]
+            answer.faults.extend(faults)
+            return answer
+        found: list[pb.Fault] = []
+        try:
+            found += session.client.validate(self.request).faults
+        except CoevoError as error:
+            note(f"Note: only the file's form was checked. {error}")
+        further = [self._placed(fault) for fault in found if self._source.was_read(fault.field)]
+        return pb.ValidateResponse(faults=[*self.faults, *further])
+
+    @contextlib.contextmanager
+    def checked(self, session: Session) -> Iterator[None]:
+        """Around a call: refuses faulty files first, and explains the server's refusal."""
+        if self.faults:
+            raise InvalidInput(self.validate(session).faults)
+        # The session's own faults, such as a missing certificate, are none of the request's.
+        client = session.client
+        try:
+            yield
+        except InvalidInput as refusal:
+            # A refusal has room for only the first faults.
+            faults = refusal.faults
+            with contextlib.suppress(CoevoError):
+                faults = list(client.validate(self.request).faults) or faults
+            raise InvalidInput(map(self._placed, faults)) from None
+
+    def _placed(self, fault: pb.Fault) -> pb.Fault:
+        path = fault.field.removeprefix("request.")
+        for start, name in self._given.items():
+            if path == start or path.startswith(f"{start}."):
+                return moved(fault, name + path.removeprefix(start))
+        return moved(fault, self._source.locate(path)) if path else fault

@@ -1,0 +1,150 @@
+"""The work of the verbs under `jobs`."""
+
+import contextlib
+import itertools
+import time
+from collections.abc import Callable
+
+from coevo import v1 as pb
+from coevo_client.calls.synchronous import Client
+from coevo_client.cli import outputs
+from coevo_client.cli.command import Exit
+from coevo_client.cli.flags import JobOutputFlags, RequestFlags, SearchFlags
+from coevo_client.cli.inputs import Inputs
+from coevo_client.cli.session import Session
+from coevo_client.errors import ServerUnavailable, invalid
+from coevo_client.files.json_writer import to_json
+from coevo_client.terminal.notes import note
+from coevo_client.terminal.page import Column, Page
+from coevo_client.terminal.progress import ProgressLine
+from coevo_client.terminal.results import show_response
+from coevo_client.wording import number, percent
+
+_OPEN_STATES = (pb.JOB_STATE_QUEUED, pb.JOB_STATE_RUNNING)
+_RECONNECT_SECONDS = 120.0
+
+
+def submit(
+    session: Session, given: RequestFlags, search: SearchFlags, key: str, as_json: bool
+) -> Exit:
+    inputs = Inputs(given)
+    inputs.apply(search)
+    with inputs.checked(session):
+        job = session.client.submit_job(inputs.request, idempotency_key=key)
+    if as_json:
+        outputs.print_json(job)
+    else:
+        Page().line(job.id)
+    return Exit.DONE
+
+
+def deliver(flags: JobOutputFlags, fetch: Callable[[], pb.Job]) -> Exit:
+    """Checks the output's path, fetches the job, and saves and shows it."""
+    if flags.output:
+        if outputs.is_workbook(flags.output):
+            how = "save the job as JSON, then run `evaluate FILE SAVED -o` for a workbook"
+            raise invalid("BAD_OUTPUT", "--output", how)
+        outputs.check_target(flags.output)
+    job = fetch()
+    if flags.output and job.HasField("response"):
+        outputs.save(flags.output, to_json(job.response).encode())
+    elif flags.output:
+        note(f"Note: the job has no response, so {flags.output} was not written.")
+    if flags.as_json:
+        outputs.print_json(job)
+    else:
+        page = Page(flags.full)
+        page.line(_headline(job))
+        if job.HasField("response"):
+            show_response(page, _request_like(job.response), job.response)
+    if job.state == pb.JOB_STATE_FAILED:
+        return Exit.SERVER_FAILED
+    hopeful = job.state in _OPEN_STATES or job.response.HasField("plan")
+    return Exit.DONE if hopeful else Exit.NO_VALID_PLAN
+
+
+def follow(client: Client, job_id: str) -> pb.Job:
+    """The job once it has ended. A job outlives a restart of its server, and so does this."""
+    job, give_up = None, None
+    with ProgressLine(pb.SolveRequest(), "Ctrl-C leaves the job running") as display:
+        while job is None or job.state in _OPEN_STATES:
+            try:
+                with contextlib.closing(client.watch_job(job_id)) as changes:
+                    for job in changes:
+                        give_up, display.request = None, _request_like(job.response)
+                        display.update(job.response, _state(job))
+            except ServerUnavailable:
+                if job is None or (give_up is not None and time.monotonic() > give_up):
+                    raise
+                if give_up is None:
+                    note("Note: the connection broke. Waiting for the server to return.")
+                    give_up = time.monotonic() + _RECONNECT_SECONDS
+            if job is None or job.state in _OPEN_STATES:
+                time.sleep(0.5)
+    return job
+
+
+def cancel(client: Client, job_id: str, as_json: bool) -> Exit:
+    job = client.cancel_job(job_id)
+    if as_json:
+        outputs.print_json(job)
+    else:
+        kept = " `jobs get` shows its best plan." if job.response.HasField("plan") else ""
+        Page().line(_headline(job) + kept)
+    return Exit.DONE
+
+
+def list_jobs(client: Client, limit: int, as_json: bool) -> Exit:
+    """Fetches one job past the limit, to tell whether there are more."""
+    wanted = client.list_jobs(page_size=min(limit + 1, 1000) if limit else 1000)
+    jobs = list(itertools.islice(wanted, min(limit, 2**31) + 1 if limit else None))
+    if limit and len(jobs) > limit:
+        jobs.pop()
+        note(f"Note: these are the newest {limit:,}. --limit 0 lists all.")
+    if as_json:
+        outputs.print_json(pb.ListJobsResponse(jobs=jobs))
+    elif not jobs:
+        Page().line("There are no jobs.")
+    else:
+        results = [job.response for job in jobs]
+        Page(full=True).table(
+            Column("Id", [job.id for job in jobs], "left", whole=True),
+            Column("State", [_state(job) for job in jobs], "left", whole=True),
+            Column(
+                "Submitted (UTC)", [f"{j.create_time.ToDatetime():%F %R}" for j in jobs], "left"
+            ),
+            Column(
+                "Best", [number(r.objective) if r.HasField("objective") else "" for r in results]
+            ),
+            Column("Gap", [percent(r.gap) if r.HasField("gap") else "" for r in results]),
+            Column("Key", [job.idempotency_key for job in jobs], "left"),
+        )
+    return Exit.DONE
+
+
+def _state(job: pb.Job) -> str:
+    known = job.state in pb.JobState.values()
+    return pb.JobState.Name(job.state).removeprefix("JOB_STATE_").lower() if known else "unknown"
+
+
+def _headline(job: pb.Job) -> str:
+    if job.state == pb.JOB_STATE_FAILED:
+        return f"Job {job.id} failed: {job.error}"
+    return f"Job {job.id} is {_state(job)}."
+
+
+def _request_like(response: pb.SolveResponse) -> pb.SolveRequest:
+    """A job comes without its request, but the plan's shape tells the problem."""
+    if not response.plan.generations:
+        return pb.SolveRequest()
+    first = response.plan.generations[0]
+    if first.HasField("portfolio"):
+        return pb.SolveRequest(portfolio={})
+    if not first.HasField("costs"):
+        counted = response.objective == first.line.centers
+        return pb.SolveRequest(balance={"cycle_seconds": 1} if counted else {"centers": 1})
+    if response.sense != pb.SENSE_MAXIMIZE:
+        return pb.SolveRequest(reconfiguration={})
+    if len(response.plan.generations) > 1 or first.changes:
+        return pb.SolveRequest(coevolution={})
+    return pb.SolveRequest(design={})

@@ -1,0 +1,75 @@
+"""One command's server. A private one starts before gRPC and the readers are imported."""
+
+import logging
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from coevo_client.calls.private_server import PrivateServer
+from coevo_client.cli.flags import ServerFlags
+from coevo_client.errors import invalid
+from coevo_client.files.text import decode
+from coevo_client.terminal.notes import note
+
+if TYPE_CHECKING:
+    from coevo_client.calls.synchronous import Client
+
+_LOOPBACK = ("127.", "localhost:", "[::1]:", "unix:")
+
+
+class Session:
+    def __init__(self, flags: ServerFlags, jobs: bool = False) -> None:
+        self._flags = flags
+        self._address = (flags.server or "").strip()
+        self._client: Client | None = None
+        if jobs and not self._address:
+            message = "jobs need a running coevo-server; give its address here or in COEVO_SERVER"
+            raise invalid("MISSING", "--server", message)
+        self._private = None if self._address else PrivateServer()
+
+    def __enter__(self) -> Self:
+        log = logging.getLogger("coevo_client")
+        log.setLevel(logging.INFO)
+        log.handlers = [_Notes()]
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._client is not None:
+            self._client.close()
+        if self._private is not None:
+            self._private.stop()
+
+    @property
+    def client(self) -> "Client":
+        if self._client is None:
+            self._client = self._connect()
+        return self._client
+
+    def _connect(self) -> "Client":
+        from coevo_client import Client, Tls
+
+        if self._private is not None:
+            return Client(self._private.address(), token=self._private.token)
+        flags = self._flags
+        tls = Tls(ca_cert=flags.ca_cert, client_cert=flags.client_cert, client_key=flags.client_key)
+        secure = flags.tls or tls != Tls()
+        token = _read_token(flags.token_file) if flags.token_file else os.environ.get("COEVO_TOKEN")
+        if token and not secure and not self._address.startswith(_LOOPBACK):
+            note("Warning: without --tls the token travels unencrypted.")
+        return Client(self._address, token=token, tls=tls if secure else None)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
+def _read_token(path: Path) -> str:
+    try:
+        text = decode(path.read_bytes(), str(path))
+    except OSError as error:
+        raise invalid("UNREADABLE_FILE", str(path), error.strerror or str(error)) from None
+    lines = [line for line in map(str.strip, text.splitlines()) if line and line[0] != "#"]
+    if len(lines) != 1:
+        raise invalid("BAD_TOKEN", str(path), f"must hold one token, and holds {len(lines)}")
+    return lines[0]

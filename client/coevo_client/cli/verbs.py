@@ -1,0 +1,146 @@
+"""The verbs and their help. Each opens its session before it imports its work."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coevo_client.cli.command import Exit, new_app, verb
+from coevo_client.cli.flags import (
+    LARGEST,
+    AsJson,
+    OutputFlags,
+    PlanFile,
+    RequestFlags,
+    SearchFlags,
+    ServerFlags,
+    argument,
+    flag,
+)
+from coevo_client.cli.job_verbs import jobs_app
+from coevo_client.cli.session import Session
+
+app = new_app(
+    "Plan product families, their assembly lines and the lines' reconfiguration.\n\n"
+    "To begin:\n\n\b\n"
+    "  coevo-client example gen_data -o gen_data.json\n"
+    "  coevo-client plan gen_data.json\n\n"
+    "Without --server or COEVO_SERVER, a command starts a private server and stops it afterwards.",
+    "Exit codes: 0 done; 1 no plan, or a plan with violations; 2 bad input; "
+    "3 server not reached or failed.",
+)
+app.add_typer(jobs_app, name="jobs")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"coevo-client {version('coevo-cp')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, flag("--version", None, "Show the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
+@verb(app, "plan")
+def _plan(
+    request: RequestFlags, search: SearchFlags, outputs: OutputFlags, connection: ServerFlags
+) -> Exit:
+    """Search for the best plan. Ctrl-C stops and gives the best so far."""
+    with Session(connection) as session:
+        from coevo_client.cli.searching import plan
+
+        return plan(session, request, search, outputs)
+
+
+@verb(app, "evaluate")
+def _evaluate(
+    request: RequestFlags, plan: PlanFile, outputs: OutputFlags, connection: ServerFlags
+) -> Exit:
+    """Cost any plan and list the rules it breaks."""
+    with Session(connection) as session:
+        from coevo_client.cli.checking import evaluate
+
+        return evaluate(session, request, plan, outputs)
+
+
+@verb(app, "validate")
+def _validate(request: RequestFlags, *, as_json: AsJson = False, connection: ServerFlags) -> Exit:
+    """List every fault in a request, without a search."""
+    with Session(connection) as session:
+        from coevo_client.cli.checking import validate
+
+        return validate(session, request, as_json)
+
+
+@verb(app, "report")
+def _report(
+    request: RequestFlags,
+    plan: PlanFile,
+    *,
+    output: Annotated[
+        Path | None, flag("--output", "FILE", "Default: PLAN's name with .html.", "-o")
+    ] = None,
+    connection: ServerFlags,
+) -> Exit:
+    """Write a plan's HTML report."""
+    with Session(connection) as session:
+        from coevo_client.cli.checking import report
+
+        return report(session, request, plan, output)
+
+
+@verb(app, "configurations")
+def _configurations(
+    request: RequestFlags,
+    *,
+    generation: Annotated[
+        int, flag("--generation", "N", "The generation, from 1.", min=1, max=LARGEST)
+    ] = 1,
+    limit: Annotated[
+        int, flag("--limit", "N", "Most to list. 0 only counts.", min=0, max=LARGEST)
+    ] = 20,
+    as_json: AsJson = False,
+    connection: ServerFlags,
+) -> Exit:
+    """Count and list a generation's configurations."""
+    with Session(connection) as session:
+        from coevo_client.cli.checking import configurations
+
+        return configurations(session, request, generation, limit, as_json)
+
+
+@verb(app, "example")
+def _example(
+    name: Annotated[str | None, argument("[NAME]", "Without it, the names are listed.")] = None,
+    output: Annotated[
+        Path | None, flag("--output", "FILE", "Save it as .json, or as an .xlsx template.", "-o")
+    ] = None,
+) -> Exit:
+    """Print a starter request."""
+    from coevo_client.cli.converting import example
+
+    return example(name, output)
+
+
+@verb(app, "convert")
+def _convert(
+    request: RequestFlags,
+    target: Annotated[
+        Path | None, argument("[OUTPUT]", ".json or .xlsx. Without it, JSON is printed.")
+    ] = None,
+    output: Annotated[Path | None, flag("--output", "FILE", "The same as OUTPUT.", "-o")] = None,
+) -> Exit:
+    """Turn a request into JSON or a workbook."""
+    if target and output:
+        raise typer.BadParameter("give OUTPUT or -o, not both")
+    from coevo_client.cli.converting import convert
+
+    return convert(request, target or output)

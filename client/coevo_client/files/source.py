@@ -1,0 +1,35 @@
+"""What was read from a file, and where in the file each part stood."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from coevo import v1 as pb
+
+M = TypeVar("M")
+
+
+@dataclass
+class Source(Generic[M]):
+    """With `faults`, the message is incomplete, and good only for finding further faults."""
+
+    message: M
+    # From a field's path to its place, such as a sheet and a cell.
+    locate: Callable[[str], str]
+    notes: list[str] = field(default_factory=list)
+    faults: list[pb.Fault] = field(default_factory=list)
+    unread: Collection[str] = ()
+
+    def was_read(self, path: str) -> bool:
+        """False where a fault at this path would only repeat one of `faults`."""
+        ends = [found.start() for found in re.finditer(r"[.\[]|$", path)]
+        return all(path[:end] not in self.unread for end in ends)
+
+    def placed(self, faults: Iterable[pb.Fault]) -> list[pb.Fault]:
+        """The same faults with their places in the file."""
+        return [moved(fault, self.locate(fault.field)) for fault in faults]
+
+
+def moved(fault: pb.Fault, place: str) -> pb.Fault:
+    return pb.Fault(code=fault.code, field=place, value=fault.value, message=fault.message)

@@ -1,0 +1,101 @@
+"""Paragraphs and tables on stdout. Nothing that goes through here is read as markup."""
+
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+from rich import box
+from rich.console import Console
+from rich.padding import Padding
+from rich.segment import Segment, Segments
+from rich.table import Table
+from rich.text import Text
+
+from coevo_client import wording
+from coevo_client.terminal.notes import inert
+
+_MOST_ROWS = 25
+_MOST_ITEMS = 12
+_PIPE_WIDTH = 120
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: Sequence[str]
+    justify: Literal["left", "right"] = "right"
+    # Words that are never broken, as figures are not.
+    whole: bool = False
+
+
+class Page:
+    """Cuts long tables and lists short, unless it is `full`."""
+
+    def __init__(self, full: bool = False) -> None:
+        sized = sys.stdout.isatty() or "COLUMNS" in os.environ
+        self._console = Console(width=None if sized else _PIPE_WIDTH)
+        self._full = full
+        self._lines = 0
+
+    @property
+    def has_scrolled(self) -> bool:
+        return self._console.is_terminal and self._lines > self._console.height
+
+    def line(self, text: str = "", style: str = "", indent: int = 0) -> None:
+        """A terminal breaks it between words. In a file it stays one line."""
+        if self._console.is_terminal and text:
+            self._show(Text(inert(text), style), indent)
+        else:
+            self._console.print(Text(" " * indent + inert(text), style), soft_wrap=True)
+            self._lines += 1
+
+    def heading(self, text: str) -> None:
+        self.line()
+        self.line(text, "bold")
+
+    def bullets(self, items: Sequence[str], style: str = "", indent: int = 2) -> None:
+        for item in self._first(items):
+            self.line(f"- {item}", style, indent)
+        self._rest(len(items), indent)
+
+    def table(self, *columns: Column) -> None:
+        """Leaves out columns that are empty."""
+        kept = [column for column in columns if any(column.cells)]
+        if not kept:
+            return
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        for heading, cells, justify, whole in kept:
+            # Figures stay whole while a column of words can give way.
+            widest = max(map(len, [*heading.split(), *self._first(cells)]))
+            width = min(widest, self._console.width // 2) if whole or justify == "right" else None
+            table.add_column(Text(inert(heading)), justify=justify, overflow="fold", width=width)
+        for row in zip(*(self._first(column.cells) for column in kept), strict=True):
+            table.add_row(*(Text(inert(cell)) for cell in row))
+        self._show(table, 2)
+        self._rest(len(kept[0].cells), 2)
+
+    def listing(self, items: Iterable[str]) -> str:
+        words = list(items)
+        return ", ".join(words) if self._fits(words) else wording.listing(words, _MOST_ITEMS)
+
+    def _fits(self, words: Sequence[str]) -> bool:
+        return self._full or len(words) <= _MOST_ITEMS
+
+    def _first(self, rows: Sequence[str]) -> Sequence[str]:
+        return rows if self._full or len(rows) <= _MOST_ROWS + 5 else rows[:_MOST_ROWS]
+
+    def _rest(self, total: int, indent: int) -> None:
+        if not self._full and total > _MOST_ROWS + 5:
+            self.line(f"... and {total - _MOST_ROWS:,} more (--full shows all)", "dim", indent)
+
+    def _show(self, block: Text | Table, indent: int) -> None:
+        padded = Padding(block, (0, 0, 0, indent), expand=False)
+        segments = []
+        for line in self._console.render_lines(padded, pad=False):
+            while line and not line[-1].text.strip():
+                line.pop()
+            if line:
+                line[-1] = Segment(line[-1].text.rstrip(), line[-1].style)
+            segments += [*line, Segment.line()]
+            self._lines += 1
+        self._console.print(Segments(segments), end="", crop=False)

@@ -1,0 +1,68 @@
+"""A search's time, best value and bound, live on stderr where that is a terminal."""
+
+import sys
+import time
+from typing import TYPE_CHECKING, Self
+
+from coevo import v1 as pb
+from coevo_client.terminal.notes import inert, note
+from coevo_client.wording import objective_value, percent
+
+if TYPE_CHECKING:
+    from rich.live import Live
+    from rich.text import Text
+
+
+class ProgressLine:
+    def __init__(self, request: pb.SolveRequest, hint: str) -> None:
+        self.request = request
+        self._hint = hint
+        self._started = time.monotonic()
+        self._figures = "no plan yet"
+        self._activity = ""
+        self._told_of_compiling = False
+        self._live: Live | None = None
+
+    def __enter__(self) -> Self:
+        if sys.stderr.isatty():
+            from rich.console import Console
+            from rich.live import Live
+
+            self._live = Live(
+                console=Console(file=sys.stderr),
+                get_renderable=self._render,
+                transient=True,
+                redirect_stdout=False,
+            )
+            self._live.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._live is not None:
+            self._live.stop()
+
+    def update(self, news: pb.SolveResponse | pb.Progress, activity: str = "") -> None:
+        self._started = min(self._started, time.monotonic() - news.solve_seconds)
+        found = news.HasField("objective")
+        parts = [
+            f"best {objective_value(self.request, news.objective)}" if found else "no plan yet"
+        ]
+        if news.HasField("bound"):
+            parts.append(f"bound {objective_value(self.request, news.bound)}")
+        if news.HasField("gap"):
+            parts.append(f"gap {percent(news.gap)}")
+        self._figures = "   ".join(parts)
+        self._activity = activity or self._activity
+        if "compiling" in activity.lower() and not self._told_of_compiling:
+            self._told_of_compiling = True
+            note(f"Note: the server is {activity}.")
+
+    def _render(self) -> "Text":
+        from rich.text import Text
+
+        doing = f"{inert(self._activity)}; " if self._activity else ""
+        return Text.assemble(
+            (f"{time.monotonic() - self._started:5.1f} s   ", "cyan"),
+            (self._figures, "bold"),
+            (f"\n{doing}{self._hint}", "dim"),
+        )
