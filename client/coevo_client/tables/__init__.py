@@ -1,0 +1,18 @@
+"""Requests and plans as spreadsheets: workbooks, plain task tables and utility exports."""
+
+from coevo_client.tables.plan_sheets import locate_in_plan, read_plan
+from coevo_client.tables.plan_writer import plan_workbook
+from coevo_client.tables.reading import TableRequest
+from coevo_client.tables.request_reader import read_request
+from coevo_client.tables.request_writer import request_workbook
+from coevo_client.tables.survey_export import read_survey
+
+__all__ = [
+    "TableRequest",
+    "locate_in_plan",
+    "plan_workbook",
+    "read_plan",
+    "read_request",
+    "read_survey",
+    "request_workbook",
+]

@@ -1,0 +1,76 @@
+"""A CSV or TSV file as a sheet."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable
+
+from coevo_client.errors import invalid
+from coevo_client.files.text import decode
+from coevo_client.tables.grid import MAX_CELLS, Row, Sheet, Value, error_cell, trimmed
+
+_DELIMITERS = ",;\t|"
+_SAMPLE_ROWS = 60
+_ERRORS = re.compile(r"#(N/A|NV|(DIV/0|VALUE|WERT|REF|BEZUG|NUM|ZAHL|NULL|SPILL)!|NAME\?)")
+
+
+def read_delimited(data: bytes, name: str, fitness: Callable[[Sheet], int]) -> Sheet:
+    """Cells are split at the delimiter that gives the fittest header."""
+    text = decode(data, name)
+    if stated := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE):
+        text, delimiter = text[stated.end() :], stated[1]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda each: fitness(_sample(text, name, each)))
+    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
+        raise invalid("LIMIT_EXCEEDED", name, f"has more than the limit of {MAX_CELLS:,} cells")
+    sheet = _split(text, name, delimiter)
+    if "\ufffd" in text or (not text.isascii() and text.encode("cp1252", "replace") in data):
+        sheet.notes.append(
+            f"{name} is not UTF-8 and was read as Western European (Windows-1252). "
+            "If names look wrong, save it as CSV UTF-8."
+        )
+    return sheet
+
+
+def _sample(text: str, name: str, delimiter: str) -> Sheet:
+    lines = (line for line in io.StringIO(text[: 2**20], newline="") if line.strip())
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        records = list(itertools.islice(reader, _SAMPLE_ROWS))
+    except csv.Error:
+        records = []
+    rows = [Row(number, _cells(record)) for number, record in enumerate(records, 1)]
+    return Sheet(name, "", rows, delimiter)
+
+
+def _split(text: str, name: str, delimiter: str) -> Sheet:
+    sheet = Sheet(name, "", [], delimiter)
+    lines = io.StringIO(text, newline="").readlines()
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    done = 0
+    try:
+        for number, record in enumerate(reader, 1):
+            if reader.line_num > done + 1:
+                # A stray quotation mark would swallow the rows below it.
+                source = lines[done : reader.line_num]
+                list(csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True))
+            if cells := _cells(record):
+                sheet.rows.append(Row(number, cells))
+                if done + 1 != number:
+                    sheet.lines[number] = done + 1
+            done = reader.line_num
+    except csv.Error:
+        cause = "has a quotation mark that is not closed, or a cell too long to be one"
+        raise invalid("BAD_CSV", f"{name}, line {done + 1}", cause) from None
+    return sheet
+
+
+def _cells(record: list[str]) -> dict[int, Value]:
+    cells: dict[int, Value] = {}
+    for column, raw in enumerate(record):
+        if text := trimmed(raw):
+            if kept := re.fullmatch(r'="([^"]+)"', text):  # how exports keep leading zeros
+                text = kept[1]
+            cells[column] = error_cell(text) if _ERRORS.fullmatch(text) else text
+    return cells

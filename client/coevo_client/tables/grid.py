@@ -1,0 +1,92 @@
+"""A sheet as rows of values, whichever kind of file it came from."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+MAX_FILE_BYTES = 32 * 2**20
+MAX_UNPACKED_BYTES = 128 * 2**20
+MAX_CELLS = 2_000_000
+
+
+class Formatted(NamedTuple):
+    """A number whose format says more: 7 shown as `007`, 0.1 as `10%`, 2 as `2 min`."""
+
+    number: float
+    shown: str
+    unit: str = ""
+
+
+class Clock(NamedTuple):
+    """A time cell. Excel takes a typed 1:30 for hours and minutes, which makes it `doubtful`."""
+
+    seconds: float
+    doubtful: bool
+
+
+class Unreadable(NamedTuple):
+    """A cell that is a fault only if something reads it."""
+
+    shown: str
+    cause: str
+
+
+Value = str | float | Formatted | Clock | Unreadable
+
+
+class Row(NamedTuple):
+    number: int
+    cells: dict[int, Value]  # by column, from 0; blank cells are left out
+
+
+@dataclass
+class Sheet:
+    file: str
+    name: str  # empty for a text file
+    rows: list[Row]  # empty rows are left out
+    delimiter: str = ""
+    hidden: bool = False
+    notes: list[str] = field(default_factory=list)
+    lines: dict[int, int] = field(default_factory=dict)  # where a row's line has another number
+
+    def place(self, row: int | None = None, column: int | None = None) -> str:
+        whole = f"{self.file}, sheet {self.name}" if self.name else self.file
+        if row is None:
+            return whole
+        if not self.name:
+            line = f"{whole}, line {self.lines.get(row, row)}"
+            return line if column is None else f"{line} (cell {letters(column)}{row})"
+        return f"{whole}, row {row}" if column is None else f"{whole}, cell {letters(column)}{row}"
+
+
+def letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
+
+
+def trimmed(text: str) -> str:
+    return text.strip() if text.isascii() else _INVISIBLE.sub("", text).strip()
+
+
+def shown(value: Value | None) -> str:
+    """About what a spreadsheet shows for the value."""
+    match value:
+        case None:
+            return ""
+        case str():
+            return trimmed(value)
+        case Formatted() | Unreadable():
+            return value.shown
+        case Clock():
+            minutes, seconds = divmod(round(value.seconds), 60)
+            text = f"{minutes // 60}:{minutes % 60:02}"
+            return text if value.doubtful else f"{text}:{seconds:02}"
+        case _:
+            return f"{value:.15g}"
+
+
+def error_cell(text: str) -> Unreadable:
+    return Unreadable(text, f"holds the spreadsheet error {text}; mend its formula")

@@ -1,0 +1,84 @@
+"""Finding the sheets and columns of a workbook that this package wrote and a person edited."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+
+from coevo_client.errors import invalid
+from coevo_client.tables.grid import Sheet, shown
+from coevo_client.tables.headings import Heading, heading, key_of
+from coevo_client.tables.layout import FORMAT_VERSION, VERSION, Column
+from coevo_client.tables.reading import Reading
+from coevo_client.tables.table import Table, best_header
+
+
+class Book:
+    def __init__(self, sheets: list[Sheet], reading: Reading) -> None:
+        self.file = sheets[0].file if sheets else ""
+        self.reading = reading
+        self._sheets = {key_of(sheet.name): sheet for sheet in reversed(sheets)}
+        self._unread = list(sheets)
+        self._missing: list[str] = []
+
+    def __contains__(self, name: str) -> bool:
+        return key_of(name) in self._sheets
+
+    def sheet(self, name: str) -> Sheet | None:
+        sheet = self._sheets.get(key_of(name))
+        self._unread = [each for each in self._unread if each is not sheet]
+        if sheet is None:
+            self._missing.append(name)
+        return sheet
+
+    def table(self, name: str, columns: Sequence[Column]) -> Table | None:
+        """None for a sheet that is missing or empty, or has no header, which is a fault."""
+        sheet = self.sheet(name)
+        if sheet is None or not sheet.rows:
+            return None
+        wanted = {key for column in columns for key in names_of(column)}
+        score, position = best_header(sheet, lambda row: len(wanted & {h.key for h in row}))
+        if not score:
+            titles = ", ".join(column.title for column in columns)
+            self.reading.fault("MISSING_COLUMN", sheet.place(), f"has no header row with {titles}")
+            return None
+        return Table(sheet, position, self.reading)
+
+    def finish(self) -> None:
+        """A misspelled sheet would drop its rules unseen, so it is a fault."""
+        for sheet in self._unread:
+            if len(sheet.rows) > 1 and (near := nearest(sheet.name, self._missing)):
+                cause = f"is not a sheet of this workbook; did you mean {near!r}?"
+                self.reading.fault("UNKNOWN_SHEET", sheet.place(), cause)
+        self.reading.ignore_sheets(self._unread)
+
+
+def names_of(column: Column) -> list[str]:
+    aliases = [alias for alias in column.aliases.split(",") if alias]
+    return [heading(name).key for name in (column.title, *aliases)]
+
+
+def nearest(text: str, titles: Iterable[str]) -> str | None:
+    by_key = {heading(title).key: title for title in titles}
+    near = difflib.get_close_matches(heading(text).key, by_key, 1, 0.7)
+    return by_key[near[0]] if near else None
+
+
+def find_column(table: Table, column: Column, required: bool = False) -> Heading | None:
+    title, *aliases = names_of(column)
+    found = table.find([title], aliases)
+    if required and not found:
+        table.fault(table.header, None, "MISSING_COLUMN", f"has no column {column.title!r}")
+    return found
+
+
+def check_version(sheet: Sheet) -> None:
+    for row in sheet.rows:
+        label, *values = (shown(value) for _, value in sorted(row.cells.items()))
+        if key_of(label) == key_of(VERSION):
+            stated = values[0] if values else ""
+            if stated.replace(",", ".").partition(".")[0] != str(FORMAT_VERSION):
+                cause = (
+                    f"has format version {stated!r}, but this coevo-client reads version "
+                    f"{FORMAT_VERSION}; install a newer one"
+                )
+                raise invalid("UNKNOWN_VERSION", sheet.place(row.number), cause, stated)
+            return

@@ -1,0 +1,90 @@
+"""What no other sheet shows: messages that are present but empty, and a start plan's figures."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from google.protobuf import json_format
+
+from coevo import v1 as pb
+from coevo_client.tables.fields import is_map
+from coevo_client.tables.grid import shown
+from coevo_client.tables.layout import OTHER, Column
+from coevo_client.tables.named import Book, find_column
+from coevo_client.tables.pages import TEXT, Head, Page
+
+_COLUMNS = (
+    Column("", "Message", "Its path in the request."),
+    Column("", "Fields", "As JSON. A long text runs on in the cells to the right."),
+)
+_ROOT = "request"
+_CHUNK = 30_000
+
+
+def other_page(request: pb.SolveRequest, carried: pb.SolveRequest) -> Page:
+    """The fields that are set in `request` and not in `carried`."""
+    about = "Kept so that nothing is lost on the way back to JSON. No plan depends on it."
+    page = Page(OTHER, about, [Head(each.title, each.help, TEXT) for each in _COLUMNS])
+    for path, rest in _leftovers(request, carried, _ROOT):
+        found = json_format.MessageToDict(rest, preserving_proto_field_name=True)
+        text = json.dumps(found, separators=(",", ":"), sort_keys=True).replace("_x", "\\u005fx")
+        text = text.replace(" ", "\\u0020").replace("\x7f", "\\u007f")
+        page.rows.append([path, *(text[i : i + _CHUNK] for i in range(0, len(text), _CHUNK))])
+    return page
+
+
+def _leftovers(whole: Any, carried: Any, path: str) -> Iterator[tuple[str, Any]]:
+    if whole == carried:
+        return
+    has = {field.name for field, _ in carried.ListFields()}
+    rest = type(whole)(**{f.name: v for f, v in whole.ListFields() if f.name not in has})
+    if rest.ListFields():
+        yield path, rest
+    for field, value in whole.ListFields():
+        if field.name not in has or not field.message_type or is_map(field):
+            continue
+        own, theirs = f"{path}.{field.name}", getattr(carried, field.name)
+        if not field.is_repeated:
+            yield from _leftovers(value, theirs, own)
+        elif len(value) == len(theirs):
+            for position, pair in enumerate(zip(value, theirs, strict=True)):
+                yield from _leftovers(*pair, f"{own}[{position}]")
+
+
+def read_other(book: Book, request: pb.SolveRequest) -> None:
+    """What the other sheets say comes first, and a row whose message is gone is passed over."""
+    if not (table := book.table(OTHER, _COLUMNS)):
+        return
+    where, what = (find_column(table, each, required=True) for each in _COLUMNS)
+    for row in table.rows:
+        if not where or not what:
+            return
+        if (message := _message_at(request, shown(row.cells.get(where.column)))) is None:
+            continue
+        text = "".join(shown(v) for column, v in sorted(row.cells.items()) if column >= what.column)
+        try:
+            rest = json_format.Parse(text, type(message)())
+        except json_format.ParseError as error:
+            table.fault(row, what, "BAD_VALUE", f"cannot be read: {str(error).splitlines()[0]}")
+            continue
+        for field, _ in message.ListFields():
+            rest.ClearField(field.containing_oneof.name if field.containing_oneof else field.name)
+        message.MergeFrom(rest)
+
+
+def _message_at(message: Any, path: str) -> Any:
+    root, *steps = path.split(".")
+    for step in steps:
+        found = re.fullmatch(r"(\w+)(?:\[(\d{1,9})\])?", step)
+        field = found and message.DESCRIPTOR.fields_by_name.get(found[1])
+        if not found or not field or not field.message_type or is_map(field):
+            return None
+        held = getattr(message, field.name)
+        if field.is_repeated and found[2] and int(found[2]) < len(held):
+            message = held[int(found[2])]
+        elif not field.is_repeated and message.HasField(field.name):
+            message = held
+        else:
+            return None
+    return message if root == _ROOT else None

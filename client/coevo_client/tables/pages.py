@@ -1,0 +1,170 @@
+"""Sheets to be written, and their look."""
+
+import io
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from coevo_client.errors import invalid
+from coevo_client.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Row, Sheet, Value, letters, shown
+
+TEXT, MONEY, PERCENT, DECIMAL = "@", "#,##0.00", "0.0%", "#,##0.###"
+_MAX_TEXT = 32_767
+_MAX_ROWS, _MAX_COLUMNS = 1_048_576, 16_384
+_WIDEST = 60
+_NAVY, _YELLOW = "FF1F3A5F", "FFFFF6D5"
+
+
+class Head(NamedTuple):
+    title: str
+    help: str = ""
+    format: str = "General"
+    editable: bool = False  # set apart from figures that are only shown
+
+
+@dataclass
+class Page:
+    name: str
+    about: str
+    heads: list[Head]
+    rows: list[list[Value | None]] = field(default_factory=list)
+    frozen: int = 1  # columns that stay in view
+    bold: set[int] = field(default_factory=set)  # positions in `rows`
+    formats: dict[int, str] = field(default_factory=dict)  # for the numbers of single rows
+
+    def as_sheet(self) -> Sheet:
+        """What reading it back gives."""
+        header: list[Value | None] = [head.title for head in self.heads]
+        rows = [
+            Row(number, {column: value for column, value in enumerate(row) if value is not None})
+            for number, row in enumerate([header, *self.rows], 1)
+        ]
+        return Sheet("the workbook", self.name, [row for row in rows if row.cells])
+
+
+def workbook(pages: list[Page]) -> bytes:
+    from openpyxl import Workbook  # slow to import
+
+    _check_size(pages)
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    book.properties.creator = "coevo-cp"
+    book.calculation.fullCalcOnLoad = False
+    for page in pages:
+        sheet = book.create_sheet(page.name)
+        _write_header(sheet, page)
+        _write_rows(sheet, page)
+    stream = io.BytesIO()
+    book.save(stream)
+    if stream.tell() > MAX_FILE_BYTES:
+        raise invalid("LIMIT_EXCEEDED", "", "the workbook would be too large to read; use JSON")
+    return stream.getvalue()
+
+
+def _check_size(pages: list[Page]) -> None:
+    cells = 0
+    for page in pages:
+        sheet = page.as_sheet()
+        cells += sum(len(row.cells) for row in sheet.rows)
+        if cells > MAX_CELLS or len(page.rows) >= _MAX_ROWS or len(page.heads) > _MAX_COLUMNS:
+            cause = f"would pass {MAX_CELLS:,} cells, or the size of a sheet; use JSON"
+            raise invalid("LIMIT_EXCEEDED", sheet.place(), cause)
+        for number, row in sheet.rows:
+            for column, value in row.items():
+                if isinstance(value, str) and len(value) > _MAX_TEXT:
+                    cause = f"would pass the {_MAX_TEXT:,} characters of a cell; use JSON"
+                    raise invalid("LIMIT_EXCEEDED", sheet.place(number, column), cause)
+
+
+def _write_header(sheet: Any, page: Page) -> None:
+    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    for column, head in enumerate(page.heads):
+        cell = _put(sheet, 1, column, head.title)
+        cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFFFF")
+        cell.fill = PatternFill("solid", fgColor=_NAVY)
+        side = "left" if head.format == TEXT else "right"
+        cell.alignment = Alignment(horizontal=side, vertical="center", wrap_text=True, indent=1)
+        dimension = sheet.column_dimensions[letters(column)]
+        dimension.width = _width(page, column)
+        # In a column of text, a new 007 or 1-2 stays what was typed.
+        dimension.number_format = head.format
+        if head.help and column < 50:
+            hint = DataValidation(prompt=head.help[:255], showInputMessage=True)
+            hint.add(cell.coordinate)
+            sheet.add_data_validation(hint)
+    sheet.row_dimensions[1].height = 32
+    sheet.freeze_panes = f"{letters(page.frozen)}2"
+    sheet.print_title_rows = "1:1"
+    sheet.page_setup.orientation = "landscape"
+    sheet.sheet_properties.pageSetUpPr.fitToPage = len(page.heads) < 20
+    sheet.page_setup.fitToHeight = 0
+
+
+def _width(page: Page, column: int) -> float:
+    head = page.heads[column]
+    values = [row[column] for row in page.rows[:2000] if column < len(row)]
+    lengths = [
+        len(value) if isinstance(value, str) else _digits(value, head.format) for value in values
+    ]
+    title = max(*map(len, head.title.split()), len(head.title) * 0.6, 6)
+    return min(max(title, *lengths, 0), _WIDEST) + 4
+
+
+def _digits(value: Value | None, format_: str) -> int:
+    if isinstance(value, float) and format_ != "General":
+        return len(f"{value:,.2f}")
+    return min(len(shown(value)), 13)
+
+
+def _write_rows(sheet: Any, page: Page) -> None:
+    from copy import copy
+
+    styles: dict[tuple[Any, ...], Any] = {}  # assigning a style by its parts is slow
+    for position, row in enumerate(page.rows):
+        for column, value in enumerate(row):
+            if value is None:
+                continue
+            head = page.heads[min(column, len(page.heads) - 1)]
+            cell = _put(sheet, position + 2, column, value)
+            format_ = head.format
+            if not isinstance(value, str) and format_ == TEXT:
+                format_ = page.formats.get(position, "General")
+            if format_ == DECIMAL and isinstance(value, float) and round(value, 3).is_integer():
+                format_ = "#,##0"
+            formula_like = isinstance(value, str) and value[:1] in "=+-@"
+            look = (
+                format_,
+                head.format == TEXT,
+                head.editable,
+                position in page.bold,
+                formula_like,
+            )
+            if look not in styles:
+                _style(cell, *look)
+                styles[look] = cell._style
+            cell._style = copy(styles[look])
+
+
+def _style(cell: Any, format_: str, left: bool, editable: bool, bold: bool, quote: bool) -> None:
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    cell.number_format = format_
+    side = "left" if left else "right"
+    cell.alignment = Alignment(horizontal=side, vertical="top", wrap_text=left, indent=1)
+    cell.quotePrefix = quote  # it stays text when someone edits it
+    if editable:
+        cell.fill = PatternFill("solid", fgColor=_YELLOW)
+    if bold:
+        cell.font = Font(name="Calibri", size=11, bold=True)
+
+
+def _put(sheet: Any, row: int, column: int, value: Value) -> Any:
+    """openpyxl would make a formula of `=1+1`, and round a number to 16 digits."""
+    cell = sheet.cell(row, column + 1)
+    if isinstance(value, str):
+        cell.value, cell.data_type = value, "s"
+    else:
+        text = repr(value)
+        cell.value, cell.data_type = text if text == "-0.0" else text.removesuffix(".0"), "n"
+    return cell

@@ -1,0 +1,69 @@
+"""What a reader gathers: faults, notes, and the cell that each field came from."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from coevo import v1 as pb
+from coevo_client.errors import InvalidInput
+from coevo_client.tables.grid import Sheet
+from coevo_client.wording import listing
+
+Spot = tuple[Sheet, int | None, int | None]  # sheet, row, column
+
+_STEP = re.compile(r'\.?\w+|\[\d+\]|\["(?:[^"\\]|\\.)*"\]')
+
+
+class CellError(Exception):
+    """Why a value cannot be read. Whoever knows its cell makes a fault of it."""
+
+    def __init__(self, code: str, cause: str) -> None:
+        super().__init__(cause)
+        self.code = code
+
+
+class TableRequest:
+    """A request read from a table. `notes` say what was ignored and what was taken for what."""
+
+    def __init__(
+        self, request: pb.SolveRequest, notes: list[str], spots: Mapping[str, Spot]
+    ) -> None:
+        self.request = request
+        self.notes = notes
+        self._spots = spots
+
+    def locate(self, field_path: str) -> str | None:
+        """The file, sheet and cell of a fault's field, or else the nearest row around it."""
+        return locate(self._spots, field_path.removeprefix("request."))
+
+
+def locate(spots: Mapping[str, Spot], path: str) -> str | None:
+    for step in reversed(list(_STEP.finditer(path))):
+        if spot := spots.get(path[: step.end()]):
+            return spot[0].place(*spot[1:])
+    return None
+
+
+class Reading:
+    def __init__(self) -> None:
+        self.faults: list[pb.Fault] = []
+        self.spots: dict[str, Spot] = {}
+        self._notes: dict[str, str] = {}
+
+    def fault(self, code: str, place: str, cause: str, value: str = "") -> None:
+        self.faults.append(pb.Fault(code=code, field=place, message=cause, value=value[:200]))
+
+    def note(self, text: str, topic: str = "") -> None:
+        """Only the first note on a topic is kept."""
+        self._notes.setdefault(topic or text, text)
+
+    def ignore_sheets(self, sheets: Iterable[Sheet]) -> None:
+        if names := [sheet.name for sheet in sheets if sheet.rows]:
+            self.note(f"Ignored sheets: {listing(names, 40)}.")
+
+    def check(self) -> None:
+        if self.faults:
+            raise InvalidInput(self.faults)
+
+    def result(self, request: pb.SolveRequest) -> TableRequest:
+        self.check()
+        return TableRequest(request, list(self._notes.values()), self.spots)

@@ -1,0 +1,144 @@
+"""A request as a workbook that explains itself."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from coevo import v1 as pb
+from coevo_client.errors import InvalidInput, invalid
+from coevo_client.tables import fields
+from coevo_client.tables.ids import Ids
+from coevo_client.tables.layout import FORMAT_VERSION, GUIDE, PARTS, PROBLEM, SETTINGS, VERSION
+from coevo_client.tables.named import Book
+from coevo_client.tables.other_fields import other_page
+from coevo_client.tables.pages import TEXT, Head, Page, workbook
+from coevo_client.tables.part_sheets import entries, part_page
+from coevo_client.tables.plan_sheets import decision_pages
+from coevo_client.tables.reading import Reading
+from coevo_client.tables.request_reader import ID_KINDS, SETTING, VALUE, read_book
+from coevo_client.tables.settings import settings_of
+from coevo_client.tables.survey_sheets import survey_page
+from coevo_client.tables.task_matrix import move_to_columns
+
+_AIMS = {
+    "reconfiguration": "Finds the line for each generation with the least net present cost.",
+    "design": "Finds the variants and the line with the most profit.",
+    "balance": "Finds the fewest centers for a cycle time, or the shortest cycle for some centers.",
+    "portfolio": "Finds variants, rates and a line with little oversupply and high efficiency.",
+    "coevolution": "Finds each generation's variants and line with the most net present profit.",
+}
+_ADVICE = (
+    "Replace the rows with your own, save, and run: coevo-client plan FILE.xlsx",
+    "Keep the names of sheets and columns. You may add your own, and put them in any order.",
+    "An empty cell means the default. Money is in any one currency.",
+    "For times in minutes or hours, change (s) in a heading to (min) or (h).",
+    'An id in double quotes, such as "a;b" or "none", is taken exactly as it stands.',
+)
+
+
+def request_workbook(request: pb.SolveRequest) -> bytes:
+    """An .xlsx file from which `read_request` gives the same request.
+
+    Raises InvalidInput for the few invalid requests that a workbook cannot hold.
+    """
+    kind = request.WhichOneof("problem")
+    if kind is None:
+        raise invalid("MISSING", "problem", f"a request needs one of {', '.join(PARTS)}")
+    pages = _pages(request, kind)
+    carried = _read_back(pages)
+    if (other := other_page(request, carried)).rows:
+        pages.append(other)
+        carried = _read_back(pages)
+    if (lost := next(_differences(request, carried, ""), None)) is not None:
+        raise invalid("NOT_WRITABLE", lost, "a workbook cannot hold this; validate the request")
+    return workbook([_guide(kind, pages), *pages])
+
+
+def _pages(request: pb.SolveRequest, kind: str) -> list[Page]:
+    problem = type(getattr(request, kind))()
+    problem.CopyFrom(getattr(request, kind))
+    first, *parts = PARTS[kind]
+    known = dict.fromkeys(ID_KINDS, Ids())
+    for part in PARTS[kind]:
+        if part.defines:
+            known[part.defines] = Ids(each.id for _, each in entries(problem, part))
+    pages = [_settings(request, kind), part_page(problem, first, known)]
+    if first.field == "tasks":
+        move_to_columns(problem, pages[-1])
+    for part in parts:
+        page = part_page(problem, part, known)
+        if page.rows or not part.rare:
+            pages.append(page)
+        if kind == "design" and part.field == "instances":
+            pages.append(survey_page(problem.survey, None, known["instance"]))
+        elif kind == "coevolution" and part.field == "generations":
+            for number, generation in enumerate(problem.generations, 1):
+                pages.append(survey_page(generation.survey, number, known["instance"]))
+    if request.options.start_plan.generations:
+        for page in decision_pages(request.options.start_plan):
+            page.about = f"The plan to start from. {page.about}"
+            pages.append(page)
+    return pages
+
+
+def _settings(request: pb.SolveRequest, kind: str) -> Page:
+    heads = [
+        Head(SETTING.title, format=TEXT),
+        Head(VALUE.title, editable=True),
+        Head("Meaning", format=TEXT),
+    ]
+    page = Page(SETTINGS, "Figures that hold for the whole problem, and how to search.", heads)
+    page.rows.append([PROBLEM, kind, _AIMS[kind]])
+    for setting in settings_of(kind):
+        field = fields.describe(request.DESCRIPTOR, setting.field)
+        value = fields.to_cell(fields.get(request, setting.field), field, setting, {})
+        page.rows.append([setting.title, value, setting.help])
+    page.rows.append([VERSION, FORMAT_VERSION, "Of this workbook's layout. Leave it as it is."])
+    return page
+
+
+def _guide(kind: str, pages: list[Page]) -> Page:
+    heads = [Head(title, format=TEXT) for title in ("Sheet", "Column", "Meaning")]
+    guide = Page(GUIDE, "", heads, frozen=0, bold={0})
+    guide.rows = [[kind.capitalize(), None, _AIMS[kind]]]
+    guide.rows += [[None, None, each] for each in _ADVICE]
+    for page in pages:
+        guide.bold.add(len(guide.rows) + 1)
+        guide.rows += [[], [page.name, None, page.about]]
+        # Of a run of like columns, one for each generation or instance, the first stands for all.
+        for before, head, after in zip(
+            [None, *page.heads], page.heads, [*page.heads[1:], None], strict=False
+        ):
+            if head.help and not (before and before.help == head.help):
+                more = ", \N{HORIZONTAL ELLIPSIS}" if after and after.help == head.help else ""
+                guide.rows.append([None, head.title + more, head.help])
+    return guide
+
+
+def _read_back(pages: list[Page]) -> pb.SolveRequest:
+    reading = Reading()
+    request = read_book(Book([page.as_sheet() for page in pages], reading))
+    if reading.faults:
+        for fault in reading.faults:
+            fault.code = "NOT_WRITABLE"
+            fault.message += "; a workbook cannot hold this request as it is, so validate it"
+        raise InvalidInput(reading.faults)
+    return request
+
+
+def _differences(one: Any, other: Any, path: str) -> Iterator[str]:
+    if one == other:
+        return
+    for field in one.DESCRIPTOR.fields:
+        own = f"{path}.{field.name}".lstrip(".")
+        mine, theirs = fields.get(one, field.name), fields.get(other, field.name)
+        if mine == theirs:
+            continue
+        if not field.message_type or fields.is_map(field) or None in (mine, theirs):
+            yield own
+        elif not field.is_repeated:
+            yield from _differences(mine, theirs, own)
+        elif len(mine) != len(theirs):
+            yield own
+        else:
+            for position, pair in enumerate(zip(mine, theirs, strict=True)):
+                yield from _differences(*pair, f"{own}[{position}]")

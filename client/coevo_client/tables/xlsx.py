@@ -1,0 +1,180 @@
+"""An .xlsx file as sheets."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from typing import Any
+
+from openpyxl import load_workbook
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.utils.escape import unescape
+
+# The public readers show a formula or its result, never both, and hide merges when streaming.
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+from coevo_client.errors import InvalidInput, invalid
+from coevo_client.tables.grid import (
+    MAX_CELLS,
+    MAX_UNPACKED_BYTES,
+    Clock,
+    Formatted,
+    Row,
+    Sheet,
+    Unreadable,
+    Value,
+    error_cell,
+    trimmed,
+)
+from coevo_client.tables.headings import unit_named
+
+_MAX_PARTS = 2000
+_CELL_TAG = re.compile(rb"<(?:\w+:)?c[\s>/]")
+_UNCALCULATED = Unreadable(
+    "=",
+    "holds a formula without a saved result; open the workbook in a spreadsheet program, "
+    "let it calculate and save it",
+)
+_DATE_CAUSE = (
+    "holds a date; if the spreadsheet made it from what you typed, "
+    "format the cell as text and type it again"
+)
+
+
+def read_xlsx(data: bytes, name: str) -> list[Sheet]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_size(archive, name)
+            # Programs that cannot calculate save 0 as each result, and ask for a calculation.
+            stale = "xl/workbook.xml" in archive.namelist() and (
+                b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+            )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about features that a save would lose
+            book = load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+            return [_sheet(page, name, stale) for page in book.worksheets]
+    except (InvalidInput, MemoryError):
+        raise
+    except Exception as error:  # openpyxl has no exception of its own for a damaged part
+        raise invalid(
+            "BAD_WORKBOOK",
+            name,
+            f"is damaged or is not an .xlsx workbook ({str(error)[:100]}); "
+            "save it again as an Excel Workbook (.xlsx)",
+        ) from None
+
+
+def _check_size(archive: zipfile.ZipFile, name: str) -> None:
+    """zipfile reads no more of a part than its stated size, so those sizes can be trusted."""
+    parts = archive.infolist()
+    unpacked = sum(part.file_size for part in parts)
+    if unpacked > MAX_UNPACKED_BYTES:
+        excess = f"unpacks to {unpacked / 2**20:,.1f} MiB; the limit is {MAX_UNPACKED_BYTES >> 20}"
+        raise invalid("LIMIT_EXCEEDED", name, f"{excess} MiB")
+    if len(parts) > _MAX_PARTS:
+        excess = f"packs {len(parts):,} files; the limit is {_MAX_PARTS:,}"
+        raise invalid("LIMIT_EXCEEDED", name, excess)
+    cells = 0
+    for part in parts:
+        with archive.open(part) as stream:
+            content = stream.read(part.file_size)
+        if part.filename.endswith((".xml", ".rels")) and b"<!ENTITY" in content:
+            raise ValueError("it declares XML entities")
+        if b"sheetData" in content:
+            cells += _CELL_TAG.subn(b"", content, count=MAX_CELLS + 1)[1]
+        if cells > MAX_CELLS:
+            raise invalid("LIMIT_EXCEEDED", name, f"has more than the limit of {MAX_CELLS:,} cells")
+
+
+class _Parser(WorkSheetParser):
+    def parse_cell(self, element: Any) -> Any:
+        return {**super().parse_cell(element), "formula": element.find(FORMULA_TAG) is not None}
+
+
+def _sheet(page: Any, file: str, stale: bool) -> Sheet:
+    book = page.parent
+    formats: dict[int, str] = {}
+    rows: dict[int, dict[int, Value]] = {}
+    with page._get_source() as source:
+        parser: Any = _Parser(
+            source,
+            page._shared_strings,
+            data_only=True,
+            epoch=book.epoch,
+            date_formats=book._date_formats,
+        )
+        for number, cells in parser.parse():
+            for cell in cells:
+                style = cell["style_id"] or 0
+                if style not in formats:
+                    formats[style] = ReadOnlyCell(page, 1, 1, None, "n", style).number_format or ""
+                if (value := _value(cell, formats[style], book.epoch, stale)) is not None:
+                    rows.setdefault(number, {})[cell["column"] - 1] = value
+    for merge in parser.merged_cells.mergeCell if parser.merged_cells else ():
+        _fill_down(rows, merge)
+    sheet = Sheet(file, page.title, [Row(*each) for each in sorted(rows.items())])
+    sheet.hidden = page.sheet_state != "visible"
+    hidden = [
+        number
+        for number, traits in parser.row_dimensions.items()
+        if traits.get("hidden") in ("1", "true") and int(number) in rows
+    ]
+    if hidden:
+        sheet.notes.append(f"{sheet.place(int(hidden[0]))}: hidden rows are read like the others.")
+    return sheet
+
+
+def _fill_down(rows: dict[int, dict[int, Value]], merge: Any) -> None:
+    """A cell merged over several rows belongs to each of them that holds anything."""
+    column = merge.min_col - 1
+    if (value := rows.get(merge.min_row, {}).get(column)) is not None:
+        for number in range(merge.min_row + 1, min(merge.max_row, merge.min_row + len(rows)) + 1):
+            if number in rows:
+                rows[number].setdefault(column, value)
+
+
+def _value(cell: dict[str, Any], format_: str, epoch: Any, stale: bool) -> Value | None:
+    value = cell["value"]
+    if cell["formula"] and cell["data_type"] != "str" and (value is None or (stale and value == 0)):
+        return _UNCALCULATED
+    if value is None:
+        return None
+    if cell["data_type"] == "e":
+        return error_cell(value)
+    if isinstance(value, str):
+        return unescape(value) if trimmed(value) else None
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return float(value) if format_ == "General" else _formatted(float(value), format_)
+    return _moment(value, format_.lower(), epoch)
+
+
+def _formatted(number: float, format_: str) -> Value:
+    literals = "".join(a or b for a, b in re.findall(r'"([^"]*)"|\\(.)', format_.split(";")[0]))
+    if "%" in format_ and "%" not in literals:
+        return Formatted(number, f"{number * 100:.15g}%", "%")
+    if unit := unit_named(literals):
+        return Formatted(number, f"{number:.15g} {unit}", unit)
+    if re.fullmatch("00+", format_) and number.is_integer():
+        return Formatted(number, f"{number:0{len(format_)}.0f}")
+    if re.fullmatch(r"0\.0+", format_) and not number.is_integer():
+        text = f"{number:.{len(format_) - 2}f}"
+        return Formatted(number, text) if float(text) == number else number
+    return number
+
+
+def _moment(value: Any, format_: str, epoch: datetime.datetime) -> Value:
+    codes = re.sub(r'"[^"]*"|\[[^]hms][^]]*\]|am/pm', "", format_)
+    if isinstance(value, datetime.time):
+        seconds = value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6
+    elif isinstance(value, datetime.timedelta):
+        seconds = value.total_seconds()
+    elif isinstance(value, datetime.datetime) and not re.search("[yd]", codes):
+        # Excel counts a 29 February 1900, which the dates before it have been moved for.
+        early = epoch.year == 1899 and value < datetime.datetime(1900, 3, 1)
+        seconds = (value - epoch).total_seconds() - 86400 * early
+    else:
+        return Unreadable(str(value).removesuffix(" 00:00:00"), _DATE_CAUSE)
+    return Clock(seconds, "s" not in codes and "[" not in codes and seconds % 60 == 0)
