@@ -1,0 +1,71 @@
+"""Fills the templates."""
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from importlib import resources
+
+import jinja2
+from markupsafe import Markup
+
+from coevo import v1 as pb
+from coevo_client import wording
+from coevo_client.report import summary
+from coevo_client.report.generation import generations_of
+from coevo_client.report.money import Ledger
+from coevo_client.report.plots import centers, costs, graph, share, yamazumi
+from coevo_client.report.precedence import Precedence
+from coevo_client.report.text import printable, sentence_case
+
+
+def render(
+    request: pb.SolveRequest, response: pb.SolveResponse, violations: Sequence[pb.Violation] = ()
+) -> str:
+    """The report, to be saved as UTF-8. `response.plan` has its figures, as the server gives them.
+
+    `violations` are the rules that an evaluated plan breaks.
+    """
+    names = wording.Names(request)
+    style = (resources.files(__package__) / "templates" / "style.css").read_text("utf-8")
+    page = _environment().get_template("page.html.j2")
+    return page.render(
+        request=request,
+        response=response,
+        violations=violations,
+        names=names,
+        generations=generations_of(request, response.plan, violations, names),
+        ledger=Ledger(request, response),
+        precedence=Precedence(request),
+        style=Markup(style),
+        style_hash=base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
+    )
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        count=wording.count,
+        duration=wording.duration,
+        listing=wording.listing,
+        money=wording.money,
+        number=wording.number,
+        percent=wording.percent,
+        sentence_case=sentence_case,
+    )
+    environment.globals.update(
+        wording=wording,
+        summary=summary,
+        centers_plot=centers.draw,
+        costs_plot=costs.draw,
+        graph_plot=graph.draw,
+        share_plot=share.draw,
+        yamazumi_plot=yamazumi.draw,
+    )
+    return environment

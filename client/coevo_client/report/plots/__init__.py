@@ -1,0 +1,1 @@
+"""One plot a file. Each returns SVG pieces, between which a printed page may break."""

@@ -1,0 +1,128 @@
+"""The Yamazumi chart: each station's tasks, stacked, against the cycle time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from coevo_client.report import text
+from coevo_client.report.generation import GenerationView, StationView, TaskView
+from coevo_client.report.plots.canvas import FONT, LINE_HEIGHT, WIDTH, Canvas, bands, brief, ticks
+from coevo_client.wording import number, percent
+
+_LEFT, _RIGHT, _TOP = 76, WIDTH - 76, 30
+_LABELED_BAND, _DENSE_BAND = 14, 70
+_MOST_LABELED = 4 * _LABELED_BAND
+_ROW = 17
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """Seconds a center, from 0 at `floor` to `highest` at the top."""
+
+    highest: float
+    floor: float
+    cycle: float
+
+    def y(self, seconds: float) -> float:
+        return self.floor - (self.floor - _TOP) * seconds / self.highest
+
+
+def draw(generation: GenerationView) -> list[Canvas]:
+    """A long line takes several charts on one scale; a very long one has no labels in its bars."""
+    stations, cycle = generation.stations, generation.figures.cycle_seconds
+    dense = len(stations) > _MOST_LABELED
+    loads = [_a_center(each.figures.load_seconds, each) for each in stations]
+    loads += [load for station in stations for load in _model_loads(station)]
+    scale = _Scale(1.04 * max([cycle, *loads]) or 1, _TOP + (150 if dense else 270), cycle)
+    rows = bands(stations, _DENSE_BAND if dense else _LABELED_BAND)
+    charts = []
+    for band in rows:
+        label = f"Yamazumi chart of stations {band[0].number} to {band[-1].number}"
+        canvas = Canvas(label, scale.floor + 10 + _ROW * (1 if dense else 4))
+        slot = (_RIGHT - _LEFT) / len(rows[0])
+        _axis(canvas, scale)
+        _bars(canvas, scale, band, slot, bool(generation.models))
+        if cycle:
+            canvas.line("cycle", _LEFT, scale.y(cycle), _RIGHT + 4, scale.y(cycle))
+            seconds = f"{number(cycle) if 0.01 < cycle < 1e4 else brief(cycle)} s"
+            canvas.text("strong", _RIGHT + 9, scale.y(cycle), "Cycle time", seconds)
+        _captions(canvas, scale.floor + 14, band, slot, dense)
+        charts.append(canvas)
+    return charts
+
+
+def _a_center(seconds: float, station: StationView) -> float:
+    return seconds / max(1, station.figures.centers)
+
+
+def _model_loads(station: StationView) -> list[float]:
+    return [_a_center(each.load_seconds, station) for each in station.figures.model_loads]
+
+
+def _axis(canvas: Canvas, scale: _Scale) -> None:
+    canvas.text("muted", 0, 9, "Seconds per center")
+    for value in ticks(0, scale.highest):
+        canvas.line("grid" if value else "axis", _LEFT, scale.y(value), _RIGHT, scale.y(value))
+        canvas.text("muted end", _LEFT - 8, scale.y(value) - (0 if value else 3), brief(value))
+
+
+def _bars(
+    canvas: Canvas, scale: _Scale, band: Sequence[StationView], slot: float, mixed: bool
+) -> None:
+    width = min(200, slot * (0.76 if mixed else 0.86))
+    for column, station in enumerate(band):
+        left, stacked = _LEFT + slot * (column + 0.5) - width / 2, 0.0
+        for task in station.tasks:
+            bottom = scale.y(stacked)
+            stacked += _a_center(task.seconds, station)
+            top = scale.y(stacked)
+            canvas.box(f"block {task.mark}", left, top, width, bottom - top, task.tooltip)
+            if top < (cut := scale.y(scale.cycle)) < bottom:  # Keep the label off the cycle line.
+                top, bottom = (top, cut) if cut - top > bottom - cut else (cut, bottom)
+            lines = _label(task, width - 4, int((bottom - top) // LINE_HEIGHT))
+            canvas.text(f"middle on-{task.mark}", left + width / 2, (top + bottom) / 2, *lines)
+        if station.broken:
+            canvas.box("outline", left, scale.y(stacked), width, scale.floor - scale.y(stacked))
+        if mixed:
+            _model_range(canvas, scale, station, left + width + min(7, slot * 0.1))
+
+
+def _label(task: TaskView, room: float, most_lines: int) -> list[str]:
+    """The name if enough of it fits, else the id, else nothing."""
+    if not most_lines or room < 2 * FONT:
+        return []
+    lines = text.wrap(task.sign + task.name, room, FONT, most_lines)
+    if text.ELLIPSIS not in lines[-1] or sum(map(len, lines)) >= 14:
+        return lines
+    choices = task.sign + task.id, task.sign.strip() + task.id, task.sign.strip()
+    return [each for each in choices if text.width(each, FONT) <= room][:1]
+
+
+def _model_range(canvas: Canvas, scale: _Scale, station: StationView, x: float) -> None:
+    heights = [scale.y(load) for load in _model_loads(station)]
+    canvas.line("range", x, min(heights), x, max(heights))
+    for y in sorted({min(heights), max(heights)}):
+        canvas.shape("circle", "range", cx=x, cy=y, r=2.5)
+
+
+def _captions(
+    canvas: Canvas, top: float, band: Sequence[StationView], slot: float, dense: bool
+) -> None:
+    headings = ["Station"] if dense else ["Station", "Centers", "Load, s", "Utilization"]
+    for row, heading in enumerate(headings):
+        canvas.text("muted", 0, top + row * _ROW, heading)
+    for column, station in enumerate(band):
+        x, figures = _LEFT + slot * (column + 0.5), station.figures
+        if dense:
+            if station.number % 5 == 0:
+                canvas.text("middle", x, top, str(station.number))
+            continue
+        style = "middle alarm" if station.broken else "middle"
+        canvas.text(f"{style} strong", x, top, f"{'! ' * station.broken}{station.number}")
+        cells = [
+            (number(figures.centers), brief(figures.centers)),
+            (number(figures.load_seconds), brief(figures.load_seconds)),
+            (percent(figures.utilization), f"{brief(100 * figures.utilization)}%"),
+        ]
+        for row, (full, short) in enumerate(cells, 1):
+            shown = full if text.width(full, FONT) < slot - 4 else short
+            canvas.text(style, x, top + row * _ROW, shown)
