@@ -33,8 +33,8 @@ def report(session: Session, given: RequestFlags, plan: Path, target: Path | Non
     inputs = Inputs(given)
     saved = inputs.read_plan(plan)
     with inputs.checked(session):
-        target = target or (Path("plan") if plan == STDIN else plan).with_suffix(".html")
         answer = session.client.evaluate(inputs.request, saved.plan)
+    target = target or (Path("plan") if plan == STDIN else plan).with_suffix(".html")
     outputs.check_target(target, [*inputs.paths, plan], page=True)
     response = _as_response(answer)
     if _still_holds(saved, answer):
@@ -42,8 +42,10 @@ def report(session: Session, given: RequestFlags, plan: Path, target: Path | Non
         saved.warnings.extend([text for text in answer.warnings if text not in saved.warnings])
         response = saved
     elif saved.status:
-        note(f"Note: {name_of(plan)} or the request has changed since the search, so the report")
-        note("leaves out that search's status, bound and baselines.")
+        note(
+            f"Note: {name_of(plan)} or the request has changed since the search, "
+            "so the report leaves out that search's status, bound and baselines."
+        )
     outputs.save(target, render(inputs.request, response, answer.violations).encode())
     page = Page()
     page.line(verdict(inputs.request, response, answer.violations))

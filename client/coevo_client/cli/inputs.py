@@ -27,7 +27,7 @@ class Inputs:
             raise
         for text in self._source.notes:
             note(f"Note: {text}")
-        self.request = self._source.message
+        self.request = self._source.request
         self.faults = self._source.placed(self._source.faults)
         self.paths = [path for path in (flags.file, flags.survey) if path]
         # The start of a field's path, and what stands for it in a message.

@@ -78,7 +78,7 @@ class _Graph:
         if count is not None and count != len(self._positions):
             self.fault("WRONG_COUNT", line, f"the file has times for {len(self._positions)} tasks")
 
-    def finish(self, ended: bool, end_mark: str) -> Source[pb.SolveRequest]:
+    def finish(self, ended: bool, end_mark: str) -> Source:
         if self.faults:
             raise InvalidInput(self.faults)
         if not ended:
@@ -96,13 +96,13 @@ def _lines(text: str) -> Iterator[_Line]:
             yield _Line(row, line)
 
 
-def read_in2(text: str, name: str) -> Source[pb.SolveRequest]:
+def read_in2(text: str, name: str) -> Source:
     """The task count, one time a line, then arcs up to -1,-1. What follows that is free text."""
     graph, lines = _Graph(name), list(_lines(text))
     end = next((i for i, line in enumerate(lines) if re.match(r"-1[\s,;]+-1\b", line.text)), None)
     lines = lines[:end]
     if not lines:
-        graph.fault("MISSING", None, "the file is empty")
+        graph.fault("MISSING", None, "the file has no tasks")
     elif count := graph.whole(lines[0], _COUNT):
         # The format has whole times only, so 1,2 is always an arc.
         arcs = (i for i, line in enumerate(lines) if re.search(rf"\d{_SEPARATOR}\d", line.text))
@@ -115,7 +115,7 @@ def read_in2(text: str, name: str) -> Source[pb.SolveRequest]:
     return graph.finish(end is not None, "-1,-1")
 
 
-def read_alb(text: str, name: str) -> Source[pb.SolveRequest]:
+def read_alb(text: str, name: str) -> Source:
     """Sections under headings such as <task times>, up to <end>."""
     graph = _Graph(name)
     sections, ended = _sections(graph, text)

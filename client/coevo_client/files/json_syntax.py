@@ -10,6 +10,7 @@ _CAUSES = (
     (r",\s*", r"[\]}]", "a comma may not come before a closing bracket"),
     ("", r"//|/\*|#", "JSON has no comments"),
     ("", "['\u2018\u2019\u201c\u201d\u201e]", 'text must stand in straight double quotes (")'),
+    ("", "```", "remove the lines with ``` around the JSON"),
     ("", "\u00a0", "this is a non-breaking space; type an ordinary one"),
     (r"\d,", r"\d", "write a number with a decimal point and no thousands separator"),
     ("", r"(True|False|None)\b", "write true, false and null in lower case"),
@@ -23,7 +24,7 @@ class Members(list[tuple[str, Any]]):
 
 def parse(text: str, name: str) -> Members:
     if not text.strip():
-        raise invalid("BAD_JSON", name, "the file is empty")
+        raise invalid("EMPTY_FILE", name, "the file is empty")
     text = re.sub(r"\r\n?", "\n", text)
     try:
         value = json.loads(text, object_pairs_hook=Members, parse_int=_integer)

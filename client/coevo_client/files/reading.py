@@ -11,7 +11,7 @@ from coevo_client.files import json_syntax
 from coevo_client.files.benchmark_formats import read_alb, read_in2
 from coevo_client.files.json_reader import read_message
 from coevo_client.files.source import Source
-from coevo_client.files.text import decode
+from coevo_client.files.text import decode, encoding_notes
 
 STDIN = Path("-")
 _MOST_BYTES = 256 * 2**20
@@ -34,7 +34,7 @@ def read_request(
         raise InvalidInput(source.faults)
     for note in source.notes:
         logging.getLogger("coevo_client").warning("%s", note)
-    return source.message
+    return source.request
 
 
 def read_plan(path: str | os.PathLike[str]) -> pb.Plan:
@@ -44,13 +44,13 @@ def read_plan(path: str | os.PathLike[str]) -> pb.Plan:
 
 def load_request(
     path: Path, cycle_seconds: float | None, centers: int | None, survey: Path | None
-) -> Source[pb.SolveRequest]:
+) -> Source:
     if cycle_seconds is not None and centers is not None:
         raise invalid("CONFLICTING_FIELDS", "--centers", "cannot be given with --cycle-time")
     if centers is not None and abs(centers) >= 2**31:
         raise invalid("TOO_LARGE", "--centers", f"must be at most {2**31 - 1}", str(centers))
     source = _load(path, cycle_seconds, centers)
-    request = source.message
+    request = source.request
     if request.HasField("balance") and cycle_seconds is not None:
         request.balance.cycle_seconds = cycle_seconds
     elif request.HasField("balance") and centers is not None:
@@ -97,13 +97,15 @@ def name_of(path: Path) -> str:
     return "standard input" if path == STDIN else json_syntax.printable(str(path))
 
 
-def _load(path: Path, cycle_seconds: float | None, centers: int | None) -> Source[pb.SolveRequest]:
+def _load(path: Path, cycle_seconds: float | None, centers: int | None) -> Source:
     name, kind, data = name_of(path), path.suffix.lower(), _bytes(path)
     text = "" if kind in _WORKBOOKS else _text(data, name)
     start = text.lstrip()[:20].lower()
+    if not start and kind not in _TABLES:
+        raise invalid("EMPTY_FILE", name, "the file is empty")
     if kind == ".in2" or kind == ".alb" or start.startswith("<number of tasks>"):
         source = read_in2(text, name) if kind == ".in2" else read_alb(text, name)
-        if (source.message.balance.WhichOneof("given"), cycle_seconds, centers) == (None,) * 3:
+        if (source.request.balance.WhichOneof("given"), cycle_seconds, centers) == (None,) * 3:
             raise invalid("MISSING", name, "say which is given: --cycle-time or --centers")
         return source
     if kind in _TABLES and not start.startswith("{"):
@@ -111,18 +113,27 @@ def _load(path: Path, cycle_seconds: float | None, centers: int | None) -> Sourc
 
         table = tables.read_request(path, cycle_seconds=cycle_seconds, centers=centers)
         return Source(table.request, lambda at: table.locate(at) or f"{name}: {at}", table.notes)
-    members, request = json_syntax.parse(text, name), pb.SolveRequest()
+    return _json_request(text, name, encoding_notes(data, name))
+
+
+def _json_request(text: str, name: str, notes: list[str]) -> Source:
+    try:
+        members, request = json_syntax.parse(text, name), pb.SolveRequest()
+    except InvalidInput as error:
+        if notes:  # In East Asian code pages, half of a letter can look like a backslash.
+            error.faults[0].message += "; also, the file is not UTF-8"
+        raise
     if any(key in ("plan", "status") for key, _ in members):
         raise invalid("NO_REQUEST", name, "this is a saved response; a request is needed")
     reader = read_message(members, request)
-    return Source(request, lambda at: f"{name}: {at}", [], reader.faults, reader.unread)
+    return Source(request, lambda at: f"{name}: {at}", notes, reader.faults, reader.unread)
 
 
-def _with_survey(source: Source[pb.SolveRequest], path: Path) -> Source[pb.SolveRequest]:
+def _with_survey(source: Source, path: Path) -> Source:
     from coevo_client import tables
 
     try:
-        table = tables.read_survey(path, source.message)
+        table = tables.read_survey(path, source.request)
     except InvalidInput as error:
         raise InvalidInput([*source.placed(source.faults), *error.faults]) from None
     return Source(

@@ -1,20 +1,17 @@
-"""What was read from a file, and where in the file each part stood."""
+"""A request that was read from a file, and where in the file each part stood."""
 
 import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
 
 from coevo import v1 as pb
 
-M = TypeVar("M")
-
 
 @dataclass
-class Source(Generic[M]):
-    """With `faults`, the message is incomplete, and good only for finding further faults."""
+class Source:
+    """With `faults`, the request is incomplete, and good only for finding further faults."""
 
-    message: M
+    request: pb.SolveRequest
     # From a field's path to its place, such as a sheet and a cell.
     locate: Callable[[str], str]
     notes: list[str] = field(default_factory=list)

@@ -1,10 +1,11 @@
 """Changeovers and money."""
 
+import itertools
 from collections.abc import Sequence
 
 from coevo import v1 as pb
 from coevo_client.terminal.page import Column, Page
-from coevo_client.wording import COST_TERMS, Names, change_sentence, duration, money
+from coevo_client.wording import COST_TERMS, Names, change_sentence, count, duration, money
 
 _OF_THE_LINE = (pb.SUBJECT_CENTER, pb.SUBJECT_RESOURCE, pb.SUBJECT_TASK)
 
@@ -14,8 +15,37 @@ def show_changeover(page: Page, generation: pb.GenerationPlan, names: Names) -> 
     if not work:
         page.line("The line does not change.", indent=2)
         return
-    page.line(f"Changeover, {duration(generation.downtime_seconds)} of downtime:", indent=2)
-    page.bullets([change_sentence(change, names) + _price(change) for change in work], indent=4)
+    moved = sum((each.subject, each.action) == (pb.SUBJECT_TASK, pb.ACTION_MOVE) for each in work)
+    moves = f", {count(moved, 'task')} moved" if moved else ""
+    page.line(f"Changeover, {duration(generation.downtime_seconds)} of downtime{moves}:", indent=2)
+    page.bullets(_work_list(work, names), indent=4)
+
+
+def _work_list(work: Sequence[pb.Change], names: Names) -> list[str]:
+    """The same installation at several stations is one entry."""
+    entries: dict[object, list[pb.Change]] = {}
+    for position, change in enumerate(work):
+        installs = change.action == pb.ACTION_INSTALL and change.subject != pb.SUBJECT_TASK
+        key = (change.subject, change.id, change.count) if installs else position
+        entries.setdefault(key, []).append(change)
+    sentences = []
+    for alike in entries.values():
+        sentence = change_sentence(alike[0], names)
+        if len(alike) > 1:
+            stations = _ranges([change.to_station for change in alike])
+            sentence = f"{sentence.rpartition(' at ')[0]} at each of stations {stations}"
+        cost = alike[0].cost
+        sentences.append(f"{sentence} for {money(abs(cost))}" if cost else sentence)
+    return sentences
+
+
+def _ranges(numbers: Sequence[int]) -> str:
+    """1-4, 7, 8."""
+    parts: list[str] = []
+    for _, pairs in itertools.groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        parts += [f"{run[0]}-{run[-1]}"] if len(run) > 2 else run
+    return ", ".join(parts)
 
 
 def show_costs(page: Page, costs: pb.Costs) -> None:
@@ -41,7 +71,3 @@ def show_totals(page: Page, plan: pb.Plan, names: Names, earning: bool) -> None:
 
 def _with_total(amounts: Sequence[float]) -> list[str]:
     return [*map(money, amounts), money(sum(amounts))]
-
-
-def _price(change: pb.Change) -> str:
-    return f" for {money(abs(change.cost))}" if change.cost else ""

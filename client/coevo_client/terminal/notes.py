@@ -27,7 +27,7 @@ def note_faults(faults: Iterable["pb.Fault"]) -> None:
     for fault in faults:
         line = f"{fault.field}: {fault.message}" if fault.field else fault.message
         repeated = repr(fault.value) in fault.message or fault.value in ("", fault.message)
-        lines.append(line if repeated else f"{line} (found: {fault.value})")
+        lines.append(line if repeated else f"{line} (got {fault.value})")
     if len(lines) == 1:
         note(f"Error: {lines[0]}")
         return

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.padding import Padding
 from rich.segment import Segment, Segments
@@ -18,6 +19,7 @@ from coevo_client.terminal.notes import inert
 _MOST_ROWS = 25
 _MOST_ITEMS = 12
 _PIPE_WIDTH = 120
+_LONG_HEADING = 13
 
 
 class Column(NamedTuple):
@@ -66,7 +68,8 @@ class Page:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for heading, cells, justify, whole in kept:
             # Figures stay whole while a column of words can give way.
-            widest = max(map(len, [*heading.split(), *self._first(cells)]))
+            words = heading.split() if len(heading) > _LONG_HEADING else [heading]
+            widest = max(map(cell_len, map(inert, [*words, *self._first(cells)])))
             width = min(widest, self._console.width // 2) if whole or justify == "right" else None
             table.add_column(Text(inert(heading)), justify=justify, overflow="fold", width=width)
         for row in zip(*(self._first(column.cells) for column in kept), strict=True):

@@ -1,0 +1,76 @@
+import json
+
+import grpc
+import pytest
+
+from coevo import v1 as pb
+from coevo_client import read_plan
+from tests.client.support import CASES
+
+THESIS = CASES / "plan_thesis_1.json"
+
+
+def test_a_jobs_life(cli, tmp_path):
+    submit = "jobs", "submit", THESIS, "--idempotency-key", "order 17"
+    job_id = cli(*submit).stdout.strip()
+    assert json.loads(cli(*submit, "--json").stdout)["id"] == job_id
+    assert cli(*submit, "--seed", 1).exit_code == 2
+
+    watched = cli("jobs", "watch", job_id, "-o", "plan.json")
+    assert watched.exit_code == 0
+    assert watched.stdout.startswith(f"Job {job_id} is done.\nOptimal plan: net present cost")
+    job = json.loads(cli("jobs", "get", job_id, "--json").stdout)
+    assert len(read_plan(tmp_path / "plan.json").generations) > 1
+    assert job["response"] == json.loads((tmp_path / "plan.json").read_text())
+
+    assert any(
+        job_id in row and "order 17" in row for row in cli("jobs", "list").stdout.split("\n")
+    )
+    assert cli("jobs", "delete", job_id).exit_code == 0
+    assert cli("jobs", "get", job_id).exit_code == 2
+
+
+def test_cancel(cli):
+    job_id = cli("jobs", "submit", CASES / "plan_100x6.json", "--time-limit", 600).stdout.strip()
+    assert cli("jobs", "cancel", job_id).stdout.startswith(f"Job {job_id} is cancelled.")
+
+
+def test_jobs_need_a_server(run):
+    result = run("jobs", "list")
+    assert (result.exit_code, "COEVO_SERVER" in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("job", "code", "words"),
+    [
+        ({"state": pb.JOB_STATE_QUEUED}, 0, "is queued"),
+        ({"state": pb.JOB_STATE_CANCELLED}, 1, "is cancelled"),
+        ({"state": pb.JOB_STATE_DONE, "response": {"status": pb.STATUS_INFEASIBLE}}, 1, "No plan"),
+        ({"state": pb.JOB_STATE_FAILED, "error": "out of memory"}, 3, "out of memory"),
+    ],
+)
+def test_the_exit_code_follows_the_job(run, scripted, job, code, words):
+    address = scripted(GetJob=lambda *_: pb.GetJobResponse(job=job))
+    result = run("jobs", "get", "j", "--server", address)
+    assert (result.exit_code, words in result.stdout) == (code, True)
+
+
+def test_watching_outlasts_a_broken_connection(run, scripted):
+    states = [pb.JOB_STATE_RUNNING, pb.JOB_STATE_CANCELLED]
+
+    def watch(message, context):
+        yield pb.WatchJobResponse(job={"id": "j", "state": states.pop(0)})
+        if states:
+            context.abort(grpc.StatusCode.UNAVAILABLE, "the server is shutting down")
+
+    result = run("jobs", "watch", "j", "--server", scripted(WatchJob=watch))
+    assert result.stdout == "Job j is cancelled.\n"
+    assert "connection broke" in result.stderr
+
+
+def test_a_shortened_list_says_so(run, scripted):
+    address = scripted(ListJobs=lambda *_: pb.ListJobsResponse(jobs=[{"id": c} for c in "abc"]))
+    for limit, shown in ((2, 2), (3, 3), (0, 3)):
+        result = run("jobs", "list", "--json", "--limit", limit, "--server", address)
+        assert len(json.loads(result.stdout)["jobs"]) == shown
+        assert ("--limit 0" in result.stderr) == (shown < 3)

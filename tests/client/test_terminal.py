@@ -1,0 +1,161 @@
+"""What people read."""
+
+import re
+
+import pytest
+
+from coevo import v1 as pb
+from coevo_client import wording
+from coevo_client.terminal.page import Page
+from coevo_client.terminal.results import show_response
+from tests.client.support import CASES
+
+COSTING = pb.SolveRequest(reconfiguration={"resources": [{"id": "R", "name": "Press"}]})
+FAMILY = {
+    "modules": [
+        {"id": "base", "instances": [{"id": "b"}]},
+        {"id": "arm", "instances": [{"id": "a1", "name": "Padded"}, {"id": "a2", "name": "Bare"}]},
+    ]
+}
+ONE_STATION = [{"centers": 1, "staffed_centers": 1, "tasks": ["base", "arm"]}]
+
+
+@pytest.fixture
+def shown(capsys):
+    def show(request, *generations, full=False, **response):
+        plan = {"generations": generations}
+        answer = pb.SolveResponse(status=pb.STATUS_FEASIBLE, objective=1, plan=plan, **response)
+        show_response(Page(full), pb.SolveRequest(**request), answer)
+        return re.sub(r" +", " ", capsys.readouterr().out)
+
+    return show
+
+
+@pytest.mark.parametrize(
+    ("response", "expected"),
+    [
+        ({"status": pb.STATUS_INFEASIBLE}, "No plan exists: the rules cannot all hold."),
+        (
+            {"status": pb.STATUS_UNKNOWN, "stop_reason": pb.STOP_REASON_TIME_LIMIT},
+            "No plan was found, and none is ruled out. The search reached its time limit.",
+        ),
+        (
+            {"status": pb.STATUS_OPTIMAL, "plan": {}, "objective": 1234.5},
+            "Optimal plan: net present cost 1,234.50. It is proven that no plan is better.",
+        ),
+        (
+            {
+                "status": pb.STATUS_FEASIBLE,
+                "plan": {},
+                "objective": 1e5,
+                "bound": 99999,
+                "gap": 1e-5,
+            },
+            "Valid plan: net present cost 100,000.00. "
+            "A better one may exist, but none below 99,999.00 (gap <0.1%).",
+        ),
+    ],
+)
+def test_verdict(response, expected):
+    assert wording.verdict(COSTING, pb.SolveResponse(**response)) == expected
+
+
+def test_a_saving_is_a_share_of_the_baseline_where_that_is_positive():
+    saving = wording.saving(COSTING, pb.Baseline(name="rebalance", objective=200, gain=50))
+    assert saving.startswith("Saves 50.00 (25%) against rebalancing")
+    gain = wording.saving(pb.SolveRequest(design={}), pb.Baseline(objective=-20, gain=50))
+    assert gain.startswith("Earns 50.00 more than")
+    assert wording.saving(COSTING, pb.Baseline(objective=9, gain=1e-9)).startswith("As good as")
+
+
+def test_changes_are_sentences_with_names():
+    names, tool = wording.Names(COSTING), {"subject": pb.SUBJECT_RESOURCE, "id": "R", "count": 2}
+    move = pb.Change(action=pb.ACTION_MOVE, from_station=1, to_station=3, **tool)
+    end = pb.Change(action=pb.ACTION_REMOVE, subject=pb.SUBJECT_TASK, id="T", from_station=2)
+    assert re.fullmatch(
+        "Move 2 . Press from station 1 to station 3", wording.change_sentence(move, names)
+    )
+    assert wording.change_sentence(end, names) == "End task T at station 2"
+
+
+def test_things_with_one_name_stay_apart():
+    tasks = [{"id": "1", "name": "Screw"}, {"id": "2", "name": "Screw"}, {"id": "3"}]
+    names = wording.Names(pb.SolveRequest(balance={"tasks": tasks}))
+    assert [names.task(id_) for id_ in "123"] == ["Screw (1)", "Screw (2)", "3"]
+
+
+def test_the_thesis_plan_shows_its_line_changes_and_costs(cli):
+    files = CASES / "plan_thesis_2.json", CASES / "plan_thesis_2.printed_plan.json"
+    text = re.sub(r" +", " ", cli("evaluate", *files).stdout)
+    assert text.startswith("Valid plan: net present cost 12,824,668.64.")
+    assert "6 centers at 6 stations, cycle time 10 s" in text
+    assert "- Install 1 center at each of stations 1-6" in text
+    assert re.search(r"Total [\d,.]+ 12,824,668.64\n", text)
+
+
+def test_names_stay_text(shown, cli, write):
+    name = "[red]x[/red] :smile: \x1b[2J\x9b\u202e"
+    request = {"balance": {"tasks": [{"id": "A", "name": name}]}}
+    text = shown(request, {"stations": [{"centers": 1, "tasks": ["A"]}]}, warnings=[name])
+    assert text.count(r"[red]x[/red] :smile: \x1b[2J\x9b\u202e") == 2
+    errors = cli("validate", write("in.json", {name: name})).stderr
+    assert r"[red]x[/red] :smile: \x1b[2J" in errors
+    assert not set(text + errors) & set("\x1b\x9b\u202e")
+
+
+def test_a_large_plan_is_cut_short_unless_asked_for_in_full(shown):
+    stations = [{"centers": 1, "tasks": [f"T{i}_{j}" for j in range(20)]} for i in range(50)]
+    short = shown({"balance": {}}, {"stations": stations})
+    assert "and 25 more (--full shows all)" in short
+    assert "T0_10 and 9 more" in short
+    full = shown({"balance": {}}, {"stations": stations}, full=True)
+    assert len(set(re.findall(r"T\d+_\d+", full))) == 1000
+
+
+def test_a_model_that_overloads_a_station_is_marked(shown):
+    loads = [{"model": "a", "load_seconds": 10}, {"model": "b", "load_seconds": 11}]
+    generation = {"stations": [{"centers": 2, "model_loads": loads}], "cycle_seconds": 5}
+    text = shown({"balance": {"models": [{"id": "b", "name": "Deluxe"}]}}, generation)
+    assert "Station Available a Deluxe\n" in text
+    assert " 1 10 10 * 11\n" in text
+
+
+def test_a_design_shows_its_variants_and_who_buys_nothing(shown):
+    request = {"design": {"family": FAMILY, "survey": {"respondents": [{"name": "Schools"}]}}}
+    variant = {"instances": ["b", "a1"], "share": 0.75, "volume": 1500, "price": 9, "margin": 3000}
+    market = {"no_purchase_share": 0.25, "non_buyers": ["1"]}
+    text = shown(request, {"stations": ONE_STATION, "variants": [variant], "market": market})
+    assert " 1 Padded 75% 1,500 9.00 3,000.00\n" in text
+    assert "Buying nothing: 25% of the market, 1 respondent: Schools" in text
+    assert "Nothing is offered." in shown(request, {})
+
+
+def test_a_portfolio_shows_rates_supply_and_terms(shown):
+    figures = {
+        "oversupply": 0.3,
+        "utilization": 0.5,
+        "station_evenness": 0.6,
+        "supply": {"a1": 0.8},
+    }
+    generation = {"variants": [{"instances": ["b", "a1"], "share": 0.8}], "portfolio": figures}
+    text = shown({"portfolio": {"family": FAMILY, "demand": {"a1": 0.5}}}, generation)
+    assert " 1 Padded 0.8 " in text
+    assert "Oversupply 0.3\n" in text
+    assert " Padded 0.5 0.8\n" in text
+    assert "utilization 0.5, evenness of stations 0.6" in text
+
+
+def test_coevolution_tells_each_generations_story(shown):
+    changes = [
+        {"action": pb.ACTION_RETIRE, "subject": pb.SUBJECT_VARIANT, "instances": ["b", "a2"]},
+        {"action": pb.ACTION_DEVELOP, "subject": pb.SUBJECT_INSTANCE, "id": "a1", "cost": 70},
+    ]
+    money = {"paid": {"margin": 100, "total": 70}, "discounted": {"margin": 50, "total": 35}}
+    first = {"variants": [{"instances": ["b", "a2"]}]}
+    second = {"variants": [{"instances": ["b", "a1"], "launched": True}], "changes": changes}
+    request = {"coevolution": {"family": FAMILY, "generations": [{}, {"name": "Facelift"}]}}
+    before, after = shown(request, first, second | {"costs": money}).split("Generation 2", 1)
+    assert " 1 Bare kept " in before
+    for part in (" 1 Padded launched ", "Retired:\n - Bare\n", "Developed: Padded (70.00)"):
+        assert part in after
+    assert "Generation 2 (Facelift) 100.00 70.00 15.00\n" in after
