@@ -1,0 +1,107 @@
+"""The portfolio problem as the engine sees it."""
+
+import numpy as np
+
+from coevo import v1 as pb
+from coevo_cp.checks.family import ids_of
+from coevo_cp.checks.faults import MAX_VOLUME, Faults
+from coevo_cp.checks.line import check_stations
+from coevo_cp.line.conflicts import line_conflicts
+from coevo_cp.line.workload import read_line, write_line
+from coevo_cp.problems.portfolio import checks
+from coevo_cp.problems.portfolio.annealer import KERNELS
+from coevo_cp.problems.portfolio.case import Case, Mix, Offer
+from coevo_cp.problems.portfolio.evaluate import evaluate
+from coevo_cp.problems.portfolio.search import PortfolioSearch
+from coevo_cp.search.compiled import Kernels
+from coevo_cp.search.explain import explain
+from coevo_cp.search.problem import Evaluation, Problem
+from coevo_cp.search.run import Run
+from coevo_cp.wording import count, listing
+
+
+class Portfolio(Problem[Offer]):
+    maximize = True
+    # The bound allows for the tolerance of every demand, which plans do not use.
+    tolerance = 1e-7
+    check = staticmethod(checks.check)
+
+    def __init__(self, message: pb.Portfolio) -> None:
+        self.message = message
+        self.case = Case(message)
+
+    @staticmethod
+    def kernels() -> list[Kernels]:
+        return [KERNELS]
+
+    def warnings(self) -> list[str]:
+        found, nulls = [], []
+        if not self.case.shares.any():
+            found.append("Nothing is in demand, so the line's efficiency alone decides the plan.")
+        for module in self.message.family.modules:
+            free = [instance.id for instance in module.instances if not instance.seconds]
+            if len(free) == 1 < len(module.instances) and free[0] in self.message.demand:
+                nulls += free
+        if nulls:
+            found.append(
+                f"The demand lists {listing(nulls)}, with no assembly time. Leave out an instance "
+                "that stands for not having a module, or else its supply counts as oversupply."
+            )
+        return found
+
+    def conflicts(self) -> list[pb.Violation]:
+        case, found = self.case, []
+        for id_, options in zip(case.family.module_ids, case.family.options, strict=True):
+            wanted = case.family.names(i for i in options if case.least_supply[i] > 0)
+            if len(wanted) > case.max_variants:
+                why = f", but {listing(wanted)} of {id_} are in demand and need one each"
+                found.append(self._variant_limit(why))
+        return found + line_conflicts(case.lightest_workload())
+
+    def _variant_limit(self, why: str = "") -> pb.Violation:
+        text = f"at most {count(self.case.max_variants, 'variant')} may be on offer{why}"
+        return pb.Violation(code="MAX_VARIANTS", message=text)
+
+    def check_plan(self, plan: pb.Plan, faults: Faults) -> None:
+        check_stations(plan, 1, self.case.assembly.index, "module", faults)
+        ids_of(self.message.family).check_variants(plan, faults)
+        for generation_place, generation in faults.each("generations", plan.generations):
+            for place, variant in generation_place.each("variants", generation.variants):
+                place.number(variant, "share", MAX_VOLUME, -MAX_VOLUME)
+
+    def evaluate(self, plan: pb.Plan) -> Evaluation:
+        return evaluate(self.case, plan.generations[0])
+
+    def to_plan(self, decisions: Offer) -> pb.Plan:
+        out, mix = pb.GenerationPlan(), decisions.mix
+        write_line(self.case.assembly, decisions.line, out)
+        for variant, rate in zip(mix.variants.tolist(), mix.rates.tolist(), strict=True):
+            out.variants.add(instances=self.case.family.names(variant), share=rate)
+        return pb.Plan(generations=[out])
+
+    def to_decisions(self, plan: pb.Plan) -> Offer:
+        given = plan.generations[0]
+        variants = [self.case.family.completed(variant.instances) for variant in given.variants]
+        mix = Mix(np.array(variants, np.int64), np.array([v.share for v in given.variants]))
+        return Offer(mix, read_line(self.case.assembly, given.stations))
+
+    def search(self, run: Run[Offer]) -> None:
+        PortfolioSearch(run, self.case).search()
+        if run.infeasible and not run.any_plan and self.message.HasField("max_variants"):
+            run.announce("looking for the rules that conflict")
+            run.conflicts = self._explain(run)
+
+    def _explain(self, run: Run[Offer]) -> list[pb.Violation]:
+        """The engine's explanation, which knows every rule but the limit on variants."""
+        unlimited = pb.Portfolio()
+        unlimited.CopyFrom(self.message)
+        unlimited.ClearField("max_variants")
+        problem = Portfolio(unlimited)
+        trial = run.subproblem(problem, run.whole_budget.part(0.3, 3.0), any_plan=True)
+        trial.options.method = pb.METHOD_CP_SAT
+        problem.search(trial)
+        if trial.infeasible:
+            return explain(run, Portfolio, unlimited)
+        others = [rule for rule in explain(run, Portfolio, self.message) if rule.code != "NO_PLAN"]
+        why = "" if others else ", and no portfolio of so few meets the demand"
+        return [self._variant_limit(why), *others]
