@@ -82,7 +82,7 @@ def _digest(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
-class Tokens(grpc.aio.ServerInterceptor):  # type: ignore[type-arg]
+class Tokens(grpc.aio.ServerInterceptor):
     """Refuses a call without a known token before its request is read. Health needs none."""
 
     def __init__(self, tokens: list[str], calls: Calls) -> None:

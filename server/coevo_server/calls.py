@@ -81,9 +81,10 @@ class Calls:
             if self.observe is not None:
                 self.observe(method, code.name, seconds)
         if refusal is not None:
-            text, trailers = refusal.text, ((_ID_HEADER, call_id), *refusal.trailers())
+            text, trailers = refusal.text, refusal.trailers()
+            trailers.append((_ID_HEADER, call_id))
             del refusal  # its traceback holds this frame, and so the request, in a cycle
-            await context.abort(code, text, trailers)
+            await context.abort(code, text, tuple(trailers))
 
 
 async def _write(context: Context, message: bytes) -> None:

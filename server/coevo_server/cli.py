@@ -51,8 +51,7 @@ def main() -> None:
         else:
             _serve(read_settings(flags, os.environ), flags.private)
     except StartError as error:
-        print(f"coevo-server: {error}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(_complain(error))
     except KeyboardInterrupt:
         sys.exit(130)
 
@@ -67,12 +66,25 @@ def _serve(settings: Settings, private: bool) -> None:
     os.environ["GRPC_ENABLE_FORK_SUPPORT"] = "0"
     import asyncio
 
+    from coevo_server.logs import log_error
     from coevo_server.serve import serve
 
-    asyncio.run(serve(settings, first, private))
-    # Everything is saved. A thread that waits for a lost database must not hold up the exit.
-    sys.stderr.flush()
+    # No tidy exit of the interpreter: it would wait for DBOS's threads, which wait for good.
+    try:
+        asyncio.new_event_loop().run_until_complete(serve(settings, first, private))
+    except StartError as error:
+        os._exit(_complain(error))
+    except KeyboardInterrupt:
+        os._exit(130)
+    except Exception as error:
+        log_error("internal_error", error)
+        os._exit(1)
     os._exit(0)
+
+
+def _complain(error: StartError) -> int:
+    print(f"coevo-server: {error}", file=sys.stderr, flush=True)
+    return 2
 
 
 def _exit_when_input_closes() -> None:

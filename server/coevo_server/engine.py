@@ -20,6 +20,15 @@ _CHECKS_WAITING = 1024
 _STAGGER_SECONDS = 1.5
 
 
+def share_of_cores(options: pb.Options, cores: int, in_use: int, searches: int) -> int:
+    """All free cores, and at least an even share among the searches, this one included."""
+    # Counted work has to repeat exactly, whatever else is running.
+    if options.HasField("work_limit"):
+        return options.workers or cores
+    share = max(1, cores - in_use, cores // searches)
+    return min(options.workers or share, share)
+
+
 class Engine:
     def __init__(self, settings: Settings, first: Child, private: bool) -> None:
         self.settings = settings
@@ -34,12 +43,13 @@ class Engine:
         self.solvers = Pool(Role.PRIVATE if private else Role.SOLVER, cap, first)
         # A private server mostly gets one call, which its one process can both check and solve.
         self.checkers = self.solvers if private else Pool(Role.CHECKER, cap, None)
+        self.pools = {self.solvers, self.checkers}
         if not private:
             self.checkers.keep(1)
             asyncio.get_running_loop().call_later(_STAGGER_SECONDS, self.solvers.keep, solvers)
 
     async def close(self) -> None:
-        await asyncio.gather(self.solvers.close(), self.checkers.close())
+        await asyncio.gather(*(pool.close() for pool in self.pools))
 
     async def check(self, kind: Kind, payload: bytes, thorough: bool = False) -> Frame:
         """Do any task but a search."""
@@ -61,16 +71,9 @@ class Engine:
     async def turn(self, options: pb.Options, always_wait: bool) -> AsyncIterator[int]:
         """Wait for a solver. Gives the number of cores that the search is to use."""
         async with self.searches.place(always_wait):
-            workers = self._share(options)
+            workers = share_of_cores(options, self.cores, self._cores_in_use, self.searches.taken)
             self._cores_in_use += workers
             try:
                 yield workers
             finally:
                 self._cores_in_use -= workers
-
-    def _share(self, options: pb.Options) -> int:
-        # Counted work has to repeat exactly, whatever else is running.
-        if options.HasField("work_limit"):
-            return options.workers or self.cores
-        share = max(1, self.cores - self._cores_in_use, self.cores // self.searches.taken)
-        return min(options.workers or share, share)

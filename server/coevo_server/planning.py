@@ -74,8 +74,7 @@ class Planning:
     async def _solve(self, request: bytes, context: Context) -> bytes:
         search, answer_by = await self._start(request, context)
         try:
-            while _goes_on(search, answer_by):
-                await search.news(_until(answer_by))
+            await search.wait(_until(answer_by))
             return self._answer(search)
         finally:
             self._forget(search)
@@ -83,7 +82,7 @@ class Planning:
     async def _solve_stream(self, request: bytes, context: Context) -> AsyncGenerator[bytes, None]:
         search, answer_by = await self._start(request, context)
         try:
-            while _goes_on(search, answer_by):
+            while not search.ended and (answer_by is None or time.monotonic() < answer_by):
                 for kind, message in (await search.news(_until(answer_by))).items():
                     yield _event(kind, message)
             yield _event(Kind.RESULT, self._answer(search))
@@ -118,7 +117,3 @@ class Planning:
 
 def _until(moment: float | None) -> float | None:
     return None if moment is None else moment - time.monotonic()
-
-
-def _goes_on(search: Search, answer_by: float | None) -> bool:
-    return not search.ended and (answer_by is None or time.monotonic() < answer_by)

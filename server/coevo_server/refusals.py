@@ -19,7 +19,7 @@ class Refusal(Exception):
         super().__init__(text)
         self.code, self.text, self.detail = code, _shorten(text, 400), detail
 
-    def trailers(self) -> list[tuple[str, bytes]]:
+    def trailers(self) -> list[tuple[str, str | bytes]]:
         if self.detail is None:
             return []
         status = status_pb2.Status(code=self.code.value[0], message=self.text)
@@ -66,6 +66,11 @@ def busy(text: str, retry_seconds: float) -> Refusal:
     detail.retry_delay.FromMilliseconds(round(retry_seconds * 1000))
     text = f"{text}; try again in {retry_seconds:.1f} s"
     return Refusal(StatusCode.RESOURCE_EXHAUSTED, text, detail)
+
+
+def no_such_job() -> Refusal:
+    """Also for another caller's job, so that its existence is not given away."""
+    return Refusal(StatusCode.NOT_FOUND, "there is no such job for this caller")
 
 
 def shutting_down() -> Refusal:

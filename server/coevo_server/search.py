@@ -48,6 +48,11 @@ class Search:
         news, self._news = self._news, {}
         return news
 
+    async def wait(self, timeout: float | None) -> bool:
+        """Wait for the end. Returns whether it came."""
+        await asyncio.wait([self._task], timeout=timeout)
+        return self.ended
+
     def cancel(self) -> None:
         """End the search. The solver is free, and `ended` true, within a second."""
         if not self._task.cancelling():
@@ -55,7 +60,7 @@ class Search:
 
     async def stop(self) -> None:
         self.cancel()
-        await asyncio.wait([self._task])
+        await self.wait(None)
 
     def failure(self) -> BaseException | None:
         return self._task.exception() if self.ended and not self._task.cancelled() else None
@@ -67,13 +72,13 @@ class Search:
             return self.so_far(pb.STOP_REASON_SOLVER_FAILED, failure_warning(failure))
         return self._task.result()
 
-    def so_far(self, reason: pb.StopReason, warning: str) -> bytes:
+    def so_far(self, reason: pb.StopReason, *warnings: str) -> bytes:
         """The response of a search that was cut short."""
         if self.result is not None and not self.result.facts["cancelled"]:
             return self.result.payload
         known = self.best if self.result is None else self.result.payload
         ending = pb.SolveResponse(stop_reason=reason, solve_seconds=self.seconds)
-        ending.warnings.append(warning)
+        ending.warnings.extend(warnings)
         if known is None:
             ending.status = pb.STATUS_UNKNOWN
         return (known or b"") + ending.SerializeToString()
@@ -88,7 +93,6 @@ class Search:
     ) -> bytes:
         async with engine.turn(options, always_wait) as workers:
             self.started, seconds = time.monotonic(), engine.time_limit(options)
-            self._changed.set()
             facts = {"seconds": seconds, "end_by": end_by, "workers": workers}
             left = max(0.0, (end_by or math.inf) - self.started)
             patience = min(seconds, left) + engine.settings.overrun_seconds

@@ -4,6 +4,7 @@ import asyncio
 import os
 import signal
 import socket
+from typing import Any
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
@@ -13,6 +14,7 @@ from coevo.v1 import service_pb2
 from coevo_server import access, logs
 from coevo_server.calls import Calls
 from coevo_server.engine import Engine
+from coevo_server.jobs.service import Jobs
 from coevo_server.planning import Planning
 from coevo_server.settings import Address, Settings, StartError
 from coevo_server.workers.spawn import Child
@@ -55,39 +57,71 @@ def _why_not(address: Address) -> str:
     return "gRPC could not bind it"
 
 
+class _Server:
+    def __init__(self, settings: Settings, first: Child, private: bool) -> None:
+        tokens = access.read_tokens(settings, os.environ, private)
+        credentials = access.read_credentials(settings)
+        access.check_exposure(settings, tokens)
+        self._settings = settings
+        self._calls = Calls()
+        guard = access.Tokens(tokens, self._calls)
+        main = grpc.aio.server(interceptors=[guard], options=_options(settings))
+        self._listeners = [main]
+        self.addresses = {"address": _bind(main, settings.listen, credentials)}
+        if settings.health_listen:
+            self._listeners.append(grpc.aio.server(options=[("grpc.so_reuseport", 0)]))
+            self.addresses["health"] = _bind(self._listeners[-1], settings.health_listen)
+        self._engine = Engine(settings, first, private)
+        self._planning = Planning(self._engine)
+        self._jobs = Jobs(self._engine, guard.owner)
+        handlers = self._planning.handlers(self._calls) | self._jobs.handlers(self._calls)
+        main.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(_SERVICE, handlers)])
+        names = [_SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME]
+        reflection.enable_server_reflection(names, main)
+        self._health = health.aio.HealthServicer()
+        for listener in self._listeners:
+            health_pb2_grpc.add_HealthServicer_to_server(self._health, listener)
+
+    async def start(self) -> None:
+        if self._settings.metrics_listen:
+            from coevo_server.metrics import Metrics
+
+            metrics = Metrics(self._engine, self._jobs)
+            self.addresses["metrics"] = metrics.serve(self._settings.metrics_listen)
+            self._calls.observe = metrics.observe
+        if self._settings.database is not None:
+            await self._jobs.opened()  # a database that was asked for has to work
+        await self._health.set(_SERVICE, health_pb2.HealthCheckResponse.SERVING)
+        for listener in self._listeners:
+            await listener.start()
+
+    async def drain(self, hurry: asyncio.Event) -> None:
+        """Refuse new calls, give running ones time to end, then answer them with what there is."""
+        self._calls.draining = True
+        await self._health.enter_graceful_shutdown()
+        self._planning.turn_away_waiting()
+        await asyncio.gather(
+            self._jobs.close(), self._calls.finished(self._settings.drain_seconds, hurry)
+        )
+        self._planning.stop_searches()
+        await self._calls.finished(1.5)
+        await asyncio.gather(*(listener.stop(0.5) for listener in self._listeners))
+        await self._engine.close()
+
+
 async def serve(settings: Settings, first: Child, private: bool) -> None:
     logs.set_up(settings.log_level)
-    tokens = access.read_tokens(settings, os.environ, private)
-    credentials = access.read_credentials(settings)
-    access.check_exposure(settings, tokens)
-    calls = Calls()
-    guard = access.Tokens(tokens, calls)
-    server = grpc.aio.server(interceptors=[guard], options=_options(settings))
-    address = _bind(server, settings.listen, credentials)
-    engine = Engine(settings, first, private)
-    planning = Planning(engine)
-    server.add_generic_rpc_handlers(
-        [grpc.method_handlers_generic_handler(_SERVICE, planning.handlers(calls))]
-    )
-    status = health.aio.HealthServicer()
-    health_pb2_grpc.add_HealthServicer_to_server(status, server)
-    await status.set(_SERVICE, health_pb2.HealthCheckResponse.SERVING)
-    names = [_SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME]
-    reflection.enable_server_reflection(names, server)
-    stop = asyncio.Event()
-    for number in [signal.SIGTERM] if private else [signal.SIGTERM, signal.SIGINT]:
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    server = _Server(settings, first, private)
     await server.start()
+    signalled = asyncio.Event()
+    for number in [signal.SIGTERM] if private else [signal.SIGTERM, signal.SIGINT]:
+        asyncio.get_running_loop().add_signal_handler(number, signalled.set)
     if private:
-        print(address, flush=True)
-    logs.log("listening", address=str(address))
-    await stop.wait()
-    stop.clear()
-    calls.draining = True
-    await status.enter_graceful_shutdown()
-    planning.turn_away_waiting()
-    await calls.finished(settings.drain_seconds, hurry=stop)
-    planning.stop_searches()
-    await calls.finished(1.5)
-    await server.stop(0.5)
-    await engine.close()
+        print(server.addresses["address"], flush=True)
+    addresses: dict[str, Any] = {name: str(place) for name, place in server.addresses.items()}
+    logs.log("listening", **addresses)
+    await signalled.wait()
+    signalled.clear()
+    logs.log("draining")
+    await server.drain(hurry=signalled)
+    logs.log("stopped")

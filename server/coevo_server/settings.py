@@ -137,7 +137,7 @@ class Settings:
         30, _number(float, 0, 36_500), "DAYS", "delete a job this long after it ends; 0: never"
     )
     takeover_seconds: float = _setting(
-        30, _number(float, 1), "SECONDS", "silence after which others take this server's jobs"
+        15, _number(float, 1), "SECONDS", "silence after which others take this server's jobs"
     )
     log_level: str = _setting("info", _LEVEL, "LEVEL", "info, warning or error")
 
@@ -171,7 +171,7 @@ def _values(kind: type, flags: argparse.Namespace, environ: Mapping[str, str]) -
     for field in _fields(kind):
         source, text = flag(field.name), getattr(flags, field.name)
         if text is None:
-            source, text = variable(field.name), environ.get(variable(field.name)) or None
+            source, text = variable(field.name), environ.get(variable(field.name))
         if text is None:
             continue
         # An unset shell variable in `--token-file "$FILE"` must not switch authentication off.

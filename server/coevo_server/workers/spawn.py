@@ -30,7 +30,7 @@ def spawn(role: Role) -> Child:
     with theirs:
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", "coevo_server.workers.main", role, str(os.getpid())],
-            stdin=theirs,
+            stdin=theirs.fileno(),
             stdout=subprocess.DEVNULL,
             # BLAS would start a thread for each core of the machine, whatever the search's share.
             env={"OPENBLAS_NUM_THREADS": "1", **environ},

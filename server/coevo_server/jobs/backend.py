@@ -1,0 +1,94 @@
+"""The open job database with its workers. Importing this module loads DBOS, which is slow."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import AsyncGenerator
+
+from sqlalchemy.exc import DBAPIError
+
+from coevo import v1 as pb
+from coevo_server.engine import Engine
+from coevo_server.jobs.database import open_database
+from coevo_server.jobs.keeper import Keeper
+from coevo_server.jobs.runner import Runner
+from coevo_server.jobs.store import UNFINISHED, Store
+from coevo_server.jobs.threads import DatabaseDown, in_thread
+from coevo_server.jobs.workflows import Workflows
+from coevo_server.logs import log, log_error
+from coevo_server.refusals import shutting_down
+from coevo_server.settings import StartError
+
+_WATCH_SECONDS = 0.1
+# After this long a cancelled job ends with its saved plan: its server may be dead.
+_CANCEL_SECONDS = 2.0
+_DRAIN_SECONDS = 3.0
+
+
+class Backend:
+    def __init__(self, engine: Engine, loop: asyncio.AbstractEventLoop) -> None:
+        """Blocks, so it is called on a thread. Raises StartError."""
+        settings, solvers = engine.settings, engine.searches.places
+        places = min(solvers, settings.job_solvers or max(1, solvers - 1))
+        database = open_database(settings.database)
+        workflows = Workflows(database)
+        self._store = Store(database, workflows.enqueue, settings.max_pending_jobs)
+        self._runner = Runner(engine, self._store, places)
+        self._closing = False
+        self.keeper = Keeper(database, workflows, settings)
+
+        def search(job_id: str) -> None:
+            try:
+                asyncio.run_coroutine_threadsafe(self._runner.run(job_id), loop).result()
+            except Exception as error:  # the keeper queues the job again
+                log_error("job_error", error, job_id=job_id)
+
+        try:
+            self.keeper.beat()
+            workflows.launch(search, places)
+        except DBAPIError as error:
+            cause = str(error.orig).partition("\n")[0]
+            raise StartError(f"cannot set up the job queue: {cause}") from None
+        self.keeper.start()
+        log("jobs_ready", database=database.engine.dialect.name, server=database.server)
+
+    async def close(self) -> None:
+        """Save the running jobs and give them back to the queue."""
+        self._closing = True
+        with contextlib.suppress(TimeoutError, DatabaseDown):
+            async with asyncio.timeout(_DRAIN_SECONDS):
+                await self._runner.drain()
+                await in_thread(self.keeper.leave)
+
+    async def submit(self, owner: str, key: str, digest: str, request: bytes) -> pb.Job:
+        return await in_thread(self._store.submit, owner, key, digest, request)
+
+    async def get(self, owner: str, job_id: str) -> pb.Job:
+        return await in_thread(self._store.get, owner, job_id)
+
+    async def page(self, owner: str, size: int, after: tuple[int, str] | None) -> list[pb.Job]:
+        return await in_thread(self._store.page, owner, size, after)
+
+    async def delete(self, owner: str, job_id: str) -> None:
+        await in_thread(self._store.delete, owner, job_id)
+
+    async def cancel(self, owner: str, job_id: str) -> pb.Job:
+        patience = time.monotonic() + _CANCEL_SECONDS
+        while True:
+            job = await in_thread(self._store.cancel, owner, job_id, time.monotonic() < patience)
+            if job.state not in UNFINISHED:
+                return job
+            await asyncio.sleep(_WATCH_SECONDS)
+
+    async def watch(self, owner: str, job_id: str) -> AsyncGenerator[pb.Job, None]:
+        while True:
+            job = await self.get(owner, job_id)
+            yield job
+            if job.state not in UNFINISHED:
+                return
+            seen, since = job.update_time.ToMicroseconds(), time.monotonic()
+            while await in_thread(self._store.updated, owner, job_id) == seen:
+                if self._closing:
+                    raise shutting_down()
+                # A job that has been quiet for long is looked at less often.
+                await asyncio.sleep(min(0.5, _WATCH_SECONDS + (time.monotonic() - since) / 50))

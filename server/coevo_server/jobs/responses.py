@@ -1,0 +1,62 @@
+"""What an interrupted search hands to the next attempt, and how the two responses are joined."""
+
+from coevo import v1 as pb
+
+_RESUMED = "The search was interrupted, and went on from its best plan."
+
+
+def without_plans(response: pb.SolveResponse) -> pb.SolveResponse:
+    summary = pb.SolveResponse()
+    summary.CopyFrom(response)
+    summary.ClearField("plan")
+    for baseline in summary.baselines:
+        baseline.ClearField("plan")
+    return summary
+
+
+def resumed(request: bytes, earlier: pb.SolveResponse | None) -> tuple[bytes, pb.Options]:
+    """The request that goes on from `earlier`, and its options without the start plan."""
+    message = pb.SolveRequest.FromString(request)
+    if earlier is not None and earlier.HasField("plan") and not repeats_exactly(message.options):
+        message.options.start_plan.CopyFrom(earlier.plan)
+        request = message.SerializeToString()
+    message.options.ClearField("start_plan")
+    return request, pb.Options.FromString(message.options.SerializeToString())
+
+
+def repeats_exactly(options: pb.Options) -> bool:
+    """Such a search starts over, since its result may not depend on an interruption."""
+    return options.HasField("work_limit")
+
+
+def joined(earlier: pb.SolveResponse | None, later: pb.SolveResponse) -> pb.SolveResponse:
+    """`later`, completed with the plan, bound and baselines of `earlier` where those are better."""
+    if earlier is None or not earlier.HasField("plan"):
+        return later
+    sign = -1 if earlier.sense == pb.SENSE_MAXIMIZE else 1
+    later.sense, later.method = earlier.sense, later.method or earlier.method
+    if not later.HasField("plan") or sign * later.objective > sign * earlier.objective:
+        later.plan.CopyFrom(earlier.plan)
+        later.objective, later.found_by = earlier.objective, earlier.found_by
+        later.warnings.extend([text for text in earlier.warnings if text not in later.warnings])
+        if later.status != pb.STATUS_OPTIMAL:
+            later.status = earlier.status
+    bounds = [sign * response.bound for response in (earlier, later) if response.HasField("bound")]
+    if bounds and later.status != pb.STATUS_OPTIMAL:
+        later.bound = sign * min(max(bounds), sign * later.objective)
+        larger = max(abs(later.objective), abs(later.bound))
+        later.gap = abs(later.objective - later.bound) / larger if larger else 0
+    for old in earlier.baselines:
+        new = next((baseline for baseline in later.baselines if baseline.name == old.name), None)
+        if new is None:
+            later.baselines.append(old)
+        elif sign * old.objective < sign * new.objective:
+            new.CopyFrom(old)
+    for baseline in later.baselines:
+        baseline.gain = max(0.0, sign * (baseline.objective - later.objective))
+    return later
+
+
+def note_interruption(response: pb.SolveResponse) -> None:
+    if _RESUMED not in response.warnings:
+        response.warnings.append(_RESUMED)

@@ -1,0 +1,146 @@
+"""The calls on jobs. The database opens in the background, so other calls need not wait."""
+
+import asyncio
+import logging
+import re
+from collections.abc import AsyncGenerator, Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import grpc
+from google.protobuf.message import DecodeError, Message
+
+from coevo import v1 as pb
+from coevo_server.calls import Calls, Context
+from coevo_server.engine import Engine
+from coevo_server.logs import log, log_error
+from coevo_server.refusals import Refusal, invalid_field, no_such_job
+from coevo_server.settings import StartError
+from coevo_server.workers.frames import Kind
+
+if TYPE_CHECKING:
+    from coevo_server.jobs.backend import Backend
+
+M = TypeVar("M", bound=Message)
+
+_JOB_ID = "[0-9a-f]{32}"
+_DEFAULT_PAGE, _LARGEST_PAGE = 50, 1000
+
+
+def _parse(kind: type[M], request: bytes) -> M:
+    try:
+        return kind.FromString(request)
+    except DecodeError:
+        text = f"the bytes are not a {kind.DESCRIPTOR.full_name} message"
+        raise invalid_field("request", "MALFORMED", text) from None
+
+
+def _sound(job_id: str) -> str:
+    if not job_id:
+        raise invalid_field("id", "MISSING", "is required")
+    if not re.fullmatch(_JOB_ID, job_id):
+        raise no_such_job()
+    return job_id
+
+
+def _page_start(token: str) -> tuple[int, str] | None:
+    if match := re.fullmatch(f"([0-9]{{1,18}})-({_JOB_ID})", token):
+        return int(match[1]), match[2]
+    if token:
+        raise invalid_field("page_token", "INVALID_TOKEN", "is not a page's next_page_token", token)
+    return None
+
+
+def _load(engine: Engine, loop: asyncio.AbstractEventLoop) -> "Backend":
+    from coevo_server.jobs.backend import Backend
+
+    return Backend(engine, loop)
+
+
+class Jobs:
+    def __init__(self, engine: Engine, owner: Callable[[Context], str]) -> None:
+        self.backend: Backend | None = None
+        self._engine = engine
+        self._owner = owner
+        self._why_not = "it runs without a database"
+        self._opening = asyncio.create_task(self._open())
+
+    async def opened(self) -> None:
+        await asyncio.shield(self._opening)
+
+    async def close(self) -> None:
+        await self.opened()
+        if self.backend is not None:
+            await self.backend.close()
+
+    def handlers(self, calls: Calls) -> dict[str, "grpc.RpcMethodHandler[Any, Any]"]:
+        return {
+            "SubmitJob": calls.unary("SubmitJob", self._submit),
+            "GetJob": calls.unary("GetJob", self._get),
+            "WatchJob": calls.stream("WatchJob", self._watch),
+            "CancelJob": calls.unary("CancelJob", self._cancel),
+            "ListJobs": calls.unary("ListJobs", self._list),
+            "DeleteJob": calls.unary("DeleteJob", self._delete),
+        }
+
+    async def _open(self) -> None:
+        setting = self._engine.settings.database
+        if setting == "none":
+            return
+        try:
+            self.backend = await asyncio.to_thread(_load, self._engine, asyncio.get_running_loop())
+        except Exception as error:
+            if setting is not None:
+                raise
+            # Nobody asked for this database, so the server is still of use without it.
+            self._why_not = "its default database could not be opened; start it with --database"
+            if isinstance(error, StartError):
+                log("jobs_off", logging.WARNING, cause=str(error))
+            else:
+                log_error("jobs_off", error)
+
+    async def _ready(self) -> "Backend":
+        await self.opened()
+        if self.backend is None:
+            text = f"this server keeps no jobs: {self._why_not}"
+            raise Refusal(grpc.StatusCode.FAILED_PRECONDITION, text)
+        return self.backend
+
+    async def _submit(self, request: bytes, context: Context) -> bytes:
+        backend = await self._ready()
+        checked = await self._engine.check(Kind.ADMIT_JOB, request)
+        key, digest = checked.facts["key"], checked.facts["digest"]
+        job = await backend.submit(self._owner(context), key, digest, checked.payload)
+        log("job_submitted", job_id=job.id)
+        return pb.SubmitJobResponse(job=job).SerializeToString()
+
+    async def _get(self, request: bytes, context: Context) -> bytes:
+        backend = await self._ready()
+        job = await backend.get(self._owner(context), _sound(_parse(pb.GetJobRequest, request).id))
+        return pb.GetJobResponse(job=job).SerializeToString()
+
+    async def _watch(self, request: bytes, context: Context) -> AsyncGenerator[bytes, None]:
+        backend, job_id = await self._ready(), _sound(_parse(pb.WatchJobRequest, request).id)
+        async for job in backend.watch(self._owner(context), job_id):
+            yield pb.WatchJobResponse(job=job).SerializeToString()
+
+    async def _cancel(self, request: bytes, context: Context) -> bytes:
+        backend, job_id = await self._ready(), _sound(_parse(pb.CancelJobRequest, request).id)
+        job = await backend.cancel(self._owner(context), job_id)
+        return pb.CancelJobResponse(job=job).SerializeToString()
+
+    async def _delete(self, request: bytes, context: Context) -> bytes:
+        backend, job_id = await self._ready(), _sound(_parse(pb.DeleteJobRequest, request).id)
+        await backend.delete(self._owner(context), job_id)
+        return pb.DeleteJobResponse().SerializeToString()
+
+    async def _list(self, request: bytes, context: Context) -> bytes:
+        backend, call = await self._ready(), _parse(pb.ListJobsRequest, request)
+        if call.page_size < 0:
+            raise invalid_field("page_size", "NEGATIVE", "must not be negative", call.page_size)
+        size = min(call.page_size or _DEFAULT_PAGE, _LARGEST_PAGE)
+        jobs = await backend.page(self._owner(context), size + 1, _page_start(call.page_token))
+        page = pb.ListJobsResponse(jobs=jobs[:size])
+        if len(jobs) > size:
+            last = page.jobs[-1]
+            page.next_page_token = f"{last.create_time.ToMicroseconds()}-{last.id}"
+        return page.SerializeToString()

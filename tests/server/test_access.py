@@ -1,0 +1,117 @@
+import subprocess
+
+import grpc
+import pytest
+from grpc import StatusCode
+from grpc_reflection.v1alpha import reflection_pb2_grpc
+
+from coevo import v1 as pb
+from coevo.v1 import service_pb2
+from coevo.v1.service_pb2_grpc import PlanningServiceStub
+from coevo_server.access import check_exposure
+from coevo_server.settings import Address, Settings, StartError
+from tests.server.harness import CHANNEL_OPTIONS, Server, bearer, quick, refused, run
+
+METHODS = service_pb2.DESCRIPTOR.services_by_name["PlanningService"].methods_by_name
+ANNA, BERT = bearer("token-of-anna"), bearer("token-of-bert")
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("access")
+    (folder / "tokens").write_bytes(b"\xef\xbb\xbf# the ERP\r\ntoken-of-anna\r\n\r\n")
+    access = {"token_file": "tokens", "COEVO_TOKENS": "token-of-bert, token-of-cleo"}
+    with Server(folder, database="jobs.sqlite", **access) as running:
+        yield running
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_call_needs_a_known_token(server, method):
+    request = getattr(pb, METHODS[method].input_type.name)()
+    wrong = [bearer("token-of-ann"), bearer(""), bearer("# the ERP")]
+    for metadata in [None, *wrong, [("authorization", "Basic token-of-anna")]]:
+        refused(
+            StatusCode.UNAUTHENTICATED, getattr(server.stub, method), request, metadata=metadata
+        )
+
+
+def test_health_needs_no_token_and_reflection_does(server):
+    assert server.health() == "SERVING"
+    reflect = reflection_pb2_grpc.ServerReflectionStub(server.channel).ServerReflectionInfo
+    refused(StatusCode.UNAUTHENTICATED, reflect, iter([]))
+    assert list(reflect(iter([]), metadata=ANNA)) == []
+
+
+def test_a_job_belongs_to_its_token(server):
+    job = server.submit(quick(), "order-1", metadata=ANNA)
+    for method in ("GetJob", "WatchJob", "CancelJob", "DeleteJob"):
+        request = getattr(pb, f"{method}Request")(id=job.id)
+        refused(StatusCode.NOT_FOUND, getattr(server.stub, method), request, metadata=BERT)
+    assert not server.stub.ListJobs(pb.ListJobsRequest(), metadata=BERT).jobs
+    assert server.submit(quick(), "order-1", metadata=BERT).id != job.id
+    watched = list(server.stub.WatchJob(pb.WatchJobRequest(id=job.id), metadata=ANNA))
+    assert watched[-1].job.state == pb.JOB_STATE_DONE
+
+    for file in server.log_file.parent.iterdir():
+        assert file.name == "tokens" or b"token-of" not in file.read_bytes()
+    assert not any("COEVO_TOKENS" in child.environ() for child in server.solvers())
+
+
+def certificate(folder, name):
+    """A self-signed certificate, which is its own authority."""
+    key, cert = folder / f"{name}.key", folder / f"{name}.pem"
+    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
+    command += f" -subj /CN={name} -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(
+        [*command.split(), "-keyout", key, "-out", cert], check=True, capture_output=True
+    )
+    return key, cert
+
+
+def test_tls_with_client_certificates(tmp_path):
+    (key, cert), known, unknown = (certificate(tmp_path, n) for n in ("server", "erp", "stranger"))
+    tls = {"tls_key": key, "tls_cert": cert, "tls_client_ca": known[1]}
+    with Server(tmp_path, health_listen="127.0.0.1:0", **tls) as server:
+
+        def validate(*identity):
+            files = (file.read_bytes() for file in (cert, *identity))
+            credentials = grpc.ssl_channel_credentials(*files)
+            with grpc.secure_channel(server.address, credentials, CHANNEL_OPTIONS) as channel:
+                return PlanningServiceStub(channel).Validate(quick(), timeout=30)
+
+        assert not validate(*known).faults
+        refused(StatusCode.UNAVAILABLE, validate)
+        refused(StatusCode.UNAVAILABLE, validate, *unknown)
+        refused(StatusCode.UNAVAILABLE, server.stub.Validate, quick())
+
+        plain = server.listening["health"]
+        assert run("--check-health", COEVO_HEALTH_LISTEN=plain).returncode == 0
+        with grpc.insecure_channel(plain, CHANNEL_OPTIONS) as channel:
+            refused(StatusCode.UNIMPLEMENTED, PlanningServiceStub(channel).Validate, quick())
+
+    mismatched = run("--listen=127.0.0.1:0", "--tls-cert", cert, "--tls-key", known[0])
+    assert mismatched.returncode == 2
+    assert "not a PEM certificate and its unencrypted key" in mismatched.stderr
+
+
+@pytest.mark.parametrize(
+    ("host", "settings", "tokens", "lacks"),
+    [
+        ("127.0.0.1", {}, [], None),
+        ("::1", {}, [], None),
+        ("localhost", {}, [], None),
+        ("0.0.0.0", {}, [], "TLS .* and authentication"),
+        ("::", {}, ["token"], "needs TLS"),
+        ("plant.example", {"tls_cert": "c"}, [], "needs authentication"),
+        ("0.0.0.0", {"tls_cert": "c"}, ["token"], None),
+        ("0.0.0.0", {"tls_cert": "c", "tls_client_ca": "a"}, [], None),
+        ("0.0.0.0", {"insecure": True}, [], None),
+    ],
+)
+def test_what_listening_beyond_loopback_needs(host, settings, tokens, lacks):
+    settings = Settings(listen=Address(host, 0), **settings)
+    if lacks is None:
+        assert check_exposure(settings, tokens) is None
+    else:
+        with pytest.raises(StartError, match=lacks):
+            check_exposure(settings, tokens)

@@ -1,0 +1,52 @@
+import pytest
+from grpc import StatusCode
+
+from coevo import v1 as pb
+from coevo_server.settings import Limits
+from coevo_server.workers.limits import exceeded
+from tests.server.harness import Server, case, endless, faults, quick, refused
+
+
+@pytest.mark.parametrize(
+    ("name", "limit", "field"),
+    [
+        ("plan_thesis_1", "max_tasks", "reconfiguration.tasks"),
+        ("plan_thesis_1", "max_generations", "reconfiguration.generations"),
+        ("balance_mixed", "max_tasks", "balance.tasks"),
+        ("portfolio_chair", "max_tasks", "portfolio.family.modules"),
+        ("design_chair", "max_instances", "design.family.modules"),
+        ("design_chair", "max_respondents", "design.survey.respondents"),
+        ("coevolve_small", "max_respondents", "coevolution.generations[0].survey.respondents"),
+        ("coevolve_small", "max_generations", "coevolution.generations"),
+    ],
+)
+def test_a_request_at_a_limit_passes_and_one_past_it_does_not(name, limit, field):
+    found = exceeded(case(name), Limits(**{limit: 1}))
+    assert (found[0].field, found[0].code) == (field, "LIMIT_EXCEEDED")
+    size = max(int(fault.value) for fault in found)
+    assert exceeded(case(name), Limits(**{limit: size - 1}))
+    assert not exceeded(case(name), Limits(**{limit: size}))
+
+
+def test_every_call_enforces_the_limits(tmp_path):
+    limits = {"max_message_mb": 1, "max_time_seconds": 0.5, "COEVO_MAX_TASKS": 30}
+    with Server(tmp_path, database="jobs.sqlite", **limits) as server:
+        stub, large = server.stub, endless(0.5)
+        large.reconfiguration.tasks.add()  # faulty too, but only its size is looked at
+        expected = [("reconfiguration.tasks", "LIMIT_EXCEEDED")]
+        assert faults(stub.Solve, large) == faults(stub.SolveStream, large) == expected
+        assert faults(stub.Evaluate, pb.EvaluateRequest(request=large)) == expected
+        assert (
+            faults(stub.ListConfigurations, pb.ListConfigurationsRequest(request=large)) == expected
+        )
+        assert faults(server.submit, large) == expected
+        assert [(fault.field, fault.code) for fault in stub.Validate(large).faults] == expected
+
+        assert faults(stub.Solve, endless(1)) == [("options.time_limit_seconds", "LIMIT_EXCEEDED")]
+        unlimited = endless()
+        unlimited.options.ClearField("time_limit_seconds")
+        assert stub.Solve(unlimited).solve_seconds < 20
+
+        bulky = quick()
+        bulky.reconfiguration.tasks[0].name = "x" * 2**20
+        refused(StatusCode.RESOURCE_EXHAUSTED, stub.Solve, bulky)
