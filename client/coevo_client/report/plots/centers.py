@@ -8,7 +8,7 @@ from coevo_client.report.plots.canvas import FONT, WIDTH, Canvas, bands, brief
 from coevo_client.wording import count
 
 _LEFT, _HEAD, _PADDING = 190, 22, 9
-_BAND = 28
+_BAND = 25
 _MOST_SQUARES = 8
 _ROWS_A_PIECE = 6
 
@@ -60,8 +60,12 @@ def _station(
     marks, height = place.center_marks, pitch * _squares(place)
     tooltip = f"Station {place.number}: {count(place.figures.centers, 'center')}"
     top, side = middle - height / 2, pitch - 3
-    if sum(marks.values()) > _MOST_SQUARES:
-        width = min(slot - 2, 60)
+    numbered = sum(marks.values()) > _MOST_SQUARES
+    width = min(slot - 9, 60) if numbered else pitch + 4
+    if place.resource_changes and not place.closed:
+        corner = f"M{x + width / 2 + 4.5:.1f} {middle - 12:.1f}"
+        canvas.shape("path", "retooled", "Tools change", d=f"{corner}l4 4.5-4 4.5-4-4.5z")
+    if numbered:
         change = f"{place.center_change:+}" if place.center_change else ""
         lines = [text.shorten(n, width, FONT) for n in (brief(place.figures.centers), change) if n]
         canvas.box("center", x - width / 2, top, width, height, tooltip)
@@ -69,7 +73,7 @@ def _station(
         return
     if not place.closed:
         style = "outline frame" if place.broken else "frame"
-        canvas.box(style, x - pitch / 2 - 2, top - 2, pitch + 4, height + 4)
+        canvas.box(style, x - width / 2, top - 2, width, height + 4)
     for row, mark in enumerate(mark for mark, units in marks.items() for _ in range(units)):
         y = top + pitch * (row + 0.5)
         canvas.box(mark, x - side / 2, y - side / 2, side, side, tooltip)

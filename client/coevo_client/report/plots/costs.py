@@ -9,7 +9,7 @@ from coevo_client.report.money import Account, Ledger
 from coevo_client.report.plots.canvas import FONT, WIDTH, Canvas, brief, ticks
 from coevo_client.wording import money
 
-_LEFT, _HEAD, _ROW = 310, 24, 21
+_LEFT, _HEAD, _ROW = 330, 24, 21
 
 
 @dataclass(frozen=True)

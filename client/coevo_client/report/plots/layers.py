@@ -10,6 +10,7 @@ from statistics import fmean
 from coevo_client.report.generation import StationView, TaskView
 
 _SWEEPS = 6
+_MOST_STRETCH = 2
 _WAYPOINT_WIDTH = 12
 
 
@@ -49,6 +50,7 @@ def lay_out(
                 if near or not sweep:
                     point.x = fmean([other.x for other in near] or [room / 2])
             _spread(row.points, task_width, room)
+    _stretch([point for row in rows for point in row.points], task_width, room)
     return rows
 
 
@@ -115,3 +117,12 @@ def _spread(points: list[Point], task_width: float, room: float) -> None:
     shifts = [min(max(wish / size, 0), room - used) for wish, size in pools for _ in range(size)]
     for point, x, shift in zip(points, packed, shifts, strict=True):
         point.x = x + shift
+
+
+def _stretch(points: list[Point], task_width: float, room: float) -> None:
+    """Center a narrow graph, and loosen it."""
+    low, high = min(point.x for point in points), max(point.x for point in points)
+    factor = min(_MOST_STRETCH, (room - task_width) / max(high - low, 1))
+    if factor >= 1:
+        for point in points:
+            point.x = room / 2 + factor * (point.x - (low + high) / 2)

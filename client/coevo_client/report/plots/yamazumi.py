@@ -99,9 +99,11 @@ def _label(task: TaskView, room: float, most_lines: int) -> list[str]:
 
 def _model_range(canvas: Canvas, scale: _Scale, station: StationView, x: float) -> None:
     heights = [scale.y(load) for load in _model_loads(station)]
-    canvas.line("range", x, min(heights), x, max(heights))
-    for y in sorted({min(heights), max(heights)}):
-        canvas.shape("circle", "range", cx=x, cy=y, r=2.5)
+    top, bottom = min(heights), max(heights)
+    if bottom - top >= 1:
+        canvas.line("range", x, top, x, bottom)
+        for y in top, bottom:
+            canvas.shape("circle", "range", cx=x, cy=y, r=2.5)
 
 
 def _captions(
