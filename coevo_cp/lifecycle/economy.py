@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -46,6 +46,11 @@ class Economy:
     @cached_property
     def kind_of(self) -> dict[str, int]:
         return {id_: kind for kind, id_ in enumerate(self.ids) if kind != CENTER}
+
+    def during(self, generations: slice) -> "Economy":
+        by_kind = ("ids", "install_seconds", "remove_seconds", "staff_idle")
+        names = [field.name for field in fields(self) if field.name not in by_kind]
+        return replace(self, **{name: getattr(self, name)[generations] for name in names})
 
     def kinds(self, resources: Iterable[str]) -> list[int]:
         return sorted({self.kind_of[id_] for id_ in resources})

@@ -23,6 +23,9 @@ class Extent:
     centers: int
     complete: bool
 
+    def variables(self, life: Lifecycle) -> int:
+        return self.length * sum(len(workload.scope.blocks) for workload in life.workloads)
+
     @property
     def assumption(self) -> str:
         return (

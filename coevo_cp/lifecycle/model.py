@@ -10,7 +10,7 @@ from coevo_cp.lifecycle.changeover import with_margin
 from coevo_cp.lifecycle.economy import CENTER, Economy, Existing
 from coevo_cp.lifecycle.lifecycle import Lines
 from coevo_cp.line.model import LineVars
-from coevo_cp.search.cpsat import Cost, Values, limit_cost, upper_bound
+from coevo_cp.search.cpsat import Cost, Values, any_of, limit_cost, upper_bound
 
 # For each kind of equipment, its units at each station.
 Units = Mapping[int, Sequence[IntVar | int]]
@@ -24,16 +24,6 @@ def staffed_centers(model: CpModel, line: LineVars, economy: Economy) -> list[In
     for paid, centers in zip(staffed, line.centers, strict=True):
         model.add(paid <= centers)
     return staffed
-
-
-def any_of(model: CpModel, literals: Sequence[Any]) -> Any:
-    if len(literals) == 1:
-        return literals[0]
-    result = model.new_bool_var("")
-    model.add_bool_or([~result, *literals])
-    for literal in literals:
-        model.add_implication(literal, result)
-    return result
 
 
 def units_held(model: CpModel, line: LineVars, station: int, users: Sequence[Any]) -> IntVar:
@@ -113,7 +103,7 @@ def existing_units(existing: Existing) -> Units:
 
 
 def hint_lines(variables: Sequence[LineVars], lines: Lines) -> Iterator[tuple[IntVar, int]]:
-    if all(map(LineVars.holds, variables, lines)):
+    if variables and all(map(LineVars.holds, variables, lines)):
         for line_vars, line in zip(variables, lines, strict=True):
             yield from line_vars.hint(line)
 

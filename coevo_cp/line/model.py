@@ -27,18 +27,23 @@ class Sizes:
     blocks: list[Any]
     cycle: int
     slack: int = 0
-    # What the sizes given to `fitted` were multiplied by.
+    # What the sizes given to `fitted` were multiplied by, and its cycle time times that.
     factor: int = 1
+    exact_cycle: float = 0.0
+
+    def slack_of(self, stations: int) -> int:
+        return self.slack * stations
 
 
 def fitted(sizes: list[Any], cycle: float, widest: int) -> Sizes:
     """Whole sizes against a cycle time that is not whole, without losing a line that fits."""
-    cycle *= 1 + 1e-13
+    exact, cycle = cycle, cycle * (1 + 1e-13)
     if cycle * FIT_TOLERANCE >= 0.1 or widest > 1000:
-        return Sizes(sizes, math.ceil(cycle), math.ceil(cycle * FIT_TOLERANCE))
+        return Sizes(sizes, math.ceil(cycle), math.ceil(cycle * FIT_TOLERANCE), 1, exact)
     # The most that a center holds at any width, as a fraction with a small denominator.
     pace = max(Fraction(math.floor((c + FIT_TOLERANCE) * cycle), c) for c in range(1, widest + 1))
-    return Sizes([size * pace.denominator for size in sizes], pace.numerator, 0, pace.denominator)
+    factor = pace.denominator
+    return Sizes([size * factor for size in sizes], pace.numerator, 0, factor, exact * factor)
 
 
 def integer_sizes(workload: Workload, widest: int) -> Sizes:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -32,13 +31,10 @@ class Family:
         self.seconds = np.array([instance.seconds for instance in instances])
         self.price = np.array([instance.price for instance in instances])
         self.unit_cost = np.array([instance.unit_cost for instance in instances])
+        self.margin: Floats = self.price - self.unit_cost
         self.prohibited = [
             sorted(self.index[id_] for id_ in c.instances) for c in message.prohibited
         ]
-
-    @cached_property
-    def margin(self) -> Floats:
-        return self.price - self.unit_cost
 
     def names(self, instances: Iterable[int]) -> list[str]:
         return [self.ids[instance] for instance in instances]

@@ -7,12 +7,14 @@ import math
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar
 
 from coevo_cp.search.budget import Budget
+from coevo_cp.search.outcome import Outcome as Outcome
 
 Values = Callable[[Any], int]
 Hint = Iterable[tuple[IntVar, int]]
@@ -62,20 +64,37 @@ class Cost:
         return cp_model.LinearExpr.weighted_sum(variables, integers), whole or scale
 
 
+def any_of(model: CpModel, literals: Sequence[Any]) -> Any:
+    if len(literals) == 1:
+        return literals[0]
+    result = model.new_bool_var("")
+    model.add_bool_or([~result, *literals])
+    for literal in literals:
+        model.add_implication(literal, result)
+    return result
+
+
+def both(model: CpModel, first: IntVar, second: IntVar) -> IntVar:
+    result = model.new_bool_var("")
+    model.add_bool_and(first, second).only_enforce_if(result)
+    model.add_bool_or(result, ~first, ~second)
+    return result
+
+
 def upper_bound(variable: IntVar) -> int:
     return int(max(variable.proto.domain))
 
 
 def decimal_scale(values: Sequence[float], largest: float) -> float | None:
-    """The least power of ten, up to `largest`, that makes all the values whole."""
-    for digits in range(7):
-        scale = 10.0**digits
-        if scale <= largest and all(
-            abs(value * scale - round(value * scale)) <= 1e-14 * abs(value * scale)
-            for value in values
-        ):
-            return scale
-    return None
+    """The least factor, up to `largest`, that makes decimals and simple fractions whole."""
+    scale = 1
+    for value in dict.fromkeys(values):
+        if abs(value * scale - round(value * scale)) > 1e-14 * abs(value * scale):
+            fraction = Fraction(value).limit_denominator(1_000_000)
+            scale = math.lcm(scale, fraction.denominator)
+            if scale > largest or abs(fraction - value) > 1e-14 * abs(value):
+                return None
+    return float(scale) if scale <= largest else None
 
 
 def limit_cost(model: CpModel, cost: Cost, limit: float) -> None:
@@ -84,18 +103,6 @@ def limit_cost(model: CpModel, cost: Cost, limit: float) -> None:
     room = (limit - cost.constant) * scale
     if room < _LARGEST_OBJECTIVE:
         model.add(expression <= math.floor(max(room + 1e-12 * abs(room), -2 * _LARGEST_OBJECTIVE)))
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """`finished`: the model was searched to its end. `bound` is infinite if it has no solution."""
-
-    finished: bool
-    bound: float
-
-    @property
-    def infeasible(self) -> bool:
-        return self.bound == math.inf
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):

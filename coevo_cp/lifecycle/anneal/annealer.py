@@ -64,7 +64,7 @@ class Annealer:
         Until the kernels are compiled they run as plain Python, some hundred times slower.
         """
         state, compiled = self._state(lines), KERNELS.ready()
-        state.counts[t.RANDOM] = rng.integers(1, 2**62)
+        state.random[0] = rng.integers(1, 2**62)
         self._load(state, lines, compiled)
         seconds = min(_LONGEST_SLICE_SECONDS, max(2e-4, budget.left / _SLICES))
         penalty, reported, reported_at = schedule.penalty, state.sums[t.BEST_COST], budget.used
@@ -72,6 +72,7 @@ class Annealer:
             compiled = compiled or KERNELS.ready()
             progress = budget.progress
             temperature = self.worth * schedule.hot * (schedule.cold / schedule.hot) ** progress
+            temperature *= min(1.0, 20 * (1 - progress)) ** 3  # a last quench settles small costs
             state.sums[t.SMOOTHING] = np.interp(
                 progress, [0.5, 0.95], [schedule.smoothing, schedule.last_smoothing]
             )

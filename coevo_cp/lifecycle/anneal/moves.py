@@ -17,27 +17,19 @@ from coevo_cp.lifecycle.anneal.tables import (
     MOVED,
     NEEDS,
     NEXT,
-    RANDOM,
     RESIZED,
     State,
     Tables,
 )
 from coevo_cp.search.compiled import inline_kernel, inner_kernel
-from coevo_cp.search.xorshift import next_state
-
-
-@inline_kernel
-def below(state: State, limit: int) -> int:
-    """A random number from 0 to limit - 1."""
-    state.counts[RANDOM] = next_state(state.counts[RANDOM])
-    return int((((state.counts[RANDOM] >> 20) & 0x7FFFFFFF) * limit) >> 31)
+from coevo_cp.search.xorshift import below
 
 
 @inline_kernel
 def choose_run(tables: Tables, state: State, task: int, g: int) -> tuple[int, int]:
     """The first and last generation of a run around g."""
     first, last = 1, tables.generations
-    kind = 0 if tables.pinned else below(state, 20)
+    kind = 0 if tables.pinned else below(state.random, 20)
     if kind < 7:
         return first, last
     if kind < 13:
@@ -57,7 +49,7 @@ def choose_run(tables: Tables, state: State, task: int, g: int) -> tuple[int, in
         return first, g
     if kind < 19:
         return g, g
-    return 1 + below(state, g), g + below(state, last - g + 1)
+    return 1 + below(state.random, g), g + below(state.random, last - g + 1)
 
 
 @inline_kernel
@@ -107,31 +99,33 @@ def push(tables: Tables, state: State, first: int, last: int, allowed: int) -> N
 def choose_target(tables: Tables, state: State, task: int, g: int) -> int:
     """A station within the task's window, near it, beside a like task, or one it has at times."""
     here = state.station[task, g]
-    low, high = 0, min(state.length[g] - (below(state, 16) > 0), len(state.places) - 2)
+    low, high = 0, min(state.length[g] - (below(state.random, 16) > 0), len(state.places) - 2)
     end = high
     for i in range(tables.lists[task, g, BEFORE], tables.lists[task, g, AFTER]):
         low = max(low, state.station[tables.items[i], g])
     for i in range(tables.lists[task, g, AFTER], tables.lists[task, g, NEEDS]):
         high = min(high, state.station[tables.items[i], g])
-    kind, target = below(state, 20), here
+    kind, target = below(state.random, 20), here
     needs = tables.lists[task, g, LISTS_END] - tables.lists[task, g, NEEDS]
     if kind < 5 and needs:
-        resource = tables.items[tables.lists[task, g, NEEDS] + below(state, needs)]
+        resource = tables.items[tables.lists[task, g, NEEDS] + below(state.random, needs)]
         if resource < len(tables.prices):
             start = tables.user_starts[resource]
-            mate = tables.users[start + below(state, tables.user_starts[resource + 1] - start)]
+            mate = tables.users[
+                start + below(state.random, tables.user_starts[resource + 1] - start)
+            ]
             target = state.station[
-                mate, g if below(state, 2) else 1 + below(state, tables.generations)
+                mate, g if below(state.random, 2) else 1 + below(state.random, tables.generations)
             ]
     elif kind < 8:
-        target = state.station[task, 1 + below(state, tables.generations)]
+        target = state.station[task, 1 + below(state.random, tables.generations)]
     if target != here and max(0, low - 3) <= target <= min(end, high + 3):
         return int(target)
     if kind < 17 and high > low:
-        target = low + below(state, high - low)
+        target = low + below(state.random, high - low)
         return int(target + (target >= here))
-    target = here + (1 + (below(state, 3) == 0) + (below(state, 6) == 0)) * (
-        2 * below(state, 2) - 1
+    target = here + (1 + (below(state.random, 3) == 0) + (below(state.random, 6) == 0)) * (
+        2 * below(state.random, 2) - 1
     )
     return int(target if 0 <= target <= end else here)
 
@@ -139,7 +133,7 @@ def choose_target(tables: Tables, state: State, task: int, g: int) -> int:
 @inline_kernel
 def any_member(state: State, station: int, g: int) -> int:
     task = state.places[station, g, HEAD]
-    for _ in range(below(state, min(32, state.places[station, g, MEMBERS]))):
+    for _ in range(below(state.random, min(32, state.places[station, g, MEMBERS]))):
         task = state.links[task, g, NEXT]
     return int(task)
 
@@ -181,7 +175,7 @@ def plan_refit(
 
     It is open in the generations in which the station `like` is.
     """
-    manner, centers = below(state, 4), 1
+    manner, centers = below(state.random, 4), 1
     for g in range(first, last + 1 if manner < 2 else first):
         centers = max(centers, centers_needed(state.places[station, g, LOAD]))
     for g in range(first, last + 1):

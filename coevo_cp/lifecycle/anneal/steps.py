@@ -13,7 +13,6 @@ from coevo_cp.lifecycle.anneal.accounts import (
 )
 from coevo_cp.lifecycle.anneal.moves import (
     any_member,
-    below,
     choose_run,
     choose_target,
     plan_refit,
@@ -44,6 +43,7 @@ from coevo_cp.lifecycle.anneal.tables import (
     Tables,
 )
 from coevo_cp.search.compiled import inline_kernel, inner_kernel, kernel
+from coevo_cp.search.xorshift import below
 
 # Kinds of move. The number is where each one's share of 1000 draws ends.
 MERGE, SPLIT, EXCHANGE, RESIZE, TRANSFER, REFIT, RELOCATE, SWAP = 2, 4, 8, 18, 26, 56, 440, 1000
@@ -81,9 +81,9 @@ def _propose_stations(
         state.counts[FAILED] = station + 1 < tables.anchored
         for h in range(1, end + 1):
             state.counts[FAILED] |= state.length[h] >= scratch
-        task, odds = state.places[station, g, HEAD], 2 + below(state, 3)
+        task, odds = state.places[station, g, HEAD], 2 + below(state.random, 3)
         while task >= 0:
-            if not below(state, odds):
+            if not below(state.random, odds):
                 put(tables, state, task, 1, end, station, scratch)
             task = state.links[task, g, NEXT]
         push(tables, state, 1, end, len(state.moves))
@@ -97,11 +97,11 @@ def _propose_stations(
                 plan_resize(state, station, h, there)
                 plan_resize(state, other, h, here)
     else:
-        anywhere = below(state, min(state.length[g] + 1, scratch))
-        station = state.length[g] - 1 if not below(state, 8) else anywhere
-        step = 2 * below(state, 2) - 1 if draw < RESIZE else -1
+        anywhere = below(state.random, min(state.length[g] + 1, scratch))
+        station = state.length[g] - 1 if not below(state.random, 8) else anywhere
+        step = 2 * below(state.random, 2) - 1 if draw < RESIZE else -1
         plan_step(tables, state, station, first, last, step)
-        other = below(state, state.length[g])
+        other = below(state.random, state.length[g])
         for h in range(first, last + 1 if draw >= RESIZE else first):
             if other != station and other < state.length[h] - 1 + (station != state.length[h] - 1):
                 plan_step(tables, state, other, h, h, 1)
@@ -271,7 +271,7 @@ def anneal(tables: Tables, state: State, operations: int, temperature: float, ho
         steps += 1
         state.counts[VALID_STEPS] += not state.counts[BROKEN] and over == 0
         state.counts[MOVED], state.counts[RESIZED], state.counts[FAILED] = 0, 0, 0
-        pair, draw = below(state, len(tables.pairs)), below(state, SWAP)
+        pair, draw = below(state.random, len(tables.pairs)), below(state.random, SWAP)
         task, g = int(tables.pairs[pair, 0]), int(tables.pairs[pair, 1])
         station, other = int(state.station[task, g]), choose_target(tables, state, task, g)
         first, last = choose_run(tables, state, task, g)
@@ -284,7 +284,7 @@ def anneal(tables: Tables, state: State, operations: int, temperature: float, ho
         if not state.counts[FAILED] and (
             state.counts[MOVED] or state.counts[RESIZED] or draw < MERGE
         ):
-            allowed = -temperature * math.log((below(state, 1 << 30) + 1) / (1 << 30))
+            allowed = -temperature * math.log((below(state.random, 1 << 30) + 1) / (1 << 30))
             saving = hope if over == 0 or not tables.limited else math.inf
             if _try(tables, state, draw, station, other, first, last, allowed, saving, over):
                 if draw < SPLIT:

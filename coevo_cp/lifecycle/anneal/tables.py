@@ -36,7 +36,7 @@ PURCHASE, SALVAGE, INSTALL, REMOVE = range(4)
 # Entries of State.sums.
 COST, ENERGY, BEST_COST, SMOOTHING, PENALTY = range(5)
 # Entries of State.counts.
-BROKEN, MOVED, RESIZED, FAILED, OPERATIONS, VALID_STEPS, RANDOM = range(7)
+BROKEN, MOVED, RESIZED, FAILED, OPERATIONS, VALID_STEPS = range(6)
 # Columns of State.links and State.places.
 NEXT, PREVIOUS = range(2)
 LOAD, CENTERS, HEAD, MEMBERS = range(4)
@@ -75,6 +75,7 @@ class State(NamedTuple):
     resizes: Small  # (station, generation, from, to)
     sums: Floats
     counts: Ints
+    random: Ints
     loaded_station: Small
     loaded_centers: Small
     best_station: Small
@@ -183,7 +184,8 @@ def empty_state(tables: Tables, stations: int) -> State:
         moves=zeros(len(tables.pairs) + tables.longest_push + 8, 4),
         resizes=zeros((stations + 4) * columns, 4),
         sums=zeros(5, dtype=float),
-        counts=zeros(7, dtype=np.int64),
+        counts=zeros(6, dtype=np.int64),
+        random=np.ones(1, np.int64),
         loaded_station=zeros(tasks, columns),
         loaded_centers=zeros(stations, columns),
         best_station=zeros(tasks, columns),

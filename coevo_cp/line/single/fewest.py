@@ -26,6 +26,10 @@ class Fewest:
     def proven(self) -> bool:
         return self.bound >= (self.line.size if self.line else UNLIMITED)
 
+    @property
+    def proven_impossible(self) -> bool:
+        return self.bound >= UNLIMITED
+
     def consider(self, workload: Workload, line: Line) -> None:
         if (self.line is None or line.size < self.line.size) and workload.admits(line):
             self.line = line

@@ -1,10 +1,10 @@
 """What the usual practice would have given: rebalancing each time, or never moving a task."""
 
 from dataclasses import replace
+from functools import partial
 
 from coevo import v1 as pb
 from coevo_cp.lifecycle.anneal import one_line
-from coevo_cp.lifecycle.anneal.annealer import KERNELS
 from coevo_cp.lifecycle.judge import LinesJudge
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.lifecycle.optimize import LinesSearch
@@ -17,26 +17,38 @@ from coevo_cp.search.run import Run
 _SHARE = 0.08
 
 
-def add_baselines(run: Run[Lines], life: Lifecycle) -> None:
+def add_baselines(search: LinesSearch) -> None:
+    run, life, whole = search.run, search.life, search.run.whole_budget
     small = run.method in (pb.METHOD_CP_SAT, pb.METHOD_DYNAMIC_PROGRAMMING)
-    whole = run.whole_budget
     blocks = sum(len(workload.scope.blocks) for workload in life.workloads)
     seconds = min(_SHARE * whole.left, blocks * (0.008 if small else 0.02) + 0.1)
-    if not small and not run.prepare(KERNELS):
+    if not small and not search.prepared():
         seconds /= 4  # the compiler needs the cores more
     if _can_stay(life):
-        _search(run, "fixed_layout", replace(life, pinned=True), small, whole.part(1, seconds))
-    budget = whole.part(1, seconds)
+        _add(search, "fixed_layout", replace(life, pinned=True), whole.part(1, seconds), [])
+    budget, generations = whole.part(1, seconds), len(life.workloads)
+    balancing = budget.part(0.5)
     smallest = [
-        _smallest(run, workload, small, budget.part(0.4 / (len(life.workloads) - g * 0.6)))
+        _smallest(run, workload, small, balancing.part(1 / (generations - g)))
         for g, workload in enumerate(life.workloads)
     ]
     lines = tuple(line for line in smallest if line)
-    if len(lines) == len(smallest):
+    if len(lines) == generations:
         lean = [
             w.under(max_centers=line.size) for w, line in zip(life.workloads, lines, strict=True)
         ]
-        _search(run, "rebalance", replace(life, workloads=lean), small, budget, lines)
+        _add(search, "rebalance", replace(life, workloads=lean), budget, [lines])
+
+
+def _add(
+    search: LinesSearch, name: str, life: Lifecycle, budget: Budget, starts: list[Lines]
+) -> None:
+    search.announce(f"finding the {name} baseline")
+    starts = [*starts, *filter(None, [search.best()])]
+    if lines := search.solve_part(
+        LinesJudge(life), budget, partial(LinesSearch, life=life), starts
+    ):
+        search.run.offer_baseline(name, lines)
 
 
 def _can_stay(life: Lifecycle) -> bool:
@@ -57,30 +69,6 @@ def _smallest(run: Run[Lines], workload: Workload, small: bool, budget: Budget) 
     if not best.proven and not small and best.line and not budget.exhausted:
         best.consider(workload, one_line.shrink(workload, best.line, run.rng, budget) or best.line)
     return fewest_centers(workload, budget, best).line
-
-
-def _search(
-    run: Run[Lines],
-    name: str,
-    life: Lifecycle,
-    small: bool,
-    budget: Budget,
-    start: Lines | None = None,
-) -> None:
-    if "compiling" not in run.activity:
-        run.announce(f"finding the {name} baseline")
-    part = run.subproblem(LinesJudge(life), budget)
-    part.options.method = pb.METHOD_CP_SAT if small else pb.METHOD_GENETIC
-    search = LinesSearch(part, life)
-    if start:
-        part.offer(start, "balancing")
-    if run.best:
-        part.offer(run.best.decisions, "construction")
-    search.construct()
-    search.choose_method()
-    search.search()
-    if part.best:
-        run.offer_baseline(name, part.best.decisions)
 
 
 def update_baselines(run: Run[Lines], life: Lifecycle) -> None:

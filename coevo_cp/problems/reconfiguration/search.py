@@ -14,10 +14,10 @@ def search(run: Run[Lines], life: Lifecycle) -> None:
     lines.construct()
     lines.choose_method()
     if run.wants_baselines:
-        add_baselines(run, life)
+        add_baselines(lines)
     if program:
         program.solve(run, lines.full_extent)
     else:
-        lines.search()
+        lines.search(run.budget)
     if run.wants_baselines:
         update_baselines(run, life)

@@ -1,0 +1,1 @@
+"""Simulated annealing over the variants of all generations, with an estimate of the line."""

@@ -1,0 +1,61 @@
+"""The evaluator's view of one generation's variants: their sales and the rules they break."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from coevo import v1 as pb
+from coevo_cp.line.assembly import Assembly
+from coevo_cp.line.evaluate import add_model_loads
+from coevo_cp.market.family import Family, Variant, too_many_variants
+from coevo_cp.market.survey import NOTHING, Market, Sales
+from coevo_cp.wording import in_generation, listing
+
+
+def evaluate_sales(
+    market: Market,
+    given: Sequence[pb.Variant],
+    out: pb.GenerationPlan,
+    generation: int = 0,
+    keep_unsold: bool = False,
+) -> tuple[Sales, list[pb.Violation]]:
+    """Write the variants with their figures, and the margin as paid, to `out`."""
+    family, when = market.family, in_generation(generation)
+    variants, violations = family.read_variants(given, generation)
+    sales = market.sell(list(variants))
+    sales = sales if keep_unsold else sales.without_unsold()
+    for variant, volume in zip(sales.variants, sales.volumes.tolist(), strict=True):
+        described = family.describe(variant)
+        described.volume, described.share = volume, volume / market.size
+        described.margin = volume * (described.price - described.unit_cost)
+        out.variants.append(described)
+    out.volume = sales.volume
+    out.costs.paid.margin = math.fsum(variant.margin for variant in out.variants)
+    lost = np.flatnonzero(sales.choice == NOTHING)
+    out.market.share = min(1.0, sales.volume / market.size)
+    out.market.no_purchase_share = min(1.0, float(market.units[lost].sum()) / market.size)
+    out.market.non_buyers.extend(market.respondent_ids[row] for row in lost.tolist())
+    violations += too_many_variants(len(sales.variants), market.max_variants, generation)
+    if unavailable := sorted(market.unavailable.intersection(sales.instances.flat)):
+        text = f"{listing(family.names(unavailable))} cannot be offered{when}"
+        violations.append(pb.Violation(code="UNAVAILABLE", message=text, generation=generation))
+    for variant in market.required:
+        if variant not in variants:
+            text = f"{family.label(variant)} must stay on offer"
+            violations.append(pb.Violation(code="REQUIRED_VARIANT", message=text))
+    return sales, violations
+
+
+def add_variant_loads(assembly: Assembly, sales: Sales, out: pb.GenerationPlan) -> None:
+    seconds = sales.market.family.seconds[sales.instances]
+    add_model_loads(assembly, {str(number): row for number, row in enumerate(seconds, 1)}, out)
+
+
+def write_variants(family: Family, variants: Sequence[Variant], out: pb.GenerationPlan) -> None:
+    for variant in sorted(variants):
+        out.variants.add(instances=family.names(variant))
+
+
+def variants_of(family: Family, generation: pb.GenerationPlan) -> tuple[Variant, ...]:
+    return tuple(family.read_variants(generation.variants)[0])

@@ -1,0 +1,136 @@
+"""Consumer choice for families too large to list: each slot on offer picks its instances."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+
+from coevo_cp.market.family import Variant
+from coevo_cp.market.model import MarketVars
+from coevo_cp.market.survey import Market
+from coevo_cp.search.cpsat import Values, any_of
+
+
+class SlottedMarket(MarketVars):
+    """Slots are kept in the order in which their variants win ties, the unused ones last."""
+
+    def __init__(self, model: CpModel, market: Market, slots: int) -> None:
+        super().__init__(model, market)
+        self.used = [model.new_bool_var("") for _ in range(slots)]
+        self.has = [[model.new_bool_var("") for _ in market.family.ids] for _ in range(slots)]
+        self.buyers_of: list[list[IntVar]] = [[] for _ in range(slots)]
+        for used, has in zip(self.used, self.has, strict=True):
+            self._compose(used, has)
+        for first, second in pairwise(range(slots)):
+            self._order(first, second)
+        self.required = [
+            [self._is(slot, variant) for slot in range(slots)] for variant in market.required
+        ]
+        for places in self.required:
+            model.add_bool_or(places)
+        for respondent in np.flatnonzero(market.weight).tolist():
+            self._choose(respondent)
+        self._count_buyers()
+
+    def _compose(self, used: IntVar, has: list[IntVar]) -> None:
+        for options in self.market.family.options:
+            self.model.add_exactly_one([~used, *(has[instance] for instance in options)])
+        for combination in [
+            *self.market.family.prohibited,
+            *([i] for i in self.market.unavailable),
+        ]:
+            self.model.add_bool_or([~has[instance] for instance in combination])
+
+    def _order(self, first: int, second: int) -> None:
+        """Lexicographically by price, then by each module's instance."""
+        model, prices = self.model, self.market.prices
+        divisor = math.gcd(*prices) or 1
+        keys = [(list(range(len(prices))), [price // divisor for price in prices])]
+        keys += [(o, list(range(len(o)))) for o in self.market.family.options if len(o) > 1]
+        model.add_implication(self.used[second], self.used[first])
+        tied = self.used[second]
+        for instances, weights in keys:
+            a, b = (
+                LinearExpr.weighted_sum([self.has[s][i] for i in instances], weights)
+                for s in (first, second)
+            )
+            still_tied = model.new_bool_var("")
+            model.add(a == b).only_enforce_if(still_tied)
+            model.add(a < b).only_enforce_if(tied, ~still_tied)
+            model.add_implication(still_tied, tied)
+            tied = still_tied
+        model.add(tied == 0)
+
+    def _choose(self, respondent: int) -> None:
+        model, market = self.model, self.market
+        worths = market.utility[respondent].tolist()
+        divisor = math.gcd(*worths) or 1
+        worths = [worth // divisor for worth in worths]
+        outside = -(-int(market.outside[respondent]) // divisor)
+        takes = [model.new_bool_var("") for _ in worths]
+        buys = [model.new_bool_var("") for _ in self.used]
+        # passed[slot]: buys from a later slot or not at all, so this slot must be strictly worse.
+        passed = [model.new_bool_var("") for _ in self.used]
+        nothing = passed[-1]
+        for options in market.family.options:
+            model.add_exactly_one([nothing, *(takes[instance] for instance in options)])
+        reach = sum(map(abs, worths)) + abs(outside)
+        enjoyed = model.new_int_var(outside, reach, "")
+        model.add(enjoyed == LinearExpr.weighted_sum(takes, worths) + outside * nothing)
+        for slot, (used, has) in enumerate(zip(self.used, self.has, strict=True)):
+            model.add_exactly_one([passed[slot], *buys[: slot + 1]])
+            model.add(
+                LinearExpr.weighted_sum(has, worths) + passed[slot] <= enjoyed
+            ).only_enforce_if(used)
+            model.add_implication(buys[slot], used)
+            for options in market.family.options:
+                for instance in options if len(options) > 1 else ():
+                    model.add_bool_or([~buys[slot], ~takes[instance], has[instance]])
+            self.buyers_of[slot].append(buys[slot])
+        for instance, literal in enumerate(takes):
+            self.takes[instance].append((respondent, literal))
+
+    def _is(self, slot: int, variant: Variant) -> IntVar:
+        """A literal that can hold only if the slot offers the variant."""
+        same = self.model.new_bool_var("")
+        self.model.add_bool_and([self.has[slot][i] for i in variant]).only_enforce_if(same)
+        return same
+
+    def offered_count(self) -> Any:
+        return LinearExpr.sum(self.used)
+
+    def offers(self, instance: int) -> Any:
+        return any_of(self.model, [has[instance] for has in self.has])
+
+    def drop_unsold(self) -> None:
+        for slot, used in enumerate(self.used):
+            self.model.add_bool_or(
+                [~used, *self.buyers_of[slot], *(places[slot] for places in self.required)]
+            )
+
+    def launches(
+        self, previous: "SlottedMarket | None", existing: Sequence[Variant]
+    ) -> list[IntVar]:
+        launches = []
+        for slot, used in enumerate(self.used):
+            kept = [] if previous else [self._is(slot, variant) for variant in existing]
+            for earlier in previous.has if previous else ():
+                kept.append(same := self.model.new_bool_var(""))
+                for now, before in zip(self.has[slot], earlier, strict=True):
+                    self.model.add_bool_or([~same, ~now, before])
+            launches.append(launch := self.model.new_bool_var(""))
+            self.model.add_bool_or([~used, launch, *kept])
+        return launches
+
+    def hint(self, variants: Sequence[Variant]) -> Iterator[tuple[IntVar, int]]:
+        ordered = sorted(variants, key=self.market.tie_rank)
+        for slot, has in enumerate(self.has):
+            variant = ordered[slot] if slot < len(ordered) else ()
+            yield from ((literal, int(instance in variant)) for instance, literal in enumerate(has))
+
+    def read(self, value: Values) -> tuple[Variant, ...]:
+        variants = (tuple(i for i, literal in enumerate(has) if value(literal)) for has in self.has)
+        return tuple(filter(None, variants))

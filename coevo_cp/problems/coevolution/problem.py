@@ -1,0 +1,62 @@
+"""The co-evolution problem as the engine sees it."""
+
+from coevo import v1 as pb
+from coevo_cp.checks.family import ids_of
+from coevo_cp.checks.faults import Faults
+from coevo_cp.checks.line import check_stations
+from coevo_cp.checks.market import scale_warnings
+from coevo_cp.lifecycle.bounds import first_changeover_conflicts
+from coevo_cp.lifecycle.lifecycle import lines_of_plan
+from coevo_cp.line.conflicts import line_conflicts
+from coevo_cp.market.evaluate import variants_of
+from coevo_cp.problems.coevolution import checks
+from coevo_cp.problems.coevolution.baselines import add_baselines
+from coevo_cp.problems.coevolution.company import Course, company_of
+from coevo_cp.problems.coevolution.evaluate import CourseJudge
+from coevo_cp.problems.coevolution.search import CourseSearch
+from coevo_cp.problems.design.search import KERNELS
+from coevo_cp.search.compiled import Kernels
+from coevo_cp.search.problem import Problem
+from coevo_cp.search.run import Run
+
+
+class Coevolution(CourseJudge, Problem[Course]):
+    check = staticmethod(checks.check)
+
+    def __init__(self, message: pb.Coevolution) -> None:
+        self.message = message
+        super().__init__(company_of(message))
+
+    @staticmethod
+    def kernels() -> list[Kernels]:
+        return KERNELS
+
+    def warnings(self) -> list[str]:
+        pairs = enumerate(zip(self.message.generations, self.company.markets, strict=True), 1)
+        return [
+            text for g, (given, market) in pairs for text in scale_warnings(given.survey, market, g)
+        ]
+
+    def conflicts(self) -> list[pb.Violation]:
+        lightest = self.company.lightest
+        return [*line_conflicts(lightest.workloads[0]), *first_changeover_conflicts(lightest)]
+
+    def check_plan(self, plan: pb.Plan, faults: Faults) -> None:
+        check_stations(
+            plan, len(self.company.markets), self.company.assembly.index, "module", faults
+        )
+        ids_of(self.message.family).check_variants(plan, faults)
+
+    def to_decisions(self, plan: pb.Plan) -> Course:
+        families = tuple(
+            variants_of(self.company.family, generation) for generation in plan.generations
+        )
+        return Course(families, lines_of_plan(self.company.assembly, plan))
+
+    def search(self, run: Run[Course]) -> None:
+        strategy = CourseSearch(run, self.company)
+        strategy.construct()
+        strategy.choose_method()
+        if run.wants_baselines:
+            add_baselines(strategy)
+        strategy.search(run.budget)

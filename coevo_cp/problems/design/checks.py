@@ -1,0 +1,27 @@
+"""Faults of a design request."""
+
+from coevo import v1 as pb
+from coevo_cp.checks.family import check_family
+from coevo_cp.checks.faults import MAX_MONEY, MAX_SECONDS, SMALLEST, Faults
+from coevo_cp.checks.line import check_rules
+from coevo_cp.checks.market import check_market
+
+
+def check(message: pb.Design, faults: Faults) -> None:
+    ids = check_family(message.family, faults.at("family"))
+    check_market(message, ids, faults)
+    faults.number(message, "production_seconds", MAX_SECONDS, SMALLEST, required=True)
+    faults.number(message, "center_cost", MAX_MONEY)
+    faults.number(message, "wage_per_hour", MAX_MONEY, required=True)
+    check_rules(message.line, ids.modules, "module", faults.at("line"))
+    required = set()
+    for place, variant in faults.each("required_variants", message.required_variants):
+        if ids.check_combination(variant.instances, place, whole=True) and ids.family:
+            required.add(instances := ids.family.completed(variant.instances))
+            if not ids.family.allows(instances):
+                place.at("instances").add(
+                    "PROHIBITED", "is a prohibited combination", ", ".join(variant.instances)
+                )
+    if 0 < message.max_variants < len(required):
+        text = f"is less than the {len(required)} required variants"
+        faults.at("max_variants").add("TOO_SMALL", text, message.max_variants)

@@ -1,0 +1,63 @@
+"""A design's decisions and their evaluator."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from coevo import v1 as pb
+from coevo_cp.arrays import Floats
+from coevo_cp.lifecycle.evaluate import net_present_cost, total_costs
+from coevo_cp.line.assembly import Assembly
+from coevo_cp.line.evaluate import evaluate_line
+from coevo_cp.line.workload import Line, Workload, write_line
+from coevo_cp.market.evaluate import add_variant_loads, evaluate_sales, write_variants
+from coevo_cp.market.family import Variant
+from coevo_cp.market.survey import Market, Sales
+from coevo_cp.search.problem import Evaluation, Judge
+
+
+@dataclass(frozen=True)
+class Offer:
+    """No line is needed where nothing is sold."""
+
+    variants: tuple[Variant, ...]
+    line: Line | None
+
+
+class DesignJudge(Judge[Offer]):
+    maximize = True
+    tolerance = 0.001
+
+    def __init__(
+        self, market: Market, assembly: Assembly, center_cost: float, labor: float
+    ) -> None:
+        self.market, self.assembly = market, assembly
+        self.center_cost, self.labor = center_cost, labor
+        self.center_price = center_cost + labor
+
+    @cached_property
+    def value(self) -> Floats:
+        """Each instance's margin, less the part of a center that its time takes."""
+        family = self.market.family
+        return family.margin - family.seconds * (self.center_price / self.market.production_seconds)
+
+    def workload(self, sales: Sales) -> Workload:
+        return Workload(self.assembly.everything, sales.seconds, sales.cycle)
+
+    def to_plan(self, decisions: Offer) -> pb.Plan:
+        generation = pb.GenerationPlan()
+        write_variants(self.market.family, decisions.variants, generation)
+        if decisions.line is not None:
+            write_line(self.assembly, decisions.line, generation)
+        return pb.Plan(generations=[generation])
+
+    def evaluate(self, plan: pb.Plan) -> Evaluation:
+        result, given = pb.Plan(), plan.generations[0]
+        out = result.generations.add()
+        sales, violations = evaluate_sales(self.market, given.variants, out)
+        if sales.volume or given.stations:
+            violations += evaluate_line(self.workload(sales), given.stations, out)
+            add_variant_loads(self.assembly, sales, out)
+        out.costs.paid.equipment = out.line.centers * self.center_cost
+        out.costs.paid.labor = out.line.centers * self.labor
+        total_costs(out.costs, 1.0)
+        return Evaluation(0.0 - net_present_cost(result), result, violations)

@@ -1,0 +1,67 @@
+"""The design problem as the engine sees it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from coevo import v1 as pb
+from coevo_cp.checks.family import ids_of
+from coevo_cp.checks.faults import Faults
+from coevo_cp.checks.line import check_stations
+from coevo_cp.checks.market import scale_warnings
+from coevo_cp.line.assembly import assembly_of
+from coevo_cp.line.conflicts import line_conflicts
+from coevo_cp.line.workload import read_line
+from coevo_cp.market.evaluate import variants_of
+from coevo_cp.market.family import Family
+from coevo_cp.market.survey import market_of
+from coevo_cp.problems.design import checks
+from coevo_cp.problems.design.evaluate import DesignJudge, Offer
+from coevo_cp.problems.design.search import KERNELS, search
+from coevo_cp.search.compiled import Kernels
+from coevo_cp.search.problem import Problem
+from coevo_cp.search.run import Run
+
+
+class Design(DesignJudge, Problem[Offer]):
+    check = staticmethod(checks.check)
+
+    def __init__(self, message: pb.Design) -> None:
+        self.message = message
+        super().__init__(
+            market_of(message, Family(message.family), required=message.required_variants),
+            assembly_of(message.family.modules, message.line),
+            message.center_cost,
+            message.wage_per_hour * message.production_seconds / 3600,
+        )
+
+    @staticmethod
+    def kernels() -> list[Kernels]:
+        return KERNELS
+
+    def warnings(self) -> list[str]:
+        return scale_warnings(self.message.survey, self.market)
+
+    def conflicts(self) -> list[pb.Violation]:
+        """Offering nothing is always valid, unless required variants have buyers."""
+        sales = self.market.sell(self.market.required)
+        if not sales.volume:
+            return []
+        if len(sales.variants) == self.market.max_variants:
+            return line_conflicts(self.workload(sales))
+        # More variants only add buyers, but may take less time each.
+        family = self.market.family
+        quickest = [family.seconds[options].min() for options in family.options]
+        return line_conflicts(replace(self.workload(sales), seconds=np.array(quickest)))
+
+    def check_plan(self, plan: pb.Plan, faults: Faults) -> None:
+        check_stations(plan, 1, self.assembly.index, "module", faults)
+        ids_of(self.message.family).check_variants(plan, faults)
+
+    def to_decisions(self, plan: pb.Plan) -> Offer:
+        generation = plan.generations[0]
+        line = read_line(self.assembly, generation.stations) if generation.stations else None
+        return Offer(variants_of(self.market.family, generation), line)
+
+    def search(self, run: Run[Offer]) -> None:
+        search(run, self)
