@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 
 from coevo_client.errors import invalid
-from coevo_client.files.text import decode
+from coevo_client.files.text import decode, encoding_notes
 from coevo_client.tables.grid import MAX_CELLS, Row, Sheet, Value, error_cell, trimmed
 
 _DELIMITERS = ",;\t|"
@@ -25,11 +25,7 @@ def read_delimited(data: bytes, name: str, fitness: Callable[[Sheet], int]) -> S
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
         raise invalid("LIMIT_EXCEEDED", name, f"has more than the limit of {MAX_CELLS:,} cells")
     sheet = _split(text, name, delimiter)
-    if "\ufffd" in text or (not text.isascii() and text.encode("cp1252", "replace") in data):
-        sheet.notes.append(
-            f"{name} is not UTF-8 and was read as Western European (Windows-1252). "
-            "If names look wrong, save it as CSV UTF-8."
-        )
+    sheet.notes = encoding_notes(data, name)
     return sheet
 
 
@@ -57,6 +53,7 @@ def _split(text: str, name: str, delimiter: str) -> Sheet:
                 list(csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True))
             if cells := _cells(record):
                 sheet.rows.append(Row(number, cells))
+                sheet.widths[number] = len(record)
                 if done + 1 != number:
                     sheet.lines[number] = done + 1
             done = reader.line_num

@@ -48,6 +48,7 @@ class Sheet:
     hidden: bool = False
     notes: list[str] = field(default_factory=list)
     lines: dict[int, int] = field(default_factory=dict)  # where a row's line has another number
+    widths: dict[int, int] = field(default_factory=dict)  # a line's cells, blank ones included
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         whole = f"{self.file}, sheet {self.name}" if self.name else self.file

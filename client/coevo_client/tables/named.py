@@ -74,7 +74,7 @@ def check_version(sheet: Sheet) -> None:
     for row in sheet.rows:
         label, *values = (shown(value) for _, value in sorted(row.cells.items()))
         if key_of(label) == key_of(VERSION):
-            stated = values[0] if values else ""
+            stated = values[0] if values and values[0][0].isdigit() else str(FORMAT_VERSION)
             if stated.replace(",", ".").partition(".")[0] != str(FORMAT_VERSION):
                 cause = (
                     f"has format version {stated!r}, but this coevo-client reads version "

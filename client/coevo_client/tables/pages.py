@@ -1,6 +1,7 @@
 """Sheets to be written, and their look."""
 
 import io
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -10,7 +11,8 @@ from coevo_client.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Row, Sheet, Valu
 TEXT, MONEY, PERCENT, DECIMAL = "@", "#,##0.00", "0.0%", "#,##0.###"
 _MAX_TEXT = 32_767
 _MAX_ROWS, _MAX_COLUMNS = 1_048_576, 16_384
-_WIDEST = 60
+_WIDEST = 90
+_SIDES = ("right", "left")
 _NAVY, _YELLOW = "FF1F3A5F", "FFFFF6D5"
 
 
@@ -83,8 +85,8 @@ def _write_header(sheet: Any, page: Page) -> None:
         cell = _put(sheet, 1, column, head.title)
         cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFFFF")
         cell.fill = PatternFill("solid", fgColor=_NAVY)
-        side = "left" if head.format == TEXT else "right"
-        cell.alignment = Alignment(horizontal=side, vertical="center", wrap_text=True, indent=1)
+        left = head.format == TEXT
+        cell.alignment = Alignment(_SIDES[left], "center", wrap_text=True, indent=int(left))
         dimension = sheet.column_dimensions[letters(column)]
         dimension.width = _width(page, column)
         # In a column of text, a new 007 or 1-2 stays what was typed.
@@ -107,51 +109,56 @@ def _width(page: Page, column: int) -> float:
     lengths = [
         len(value) if isinstance(value, str) else _digits(value, head.format) for value in values
     ]
-    title = max(*map(len, head.title.split()), len(head.title) * 0.6, 6)
-    return min(max(title, *lengths, 0), _WIDEST) + 4
+    title = max(*map(len, head.title.split()), min(len(head.title), 14), len(head.title) * 0.6, 6)
+    room = 30 if len(page.heads) == 1 else 0  # for the lists that will be typed
+    return min(max(title, *lengths, room), _WIDEST) + 4
 
 
 def _digits(value: Value | None, format_: str) -> int:
     if isinstance(value, float) and format_ != "General":
         return len(f"{value:,.2f}")
-    return min(len(shown(value)), 13)
+    return min(len(shown(value)) + 1, 13)
 
 
 def _write_rows(sheet: Any, page: Page) -> None:
-    from copy import copy
-
     styles: dict[tuple[Any, ...], Any] = {}  # assigning a style by its parts is slow
     for position, row in enumerate(page.rows):
         for column, value in enumerate(row):
-            if value is None:
-                continue
             head = page.heads[min(column, len(page.heads) - 1)]
-            cell = _put(sheet, position + 2, column, value)
-            format_ = head.format
-            if not isinstance(value, str) and format_ == TEXT:
-                format_ = page.formats.get(position, "General")
-            if format_ == DECIMAL and isinstance(value, float) and round(value, 3).is_integer():
-                format_ = "#,##0"
-            formula_like = isinstance(value, str) and value[:1] in "=+-@"
+            if value is None and not head.editable:
+                continue
+            cell = _put(sheet, position + 2, column, "" if value is None else value)
             look = (
-                format_,
+                _format(value, head.format, page.formats.get(position, "General")),
                 head.format == TEXT,
                 head.editable,
                 position in page.bold,
-                formula_like,
+                isinstance(value, str) and value.startswith(("=", "+", "-", "@")),
             )
             if look not in styles:
                 _style(cell, *look)
                 styles[look] = cell._style
             cell._style = copy(styles[look])
+        # Not every program fits a row to its wrapped text.
+        longest = max((len(value) for value in row if isinstance(value, str)), default=0)
+        if longest > _WIDEST:
+            sheet.row_dimensions[position + 2].height = 15 * min(longest // _WIDEST + 1, 8)
+
+
+def _format(value: Value | None, of_column: str, of_row: str) -> str:
+    if not isinstance(value, float | int):
+        return of_column
+    format_ = of_row if of_column == TEXT else of_column
+    if format_ == DECIMAL:
+        return "#,##0" if round(value, 3) % 1 == 0 else format_
+    return "#,##0" if format_ == "General" and 1e4 <= value < 1e15 and value % 1 == 0 else format_
 
 
 def _style(cell: Any, format_: str, left: bool, editable: bool, bold: bool, quote: bool) -> None:
     from openpyxl.styles import Alignment, Font, PatternFill
 
     cell.number_format = format_
-    side = "left" if left else "right"
-    cell.alignment = Alignment(horizontal=side, vertical="top", wrap_text=left, indent=1)
+    cell.alignment = Alignment(_SIDES[left], "top", wrap_text=left, indent=int(left))
     cell.quotePrefix = quote  # it stays text when someone edits it
     if editable:
         cell.fill = PatternFill("solid", fgColor=_YELLOW)

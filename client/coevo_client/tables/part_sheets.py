@@ -1,6 +1,6 @@
 """The sheets that hold a repeated field, one entry a row: written and read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -56,9 +56,11 @@ def _label(part: Part) -> Column | None:
     return None
 
 
-def as_first_cell(value: Value | None) -> Value | None:
-    """An id such as Total must not be taken for a total."""
-    return quoted(value) if isinstance(value, str) and is_total(value) else value
+def as_first_cell(value: Value | None, ids: Iterable[str] | None = None) -> Value | None:
+    """An id such as Total or #1, or a list of `ids`, must not be taken for a total or a remark."""
+    if isinstance(value, str) and (is_total(value) or value.startswith(("#", "*"))):
+        return "; ".join(map(quoted, ids or [value]))
+    return value
 
 
 def part_page(problem: Any, part: Part, known: Known) -> Page:
@@ -68,6 +70,7 @@ def part_page(problem: Any, part: Part, known: Known) -> Page:
     if label := _label(part):
         heads.insert(0, Head(label.title, label.help, TEXT))
     page = Page(part.sheet, part.about, heads, frozen=2 if part.owner else 1)
+    starts_with_list = not label and typed[0][1].is_repeated
     for number, (owner, entry) in enumerate(entries(problem, part), 1):
         key, item = entry if isinstance(entry, tuple) else (None, entry)
         row: list[Value | None] = []
@@ -77,9 +80,10 @@ def part_page(problem: Any, part: Part, known: Known) -> Page:
             value = {KEY: key, VALUE: item}.get(column.field)
             value = fields.get(item, column.field) if value is None else value
             row.append(fields.to_cell(value, field, column, known))
+        ids = fields.get(item, typed[0][0].field) if starts_with_list else None
         if all(value is None for value in row):
-            row[0] = "-" if typed[0][1].is_repeated else quoted("")
-        page.rows.append([as_first_cell(row[0]), *row[1:]])
+            row[0] = "-" if starts_with_list else quoted("")
+        page.rows.append([as_first_cell(row[0], ids), *row[1:]])
     return page
 
 

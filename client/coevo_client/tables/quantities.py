@@ -123,6 +123,12 @@ def looks_numeric(value: Value) -> bool:
     return any(form.fullmatch(text) for form in (_PLAIN, _GROUPED, _CLOCK))
 
 
+def are_flags(values: Iterable[Value]) -> bool:
+    """Whether a column may say yes and no with 1 and 0."""
+    texts = set(map(shown, values))
+    return "1" in texts and texts <= {"0", "1"}
+
+
 def _bare(text: str) -> tuple[str, str]:
     """The digits without currency and unit, and the unit."""
     if len(text) > _LONGEST:
@@ -133,6 +139,8 @@ def _bare(text: str) -> tuple[str, str]:
     text = re.sub("[\u2212\u2013]", "-", _CURRENCY.sub("", text).strip()).replace("\u2019", "'")
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1].strip()}"
+    elif text.endswith("-"):  # as ERP systems print it
+        text = f"-{text[:-1]}"
     if (suffixed := _SUFFIX.fullmatch(text)) and (unit := unit_named(suffixed[2])):
         return suffixed[1], unit
     return text, ""

@@ -14,7 +14,7 @@ from coevo_client.tables.load import load, only_sheet
 from coevo_client.tables.reading import CellError, Reading, TableRequest
 from coevo_client.tables.survey_sheets import ROLE_KEYS, ROLES, find_roles, read_respondents
 from coevo_client.tables.table import Table, best_header
-from coevo_client.wording import listing, number
+from coevo_client.wording import count, listing, number
 
 _PRICE_SLOPES = keys("price, price coefficient, price linear, linear price, b price, beta price")
 
@@ -39,6 +39,7 @@ def read_survey(path: Path, request: pb.SolveRequest) -> TableRequest:
     if kind == "coevolution":
         free = [each for each in table.headings if each not in dict(columns)]
         generation = table.find(keys("generation"), among=free)
+    table.drop_rules()
     table.drop_totals_and_remarks()
     ignored = table.ignore_others([generation, *roles.values(), *dict(columns)])
     if not table.rows:
@@ -148,6 +149,11 @@ def _note_roles(
     ]
     read = f"read {len(table.rows):,} respondents and {len(surveyed):,} part-worth columns"
     table.reading.note(f"{table.sheet.place()}: {read}; {', '.join(readings)}.")
+    for role, column in roles.items():
+        if role != "name" and (empty := len(table.rows) - len(table.values(column))):
+            table.reading.note(
+                f"{column.text!r} is empty in {count(empty, 'row')}: the default holds."
+            )
     every = [each.id for module in family.modules for each in module.instances]
     if missing := [id_ for id_ in every if id_ not in surveyed]:
         table.reading.note(f"Instances without a column are worth 0: {listing(missing, 20)}.")

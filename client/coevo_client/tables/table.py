@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from coevo_client.tables.grid import Row, Sheet, Value, letters, shown
+from coevo_client.tables.grid import Row, Sheet, Unreadable, Value, letters, shown
 from coevo_client.tables.headings import SECONDS_IN, Heading, heading, key_of, unit_named
 from coevo_client.tables.quantities import Numbers, looks_numeric
 from coevo_client.tables.reading import CellError, Reading
@@ -15,7 +15,8 @@ Score = Callable[[list[Heading]], int]
 
 _HEADER_WITHIN = 50
 _TOTAL = re.compile(
-    r"(grand|sub)?(totals?|totale|sum|summe|gesamt|gesamtzeit|somme|suma|average|avg|mean)"
+    r"(grand|sub)?(totals?|totale|sum|summe|gesamt|gesamtzeit|somme|suma|итого|合计|合計"
+    r"|overall|average|avg|mean)"
     r"(of)?(all)?(task|work)?(s|times?|content|duration)?"
 )
 _HARMLESS_ASIDE = re.compile(r"[$€£¥₹]|[A-Z]{3}|(?i:units?|pcs|pieces|years?|optional|required)")
@@ -118,12 +119,22 @@ class Table:
             first = shown(row.cells[min(row.cells)])
             apart = row.number > previous.number + 1 or previous in self.below[-1:]
             remark = len(row.cells) == 1 and is_remark(first) and (apart or first[0] in "#*")
+            remark |= first.startswith("# ") and bool(self.sheet.delimiter)
             if (remark or is_total(first)) and not is_data(row):
                 self.skip(row, "a remark" if remark else "a total")
             else:
                 kept.append(row)
             previous = row
         self.rows = kept
+
+    def drop_rules(self) -> None:
+        """Leave out rows of dashes and the like, which only draw a line."""
+        self.rows = [
+            row
+            for row in self.rows
+            if not all(re.fullmatch(r"[-\u2013=_`*+: ]+", shown(v)) for v in row.cells.values())
+            or any(isinstance(value, Unreadable) for value in row.cells.values())
+        ]
 
     def skip(self, row: Row, what: str) -> None:
         self.below.append(row)

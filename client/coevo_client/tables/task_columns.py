@@ -4,8 +4,10 @@ import re
 from dataclasses import dataclass, field
 
 from coevo_client.tables.grid import shown
-from coevo_client.tables.headings import SECONDS_IN, Heading, keys, unit_named
+from coevo_client.tables.headings import SECONDS_IN, Heading, key_of, keys, unit_named
 from coevo_client.tables.ids import NOTHING, loosely
+from coevo_client.tables.quantities import are_flags
+from coevo_client.tables.reading import CellError
 from coevo_client.tables.table import Table
 
 _THINGS = "task, operation, op, activity, element, work element, step, job, process"
@@ -99,17 +101,23 @@ def find_columns(table: Table) -> TaskColumns:
     return columns
 
 
+def mentioned_in(table: Table, links: list[Heading]) -> set[str]:
+    """Whatever may be an id in these columns, before the ids are known."""
+    return {
+        loosely(word)
+        for link in links
+        for text in map(shown, table.values(link))
+        for word in (text, *re.split(r"[;,\n]", text), *re.split(r"[;,\s]", text))
+        if word.strip()
+    }
+
+
 def _id_and_name(table: Table, links: list[Heading]) -> tuple[Heading, Heading | None]:
     """Of the columns that could name a task, the id is the one that the links refer to."""
     table.find(_TASKS[:1]), table.find(_IDS[:1])  # a doubled heading is a fault
     tiers = (_IDS, _TASKS, _COUNTERS, _NAMES)
     candidates = [each for tier in tiers for each in table.headings if each.key in tier]
-    mentioned = {
-        loosely(word)
-        for link in links
-        for text in map(shown, table.values(link))
-        for word in (*re.split(r"[;,\n]", text), *re.split(r"[;,\s]", text))
-    } - NOTHING
+    mentioned = mentioned_in(table, links) - NOTHING
 
     def fit(column: Heading) -> tuple[int, int]:
         ids = {loosely(shown(value)) for value in table.values(column)}
@@ -147,6 +155,9 @@ def _find_times(table: Table, columns: TaskColumns) -> None:
     # "Time (basic)" beside "Time (deluxe)" names a model; alone, the brackets hold a unit.
     bracketed = [each for each in free if each.key in _TIMES and each.asides]
     plain = [each for each in free if each not in bracketed or len(bracketed) == 1]
+    if repeated := _same_times_in_larger_unit(table, plain):
+        plain.remove(repeated)
+        free.remove(repeated)
     columns.time = table.find(_TIMES, _LESSER_TIMES, among=plain)
     numeric = [
         _model(each)
@@ -159,6 +170,9 @@ def _find_times(table: Table, columns: TaskColumns) -> None:
     if columns.time:
         table.check_unit(columns.time, "s")
         columns.models = declared if len(declared) > 1 else []
+        if are_flags(value for model in columns.models for value in table.values(model.column)):
+            cause = "the models hold only 1 and 0, which may be marks or times; give their times"
+            table.fault(table.header, columns.models[0].column, "AMBIGUOUS", cause)
         _remark_on_unused(table, columns.time, [m for m in numeric if m not in columns.models])
     elif len(declared) == 1 and len(numeric) == 1:
         columns.time = declared[0].column
@@ -170,8 +184,26 @@ def _find_times(table: Table, columns: TaskColumns) -> None:
         table.fault(table.header, None, "MISSING_COLUMN", cause)
 
 
+def _same_times_in_larger_unit(table: Table, among: list[Heading]) -> Heading | None:
+    """Of `Time (s)` and `Time (min)` that agree but for rounding, the second adds nothing."""
+    times = [each for each in among if each.key in _TIMES and each.unit in SECONDS_IN]
+    if len(times) != 2 or times[0].unit == times[1].unit:
+        return None
+    fine, coarse = sorted(times, key=lambda each: SECONDS_IN[each.unit])
+    table.numeric = {fine.column, coarse.column}
+    for row in table.rows:
+        try:
+            one, other = (table.numbers.seconds(row.cells[c.column], c.unit) for c in times)
+        except (KeyError, CellError):
+            continue
+        if abs(one - other) > SECONDS_IN[coarse.unit] * 0.051:
+            return None
+    return coarse
+
+
 def _may_be_model(table: Table, model: Model) -> bool:
-    if keys(model.id.replace(",", ""))[0] in _NOT_MODELS or not model.id:
+    called_model = _MODEL_WORD.search(_words(model.column))
+    if not model.id or (key_of(model.id) in _NOT_MODELS and not called_model):
         return False
     # Under "Model A", crosses say which tasks it has; under "Model", its name stands.
     return table.holds_numbers(model.column) or not _MODEL_WORD.fullmatch(model.id)

@@ -10,6 +10,7 @@ from coevo_client.tables.headings import Heading, heading
 from coevo_client.tables.ids import Ids, quoted
 from coevo_client.tables.pages import Head, Page
 from coevo_client.tables.part_sheets import Entry, PartReader
+from coevo_client.tables.quantities import are_flags
 from coevo_client.tables.reading import CellError
 from coevo_client.tables.table import Table
 
@@ -31,8 +32,10 @@ def move_to_columns(problem: Any, page: Page) -> None:
         has = set(generation.tasks)
         if list(generation.tasks) == [id_ for id_ in order if id_ in has]:
             page.heads.append(Head(f"Generation {number} (s)", _GENERATION_HELP))
-            for id_, row in zip(order, page.rows, strict=True):
-                row.append(_take(generation, id_, "x") if id_ in has else None)
+            marks = [_take(generation, id_, "x") if id_ in has else None for id_ in order]
+            spell_out = are_flags(mark for mark in marks if mark is not None)
+            for row, mark in zip(page.rows, marks, strict=True):
+                row.append(f"{shown(mark)} s" if spell_out and mark is not None else mark)
             del generation.tasks[:]
     for model in getattr(problem, "models", []):
         name = model.id if re.fullmatch(r"[^\W_]+([ .-][^\W_]+)*", model.id) else quoted(model.id)
@@ -66,6 +69,9 @@ def read_columns(tasks: PartReader, owners: PartReader) -> None:
             continue
         if owner.path in found:
             table.fault(table.header, column, "AMBIGUOUS", f"is the second column for {title[2]}")
+        if owners.part.numbered and are_flags(table.values(column)):
+            cause = "holds only 1 and 0, which may be marks or times; write x, or 1 s for a time"
+            table.fault(table.header, column, "AMBIGUOUS", cause)
         table.check_unit(column, "s")
         table.numeric.add(column.column)
         found[owner.path] = owner, column

@@ -1,0 +1,146 @@
+"""A request workbook after a person has worked on it."""
+
+import pytest
+
+from coevo_client.tables import read_request
+from tests.client.tables.sheets import case, edited, faults_of, request_file, rows_of, set_cells
+
+
+@pytest.fixture
+def path(tmp_path):
+    return request_file(tmp_path, case("plan_9x3"))
+
+
+def setting(path, title, column="B"):
+    return f"{column}{[row[0] for row in rows_of(path, 'Settings')].index(title) + 1}"
+
+
+def test_the_guide_explains_every_sheet_and_column(path):
+    guide = rows_of(path, "Guide")
+    explained = {text for row in guide if row[2] for text in row[:2]}
+    assert {"Tasks", "Generations", "Settings", *rows_of(path, "Generations")[0][:10]} <= explained
+
+
+def test_a_new_task_with_marks_and_a_time_for_generations(path):
+    set_cells(path, "Tasks", A11=10, C11="2,5", D11="t8 T9", F11="X", G11="-", H11=3)
+    problem = read_request(path).request.reconfiguration
+    assert (problem.tasks[9].id, problem.tasks[9].seconds) == ("10", 2.5)
+    assert problem.tasks[9].after == ["T8", "T9"]
+    assert ["10" in each.tasks for each in problem.generations] == [True, False, True]
+    assert [dict(each.task_seconds) for each in problem.generations] == [{}, {}, {"10": 3}]
+
+
+def test_units_and_percentages(path):
+    set_cells(path, "Generations", E1="production time [h]", E2=2000, E3="90 min")
+    set_cells(
+        path,
+        "Settings",
+        **{
+            setting(path, "Discount rate"): "7 %",
+            setting(path, "Center install time (s)", "A"): "Center install time (min)",
+            setting(path, "Center purchase cost"): "$1,250.50",
+            setting(path, "Staff idle centers"): True,
+            setting(path, "Method"): "CP SAT",
+        },
+    )
+    request = read_request(path).request
+    problem = request.reconfiguration
+    assert [each.production_seconds for each in problem.generations[:2]] == [7_200_000, 5400]
+    assert (problem.discount_rate, problem.staff_idle_centers) == (0.07, True)
+    assert (problem.center.install_seconds, problem.center.purchase_cost) == (28800 * 60, 1250.5)
+    assert request.options.method == 2
+
+
+def test_titles_totals_sorting_and_additions_change_nothing(path):
+    def change(book):
+        tasks, generations = book["Tasks"], book["Generations"]
+        tasks["J1"], tasks["J2"] = "General remarks", "ask Purchasing"
+        tasks.append(["Total", None, "=SUM(C2:C10)"])
+        tasks.insert_rows(1, 2)
+        tasks["A1"] = "Our tasks"
+        generations.move_range("A2:L2", rows=4)
+        book["Resources"].title = "resources "
+        book.create_sheet("Scratch").append(["=1/0"])
+        del book["Guide"], book["Apart"]
+
+    table = read_request(edited(path, change))
+    assert table.request == case("plan_9x3")
+    assert f"{path}, sheet Tasks: ignored columns: General remarks." in table.notes
+    assert "Ignored sheets: Scratch." in table.notes
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cells", "start"),
+    [
+        ("Tasks", {"D1": "Predecesors"}, "cell D1: 'Predecesors' is not a column"),
+        ("Tasks", {"H1": "Generation 4"}, "cell H1: the sheet Generations has no generation '4'"),
+        ("Tasks", {f"G{row}": row % 2 for row in range(2, 11)}, "cell G1: holds only 1 and 0"),
+        ("Tasks", {"F2": "maybe"}, "cell F2: 'maybe' is not a number"),
+        ("Generations", {"D1": "Volume (1000)"}, "cell D1: '1000' is not a unit"),
+        ("Generations", {"A5": 3}, "cell A5: 3 is also the number in row 4"),
+        ("Resource prices", {"A2": 9, "B2": "R1"}, "cell A2: the sheet Generations has no"),
+        ("Fixed", {"A2": "T1", "B2": 1.5}, "cell B2: '1.5' is not a whole number"),
+        ("Settings", {"A3": "Discount"}, "cell A3: reconfiguration has no setting 'Discount'"),
+        ("Settings", {"B2": "planning"}, "cell B2: the row 'Problem' must hold one of"),
+        ("Settings", {"B4": "perhaps"}, "cell B4: 'perhaps' is neither yes nor no"),
+    ],
+)
+def test_a_mistake_is_named(path, sheet, cells, start):
+    (fault,) = faults_of(read_request, set_cells(path, sheet, **cells))
+    assert fault.startswith(f"sheet {sheet}, {start}")
+
+
+def test_faults_of_all_sheets_come_at_once(path):
+    set_cells(set_cells(path, "Tasks", C2="x", C3="#REF!"), "Resources", C2="=A1")
+    assert len(faults_of(read_request, path)) == 3
+
+
+def test_a_wage_per_minute_is_not_taken_for_one_per_hour(path):
+    table = read_request(set_cells(path, "Generations", G1="Wage per minute"))
+    assert not table.request.reconfiguration.generations[0].HasField("wage_per_hour")
+    assert table.notes == [f"{path}, sheet Generations: ignored columns: Wage per minute."]
+
+
+def test_a_misspelled_sheet(path):
+    edited(path, lambda book: setattr(book["Resources"], "title", "Resorces"))
+    assert "did you mean 'Resources'" in faults_of(read_request, path)[0]
+
+
+def test_a_newer_format_version(path):
+    set_cells(path, "Settings", **{setting(path, "Format version"): 2})
+    assert "has format version '2'" in faults_of(read_request, path)[0]
+
+
+def test_without_settings_it_is_not_taken_for_a_plain_table(path):
+    edited(path, lambda book: book.remove(book["Settings"]))
+    assert "lacks the sheet Settings" in faults_of(read_request, path, centers=3)[0]
+
+
+def test_a_cycle_time_or_centers_replace_the_workbooks_own(path, tmp_path):
+    assert "has no --centers" in faults_of(read_request, path, centers=3)[0]
+    balance = request_file(tmp_path, case("balance_mixed"))
+    assert read_request(balance, centers=3).request.balance.WhichOneof("given") == "centers"
+    set_cells(balance, "Settings", **{setting(balance, "Centers"): 4})
+    assert "not both" in faults_of(read_request, balance)[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "place"),
+    [
+        ("plan_9x3", "reconfiguration.tasks[3].after[1]", "Tasks, cell D5"),
+        ("plan_9x3", "reconfiguration.tasks[3]", "Tasks, row 5"),
+        ("plan_9x3", "reconfiguration.generations[1].budget", "Generations, cell J3"),
+        ("plan_9x3", "reconfiguration.generations[0].tasks[2]", "Tasks, cell F7"),
+        ("plan_9x3", "reconfiguration.discount_rate", "Settings, cell B3"),
+        ("balance_mixed", 'balance.models[1].task_seconds["T4"]', "Tasks, cell G5"),
+        ("balance_mixed", "balance.line.fixed[0].station", "Fixed, cell B2"),
+        ("portfolio_chair", 'portfolio.demand["F.1"]', "Demand, row 3"),
+        ("portfolio_chair", "portfolio.family.modules[2].instances[1].id", "Instances, cell B5"),
+        ("design_chair", "design.survey.respondents[1].part_worths[2]", "Survey, cell H3"),
+        ("design_chair", "design.survey.columns[0]", "Survey, cell F1"),
+        ("coevolve_small", "coevolution.generations[1].survey.respondents", "Survey 2"),
+    ],
+)
+def test_a_field_is_traced_to_its_cell(tmp_path, name, field, place):
+    path = request_file(tmp_path, case(name))
+    assert read_request(path).locate(field) == f"{path}, sheet {place}"

@@ -1,0 +1,161 @@
+"""A plan as a workbook, and back after a person has changed it."""
+
+import openpyxl
+import pytest
+from google.protobuf import json_format
+
+import coevo_cp
+from coevo import v1 as pb
+from coevo_client.tables import locate_in_plan, plan_workbook, read_plan, read_request
+from tests.client.tables.sheets import (
+    edited,
+    faults_of,
+    request_file,
+    request_of,
+    rows_of,
+    set_cells,
+    text_file,
+)
+
+GENERATION = {"volume": 360, "production_seconds": 3600, "wage_per_hour": 10}
+REQUEST = request_of(
+    reconfiguration={
+        "tasks": [
+            {"id": "007", "name": "=1+1", "seconds": 6},
+            {"id": "a b", "seconds": 4, "after": ["007"]},
+            {"id": "C", "seconds": 8, "after": ["a b"]},
+        ],
+        "center": {"purchase_cost": 100, "salvage_value": 20},
+        "discount_rate": 1,
+        "generations": [
+            {**GENERATION, "tasks": ["007", "a b", "C"]},
+            {**GENERATION, "tasks": ["C"]},
+        ],
+    }
+)
+LINES = [[(1, ["007", "a b"]), (1, ["C"])], [(1, ["C"])]]
+
+
+def lines_of(plan):
+    return [[(s.centers, list(s.tasks)) for s in each.stations] for each in plan.generations]
+
+
+def plan_file(folder, request, response, violations=()):
+    return text_file(folder, plan_workbook(request, response, violations), "plan.xlsx")
+
+
+@pytest.fixture
+def path(tmp_path):
+    plan = pb.Plan()
+    for line in LINES:
+        plan.generations.add(stations=[pb.Station(centers=n, tasks=tasks) for n, tasks in line])
+    evaluation = coevo_cp.evaluate(REQUEST, plan)
+    response = pb.SolveResponse(
+        status=pb.STATUS_OPTIMAL,
+        objective=evaluation.objective,
+        plan=evaluation.plan,
+        baselines=[pb.Baseline(name="rebalance", objective=230, gain=15)],
+    )
+    return plan_file(tmp_path, REQUEST, response)
+
+
+def test_it_shows_verdict_assignments_costs_and_work(path):
+    summary = dict(rows_of(path, "Summary"))
+    assert summary["Verdict"].startswith("Optimal plan")
+    assert summary["Net present cost"] == 215
+    assert summary["Against usual practice"].startswith("Saves 15.00")
+    assert rows_of(path, "Assignments")[1] == [1, "007", 1, "=1+1", 6]
+    assert openpyxl.load_workbook(path)["Assignments"]["D2"].data_type == "s"
+    assert rows_of(path, "Stations")[2][:6] == [1, 2, 1, 1, 8, 0.8]
+    costs = rows_of(path, "Costs")
+    assert costs[0] == [
+        "Basis",
+        "Generation",
+        "Discount factor",
+        "Labor",
+        "Equipment",
+        "Total cost",
+    ]
+    assert ["As paid", 2, None, 10, -20, -10] in costs
+    assert ["Present value", "All", None, 25, 190, 215] in costs
+    assert [1, "Buy 2 centers", None, None, None, 200] in rows_of(path, "Work list")
+
+
+def test_unchanged(path):
+    assert lines_of(read_plan(path)) == LINES
+
+
+def test_a_moved_task_shows_in_the_evaluation(path):
+    plan = read_plan(set_cells(path, "Assignments", C3=2))
+    assert lines_of(plan)[0] == [(1, ["007"]), (1, ["a b", "C"])]
+    assert [each.station for each in coevo_cp.evaluate(REQUEST, plan).violations] == [2]
+    evaluation = coevo_cp.evaluate(REQUEST, read_plan(set_cells(path, "Stations", C3="2")))
+    assert (evaluation.objective, list(evaluation.violations)) == (315, [])
+
+
+def test_an_added_station(path):
+    set_cells(path, "Assignments", C4=3)
+    assert lines_of(read_plan(path))[0] == [(1, ["007", "a b"]), (1, []), (1, ["C"])]
+    set_cells(path, "Stations", A7=1, B7=3, C7=4)
+    assert lines_of(read_plan(path))[0][2] == (4, ["C"])
+
+
+def test_sorted_rows_and_a_title(path):
+    def change(book):
+        book["Stations"].move_range("A2:G2", rows=5)
+        book["Assignments"].insert_rows(1, 2)
+        book["Assignments"]["A1"] = "For the meeting"
+
+    assert lines_of(read_plan(edited(path, change))) == LINES
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cells", "start"),
+    [
+        ("Assignments", {"C2": 9}, "cell C2: is station 9, but generation 1 has no station 3"),
+        ("Assignments", {"C2": 0}, "cell C2: must be a number from 1"),
+        ("Assignments", {"C2": None}, "cell C2: is empty"),
+        ("Assignments", {"C2": "1 or 2"}, "cell C2: '1 or 2' is not a number"),
+        ("Assignments", {"A2": 7}, "cell A2: is generation 7, but the plan has no generation 3"),
+        ("Assignments", {"C1": "Place"}, "row 1: has no column 'Station'"),
+        ("Stations", {"B3": 1}, "cell B3: station 1 of generation 1 is listed twice"),
+        ("Stations", {"C2": 1.5}, "cell C2: '1.5' is not a whole number"),
+    ],
+)
+def test_a_mistake_is_named(path, sheet, cells, start):
+    (fault,) = faults_of(read_plan, set_cells(path, sheet, **cells))
+    assert fault.startswith(f"sheet {sheet}, {start}")
+
+
+def test_a_fault_of_the_server_is_traced_to_its_cell(path):
+    for root in ("plan", "options.start_plan"):
+        place = locate_in_plan(path, f"{root}.generations[0].stations[1].tasks[0]")
+        assert place == f"{path}, sheet Assignments, cell B4"
+
+
+def test_variants_and_a_generation_without_a_line(tmp_path):
+    variants = [{"instances": ["a b", "a;b", "none"], "share": 1 / 3}]
+    plan = json_format.ParseDict({"generations": [{"variants": variants}, {}]}, pb.Plan())
+    path = plan_file(tmp_path, request_of(portfolio={}), pb.SolveResponse(plan=plan))
+    assert read_plan(path) == plan
+
+
+def test_a_response_without_a_plan_says_why(tmp_path):
+    conflict = pb.Violation(message="Task \x1b is too long.")
+    response = pb.SolveResponse(status=pb.STATUS_INFEASIBLE, conflicts=[conflict])
+    path = plan_file(tmp_path, REQUEST, response)
+    assert ["Conflict", "Task   is too long."] in rows_of(path, "Summary")
+    assert "holds no plan" in faults_of(read_plan, path)[0]
+
+
+def test_broken_rules_are_listed(tmp_path):
+    response = pb.SolveResponse(plan=pb.Plan(generations=[{}]), objective=1)
+    path = plan_file(tmp_path, REQUEST, response, [pb.Violation(message="Too slow.")])
+    summary = dict(rows_of(path, "Summary"))
+    assert summary["Verdict"].startswith("This plan breaks 1 rule")
+    assert summary["Broken rule"] == "Too slow."
+
+
+def test_plan_and_request_are_not_mistaken_for_each_other(path, tmp_path):
+    assert "holds a plan, not the request" in faults_of(read_request, path, centers=2)[0]
+    assert "holds no plan" in faults_of(read_plan, request_file(tmp_path, REQUEST))[0]
