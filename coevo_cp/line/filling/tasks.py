@@ -1,0 +1,124 @@
+"""The tasks of a serial line, and what follows from them whatever the capacity."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from coevo_cp.arrays import Bools, Floats, Ints
+from coevo_cp.line.filling.tables import BACK, FRONT, Small
+from coevo_cp.line.precedence import Graph, reverse
+
+# Above this, nothing that is quadratic in the number of tasks is worked out.
+_MOST_TASKS_FOR_CLOSURE = 2000
+_RIVALS = 24
+
+
+class Tasks:
+    """Integer times, with tasks numbered so that `before[task]` has only lower numbers.
+
+    `groups[task]` numbers the groups of which a station may hold only one task.
+    `fixed` has pairs of a task and its station, from 0.
+    """
+
+    def __init__(
+        self,
+        times: Ints,
+        before: Graph,
+        groups: Graph | None = None,
+        fixed: Sequence[tuple[int, int]] = (),
+    ) -> None:
+        self.times, self.count, self.fixed = times, len(times), fixed
+        self.earlier = before, reverse(before)
+        self.groups = groups or [[] for _ in before]
+        self.group_count = 1 + max(chain.from_iterable(self.groups), default=-1)
+        rows = [*self.earlier, self.groups]
+        lengths = [[0, *map(len, row)] for row in rows]
+        self.starts: Small = np.cumsum(lengths).reshape(3, -1).astype(np.int32)
+        self.links: Small = np.fromiter(chain.from_iterable(chain.from_iterable(rows)), np.int32)
+        self.keys = np.random.default_rng(0).integers(0, 2**62, self.count)
+
+    def inwards(self, side: int) -> range:
+        """The tasks in an order that obeys precedence as seen from one end."""
+        return range(self.count) if side == FRONT else range(self.count - 1, -1, -1)
+
+    @property
+    def enough_stations(self) -> int:
+        return self.count + max((station for _, station in self.fixed), default=0)
+
+    @cached_property
+    def closure(self) -> Bools | None:
+        """[task, other]: `other` is the task itself or comes before it."""
+        if self.count > _MOST_TASKS_FOR_CLOSURE:
+            return None
+        closure = np.eye(self.count, dtype=np.bool_)
+        for task, others in enumerate(self.earlier[FRONT]):
+            for other in others:
+                closure[task] |= closure[other]
+        return closure
+
+    def outward_sums(self, side: int, weights: Ints) -> Ints:
+        """At most the weight of each task and all that stand between it and one end."""
+        if self.closure is None:
+            return weights
+        closure = self.closure if side == FRONT else self.closure.T
+        sums: Ints = np.einsum("ij,kj->ik", np.ascontiguousarray(closure), weights.T.copy())
+        return sums
+
+    @cached_property
+    def urgency(self) -> Floats:
+        """[side, task]: the time of the task and of what waits for it, as a part of the most."""
+        urgency = np.zeros((2, self.count))
+        for side in (FRONT, BACK):
+            sums = self.outward_sums(1 - side, self.times[:, None])[:, 0].tolist()
+            if self.closure is None:
+                for task in self.inwards(1 - side):
+                    sums[task] += max((sums[t] for t in self.earlier[1 - side][task]), default=0)
+            urgency[side] = np.array(sums) / max(1, *sums)
+        return urgency
+
+    @cached_property
+    def order(self) -> Small:
+        numbers = np.arange(self.count)
+        orders = [
+            np.lexsort((numbers * (1 - 2 * side), -self.urgency[side])) for side in (FRONT, BACK)
+        ]
+        return np.array(orders, np.int32)
+
+    @cached_property
+    def rivals(self) -> Small:
+        """A rival is no shorter, comes earlier in `order`, and holds up all that the task does."""
+        rivals = np.full((2, self.count, _RIVALS), -1, np.int32)
+        if self.closure is None:
+            return rivals
+        plain = np.array([not groups for groups in self.groups])
+        plain[[task for task, _ in self.fixed]] = False
+        by_time = np.argsort(self.times, kind="stable")
+        for side, closure in ((FRONT, self.closure), (BACK, self.closure.T)):
+            holds_up, rank = closure[:, by_time], np.argsort(self.order[side])
+            times, ranks, able = self.times[by_time], rank[by_time], plain[by_time]
+            for task in np.flatnonzero(plain).tolist():
+                fit = able & ~holds_up[task] & (times >= self.times[task]) & (ranks < rank[task])
+                for other in self.earlier[1 - side][task]:
+                    fit &= holds_up[other]
+                found = by_time[fit][:_RIVALS]
+                rivals[side, task, : len(found)] = found
+        return rivals
+
+    @cached_property
+    def shortest_partner(self) -> Ints:
+        """A task that is not alone at its station shares it with one at least this long."""
+        if self.closure is None:
+            return np.full(self.count, self.times.min())
+        may_pair = ~(self.closure | self.closure.T)
+        for task, others in enumerate(self.earlier[FRONT]):
+            may_pair[task, others] = may_pair[others, task] = True
+        by_time = np.argsort(self.times, kind="stable")
+        shortest: Ints = self.times[by_time[may_pair[:, by_time].argmax(axis=1)]]
+        return shortest
+
+    def longest_load(self, station: Ints) -> int:
+        loads = np.zeros(station.max() + 1, np.int64)
+        np.add.at(loads, station, self.times)
+        return int(loads.max())

@@ -1,0 +1,175 @@
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+from coevo_cp.line.filling import tables as t
+from coevo_cp.line.filling.beam import Searcher
+from coevo_cp.line.filling.bounds import least_stations, packing_bounds, tables_for
+from coevo_cp.line.filling.prices import best_station, price_bound
+from coevo_cp.line.filling.search import Filling
+from coevo_cp.line.filling.style import Style
+from coevo_cp.line.filling.tasks import Tasks
+from coevo_cp.line.filling.worker import Goal
+from coevo_cp.search.budget import Budget
+
+NO_LIMIT = 2**50
+
+
+def random_tasks(seed, count=None, scale=1, rules=False):
+    rng = random.Random(seed)
+    count, density = count or rng.randint(1, 9), rng.choice([0.05, 0.2, 0.5])
+    low, high = rng.choice([(0, 6), (1, 20), (8, 15), (20, 150)])
+    times = [rng.randint(low * scale, high * scale) for _ in range(count)]
+    before = [
+        [t for t in range(max(0, task - 8), task) if rng.random() < density]
+        for task in range(count)
+    ]
+    groups = [[g for g in range(2) if rules and rng.random() < 0.25] for _ in times]
+    fixed = [(task, rng.randint(0, 3)) for task in range(count) if rules and rng.random() < 0.12]
+    capacity = rng.randint(max(1, *times), max(1, *times) * rng.choice([2, 2, 3]))
+    return Tasks(np.array(times), before, groups, fixed), capacity
+
+
+def fewest_by_brute_force(tasks, capacity):
+    """Every set of tasks as every station's load. None if there is no line."""
+    everything, times = frozenset(range(tasks.count)), tasks.times.tolist()
+    loads = [
+        frozenset(load)
+        for size in range(tasks.count + 1)
+        for load in itertools.combinations(everything, size)
+        if sum(times[task] for task in load) <= capacity
+        and len(groups := [g for task in load for g in tasks.groups[task]]) == len(set(groups))
+    ]
+    needs = {load: {o for task in load for o in tasks.earlier[0][task]} - load for load in loads}
+    reached = {frozenset()}
+    for station in range(tasks.enough_stations):
+        here = [x for x in loads if all((task in x) == (s == station) for task, s in tasks.fixed)]
+        reached = {done | x for done in reached for x in here if needs[x] <= done and not done & x}
+        if everything in reached:
+            return station + 1
+    return None
+
+
+def assert_valid(tasks, station, capacity):
+    assert station.min() >= 0
+    assert max(sum(tasks.times[station == s].tolist()) for s in set(station)) <= capacity
+    assert all(station[o] <= station[task] for task, os in enumerate(tasks.earlier[0]) for o in os)
+    assert all(station[task] == fixed for task, fixed in tasks.fixed)
+    places = [(station[task], g) for task, groups in enumerate(tasks.groups) for g in groups]
+    assert len(places) == len(set(places))
+
+
+def result_of(slices):
+    try:
+        while True:
+            next(slices)
+    except StopIteration as end:
+        return end.value
+
+
+def solved(tasks, goal, compiled=True, work=20, **options):
+    filling = Filling(tasks, goal, NO_LIMIT, **options)
+    filling.run(Budget(600, work), compiled, lambda standing: None)
+    return filling.standing
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize("rules", [False, True])
+@pytest.mark.parametrize("scale", [1, 2**32])
+def test_fewest_stations_agree_with_brute_force(compiled, rules, scale):
+    for seed in range(60):
+        tasks, capacity = random_tasks(seed + 100 * compiled, scale=scale, rules=rules)
+        standing = solved(tasks, Goal(capacity=capacity), compiled)
+        fewest = fewest_by_brute_force(tasks, capacity)
+        assert standing.gap <= 0, seed
+        if fewest is None:
+            assert standing.station is None, seed
+        else:
+            assert standing.lower == standing.station.max() + 1 == fewest, seed
+            assert_valid(tasks, standing.station, capacity)
+
+
+@pytest.mark.parametrize("rules", [False, True])
+@pytest.mark.parametrize("scale", [1, 2**32])
+def test_no_shorter_cycle_than_the_proven_one_exists(rules, scale):
+    for seed in range(50):
+        tasks, _ = random_tasks(seed, scale=scale, rules=rules)
+        stations = 2 + seed % 4
+        standing = solved(tasks, Goal(stations=stations), workers=2)
+        assert standing.gap <= 0, seed
+        if standing.station is not None:
+            assert_valid(tasks, standing.station, standing.upper)
+            assert standing.station.max() < stations
+        assert (fewest_by_brute_force(tasks, standing.upper - 1) or 99) > stations, seed
+
+
+@pytest.mark.parametrize("ends", [t.FRONT, t.BACK, t.BOTH])
+@pytest.mark.parametrize("rules", [False, True])
+def test_a_wide_beam_from_any_end_decides_without_the_root_bound(ends, rules):
+    for seed in range(80):
+        tasks, capacity = random_tasks(seed, count=8, rules=rules)
+        fewest, searcher = fewest_by_brute_force(tasks, capacity) or 7, Searcher(tasks, 10**6)
+        searcher.compiled = True
+        exists = fewest_by_brute_force(tasks, capacity) is not None
+        for stations in range(max(1, fewest - 1, *(s + 1 for _, s in tasks.fixed)), fewest + 2):
+            tables = tables_for(tasks, capacity, stations)
+            answer = result_of(searcher.search(tables, Style(ends, seed % 3), 500, 10**5))
+            assert answer.proof == (stations < fewest or not exists), seed
+            if not answer.proof:
+                assert_valid(tasks, answer.station, capacity)
+                assert least_stations(tables) <= stations, seed
+
+
+@pytest.mark.parametrize(
+    ("memory", "width", "steps"), [(1, 10**4, 10**5), (10**7, 1, 10**5), (10**7, 2, 1)]
+)
+def test_a_beam_that_is_short_of_memory_width_or_steps_never_proves_falsely(memory, width, steps):
+    misses = 0
+    for seed in range(60):
+        tasks, _ = random_tasks(seed, count=30)
+        capacity = solved(tasks, Goal(stations=7)).upper
+        searcher = Searcher(tasks, memory)
+        searcher.compiled = True
+        tables = tables_for(tasks, capacity, 7)
+        answer = result_of(searcher.search(tables, Style(seed % 3), width, steps))
+        assert not answer.proof, seed
+        misses += answer.station is None
+    assert misses
+
+
+def test_no_station_outweighs_a_bound():
+    for seed in range(60):
+        tasks, capacity = random_tasks(seed, count=9, scale=1 + seed % 2 * 2**32)
+        tasks = Tasks(tasks.times, [[] for _ in tasks.times])
+        loads = np.array(list(itertools.product([0, 1], repeat=9)))
+        loads = loads[loads @ tasks.times <= capacity]
+        prices = result_of(price_bound(tasks, capacity, best_station)) if seed < 12 else None
+        for weights, limit in filter(None, [*packing_bounds(tasks.times, capacity), prices]):
+            assert (loads @ weights).max() <= limit, seed
+
+
+def test_prices_see_what_the_total_time_does_not():
+    # A station holds 6 + 3 or three times 3, so there are 4 + 2 stations where time says 5.
+    tasks = Tasks(np.array([6] * 4 + [3] * 8), [[] for _ in range(12)])
+    weights, limit = result_of(price_bound(tasks, 11, best_station))
+    assert weights.sum() / limit == pytest.approx(16 / 3, rel=1e-4)
+
+
+def test_counted_work_repeats_exactly_on_two_threads():
+    rng = np.random.default_rng(1)
+    tasks = Tasks(
+        rng.integers(250, 750, 300), [[t - 5] if t > 4 and t % 3 else [] for t in range(300)]
+    )
+    first, second = (solved(tasks, Goal(stations=140), work=0.3, workers=2, seed=3) for _ in "12")
+    assert first.lower == second.lower < first.upper
+    assert (first.station == second.station).all()
+
+
+def test_ten_thousand_tasks_get_a_line_near_the_bound():
+    tasks, _ = random_tasks(2, count=10_000)
+    capacity = 2 * int(tasks.times.max())
+    standing = solved(tasks, Goal(capacity=capacity), work=3)
+    assert_valid(tasks, standing.station, capacity)
+    assert standing.lower <= standing.upper <= 1.1 * standing.lower
