@@ -245,3 +245,12 @@ def test_a_tables_fault_points_to_its_cell(cli, write):
     table = write("tasks.csv", "task,time,predecessors\nA,6,\nB,-2,A\n")
     result = cli("plan", table, "--cycle-time", 6)
     assert (result.exit_code, "B3" in result.stderr) == (2, True)
+
+
+def test_a_plan_workbooks_fault_points_to_its_cell(cli, line, write):
+    assert cli("plan", line, "-o", "plan.xlsx").exit_code == 0
+    renamed = write("renamed.json", json.dumps(BALANCE).replace('"C"', '"D"'))
+    for arguments in (["evaluate", renamed], ["plan", renamed, "--start-plan"]):
+        result = cli(*arguments, "plan.xlsx")
+        assert result.exit_code == 2
+        assert re.search(r"plan\.xlsx.*\b[A-Z]\d+: there is no task 'C'", result.stderr)

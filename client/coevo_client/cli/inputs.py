@@ -1,6 +1,7 @@
 """A command's files and flags as a request, and every fault in them at its place."""
 
 import contextlib
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,9 +10,12 @@ from coevo_client.cli import examples
 from coevo_client.cli.flags import RequestFlags, SearchFlags
 from coevo_client.cli.session import Session
 from coevo_client.errors import CoevoError, InvalidInput
-from coevo_client.files.reading import load_request, load_response, name_of
+from coevo_client.files.reading import cell_in_plan, load_request, load_response, name_of
 from coevo_client.files.source import moved
 from coevo_client.terminal.notes import note
+
+# The wrong plan workbook has a fault in every row. The later ones keep their field paths.
+_MOST_LOCATING_SECONDS = 3.0
 
 
 class Inputs:
@@ -30,8 +34,10 @@ class Inputs:
         self.request = self._source.request
         self.faults = self._source.placed(self._source.faults)
         self.paths = [path for path in (flags.file, flags.survey) if path]
-        # The start of a field's path, and what stands for it in a message.
-        self._given: dict[str, str] = {"generation": "--generation", "limit": "--limit"}
+        # By field path: the plan files, and the flags, that gave a part of the call.
+        self._plans: dict[str, Path] = {}
+        self._locating_seconds = 0.0
+        self._given = {"generation": "--generation", "limit": "--limit"}
         if flags.cycle_time is not None:
             self._given[f"{self.request.WhichOneof('problem')}.cycle_seconds"] = "--cycle-time"
         if flags.centers is not None:
@@ -39,7 +45,7 @@ class Inputs:
 
     def read_plan(self, path: Path, field: str = "plan") -> pb.SolveResponse:
         """A faulty file adds to `faults`, so that the request's faults are shown as well."""
-        self._given[field] = f"{name_of(path)}: plan"
+        self._plans[field] = path
         try:
             return load_response(path)
         except InvalidInput as error:
@@ -99,7 +105,13 @@ class Inputs:
 
     def _placed(self, fault: pb.Fault) -> pb.Fault:
         path = fault.field.removeprefix("request.")
-        for start, name in self._given.items():
+        for start, file in self._plans.items():
             if path == start or path.startswith(f"{start}."):
-                return moved(fault, name + path.removeprefix(start))
-        return moved(fault, self._source.locate(path)) if path else fault
+                return moved(fault, self._in_plan(file, "plan" + path.removeprefix(start)))
+        return moved(fault, self._given.get(path) or self._source.locate(path)) if path else fault
+
+    def _in_plan(self, file: Path, path: str) -> str:
+        started = time.monotonic()
+        cell = cell_in_plan(file, path) if self._locating_seconds < _MOST_LOCATING_SECONDS else None
+        self._locating_seconds += time.monotonic() - started
+        return cell or f"{name_of(file)}: {path}"

@@ -93,6 +93,15 @@ def load_response(path: Path) -> pb.SolveResponse:
     return saved
 
 
+def cell_in_plan(path: Path, field: str) -> str | None:
+    """Where a plan workbook has this field. Each call reads the workbook again."""
+    if path.suffix.lower() not in _WORKBOOKS:
+        return None
+    from coevo_client import tables
+
+    return tables.locate_in_plan(path, field)
+
+
 def name_of(path: Path) -> str:
     return "standard input" if path == STDIN else json_syntax.printable(str(path))
 

@@ -31,7 +31,7 @@ def show_response(
     for baseline in response.baselines:
         page.line(wording.saving(request, baseline))
     if response.method in _METHODS:
-        ran = f"Method: {_METHODS[response.method]}, {wording.number(response.solve_seconds, 1)} s."
+        ran = f"Method: {_METHODS[response.method]}, {response.solve_seconds:,.1f} s."
         page.line(f"{ran} {response.method_reason}".strip(), "dim")
     show_warnings(page, response.warnings)
     for assumption in response.assumptions:
