@@ -27,6 +27,7 @@ class Pool:
         self.failures: Counter[str] = Counter()
         self._role = role
         self._memory_cap = memory_cap
+        self._idle_cap = min(_MOST_IDLE_BYTES, 0.8 * memory_cap)
         self._least = 0
         self._closed = False
         self._workers: set[Worker] = set()
@@ -62,7 +63,7 @@ class Pool:
             worker.kill()
             raise
         finally:
-            if worker.alive and ending.done() and worker.memory() < _MOST_IDLE_BYTES:
+            if worker.alive and ending.done() and worker.memory() < self._idle_cap:
                 self._idle.append(worker)
             else:
                 worker.kill()
