@@ -1,5 +1,6 @@
 """One generation of a plan, with its changes and broken rules sorted to their stations."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -22,6 +23,10 @@ class TaskView:
     @property
     def sign(self) -> str:
         return _SIGNS[self.mark]
+
+    @property
+    def name_has_id(self) -> bool:
+        return self.id == self.name or self.id.lower() in re.split(r"[\s()]", self.name.lower())
 
     @property
     def tooltip(self) -> str:
