@@ -72,7 +72,7 @@ def advance(tables: Tables, beam: Beam, scratch: Scratch, work: int) -> int:
         share = counts[STEPS_LEFT] // (waiting if counts[DROPPED] else min(waiting, 4))
         # A node's loads are listed in one go, which may not take much longer than the slice.
         before, allowed = counts[WORK], min(max(share, beam.steps), 4 * work)
-        list_loads(tables, beam, scratch, parent, number, allowed + 16 * number)
+        list_loads(tables, beam, scratch, parent, number, allowed + 6 * number)
         counts[STEPS_LEFT] -= counts[WORK] - before
         if counts[GOAL] >= 0:
             return FOUND

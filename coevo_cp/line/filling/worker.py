@@ -60,7 +60,7 @@ class Worker:
         self.searcher, self.standing = searcher, standing
         self._tasks, self._goal, self._number = searcher.tasks, goal, number
         self._rng = np.random.default_rng([seed, number])
-        self._effort = 2.0
+        self._effort = 1.0 if self._tasks.closure is None else 2.0
         self._tables: dict[int, Tables] = {}
         self._prices: dict[int, Bound] = {}
         self.slices = self._search()

@@ -63,6 +63,11 @@ class _Strategy(Strategy[Line]):
         size = self.size()
         if size <= self.limits.medium or size * _SECONDS_TO_BUILD_A_VARIABLE < budget.left:
             by_cp_sat(self.run, self.case, self.grid, budget)
+        elif self.run.method == pb.METHOD_CP_SAT:
+            reason = f"The limit is too short to build a CP-SAT model of {size:,} variables"
+            self.run.warn(f"{reason}, so the genetic algorithm ran.")
+            self.run.choose(pb.METHOD_GENETIC, f"{reason}.")
+            self.evolve(budget)
         return self.run.settled
 
     def search_serial_lines(self, budget: Budget) -> None:
@@ -82,15 +87,20 @@ class _Strategy(Strategy[Line]):
         self.choose_method()
         if not budget.exhausted:
             by_closed_sets(self.run, self.case, self.grid, budget.part(0.1))
+            if self.run.settled:
+                reason = "The tasks can be done in few enough orders to go through them all."
+                self.run.choose(pb.METHOD_DYNAMIC_PROGRAMMING, reason)
         # A first run compiles only the annealer. A counted one may not depend on the cache.
         if self.size() > self.limits.small and (budget.counted or beam.KERNELS.cached()):
-            self._fill_wide_stations(budget.part(0.2))
+            self._fill_wide_stations(budget.part(0.35))
         if not budget.exhausted:
             self.search(budget)
 
     def _fill_wide_stations(self, budget: Budget) -> None:
         least = max(1, centers_for(max(self.case.at(self._cycle()).block_work)))
-        widths = range(least, self.case.scope.rules.widest + 1)[:_WIDTHS_TO_FILL]
+        # Fixed tasks set the line's length, and wide stations all along it would stand idle.
+        number = 1 if self.case.scope.fixed else _WIDTHS_TO_FILL
+        widths = range(least, self.case.scope.rules.widest + 1)[:number]
         for width in reversed(widths):
             if not budget.exhausted:
                 fill(self.run, self.case, self.grid, budget.part(1 / (width - least + 1)), width)

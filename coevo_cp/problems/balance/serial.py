@@ -15,6 +15,8 @@ from coevo_cp.search.run import Run
 # Cases this small are mostly done in plain Python before the compiled code would have loaded.
 _MOST_BLOCKS_INTERPRETED = 40
 _SECONDS_INTERPRETED = 0.3
+# Above this, plain Python would find nothing and only take a core from the compiler.
+_MOST_BLOCKS_WHILE_COMPILING = 400
 _SOURCE = "station filling"
 
 
@@ -83,6 +85,8 @@ def _drive(
     if filling.tasks.count <= _MOST_BLOCKS_INTERPRETED:
         filling.run(budget.part(1, _SECONDS_INTERPRETED), False, report)
     if not (filling.finished or budget.exhausted or run.prepare(KERNELS)):
+        if filling.tasks.count > _MOST_BLOCKS_WHILE_COMPILING:
+            run.wait_for(KERNELS)
         filling.run(budget.until(KERNELS.ready), False, report)
     if not (filling.finished or budget.exhausted):
         run.announce("filling stations")

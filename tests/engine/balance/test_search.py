@@ -186,3 +186,10 @@ def test_a_first_large_run_says_that_it_compiles_and_has_a_plan(tmp_path):
         pb.STOP_REASON_TIME_LIMIT,
     )
     assert any("compiling" in warning for warning in response.warnings)
+
+
+def test_cp_sat_gives_way_where_its_model_could_not_be_built_in_time(compiled):
+    options = {"method": pb.METHOD_CP_SAT, "work_limit": 0.3}
+    response = coevo_cp.solve(large_request(200, options=options, cycle_seconds=1000))
+    assert (response.method, response.HasField("plan")) == (pb.METHOD_GENETIC, True)
+    assert "too short to build a CP-SAT model" in response.warnings[0]

@@ -168,8 +168,8 @@ def test_counted_work_repeats_exactly_on_two_threads():
 
 
 def test_ten_thousand_tasks_get_a_line_near_the_bound():
-    tasks, _ = random_tasks(2, count=10_000)
-    capacity = 2 * int(tasks.times.max())
-    standing = solved(tasks, Goal(capacity=capacity), work=3)
+    times, capacity = np.random.default_rng(0).integers(20, 150, 10_000), 600
+    tasks = Tasks(times, [[task - 40] if task >= 40 else [] for task in range(10_000)])
+    standing = solved(tasks, Goal(capacity=capacity), work=1)
     assert_valid(tasks, standing.station, capacity)
-    assert standing.lower <= standing.upper <= 1.1 * standing.lower
+    assert standing.lower <= standing.upper <= 1.02 * standing.lower
