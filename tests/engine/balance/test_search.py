@@ -148,7 +148,9 @@ def test_a_stop_returns_the_best_plan_so_far(compiled):
         if event.improved.found_by == "station filling":
             stop.set()
 
-    large = large_request(1000, cycle_seconds=1000)
+    large = large_request(1000, centers=300)
+    for task in large.balance.tasks:
+        task.seconds **= 0.9  # without a common unit, no proof can overtake the stop
     response = coevo_cp.solve(large, on_event=stop_once_improved, stop=stop)
     assert (response.status, response.stop_reason) == (pb.STATUS_FEASIBLE, pb.STOP_REASON_CANCELLED)
     assert response.method == pb.METHOD_STATION_FILLING
