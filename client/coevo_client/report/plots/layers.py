@@ -45,7 +45,8 @@ def lay_out(
         for row in reversed(rows) if upward else rows:
             for point in row.points:
                 near = [*point.below] if upward else [*point.above]
-                if sweep > _SWEEPS:
+                # The last sweep follows only what is above, which makes long links straight.
+                if _SWEEPS < sweep < 2 * _SWEEPS:
                     near = [*point.above, *point.below]
                 if near or not sweep:
                     point.x = fmean([other.x for other in near] or [room / 2])
