@@ -95,7 +95,9 @@ class Search:
             self.started, seconds = time.monotonic(), engine.time_limit(options)
             facts = {"seconds": seconds, "end_by": end_by, "workers": workers}
             left = max(0.0, (end_by or math.inf) - self.started)
-            patience = min(seconds, left) + engine.settings.overrun_seconds
+            # Reading a large request and costing its plans cannot be interrupted.
+            overrun = engine.settings.overrun_seconds * (1 + len(request) / 2**20)
+            patience = min(seconds, left) + overrun
             task = Frame(Kind.SOLVE, request, facts)
             return (await engine.solvers.run(task, patience, self._on_frame)).payload
 
