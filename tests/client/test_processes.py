@@ -141,3 +141,13 @@ def test_imports_stay_light(arguments, absent, write, tmp_path, real_server):
     imported = {line.rpartition("|")[2].strip() for line in listed.splitlines()}
     assert (process.returncode, "typer" in imported) == (0, True)
     assert not imported & absent
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_reader_that_leaves_early_costs_no_file(scripted, write, tmp_path, flags):
+    address = scripted(SolveStream=lambda *_: iter([pb.SolveStreamResponse(result=IMPROVED)]))
+    arguments = write("line.json", BALANCE), "-o", tmp_path / "plan.json", "--server", address
+    with start_command("plan", *arguments, *flags) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait(60)) == ("", 141)
+    assert json.loads((tmp_path / "plan.json").read_text())["objective"] == 4

@@ -159,3 +159,10 @@ def test_coevolution_tells_each_generations_story(shown):
     for part in (" 1 Padded launched ", "Retired:\n - Bare\n", "Developed: Padded (70.00)"):
         assert part in after
     assert "Generation 2 (Facelift) 100.00 70.00 15.00\n" in after
+
+
+def test_a_narrow_terminal_loses_no_figure_and_no_word(shown, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "30")
+    variant = {"instances": ["b", "a1"], "volume": 1e6, "price": 1234, "margin": 1.5e9}
+    text = shown({"design": {"family": FAMILY}}, {"variants": [variant]})
+    assert " 1 Padded 0% 1,000,000 1,234.00 1,500,000,000.00\n" in text

@@ -3,6 +3,8 @@
 import dataclasses
 import enum
 import inspect
+import os
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +19,7 @@ class Exit(enum.IntEnum):
     NO_VALID_PLAN = 1
     BAD_INPUT = 2
     SERVER_FAILED = 3
+    BROKEN_PIPE = 141
 
 
 def new_app(summary: str, epilog: str | None = None) -> typer.Typer:
@@ -52,6 +55,10 @@ def verb(app: typer.Typer, name: str) -> Callable[[Callable[..., Exit]], None]:
                 code = function(**values)
             except CoevoError as error:
                 code = report_error(error)
+            except BrokenPipeError:
+                # Python would try the pipe once more as it exits.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                code = Exit.BROKEN_PIPE
             raise typer.Exit(code)
 
         keywords = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flat]

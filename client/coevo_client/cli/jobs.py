@@ -18,7 +18,7 @@ from coevo_client.terminal.notes import note
 from coevo_client.terminal.page import Column, Page
 from coevo_client.terminal.progress import ProgressLine
 from coevo_client.terminal.results import show_response
-from coevo_client.wording import number, percent
+from coevo_client.wording import number
 
 _OPEN_STATES = (pb.JOB_STATE_QUEUED, pb.JOB_STATE_RUNNING)
 _RECONNECT_SECONDS = 120.0
@@ -106,17 +106,14 @@ def list_jobs(client: Client, limit: int, as_json: bool) -> Exit:
     elif not jobs:
         Page().line("There are no jobs.")
     else:
+        times = [f"{job.create_time.ToDatetime():%Y-%m-%d %H:%M}" for job in jobs]
         results = [job.response for job in jobs]
+        objectives = [number(r.objective) if r.HasField("objective") else "" for r in results]
         Page(full=True).table(
             Column("Id", [job.id for job in jobs], "left", whole=True),
             Column("State", [_state(job) for job in jobs], "left", whole=True),
-            Column(
-                "Submitted (UTC)", [f"{j.create_time.ToDatetime():%F %R}" for j in jobs], "left"
-            ),
-            Column(
-                "Best", [number(r.objective) if r.HasField("objective") else "" for r in results]
-            ),
-            Column("Gap", [percent(r.gap) if r.HasField("gap") else "" for r in results]),
+            Column("Sent (UTC)", times, "left", whole=True),
+            Column("Best", objectives),
             Column("Key", [job.idempotency_key for job in jobs], "left"),
         )
     return Exit.DONE

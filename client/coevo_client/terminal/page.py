@@ -20,6 +20,7 @@ _MOST_ROWS = 25
 _MOST_ITEMS = 12
 _PIPE_WIDTH = 120
 _LONG_HEADING = 13
+_NARROWEST_WORDS = 8
 
 
 class Column(NamedTuple):
@@ -30,12 +31,18 @@ class Column(NamedTuple):
     whole: bool = False
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """rich would exit with 1, which here means that there is no plan."""
+        raise BrokenPipeError
+
+
 class Page:
     """Cuts long tables and lists short, unless it is `full`."""
 
     def __init__(self, full: bool = False) -> None:
         sized = sys.stdout.isatty() or "COLUMNS" in os.environ
-        self._console = Console(width=None if sized else _PIPE_WIDTH)
+        self._console = _Console(width=None if sized else _PIPE_WIDTH)
         self._full = full
         self._lines = 0
 
@@ -66,15 +73,18 @@ class Page:
         if not kept:
             return
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        needed = 0
         for heading, cells, justify, whole in kept:
             # Figures stay whole while a column of words can give way.
             words = heading.split() if len(heading) > _LONG_HEADING else [heading]
             widest = max(map(cell_len, map(inert, [*words, *self._first(cells)])))
-            width = min(widest, self._console.width // 2) if whole or justify == "right" else None
+            width = widest if whole or justify == "right" else None
             table.add_column(Text(inert(heading)), justify=justify, overflow="fold", width=width)
+            needed += (width or min(widest, _NARROWEST_WORDS)) + 2
         for row in zip(*(self._first(column.cells) for column in kept), strict=True):
             table.add_row(*(Text(inert(cell)) for cell in row))
-        self._show(table, 2)
+        # On a narrow terminal, lines that wrap are better than columns that vanish.
+        self._show(table, 2, needed)
         self._rest(len(kept[0].cells), 2)
 
     def listing(self, items: Iterable[str]) -> str:
@@ -91,10 +101,11 @@ class Page:
         if not self._full and total > _MOST_ROWS + 5:
             self.line(f"... and {total - _MOST_ROWS:,} more (--full shows all)", "dim", indent)
 
-    def _show(self, block: Text | Table, indent: int) -> None:
+    def _show(self, block: Text | Table, indent: int, least_width: int = 0) -> None:
+        options = self._console.options.update_width(max(self._console.width, least_width))
         padded = Padding(block, (0, 0, 0, indent), expand=False)
         segments = []
-        for line in self._console.render_lines(padded, pad=False):
+        for line in self._console.render_lines(padded, options, pad=False):
             while line and not line[-1].text.strip():
                 line.pop()
             if line:
