@@ -15,7 +15,7 @@ from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.explain import explain
 from coevo_cp.search.problem import Problem
 from coevo_cp.search.response import Streamer, response_of, sense_of
-from coevo_cp.search.run import Run
+from coevo_cp.search.run import START_PLAN, Run
 
 _DEFAULT_SECONDS = 30.0
 
@@ -110,7 +110,7 @@ def _search(run: Run[Any], problem: Problem[Any], message: Any) -> None:
         if start.violations:
             run.warn(f"The start plan was not used, since {start.violations[0].message}.")
         else:
-            run.offer(problem.to_decisions(start.plan), "the start plan")
+            run.offer(problem.to_decisions(start.plan), START_PLAN)
     problem.search(run)
     if run.infeasible and not run.conflicts:
         run.announce("looking for the rules that conflict")

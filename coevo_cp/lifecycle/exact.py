@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
+from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle import model as rules
 from coevo_cp.lifecycle.bounds import least_units, users_of
 from coevo_cp.lifecycle.economy import CENTER
@@ -15,7 +16,7 @@ from coevo_cp.line.bounds import staffed_bound
 from coevo_cp.line.model import LineVars, Sizes, fit_stations, integer_sizes
 from coevo_cp.line.workload import Workload
 from coevo_cp.search.budget import Budget
-from coevo_cp.search.cpsat import Cost, Outcome, minimize
+from coevo_cp.search.cpsat import Cost, Outcome, limit_cost, minimize
 
 _STATIONS_A_PART = 3
 
@@ -24,6 +25,7 @@ class LifecycleModel:
     def __init__(self, life: Lifecycle, extent: Extent) -> None:
         self.life, self.model, self.cost = life, CpModel(), Cost()
         self.lines: list[LineVars] = []
+        self._equipped: list[tuple[list[IntVar], dict[int, list[IntVar]]]] = []
         economy, held = life.economy, rules.existing_units(life.existing)
         for g, workload in enumerate(life.workloads):
             limits = workload.scope.rules
@@ -41,6 +43,7 @@ class LifecycleModel:
             self.cost.include(step.equipment, economy.discount[g])
             self.cost.include(step.downtime, economy.discount[g] * life.downtime_price[g])
             self.lines.append(line)
+            self._equipped.append((staffed, units))
             held = units
         if life.pinned:
             self._pin_tasks()
@@ -67,6 +70,19 @@ class LifecycleModel:
         least = least_units(workload, len(self.life.economy.ids))
         for kind, held in units.items():
             self.model.add(LinearExpr.sum(held) >= int(least[kind]))
+
+    def add_priced_bound(self, prices: Floats, least: list[float]) -> None:
+        """Redundant: what `decomposition` has proven of each generation on its own."""
+        economy = self.life.economy
+        for g, (staffed, units) in enumerate(self._equipped):
+            saving = Cost()
+            for station, centers in enumerate(staffed):
+                saving.add(-economy.discount[g] * economy.labor[g], centers)
+                for kind, held in units.items():
+                    saving.add(
+                        -prices[g, station if prices.shape[1] > 1 else 0, kind], held[station]
+                    )
+            limit_cost(self.model, saving, -least[g])
 
     def _pin_tasks(self) -> None:
         for task, existing in enumerate(self.life.existing.line.station.tolist()):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,10 +14,14 @@ from coevo_cp.line.workload import Line
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.genetic import Member, Rng
 
+# Tasks times generations from which every new member starts from the best plan known.
+_LONG_LINE = 2_000
+
 
 class LinesGenome:
-    def __init__(self, life: Lifecycle) -> None:
-        self.life = life
+    def __init__(self, life: Lifecycle, start: Lines | None = None) -> None:
+        """`start` is the best plan known. A long line's search barely changes its widths."""
+        self.life, self.start = life, start
         self.annealer = Annealer(life)
 
     @property
@@ -27,6 +30,8 @@ class LinesGenome:
 
     def spawn(self, rng: Rng) -> Lines:
         life = self.life
+        if self.start and rng.random() < len(self.annealer.tables.pairs) / _LONG_LINE:
+            return self.start
         if len(life.existing.line.centers) and (life.pinned or rng.random() < 0.7):
             stations = continued_stations(life)
         else:
@@ -82,8 +87,10 @@ class LinesGenome:
     def schedule(self, fresh: bool, rng: Rng) -> Schedule:
         """Hot enough to move equipment, and in the end cold enough to tell tools apart."""
         tools = self.annealer.tool_cost / self.annealer.worth
-        hot = max(0.25, 0.3 * tools) * (rng.uniform(0.7, 1.5) if fresh else rng.uniform(0.25, 0.8))
-        return replace(Schedule(), hot=hot, cold=min(0.02, max(0.002, 0.04 * tools)))
+        hot = max(0.15, 0.3 * tools) * (rng.uniform(0.7, 1.6) if fresh else rng.uniform(0.3, 0.9))
+        # A long line is valid only when all its stations are, which takes a stiffer penalty.
+        penalty = 3 * max(1.0, math.sqrt(len(self.annealer.tables.pairs) / 500))
+        return Schedule(hot, min(0.02, max(0.003, 0.045 * tools)), rng.uniform(0.5, 1), 0, penalty)
 
     def improve(
         self,

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-from coevo_cp.lifecycle.anneal.annealer import KERNELS
+from coevo_cp.lifecycle.anneal import annealer
 from coevo_cp.lifecycle.bounds import centers_affordable, cost_bound
 from coevo_cp.lifecycle.construct import constructions
+from coevo_cp.lifecycle.decomposition import network
 from coevo_cp.lifecycle.extent import Extent, full_extent, near_extent
 from coevo_cp.lifecycle.genome import LinesGenome
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
@@ -16,7 +17,10 @@ from coevo_cp.search.outcome import Outcome
 from coevo_cp.search.run import Run
 
 if TYPE_CHECKING:
+    from coevo_cp.lifecycle.decomposition.prices import PricedBound
     from coevo_cp.lifecycle.exact import LifecycleModel
+
+KERNELS = [annealer.KERNELS, network.KERNELS]
 
 # Above this many variables CP-SAT re-solves parts of the line instead of the whole.
 _WHOLE_MODEL = 1_200
@@ -47,9 +51,10 @@ class LinesSearch(Strategy[Lines]):
     limits = Limits(small=300, medium=6_000, largest=60_000)
 
     def __init__(self, run: Run[Lines], life: Lifecycle) -> None:
-        super().__init__(run, [KERNELS])
+        super().__init__(run, KERNELS)
         self.life = life
         self._plain_bound = cost_bound(life)
+        self._priced: PricedBound | None = None
 
     def construct(self) -> None:
         run = self.run
@@ -69,7 +74,7 @@ class LinesSearch(Strategy[Lines]):
         return self.near_extent().variables(self.life)
 
     def genome(self) -> Genome[Lines]:
-        return LinesGenome(self.life)
+        return LinesGenome(self.life, self.best())
 
     def genetic_share(self) -> float:
         return 0.35 if self.size() <= _WHOLE_MODEL else 0.75
@@ -77,7 +82,17 @@ class LinesSearch(Strategy[Lines]):
     def _model(self, extent: Extent) -> "LifecycleModel":
         from coevo_cp.lifecycle.exact import LifecycleModel
 
-        return LifecycleModel(self.life, extent)
+        model = LifecycleModel(self.life, extent)
+        if self._priced:
+            model.add_priced_bound(self._priced.prices, self._priced.least)
+        return model
+
+    def bound_by_prices(self, budget: Budget) -> None:
+        from coevo_cp.lifecycle.decomposition.prices import priced_bound
+
+        run, extent = self.run, self.full_extent()
+        if extent.complete and self.prepared():
+            self._priced = priced_bound(self.life, extent, budget, run.workers, run.raise_bound)
 
     def prove(self, budget: Budget) -> bool:
         run = self.run
@@ -98,6 +113,7 @@ class LinesSearch(Strategy[Lines]):
 
     def support(self, budget: Budget) -> None:
         run = self.run
+        self.bound_by_prices(budget.part(0.4))
         if self.size() <= _WHOLE_MODEL:
             self.prove(budget)
             return

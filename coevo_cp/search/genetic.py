@@ -22,9 +22,8 @@ _CROSSOVER_RATE = 0.7
 _MUTATION_RATE = 0.5
 _IMMIGRATION_RATE = 0.1
 _LARGEST_POPULATION = 16
-# The share of the budget that goes to the first population, and its most where a member takes long.
+# The share of the budget that goes to the first population.
 _FOUNDING_SHARE = 0.4
-_LONGEST_FOUNDING = 0.8
 _STALE_CHILDREN = 600
 
 
@@ -90,7 +89,7 @@ class Evolution(Generic[G]):
 
         `seeds` are searched first, as children.
         """
-        effort = min(self._genome.effort, budget.left * _LONGEST_FOUNDING)
+        effort = min(self._genome.effort, budget.left)
         if not self._size and effort > 0:
             rounds = max(1, int(budget.left * _FOUNDING_SHARE / effort))
             self._size = min(

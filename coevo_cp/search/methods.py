@@ -11,7 +11,7 @@ from coevo_cp.search.budget import Budget
 from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.genetic import Evolution, Genome, Member
 from coevo_cp.search.problem import D, Judge
-from coevo_cp.search.run import COMPILING, E, Run
+from coevo_cp.search.run import COMPILING, START_PLAN, E, Run
 
 _GENETIC = "the genetic algorithm"
 _CP_SAT_ALONE_SECONDS = 6.0
@@ -148,11 +148,11 @@ class Strategy(ABC, Generic[D]):
             self._evolution = Evolution(
                 self.genome(), run.options.genetic, run.rng, run.workers, self._offer
             )
-        others = [found for found in (run.best, *run.baselines.values()) if found]
-        seeds = [
-            found.decisions for found in others if found.source not in ("construction", _GENETIC)
-        ]
-        self._evolution.advance(budget, seeds[: run.workers])
+        # A plan from the user or from CP-SAT joins the population.
+        foreign = (
+            [run.best.decisions] if run.best and run.best.source in (START_PLAN, "CP-SAT") else []
+        )
+        self._evolution.advance(budget, foreign)
 
     def _offer(self, member: Member[D]) -> None:
         if member.cost < self.run.cost:

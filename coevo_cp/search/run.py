@@ -17,6 +17,7 @@ from coevo_cp.search.problem import D, Evaluation, Judge
 
 E = TypeVar("E")
 
+START_PLAN = "the start plan"
 COMPILING = "compiling the search code, which happens once on a machine"
 _COMPILED_LATE = (
     "Part of the time went to compiling the search code, so a second run may find a better plan. "

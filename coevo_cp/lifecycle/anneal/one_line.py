@@ -1,5 +1,7 @@
 """The annealer for a single line, whose cost is its number of centers."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from coevo import v1 as pb
@@ -23,6 +25,7 @@ def shrink(
 
     It stops early at `enough` centers, or at the bound. Call `run.prepare(annealer.KERNELS)` first.
     """
+    workload = replace(workload, needs=())
     economy = economy_of(_ONE_A_CENTER)
     life = Lifecycle(
         economy, existing_of(_ONE_A_CENTER, workload.scope.assembly, economy, ()), [workload]

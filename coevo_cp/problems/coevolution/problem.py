@@ -60,3 +60,5 @@ class Coevolution(CourseJudge, Problem[Course]):
         if run.wants_baselines:
             add_baselines(strategy)
         strategy.search(run.budget)
+        if run.wants_baselines and run.best and len(self.company.markets) == 1:
+            run.offer_baseline("generation_by_generation", run.best.decisions)

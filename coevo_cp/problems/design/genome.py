@@ -59,7 +59,7 @@ class DesignGenome:
         stretch = (
             1.0 if rng.random() < 0.5 else max(1.0, work / self.design.assembly.rules.widest / 3)
         )
-        spares = [stretch * spare for spare in _SPARE_CENTERS]
+        spares = [stretch * spare * rng.uniform(0.7, 1.4) for spare in _SPARE_CENTERS]
         searched = rng.choice(spares), rng.choice([0.5, 0.8, 1.0])
         estimate = self.estimate._replace(
             levels=np.array([searched, *((spare, 0) for spare in spares)])

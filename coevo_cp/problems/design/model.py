@@ -18,6 +18,15 @@ from coevo_cp.problems.design.evaluate import DesignJudge, Offer
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.cpsat import Cost, Outcome, Values, minimize
 
+# The ranking's linear relaxation is tight: cuts and probing cost more than they give.
+_SETTINGS: dict[str, Any] = {
+    "linearization_level": 2,
+    "cut_level": 0,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "subsolvers": ("default_lp", "reduced_costs", "pseudo_costs", "quick_restart"),
+}
+
 
 class DesignModel:
     def __init__(self, design: DesignJudge, formulation: Formulation) -> None:
@@ -33,6 +42,7 @@ class DesignModel:
         self.centers = self.model.new_int_var(0, min(scope.rules.largest, work + self.length), "")
         self.sells = self.model.new_bool_var("")
         self.line: LineVars | None = None
+        self.rounds = 0
         self._bound_centers()
         self.cost = Cost()
         self.cost.add(design.center_price, self.centers)
@@ -79,7 +89,8 @@ class DesignModel:
         start: Offer | None,
         on_offer: Callable[[Offer], object],
         on_bound: Callable[[float], None],
-        **settings: Any,
+        seed: int,
+        workers: int,
     ) -> Outcome:
         """Until the line is added, offers come without one."""
 
@@ -89,4 +100,14 @@ class DesignModel:
         hint = list(self.market.hint(start.variants)) if start else []
         if start and start.line and self.line and self.line.holds(start.line):
             hint += self.line.hint(start.line)
-        return minimize(self.model, self.cost, budget, read, on_bound, hint=hint, **settings)
+        return minimize(
+            self.model,
+            self.cost,
+            budget,
+            read,
+            on_bound,
+            hint=hint,
+            seed=seed,
+            workers=workers,
+            **_SETTINGS,
+        )

@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from coevo import v1 as pb
 from coevo_cp.lifecycle.anneal import annealer as line_annealer
@@ -10,7 +11,7 @@ from coevo_cp.lifecycle.anneal.one_line import shrink
 from coevo_cp.line.assembly import Rules
 from coevo_cp.line.single.fewest import Fewest, constructed, fewest_centers
 from coevo_cp.line.single.tidy import tidy
-from coevo_cp.line.workload import Workload
+from coevo_cp.line.workload import Workload, centers_for
 from coevo_cp.market.anneal import annealer as market_annealer
 from coevo_cp.market.family import Variant
 from coevo_cp.market.favorites import favorites, greedy_families
@@ -23,11 +24,15 @@ from coevo_cp.search.genetic import Genome
 from coevo_cp.search.methods import Limits, Strategy
 from coevo_cp.search.run import Run
 
+if TYPE_CHECKING:
+    from coevo_cp.problems.design.model import DesignModel
+
 KERNELS = [market_annealer.KERNELS, line_annealer.KERNELS]
 
 _BASELINE_SHARE = 0.15
 _TIDY_SHARE, _TIDY_SECONDS = 0.04, 0.6
-_ROUNDS_BEFORE_THE_LINE = 12
+# After this many winners that fail to pack, the line joins the market in one model.
+_ROUNDS_A_BLOCK = 1
 
 
 def search(run: Run[Offer], design: DesignJudge) -> None:
@@ -99,11 +104,14 @@ class DesignSearch(Strategy[Offer]):
             fewest.consider(workload, shrink(workload, fewest.line, run.rng, part) or fewest.line)
         return fewest_centers(workload, budget, fewest, run.workers, run.options.seed)
 
-    def prove(self, budget: Budget) -> bool:
+    @cached_property
+    def _model(self) -> "DesignModel":
         from coevo_cp.problems.design.model import DesignModel
 
-        run, design = self.run, self.design
-        model, complete = DesignModel(design, self.formulation), not self.formulation.assumption
+        return DesignModel(self.design, self.formulation)
+
+    def prove(self, budget: Budget) -> bool:
+        run, model, complete = self.run, self._model, not self.formulation.assumption
         found: list[Offer] = []
 
         def on_offer(offer: Offer) -> None:
@@ -117,27 +125,30 @@ class DesignSearch(Strategy[Offer]):
             if complete:
                 run.raise_bound(min(bound, run.cost) if model.line else bound)
 
-        for rounds in range(_ROUNDS_BEFORE_THE_LINE + 1):
-            if rounds == _ROUNDS_BEFORE_THE_LINE:
+        while not budget.exhausted:
+            if not model.line and model.rounds >= _ROUNDS_A_BLOCK * len(model.scope.blocks):
                 model.add_line()
             outcome = model.solve(
-                budget, self.best(), on_offer, on_bound, seed=run.options.seed, workers=run.workers
+                budget, self.best(), on_offer, on_bound, run.options.seed, run.workers
             )
-            if outcome.infeasible:
-                if complete and run.best:
-                    run.raise_bound(run.cost)
-                elif complete:
-                    run.prove_infeasible()
-                break
+            if outcome.infeasible and complete and run.best is None:
+                run.prove_infeasible()
+            elif outcome.infeasible and complete:
+                run.raise_bound(run.cost)
             if not found or model.line or outcome.bound >= run.cost - run.slack(run.cost):
                 break
-            variants = found[-1].variants
-            fewest = self._balance(variants, "CP-SAT", budget.part(0.3))
-            if budget.exhausted:
-                break
-            model.learn(variants, design.workload(self.market.sell(variants)), fewest.bound)
+            while found and not budget.exhausted:
+                self._learn_from(found.pop().variants, budget.part(0.3))
+            model.rounds += 1
         run.assumptions = [] if complete or run.proven else [self.formulation.assumption]
         return not budget.exhausted or run.settled
+
+    def _learn_from(self, variants: tuple[Variant, ...], budget: Budget) -> None:
+        """Balance a family that the market model found, if it might beat the best plan."""
+        sales = self.market.sell(variants)
+        workload = self.design.workload(sales)
+        if self.design.center_price * centers_for(workload.total) - sales.margin < self.run.cost:
+            self._model.learn(variants, workload, self._balance(variants, "CP-SAT", budget).bound)
 
     def add_sequential_baseline(self, budget: Budget) -> None:
         """The thesis's comparison: the family of most margin, then the cheapest line for it."""

@@ -5,11 +5,11 @@ import numpy as np
 from coevo import v1 as pb
 from coevo_cp.checks.faults import Faults
 from coevo_cp.checks.line import check_stations
-from coevo_cp.lifecycle.anneal.annealer import KERNELS
 from coevo_cp.lifecycle.bounds import first_changeover_conflicts
 from coevo_cp.lifecycle.economy import economy_of, existing_of
 from coevo_cp.lifecycle.judge import LinesJudge
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines, lines_of_plan
+from coevo_cp.lifecycle.optimize import KERNELS
 from coevo_cp.line.assembly import Scope, assembly_of
 from coevo_cp.line.conflicts import line_conflicts
 from coevo_cp.line.workload import Workload
@@ -45,7 +45,7 @@ class Reconfiguration(LinesJudge, Problem[Lines]):
 
     @staticmethod
     def kernels() -> list[Kernels]:
-        return [KERNELS]
+        return KERNELS
 
     def warnings(self) -> list[str]:
         found = []

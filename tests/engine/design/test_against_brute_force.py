@@ -36,7 +36,7 @@ def test_the_model_for_unlisted_variants_agrees(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(75, 100))
 def test_the_model_with_stations_agrees(seed, monkeypatch):
-    monkeypatch.setattr(search, "_ROUNDS_BEFORE_THE_LINE", 0)
+    monkeypatch.setattr(search, "_ROUNDS_A_BLOCK", 0)
     problem = random_cases.design(seed)
     response = solve({"design": problem}, method="METHOD_CP_SAT", workers=1, skip_baselines=True)
     assert_proves(response, optimum_of(problem))
