@@ -151,7 +151,7 @@ def _format(value: Value | None, of_column: str, of_row: str) -> str:
     format_ = of_row if of_column == TEXT else of_column
     if format_ == DECIMAL:
         return "#,##0" if round(value, 3) % 1 == 0 else format_
-    return "#,##0" if format_ == "General" and 1e4 <= value < 1e15 and value % 1 == 0 else format_
+    return "#,##0" if format_ == "General" and 1e3 <= value < 1e15 and value % 1 == 0 else format_
 
 
 def _style(cell: Any, format_: str, left: bool, editable: bool, bold: bool, quote: bool) -> None:

@@ -167,12 +167,14 @@ class PartReader:
         if not self.part.numbered or not self.label:
             return list(enumerate(table.rows, 1))
         rows: dict[int, Row] = {}
-        for row in table.rows:
+        for position, row in enumerate(table.rows, 1):
             number = table.require(row, self.label, table.numbers.whole)
-            if number in rows:
+            if number is None:
+                rows.setdefault(position, row)  # or each reference to it would be a fault too
+            elif number in rows:
                 cause = f"{number} is also the number in row {rows[number].number}"
                 table.fault(row, self.label, "DUPLICATE_ID", cause)
-            elif number is not None:
+            else:
                 rows[number] = row
         if sorted(rows) != list(range(1, len(rows) + 1)):
             place, label = table.sheet.place(), self.part.label.lower()

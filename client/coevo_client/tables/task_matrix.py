@@ -19,7 +19,7 @@ _GENERATION_HELP = (
 )
 _MODEL_HELP = "The task's time for this model. Empty: the task's own. 0: the model skips it."
 _TITLE = re.compile(
-    r'(?i)(generation|gen|model)[\s:._]*(".*"|.+?)\s*([(\[][^()\[\]]*[)\]])?', re.DOTALL
+    r'(?i)(generation|gen|model)[\s:._]*(".*"|.+?)\s*([(\[\uff08][^()\[\]]*[)\]\uff09])?', re.DOTALL
 )
 
 

@@ -54,6 +54,7 @@ def test_units_and_percentages(path):
 def test_titles_totals_sorting_and_additions_change_nothing(path):
     def change(book):
         tasks, generations = book["Tasks"], book["Generations"]
+        tasks["H1"] = "GENERATION 3 \uff08s\uff09"
         tasks["J1"], tasks["J2"] = "General remarks", "ask Purchasing"
         tasks.append(["Total", None, "=SUM(C2:C10)"])
         tasks.insert_rows(1, 2)
@@ -77,6 +78,7 @@ def test_titles_totals_sorting_and_additions_change_nothing(path):
         ("Tasks", {f"G{row}": row % 2 for row in range(2, 11)}, "cell G1: holds only 1 and 0"),
         ("Tasks", {"F2": "maybe"}, "cell F2: 'maybe' is not a number"),
         ("Generations", {"D1": "Volume (1000)"}, "cell D1: '1000' is not a unit"),
+        ("Generations", {"A2": "first"}, "cell A2: 'first' is not a number"),
         ("Generations", {"A5": 3}, "cell A5: 3 is also the number in row 4"),
         ("Resource prices", {"A2": 9, "B2": "R1"}, "cell A2: the sheet Generations has no"),
         ("Fixed", {"A2": "T1", "B2": 1.5}, "cell B2: '1.5' is not a whole number"),
