@@ -8,18 +8,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from coevo import v1 as pb
 
-__all__ = [
-    "AccessDenied",
-    "CoevoError",
-    "DeadlineExceeded",
-    "InvalidInput",
-    "JobConflict",
-    "JobNotFound",
-    "ServerBusy",
-    "ServerFailed",
-    "ServerUnavailable",
-]
-
 
 class CoevoError(Exception):
     """The base of every exception that this library raises."""
