@@ -1,0 +1,224 @@
+"""Reconfiguration, design, portfolio and co-evolution on the cases with known values.
+
+    python -m benchmarks.planning SUITE FOLDER
+
+FOLDER holds cases/ with expected.csv. The result is a Markdown table.
+"""
+
+import argparse
+import csv
+import multiprocessing
+import statistics
+import tempfile
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+import coevo_cp
+from benchmarks import enlarge
+from benchmarks.command import run_plan, seconds_for_help, seconds_to_first_plan
+from coevo import v1 as pb
+from coevo_client import read_request, to_json
+
+Rows = Iterator[list[str]]
+
+
+@dataclass(frozen=True)
+class Case:
+    file: Path
+    sign: int
+    best_known: float | None
+    proven: bool
+
+    def reached_by(self, objective: float) -> bool:
+        return self.best_known is not None and self.sign * (
+            objective - self.best_known
+        ) <= 1e-6 + 0.006 * (abs(self.best_known) > 100)
+
+    def against_best(self, objective: float) -> str:
+        if not self.best_known:
+            return "-"
+        change = objective / self.best_known - 1
+        return "equal" if abs(change) < 1e-6 else f"{change:+.2%}"
+
+
+def read_cases(folder: Path) -> dict[str, Case]:
+    with (folder / "expected.csv").open(newline="") as file:
+        return {
+            row["case"]: Case(
+                folder / f"{row['case']}.json",
+                1 if row["sense"] == "min" else -1,
+                float(row["best_known"]) if row["best_known"] else None,
+                row["proven"] == "yes",
+            )
+            for row in csv.DictReader(file)
+        }
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.2f}" if abs(value) > 100 else f"{value:.7g}"
+
+
+def _gap(response: pb.SolveResponse) -> str:
+    return "proven" if response.status == pb.STATUS_OPTIMAL else f"{response.gap:.1%}"
+
+
+def proofs(cases: dict[str, Case], arguments: argparse.Namespace) -> Rows:
+    """The cases with a proven value: the whole command, median of three."""
+    yield ["case", "objective", "expected", "status", "seconds"]
+    for name, case in cases.items():
+        if case.proven:
+            runs = [run_plan(case.file) for _ in range(3)]
+            response, seconds = runs[0].response, statistics.median(run.seconds for run in runs)
+            right = all(abs(run.response.objective - case.best_known) < 0.006 for run in runs)
+            status = "/".join({_gap(run.response) for run in runs})
+            yield [
+                name,
+                _figure(response.objective),
+                "yes" if right else "NO",
+                status,
+                f"{seconds:.1f}",
+            ]
+    yield ["`--help`", "", "", "", f"{statistics.median(seconds_for_help() for _ in range(9)):.2f}"]
+
+
+def _peer(file: Path, seconds: float) -> str:
+    from benchmarks import planning_peer
+
+    request = read_request(file)
+    plan, bound = planning_peer.solve(request, seconds, coevo_cp.available_cores())
+    if plan is None:
+        return "no plan"
+    result = coevo_cp.evaluate(request, plan)
+    if result.violations:
+        return "invalid plan"
+    cost = result.objective * (1 if result.sense == pb.SENSE_MINIMIZE else -1)
+    return f"{result.objective:,.0f} (gap {(cost - bound) / max(abs(cost), abs(bound)):.0%})"
+
+
+def search(cases: dict[str, Case], arguments: argparse.Namespace) -> Rows:
+    """The cases without a proven value, beside the peer."""
+    yield [
+        "case",
+        "objective",
+        "to best known",
+        "gap",
+        "first plan, s",
+        "command, s",
+        "MB",
+        "plain CP-SAT",
+    ]
+    for name, case in cases.items():
+        if case.proven:
+            continue
+        run, peer = run_plan(case.file, "--time-limit", arguments.seconds), "-"
+        if arguments.peer and not name.startswith("portfolio"):
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                peer = pool.submit(_peer, case.file, arguments.seconds).result()
+        objective, first = run.response.objective, seconds_to_first_plan(case.file)
+        figures = [_figure(objective), case.against_best(objective), _gap(run.response)]
+        yield [name, *figures, f"{first:.1f}", f"{run.seconds:.1f}", f"{run.megabytes:.0f}", peer]
+
+
+def genetic(cases: dict[str, Case], arguments: argparse.Namespace) -> Rows:
+    """The genetic algorithm alone on the proven cases: ten seeds, each until the optimum or 5 s."""
+    yield ["case", "seeds at the optimum", "slowest of them, s"]
+    for name, case in cases.items():
+        if case.proven:
+            responses = [_until_optimum(case, seed) for seed in range(10)]
+            times = [r.solve_seconds for r in responses if case.reached_by(r.objective)]
+            yield [name, f"{len(times)} of 10", f"{max(times):.1f}" if times else "-"]
+
+
+def _until_optimum(case: Case, seed: int) -> pb.SolveResponse:
+    request, stop = read_request(case.file), threading.Event()
+    request.options.MergeFrom(pb.Options(method=pb.METHOD_GENETIC, seed=seed, time_limit_seconds=5))
+
+    def watch(event: pb.SolveStreamResponse) -> None:
+        if event.HasField("improved") and case.reached_by(event.improved.objective):
+            stop.set()
+
+    return coevo_cp.solve(request, on_event=watch, stop=stop)
+
+
+def seeds(cases: dict[str, Case], arguments: argparse.Namespace) -> Rows:
+    """Five seeds on the cases without a known value, with the gain over each baseline."""
+    yield ["case", "seed", "objective", "gap", "gain over the baselines"]
+    for name, case in cases.items():
+        for seed in range(5 if case.best_known is None else 0):
+            response = run_plan(
+                case.file, "--time-limit", arguments.seconds, "--seed", seed
+            ).response
+            gains = ", ".join(
+                f"{b.name} {b.gain / abs(b.objective):.1%}" for b in response.baselines
+            )
+            yield [name, str(seed), _figure(response.objective), _gap(response), gains]
+
+
+def methods(cases: dict[str, Case], arguments: argparse.Namespace) -> Rows:
+    """Each method on its own, which is what the thresholds of `auto` rest on."""
+    yield ["case", "variables", "cp-sat", "ga"]
+    for name, case in cases.items():
+        if case.proven or name.startswith("portfolio"):
+            continue
+        reason = run_plan(case.file, "--time-limit", 0.5, "--no-baselines").response.method_reason
+        flags = "--time-limit", arguments.seconds / 3, "--no-baselines", "--method"
+        responses = [run_plan(case.file, *flags, method).response for method in ("cp-sat", "ga")]
+        cells = [f"{r.objective:,.0f} ({_gap(r)})" for r in responses]
+        cells[0] = cells[0] if responses[0].method == pb.METHOD_CP_SAT else "not built"
+        yield [name, next(word for word in reason.split() if word[0].isdigit()), *cells]
+
+
+def tenfold(cases: dict[str, Case], arguments: argparse.Namespace) -> Rows:
+    """The largest cases, and ten times their tasks or respondents."""
+    yield ["case", "size", "first plan, s", "command, s", "MB", "objective", "gap"]
+    for name, grow in (
+        ("plan_1000x8", enlarge.more_tasks),
+        ("design_30_huge", enlarge.more_respondents),
+    ):
+        for times in (1, 10) if name in cases else ():
+            with tempfile.TemporaryDirectory() as folder:
+                file = Path(folder, "case.json")
+                file.write_text(to_json(grow(read_request(cases[name].file), times), zeros=False))
+                run, first = (
+                    run_plan(file, "--time-limit", arguments.seconds),
+                    seconds_to_first_plan(file),
+                )
+            figures = [f"{first:.1f}", f"{run.seconds:.1f}", f"{run.megabytes:.0f}"]
+            yield [
+                name,
+                f"{times}x",
+                *figures,
+                f"{run.response.objective:,.0f}",
+                _gap(run.response),
+            ]
+
+
+def main() -> None:
+    suites = {suite.__name__: suite for suite in (proofs, search, genetic, seeds, methods, tenfold)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("suite", choices=suites)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--seconds", type=float, default=30, help="limit for a case (default: 30)")
+    parser.add_argument("--only", nargs="+", metavar="CASE", help="run just these cases")
+    parser.add_argument("--peer", action=argparse.BooleanOptionalAction, default=True)
+    arguments = parser.parse_args()
+    if not (arguments.folder / "cases/expected.csv").is_file():
+        parser.error(f"{arguments.folder} has no cases/expected.csv")
+    cases = read_cases(arguments.folder / "cases")
+    coevo_cp.precompile()
+    rows = suites[arguments.suite](
+        {n: c for n, c in cases.items() if n in (arguments.only or cases)}, arguments
+    )
+    header = next(rows)
+    print(f"| {' | '.join(header)} |\n| --- |{' ---: |' * (len(header) - 1)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
