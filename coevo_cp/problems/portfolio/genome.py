@@ -142,7 +142,7 @@ class PortfolioGenome:
         compiled = self._compiled()
         if fresh or compiled or rng.random() < 0.7:
             start = Offer(self._with_spare_slots(genes.mix, rng), genes.line)
-            heat = 0.3 / len(self.case.scope.blocks) * 10 ** rng.uniform(-0.7 if fresh else -1.5, 0)
+            heat = 0.6 / len(self.case.scope.blocks) * 10 ** rng.uniform(-0.7 if fresh else -1.5, 0)
             part = budget.part(0.5, math.inf if compiled else self.effort / 10)
             of_line = 1.0 if rng.random() < 0.2 else 0.35
             genes = self._annealer.anneal(start, heat, of_line, compiled, rng, part)

@@ -169,7 +169,7 @@ def _propose_picks(tables: Tables, state: State, way: float, a: float, b: float,
     """A slot takes another instance. Mostly, slots that had that one take the first slot's."""
     slots = len(state.rates)
     slot, module = int(a * slots), tables.with_choice[int(b * len(tables.with_choice))]
-    old, first, count = state.picks[slot][module], tables.options[module], 0
+    old, first = state.picks[slot][module], tables.options[module]
     count = tables.options[module + 1] - first
     new = first + (old - first + 1 + int(a * slots % 1 * (count - 1))) % count
     edits = _note(state, 0, _PICK, slot, module, new + 0.0)
@@ -255,7 +255,10 @@ def anneal(
         for undoing in range(2):
             for edit in range(edits):
                 _exchange(tables, state, edits - 1 - edit if undoing else edit)
-            if not undoing and (tried := _merit(tables, state, strictness)) >= threshold:
+            if undoing:
+                break
+            tried = _merit(tables, state, strictness)
+            if tried >= threshold:
                 merit = tried
                 break
     return merit

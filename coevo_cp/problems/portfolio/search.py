@@ -23,6 +23,8 @@ LARGEST_MODEL = 30_000
 _SMALL_BLOCKS = 10
 _SMALL_FAMILY = 32
 _SMALL_PATIENCE_SECONDS = 2.0
+# Up to here CP-SAT has a rate for each variant, and beyond it builds variants from instances.
+_FEW_VARIANTS = 32
 _GENETIC = "the genetic algorithm"
 _LOCAL = "local search on F"
 
@@ -34,7 +36,7 @@ class PortfolioSearch:
         self._small = blocks <= _SMALL_BLOCKS and variants <= _SMALL_FAMILY
         # More variants than rows leave the least oversupply as it is: a limit then needs no slots.
         limited = case.max_variants < min(variants, len(case.needs) + 1 + blocks)
-        self._slots = case.max_variants if limited and variants > _SMALL_FAMILY else 0
+        self._slots = case.max_variants if limited and variants > _FEW_VARIANTS else 0
         choices = self._slots * len(case.family.ids)
         if choices > LARGEST_MODEL / 10:
             self._slots = 0
