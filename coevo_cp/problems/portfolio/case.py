@@ -130,4 +130,5 @@ class Case:
 
     def station_times(self, variants: Ints, line: Line) -> Floats:
         """Each variant's time at each station, in cycles."""
-        return self.work[variants] @ (line.station[:, None] == np.arange(len(line.centers)))
+        at: Bools = line.station[:, None] == np.arange(len(line.centers))
+        return self.work[variants] @ at

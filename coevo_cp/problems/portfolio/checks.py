@@ -34,11 +34,12 @@ def check(message: pb.Portfolio, faults: Faults) -> None:
         return
     case = Case(message)
     check_size_of_line(case.slowest, case.cycle, faults.at("cycle_seconds"))
-    # Counted work, so that a request is refused or not whatever the machine's load.
-    excesses = _plain_excesses(case) or [cover(case, Budget(5.0, work=0.5))]
+    excesses = _plain_excesses(case)
+    # Counted work, so that the machine's load does not decide whether a request is refused.
+    if not excesses and isinstance(found := cover(case, Budget(5.0, work=0.5)), Excess):
+        excesses = [found]
     for excess in excesses:
-        if isinstance(excess, Excess):
-            _report(case, excess, faults)
+        _report(case, excess, faults)
 
 
 def _plain_excesses(case: Case) -> list[Excess]:

@@ -44,7 +44,7 @@ def greedy_mix(case: Case, tastes: Floats, parts: Sequence[float] = ()) -> Mix:
     Parts are the proportions in which the variants divide what is left to make. The mix may fall
     short of the needs or exceed the market, and is empty at a dead end.
     """
-    lacking, variants, rates = case.shares.copy(), [], list[float]()
+    lacking, variants, rates = case.shares.copy(), list[Variant](), list[float]()
     combined = np.array([len(need) > 1 for need in case.needs], np.bool_)
     for step in range(len(parts) or max(1, len(lacking))):
         if (variant := variant_for(case, lacking, tastes)) is None:
@@ -102,7 +102,8 @@ def _by_columns(
     groups = [[module] for module in case.with_choice]
     shares = np.where(case.shares > SHARE_TOLERANCE, case.shares, 0)
     while not budget.exhausted:
-        optimum = maximize(-np.ones(len(variants)), -1.0 * case.served(variants).T, -shares, budget)
+        served = case.served(variants).T.astype(np.float64)
+        optimum = maximize(-np.ones(len(variants)), -served, -shares, budget)
         if optimum is None:
             break
         mix, prices = Mix(variants, optimum.values).merged(), optimum.prices
@@ -114,7 +115,8 @@ def _by_columns(
             variant, most = _dearest(case, prices, budget)
             # No variant earns more than `most` at these prices, and the needs cost this much.
             if prices @ (shares - SHARE_TOLERANCE) > most * (1 + SHARE_TOLERANCE):
-                return Excess(np.flatnonzero(prices > 1e-9).tolist(), prices @ shares / most)
+                needs = np.flatnonzero(prices > 1e-9).tolist()
+                return Excess(needs, float(prices @ shares) / most)
             if variant is None or _profit(case, prices, variant[None])[0] < 1e-9:
                 break
             fresh = np.vstack([fresh, variant])

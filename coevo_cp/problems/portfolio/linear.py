@@ -28,8 +28,8 @@ def maximize(
     high: Floats | None = None,
 ) -> Optimum | None:
     """The most gains @ x with rows @ x <= limits and x >= 0. None where none was found."""
-    from ortools.linear_solver import linear_solver_pb2 as lp
-    from ortools.linear_solver.pywraplp import Solver
+    from ortools.linear_solver import linear_solver_pb2 as lp  # type: ignore[import-untyped]
+    from ortools.linear_solver.pywraplp import Solver  # type: ignore[import-untyped]
 
     request, response = lp.MPModelRequest(), lp.MPSolutionResponse()
     request.solver_type = lp.MPModelRequest.GLOP_LINEAR_PROGRAMMING

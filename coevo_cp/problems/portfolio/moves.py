@@ -19,8 +19,9 @@ _STATION, _CENTERS, _PICK, _RATE = range(4)
 class Tables(NamedTuple):
     work: Any
     shares: Any
-    # Lists: of each module, instance or block.
+    # Each module's first instance.
     options: Any
+    # An instance's combinations, then four lists of a block. A row starts with its length.
     combinations: Any
     modules: Any
     before: Any
@@ -228,7 +229,8 @@ def _merit(tables: Tables, state: State, strictness: float) -> float:
     breaches = state.counts[CLASHES] + max(0, size - tables.max_centers)
     penalty = 2 * (overload + breaches) / size + 0.1 * short
     fit = 1 / (1 + excess + (1 + strictness) * short)
-    return fit + ((work - overload) / size + evenness) / 3 - strictness * penalty
+    merit: float = fit + ((work - overload) / size + evenness) / 3 - strictness * penalty
+    return merit
 
 
 @kernel

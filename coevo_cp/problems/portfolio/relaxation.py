@@ -33,7 +33,7 @@ def relaxation_of(case: Case) -> Relaxation:
     if case.listed is not None:
         supply = np.zeros((count, len(case.listed)))
         supply[case.listed, np.arange(len(case.listed))[:, None]] = 1
-        rows = -1.0 * case.served(case.listed).T
+        rows = -case.served(case.listed).T.astype(np.float64)
         return Relaxation(rows, SHARE_TOLERANCE - case.shares, supply, np.ones(len(case.listed)))
     # Columns: the instances' shares, the required variants' shares, and the sum of the rates.
     required = case.needs[case.demanded :]

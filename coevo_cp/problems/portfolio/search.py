@@ -56,7 +56,7 @@ class PortfolioSearch:
         if run.method != pb.METHOD_GENETIC:
             alone = run.method == pb.METHOD_CP_SAT
             self._settle(run.budget.part(0.3 if alone else 0.1, 10.0 if alone else 2.0))
-        if run.best is None and run.options.method != pb.METHOD_GENETIC:
+        if run.best is None and not run.settled and run.options.method != pb.METHOD_GENETIC:
             self._find_any_plan()
         if self._genome is not None and not run.budget.exhausted:
             self._improve(self._genome, run.budget)

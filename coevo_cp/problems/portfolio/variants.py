@@ -98,7 +98,7 @@ def _best_neighbors(
     modules: Sequence[int],
     rng: np.random.Generator,
 ) -> Ints:
-    changed, size = [], 1
+    changed, size = list[int](), 1
     for module in rng.permutation(modules).tolist():
         size *= len(case.family.options[module])
         if size <= _MOST_TRIED_A_GROUP or not changed:

@@ -153,7 +153,8 @@ def test_the_start_plan_is_kept_when_the_search_is_cancelled():
     request, stop = request_of(chair()), threading.Event()
     request.options.start_plan.CopyFrom(chair_plan((PLAIN, 0.125), (FULL, 0.8)))
     stop.set()
-    assert coevo_cp.solve(request, stop=stop).objective >= 1.466329
+    start = coevo_cp.evaluate(request, request.options.start_plan)
+    assert coevo_cp.solve(request, stop=stop).objective >= start.objective
 
 
 @pytest.mark.parametrize("limit", [{}, {"max_variants": 5}])
