@@ -1,6 +1,7 @@
 """The CP-SAT model of a life cycle whose workloads are known."""
 
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle import model as rules
 from coevo_cp.lifecycle.bounds import least_units, users_of
+from coevo_cp.lifecycle.changeover import with_margin
 from coevo_cp.lifecycle.economy import CENTER
 from coevo_cp.lifecycle.extent import Extent
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
@@ -19,12 +21,14 @@ from coevo_cp.search.budget import Budget
 from coevo_cp.search.cpsat import Cost, Outcome, limit_cost, minimize
 
 _STATIONS_A_PART = 3
+_SUBSOLVERS = ("default_lp", "core", "max_lp", "quick_restart", "pseudo_costs", "no_lp")
 
 
 class LifecycleModel:
     def __init__(self, life: Lifecycle, extent: Extent) -> None:
         self.life, self.model, self.cost = life, CpModel(), Cost()
         self.lines: list[LineVars] = []
+        self._moving = Cost()
         self._equipped: list[tuple[list[IntVar], dict[int, list[IntVar]]]] = []
         economy, held = life.economy, rules.existing_units(life.existing)
         for g, workload in enumerate(life.workloads):
@@ -42,7 +46,10 @@ class LifecycleModel:
                 self.cost.add(economy.discount[g] * economy.labor[g], centers)
             self.cost.include(step.equipment, economy.discount[g])
             self.cost.include(step.downtime, economy.discount[g] * life.downtime_price[g])
+            self._moving.include(step.moving, economy.discount[g] * life.downtime_price[g])
             self.lines.append(line)
+            if g:
+                self._move_tools_with_their_tasks(g, step.moved)
             self._equipped.append((staffed, units))
             held = units
         if life.pinned:
@@ -70,6 +77,21 @@ class LifecycleModel:
         least = least_units(workload, len(self.life.economy.ids))
         for kind, held in units.items():
             self.model.add(LinearExpr.sum(held) >= int(least[kind]))
+
+    def _move_tools_with_their_tasks(self, g: int, moved: dict[int, IntVar | int]) -> None:
+        """Redundant: a resource's only user cannot change its station unless a unit moves."""
+        before, after = (users_of(workload) for workload in self.life.workloads[g - 1 : g + 1])
+        for kind, units in moved.items():
+            if len(before.get(kind, ())) == len(after.get(kind, ())) == 1:
+                old, new = self.lines[g - 1].at[before[kind][0]], self.lines[g].at[after[kind][0]]
+                stays = self.model.new_bool_var("")
+                self.model.add(units + stays >= 1)
+                for was, now in zip_longest(old, new, fillvalue=0):
+                    self.model.add(was == now).only_enforce_if(stays)
+
+    def limit_moves(self, spare_money: float) -> None:
+        """Moving equipment costs on top of `cost_bound`, so a good plan leaves little for it."""
+        limit_cost(self.model, self._moving, with_margin(spare_money))
 
     def add_priced_bound(self, prices: Floats, least: list[float]) -> None:
         """Redundant: what `decomposition` has proven of each generation on its own."""
@@ -112,6 +134,7 @@ class LifecycleModel:
             lambda value: on_lines(rules.read_lines(self.lines, value)),
             on_bound,
             hint=rules.hint_lines(self.lines, start) if start else (),
+            subsolvers=_SUBSOLVERS,
             **settings,
         )
 

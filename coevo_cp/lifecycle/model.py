@@ -41,48 +41,52 @@ def units_held(model: CpModel, line: LineVars, station: int, users: Sequence[Any
 
 @dataclass
 class ChangeoverVars:
-    """In seconds, and in money as paid."""
+    """In seconds, and in money as paid. `moving` is the downtime for units that only move."""
 
     downtime: Cost
+    moving: Cost
     equipment: Cost
+    moved: dict[int, IntVar | int]
 
 
 def change_over(
     model: CpModel, economy: Economy, generation: int, before: Units, after: Units
 ) -> ChangeoverVars:
     """Downtime counts units by station (4-11), and equipment by the whole line (4-8)."""
-    step = ChangeoverVars(Cost(), Cost())
+    step = ChangeoverVars(Cost(), Cost(), Cost(), {})
     for kind in sorted({*before, *after}):
-        old, new = list(before.get(kind, ())), list(after.get(kind, ()))
-        length = max(len(old), len(new))
-        old, new = old + [0] * (length - len(old)), new + [0] * (length - len(new))
+        old, new = before.get(kind, ()), after.get(kind, ())
         install, remove = economy.install_seconds[kind], economy.remove_seconds[kind]
-        for was, now in zip(old, new, strict=True):
-            _price_change(model, step.downtime, [was], [now], install, remove)
         purchase, salvage = economy.purchase[generation, kind], economy.salvage[generation, kind]
-        _price_change(model, step.equipment, old, new, purchase, -salvage)
+        sold = _drop(model, old, new)
+        for cost, rise, fall in (
+            (step.downtime, install, remove),
+            (step.equipment, purchase, -salvage),
+        ):
+            for units in new:
+                cost.add(rise, units)
+            for units in old:
+                cost.add(-rise, units)
+            cost.add(rise + fall, sold)
+        if install + remove and max(len(old), len(new)) > 1:
+            removed = [
+                _drop(model, [was], new[station : station + 1]) for station, was in enumerate(old)
+            ]
+            step.moved[kind] = _drop(model, removed, [sold])
+            step.moving.add(install + remove, step.moved[kind])
+    step.downtime.include(step.moving)
     _keep_limits(model, economy, generation, step)
     return step
 
 
-def _price_change(
-    model: CpModel,
-    cost: Cost,
-    old: Sequence[IntVar | int],
-    new: Sequence[IntVar | int],
-    rise: float,
-    fall: float,
-) -> None:
-    """Add `rise` for each unit more and `fall` for each unit fewer: rise * change + both * drop."""
-    for units in new:
-        cost.add(rise, units)
-    for units in old:
-        cost.add(-rise, units)
+def _drop(model: CpModel, old: Sequence[IntVar | int], new: Sequence[IntVar | int]) -> IntVar | int:
+    """By how many units the new ones are fewer, or 0."""
     most = sum(units if isinstance(units, int) else upper_bound(units) for units in old)
-    if most and rise + fall > 0:
-        drop = model.new_int_var(0, most, "")
-        model.add(drop >= LinearExpr.sum(old) - LinearExpr.sum(new))
-        cost.add(rise + fall, drop)
+    if not most:
+        return 0
+    drop = model.new_int_var(0, most, "")
+    model.add_max_equality(drop, [0, LinearExpr.sum(old) - LinearExpr.sum(new)])
+    return drop
 
 
 def _keep_limits(model: CpModel, economy: Economy, generation: int, step: ChangeoverVars) -> None:

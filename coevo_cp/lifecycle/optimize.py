@@ -83,6 +83,7 @@ class LinesSearch(Strategy[Lines]):
         from coevo_cp.lifecycle.exact import LifecycleModel
 
         model = LifecycleModel(self.life, extent)
+        model.limit_moves(self.run.cost - self._plain_bound + self.run.slack(self.run.cost))
         if self._priced:
             model.add_priced_bound(self._priced.prices, self._priced.least)
         return model
