@@ -83,7 +83,7 @@ def deliver(
         elif flags.output and response.HasField("plan"):
             from coevo_client.tables import plan_workbook
 
-            save(flags.output, plan_workbook(request, response))
+            save(flags.output, plan_workbook(request, response, violations))
         elif flags.output:
             note(f"Note: there is no plan, so {flags.output} was not written.")
         if flags.report:
