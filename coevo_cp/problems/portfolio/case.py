@@ -130,5 +130,7 @@ class Case:
 
     def station_times(self, variants: Ints, line: Line) -> Floats:
         """Each variant's time at each station, in cycles."""
-        at: Bools = line.station[:, None] == np.arange(len(line.centers))
-        return self.work[variants] @ at
+        count, length = len(variants), len(line.centers)
+        cells = line.station + length * np.arange(count)[:, None]
+        times = np.bincount(cells.ravel(), self.work[variants].ravel(), count * length)
+        return times.astype(np.float64).reshape(count, length)

@@ -27,11 +27,11 @@ class PortfolioGenome:
         self.case, self._known, self._compiled = case, known, compiled
         self._annealer = Annealer(case)
         slots = min(case.max_variants, len(case.needs) + 2)
-        self._decisions = len(case.scope.blocks) + slots * len(case.with_choice)
+        self.decisions = len(case.scope.blocks) + slots * len(case.with_choice)
 
     @property
     def effort(self) -> float:
-        return 0.04 + 2e-4 * math.pow(self._decisions, 1.2)
+        return 0.04 + 2e-4 * math.pow(self.decisions, 1.2)
 
     def random_mix(self, rng: Rng) -> Mix:
         case = self.case

@@ -155,7 +155,7 @@ def tune_rates(
             step = here.step(step.mix.largest(case.max_variants).variants, radius, budget)
         there = Tangent(case, Offer(step.mix, offer.line)) if step and len(step.mix) else here
         gained = there.merit - here.merit
-        if step is not None and widening and not few:
+        if step is not None and widening and not few and not budget.exhausted:
             spare = np.concatenate([here.entering(step.prices, rng, budget), pool[len(present) :]])
             spare = spare[: max(16, 2 * len(case.needs))]
         here = there if gained > 0 else here

@@ -89,8 +89,9 @@ class PortfolioSearch:
             return
         genome, budget = self._genome_with(mix), run.budget.part(0.1, 0.3)
         offer = genome.packed(genome.within_limits(mix))
-        for _ in range(12):
-            if run.offer(offer, "construction") or budget.exhausted:
+        for attempt in range(12):
+            # However short the limit, a second mix is tried: the first ignores max_variants.
+            if run.offer(offer, "construction") or (attempt and budget.exhausted):
                 break
             tuned = genome.settled(offer, run.rng, budget.part(0.3), 1e-2)
             offer = tuned.genes if tuned else genome.packed(genome.random_mix(run.rng), run.rng)
@@ -165,8 +166,8 @@ class PortfolioSearch:
         source = _LOCAL if local else _GENETIC
         if self._small or run.prepare(KERNELS):
             run.announce(f"searching with {source}")
-        stint = 0.25 if self._small or until_any else max(2.0, 20 * genome.effort)
-        patience = _SMALL_PATIENCE_SECONDS if self._small else 1000 * genome.effort
+        stint = 0.25 if self._small or until_any else max(1.0, 20 * genome.effort)
+        patience = _SMALL_PATIENCE_SECONDS if self._small else max(4.0, 4e-3 * genome.decisions**2)
         last_gain, renewed, advance = budget.used, budget.used, None
         while not budget.exhausted and budget.used - last_gain < patience:
             before, best = run.cost, run.best
@@ -180,7 +181,8 @@ class PortfolioSearch:
                 part = budget.part(1, genome.effort)
                 if member := genome.settled(run.best.decisions, run.rng, part, 1e-11):
                     run.offer(member.genes, run.best.source)
-            if run.cost < before - 1e-6:
+            compiling = not (self._small or KERNELS.cached() or KERNELS.failed())
+            if run.cost < before - 1e-6 or compiling:
                 last_gain = budget.used
             elif budget.used - max(last_gain, renewed) > patience / 4:
                 renewed, advance = budget.used, None

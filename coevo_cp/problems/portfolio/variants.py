@@ -11,6 +11,8 @@ from coevo_cp.problems.portfolio.case import Case
 
 _MOST_TRIED_A_GROUP = 32
 _MOST_STARTS = 12
+# Starts x groups x modules in one call, which cannot be interrupted.
+_MOST_WORK = 24_000
 
 
 class Draft:
@@ -79,7 +81,7 @@ def worthy_variants(
     else:
         current = starts[rng.permutation(len(starts))[:_MOST_STARTS]]
         met = [current]
-        for index in rng.permutation(len(groups)):
+        for index in rng.permutation(len(groups))[: max(2, _MOST_WORK // max(1, current.size))]:
             current = _best_neighbors(case, worth, current, groups[index], rng)
             met.append(current)
         found = distinct(np.concatenate(met))

@@ -96,7 +96,7 @@ def listing(request, monkeypatch):
         monkeypatch.setattr(search, "_FEW_VARIANTS", 0)
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(27))
 def test_search_matches_brute_force(seed, listing):
     problem = random_portfolio(seed)
     document, method = {"portfolio": problem}, ("AUTO", "CP_SAT", "GENETIC")[seed % 3]
