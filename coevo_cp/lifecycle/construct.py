@@ -65,8 +65,10 @@ def equipped(life: Lifecycle, stations: Stations) -> list[Lines]:
     ]
 
 
-def constructions(life: Lifecycle, stopped: Callable[[], bool]) -> Iterator[Lines]:
-    """Valid plans, each cheaper than the last. It looks for a first one even when `stopped`."""
+def constructions(
+    life: Lifecycle, stopped: Callable[[], bool], best: float = math.inf
+) -> Iterator[Lines]:
+    """Valid plans, each cheaper than the last and than `best`. It stops only once it has one."""
 
     def assignments() -> Iterator[Stations]:
         if len(life.existing.line.centers):
@@ -76,7 +78,8 @@ def constructions(life: Lifecycle, stopped: Callable[[], bool]) -> Iterator[Line
         if not life.pinned:
             yield separate_stations(life)
 
-    best = math.inf
+    if best < math.inf and stopped():
+        return
     for stations in assignments():
         for lines in equipped(life, stations):
             if (cost := life.cost(lines)) < best:

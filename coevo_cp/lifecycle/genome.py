@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -57,10 +58,12 @@ class LinesGenome:
         )
 
     def mutate(self, genes: Lines, rng: Rng) -> Lines:
-        """Forget the tasks of one station, or give a run of generations the line of one of them."""
+        """Pack a generation anew, copy its line to its neighbors, or forget a station's tasks."""
         if self.life.pinned:
             return genes
         g = int(rng.integers(len(genes)))
+        if rng.random() < 0.3:
+            return (*genes[:g], self.spawn(rng)[g], *genes[g + 1 :])
         if len(genes) > 1 and rng.random() < 0.5:
             first, last = rng.integers(g + 1), rng.integers(g, len(genes))
             copies = [
@@ -90,7 +93,9 @@ class LinesGenome:
         hot = max(0.15, 0.3 * tools) * (rng.uniform(0.7, 1.6) if fresh else rng.uniform(0.3, 0.9))
         # A long line is valid only when all its stations are, which takes a stiffer penalty.
         penalty = 3 * max(1.0, math.sqrt(len(self.annealer.tables.pairs) / 500))
-        return Schedule(hot, min(0.02, max(0.003, 0.045 * tools)), rng.uniform(0.5, 1), 0, penalty)
+        emphasis = max(1.0, 0.3 / tools) ** min(1.0, 3 * rng.random()) if tools else 1.0
+        cold = min(0.02, max(0.003, 0.045 * tools * emphasis))
+        return Schedule(hot, cold, rng.uniform(0.5, 1), 0, penalty, emphasis)
 
     def improve(
         self,
@@ -100,7 +105,10 @@ class LinesGenome:
         budget: Budget,
         report: Callable[[Member[Lines]], None],
     ) -> Member[Lines] | None:
-        return self.annealer.improve(genes, self.schedule(fresh, rng), rng, budget, report)
+        schedule = self.schedule(fresh, rng)
+        if rng.random() < 0.3:
+            schedule = replace(schedule, widest=max(int(line.centers.max()) for line in genes))
+        return self.annealer.improve(genes, schedule, rng, budget, report)
 
 
 def _spliced(mother: Line, father: Line, cut: int, entry: int) -> Line:

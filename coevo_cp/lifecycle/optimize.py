@@ -60,7 +60,7 @@ class LinesSearch(Strategy[Lines]):
         run = self.run
         run.raise_bound(self._plain_bound)
         budget = run.budget.part(0.1)
-        for lines in constructions(self.life, lambda: budget.exhausted):
+        for lines in constructions(self.life, lambda: budget.exhausted, run.cost):
             run.offer(lines, "construction")
 
     def full_extent(self) -> Extent:
@@ -76,8 +76,8 @@ class LinesSearch(Strategy[Lines]):
     def genome(self) -> Genome[Lines]:
         return LinesGenome(self.life, self.best())
 
-    def genetic_share(self) -> float:
-        return 0.35 if self.size() <= _WHOLE_MODEL else 0.75
+    def genetic_turn(self, budget: Budget) -> Budget:
+        return budget.part(0.35 if self.size() <= _WHOLE_MODEL else 0.75)
 
     def _model(self, extent: Extent) -> "LifecycleModel":
         from coevo_cp.lifecycle.exact import LifecycleModel

@@ -1,5 +1,6 @@
 """The tasks and rules of a request, and what they imply for the tasks of one generation."""
 
+import copy
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -97,6 +98,13 @@ class Scope:
         self.together = [g for group in rules.together if len(g := self._kept(group)) > 1]
         self.apart = [g for group in rules.apart if len(g := self._kept(group)) > 1]
         self.fixed = [(task, station) for task, station in rules.fixed if task in present]
+
+    def under(self, rules: Rules) -> "Scope":
+        """With other limits but the same rules on tasks, so that the blocks stay as they are."""
+        scope = copy.copy(self)
+        scope.rules = rules
+        vars(scope).pop("windows", None)
+        return scope
 
     def _kept(self, group: tuple[int, ...]) -> list[int]:
         return [task for task in group if task in self.present]

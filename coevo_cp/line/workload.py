@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -50,11 +49,9 @@ class Workload:
     def total(self) -> float:
         return math.fsum(self.block_work)
 
-    def under(self, **rules: Any) -> "Workload":
-        """The same work under other rules."""
-        assembly = self.scope.assembly
-        changed = replace(assembly, rules=replace(assembly.rules, **rules))
-        return replace(self, scope=Scope(changed, self.scope.tasks))
+    def under(self, **limits: int) -> "Workload":
+        """The same work under other limits on centers and stations."""
+        return replace(self, scope=self.scope.under(replace(self.scope.rules, **limits)))
 
     def loads(self, station: Ints, length: int = 0) -> Floats:
         """Each station's load in cycles."""

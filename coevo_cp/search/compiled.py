@@ -3,11 +3,13 @@
 Importing a kernel does not import numba, and no search waits for the compiler unless it asks to.
 """
 
+import contextlib
 import hashlib
 import importlib.metadata
 import inspect
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -83,6 +85,17 @@ def cache_root() -> Path:
     return Path(tempfile.mkdtemp(prefix="coevo-cp-"))
 
 
+def _adopt(filled: Path, folder: Path) -> None:
+    """Copy a complete cache that is read-only, since numba uses only one that it can write."""
+    with contextlib.suppress(OSError):
+        if (filled / "complete").exists() and not folder.exists():
+            with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+                copy = shutil.copytree(filled, Path(scratch, "copy"), copy_function=shutil.copyfile)
+                for path in (copy, *copy.iterdir()):
+                    path.chmod(0o700)
+                copy.rename(folder)
+
+
 def _callees(function: Any) -> dict[str, Any]:
     found = {name: function.__globals__.get(name) for name in function.__code__.co_names}
     return {name: f for name, f in found.items() if inspect.isfunction(f) and f in _OPTIONS}
@@ -114,7 +127,9 @@ class Kernels:
         digest = hashlib.sha256(repr(facts).encode())
         for file in sorted(files):
             digest.update(file.encode() + Path(file).read_bytes())
-        return cache_root() / f"{self._module}-{digest.hexdigest()[:16]}"
+        folder = cache_root() / f"{self._module}-{digest.hexdigest()[:16]}"
+        _adopt(Path(os.environ.get("COEVO_CACHE_DIR") or folder.parent, folder.name), folder)
+        return folder
 
     def cached(self) -> bool:
         return (self._folder / "complete").exists()
@@ -159,9 +174,20 @@ class Kernels:
         config: Any = numba.config
         usual, config.CACHE_DIR = config.CACHE_DIR, str(self._folder)
         try:
-            return numba.njit(**_USUAL_OPTIONS, **_OPTIONS[function])(twin)
+            dispatcher = numba.njit(**_USUAL_OPTIONS, **_OPTIONS[function])(twin)
         finally:
             config.CACHE_DIR = usual
+        # Left alone, numba compiles a callee anew for each constant and each width of integer.
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, kws: template(tuple(map(_widened, args)), kws)
+        return dispatcher
+
+
+def _widened(kind: Any) -> Any:
+    from numba.core import types as kinds
+
+    kind = kinds.unliteral(kind)
+    return kinds.int64 if isinstance(kind, kinds.Integer) and kind.signed else kind
 
 
 def _processor() -> str:

@@ -1,6 +1,5 @@
 """The choice between CP-SAT and the genetic algorithm, and how the two take turns."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from coevo_cp.search.problem import D, Judge
 from coevo_cp.search.run import COMPILING, START_PLAN, E, Run
 
 _GENETIC = "the genetic algorithm"
-_CP_SAT_ALONE_SECONDS = 6.0
+_SHORT_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,8 @@ class Strategy(ABC, Generic[D]):
     """A problem's means of search, whose genes are its decisions."""
 
     limits: ClassVar[Limits]
+    # How long CP-SAT has a small problem to itself.
+    cp_sat_seconds: ClassVar[float] = 6.0
 
     def __init__(self, run: Run[D], kernels: Sequence[Kernels]) -> None:
         self.run, self._kernels = run, kernels
@@ -54,9 +55,9 @@ class Strategy(ABC, Generic[D]):
         """CP-SAT's turn on a medium problem, after the genetic algorithm's first."""
         self.prove(budget)
 
-    def genetic_share(self) -> float:
+    def genetic_turn(self, budget: Budget) -> Budget:
         """The part of a medium problem's budget that comes before CP-SAT's turn."""
-        return 0.35
+        return budget.part(0.35)
 
     def best(self) -> D | None:
         return self.run.best.decisions if self.run.best else None
@@ -84,14 +85,14 @@ class Strategy(ABC, Generic[D]):
         run = self.run
         if run.method == pb.METHOD_CP_SAT:
             # On a short limit, loading the genetic algorithm would cost more than it finds.
-            alone = not self._automatic() or budget.left < 1.5 * _CP_SAT_ALONE_SECONDS
-            if self._prove(budget.part(1, math.inf if alone else _CP_SAT_ALONE_SECONDS)) or alone:
+            alone = not self._automatic() or budget.left < _SHORT_SECONDS
+            if self._prove(budget if alone else budget.part(0.7, self.cp_sat_seconds)) or alone:
                 return
             run.choose(pb.METHOD_HYBRID, f"CP-SAT alone had no early proof, so {_GENETIC} joined.")
         if run.method == pb.METHOD_HYBRID:
             if not budget.exhausted and not self.prepared():
                 self._prove(budget.until(lambda: all(k.cached() for k in self._kernels)))
-            self.evolve(budget.part(self.genetic_share()))
+            self.evolve(self.genetic_turn(budget))
             if run.best is None:
                 self._prove(budget)
             elif not budget.exhausted:

@@ -17,6 +17,8 @@ from coevo_cp.search.problem import D, Evaluation, Judge
 
 E = TypeVar("E")
 
+_MOST_WORKERS = 32
+
 START_PLAN = "the start plan"
 COMPILING = "compiling the search code, which happens once on a machine"
 _COMPILED_LATE = (
@@ -46,7 +48,9 @@ class Run(Generic[D]):
     ) -> None:
         self.problem = problem
         self.options = options
-        self.workers = min(options.workers or available_cores(), 64)
+        # A counted run may not depend on the machine, so there the request's number stands.
+        most = _MOST_WORKERS if budget.counted else min(_MOST_WORKERS, available_cores())
+        self.workers = min(options.workers or available_cores(), most)
         self.rng = np.random.default_rng(options.seed)
         # `budget` ends with the proof. Baselines and tie-breaks draw on `whole_budget`.
         self.whole_budget = budget

@@ -12,6 +12,7 @@ from coevo_cp.lifecycle.anneal.tables import (
     COST,
     DISCOUNT,
     DOWNTIME_PRICE,
+    EMPHASIS,
     ENERGY,
     HEAD,
     INSTALL,
@@ -105,7 +106,7 @@ def _change_units(
         state.changeovers[later, 1] += money
         cost = tables.terms[later, DOWNTIME_PRICE] * seconds + tables.terms[later, DISCOUNT] * money
         state.sums[COST] += cost
-        state.sums[ENERGY] += cost
+        state.sums[ENERGY] += cost * state.sums[EMPHASIS] if kind else cost
     state.owned[kind, g] = owned + new - old
 
 

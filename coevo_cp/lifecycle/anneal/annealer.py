@@ -13,13 +13,13 @@ from coevo_cp.lifecycle.anneal import tables as t
 from coevo_cp.lifecycle.construct import equipped, separate_stations
 from coevo_cp.lifecycle.economy import economy_of, existing_of
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
-from coevo_cp.line.assembly import assembly_of
+from coevo_cp.line.assembly import UNLIMITED, assembly_of
 from coevo_cp.line.workload import Line, Workload, centers_for
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.genetic import Member
 
-_OPERATIONS_A_SECOND = 3e7
+_OPERATIONS_A_SECOND = 2.5e7
 _SLICES = 80
 _LONGEST_SLICE_SECONDS = 0.02
 _SECONDS_BETWEEN_REPORTS = 1.0
@@ -34,6 +34,10 @@ class Schedule:
     smoothing: float = 0.8
     last_smoothing: float = 0.0
     penalty: float = 3.0
+    # Resources count this many times at first, lest the line freeze before cheap ones matter.
+    emphasis: float = 1.0
+    # Wide stations pack in more ways and so attract the search. A limit gives narrow ones a turn.
+    widest: int = UNLIMITED
 
 
 class Annealer:
@@ -66,6 +70,7 @@ class Annealer:
         state, compiled = self._state(lines), KERNELS.ready()
         state.random[0] = rng.integers(1, 2**62)
         self._load(state, lines, compiled)
+        tables = self.tables._replace(widest=min(self.tables.widest, schedule.widest))
         seconds = min(_LONGEST_SLICE_SECONDS, max(2e-4, budget.left / _SLICES))
         penalty, reported, reported_at = schedule.penalty, state.sums[t.BEST_COST], budget.used
         while not budget.exhausted and state.sums[t.BEST_COST] > good_enough:
@@ -77,9 +82,10 @@ class Annealer:
                 progress, [0.5, 0.95], [schedule.smoothing, schedule.last_smoothing]
             )
             state.sums[t.PENALTY], state.counts[t.VALID_STEPS] = penalty, 0
+            emphasis = state.sums[t.EMPHASIS] = schedule.emphasis ** min(1.0, 4 * (1 - progress))
             operations = int(seconds * _OPERATIONS_A_SECOND) if compiled else 500
             run = KERNELS.compiled(steps.anneal) if compiled else steps.anneal
-            taken = run(self.tables, state, operations, temperature, 2 * self.tool_cost)
+            taken = run(tables, state, operations, temperature, 2 * self.tool_cost * emphasis)
             budget.spend(seconds)
             penalty = self._next_penalty(
                 penalty,

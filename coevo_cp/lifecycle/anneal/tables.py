@@ -34,7 +34,7 @@ DISCOUNT, LABOR, DOWNTIME_PRICE, WAGE, WORTH, MAX_DOWNTIME, BUDGET, MAX_CENTERS,
 # Columns of Tables.prices.
 PURCHASE, SALVAGE, INSTALL, REMOVE = range(4)
 # Entries of State.sums.
-COST, ENERGY, BEST_COST, SMOOTHING, PENALTY = range(5)
+COST, ENERGY, BEST_COST, SMOOTHING, PENALTY, EMPHASIS = range(6)
 # Entries of State.counts.
 BROKEN, MOVED, RESIZED, FAILED, OPERATIONS, VALID_STEPS = range(6)
 # Columns of State.links and State.places.
@@ -183,7 +183,7 @@ def empty_state(tables: Tables, stations: int) -> State:
         seen=zeros(kinds, dtype=np.int64),
         moves=zeros(len(tables.pairs) + tables.longest_push + 8, 4),
         resizes=zeros((stations + 4) * columns, 4),
-        sums=zeros(5, dtype=float),
+        sums=zeros(6, dtype=float),
         counts=zeros(6, dtype=np.int64),
         random=np.ones(1, np.int64),
         loaded_station=zeros(tasks, columns),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from ortools.linear_solver import pywraplp
+from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle.decomposition.network import Column, Network, network_of
@@ -95,8 +95,8 @@ class _Master:
         for index in np.ndindex(self.rows.shape):
             start = -held[index[1:]] * (index[0] == 0)
             row = self.rows[index] = self.program.Constraint(start, start)
-            self._add_variable(self.highest[index], [(row, 1)])
-            self._add_variable(-self.lowest[index], [(row, -1)])
+            self._add_variable(float(self.highest[index]), [(row, 1)])
+            self._add_variable(-float(self.lowest[index]), [(row, -1)])
 
     def _add_variable(self, cost: float, entries: list[tuple[Any, float]]) -> None:
         variable = self.program.NumVar(0, math.inf, "")

@@ -52,13 +52,13 @@ def fewest_centers(
     """
     best = best or constructed(workload)
     if not best.proven and not budget.exhausted:
-        _by_closed_sets(workload, budget.part(0.7), best)
+        by_closed_sets(workload, budget.part(0.7), best)
     if not best.proven and not budget.exhausted:
         _by_cp_sat(workload, budget, best, workers, seed)
     return best
 
 
-def _by_closed_sets(workload: Workload, budget: Budget, best: Fewest) -> None:
+def by_closed_sets(workload: Workload, budget: Budget, best: Fewest) -> None:
     blocks = len(workload.scope.blocks)
     if not closed_sets.applies(workload) or blocks > _MOST_BLOCKS_FOR_SETS:
         return

@@ -20,7 +20,7 @@ Families = tuple[tuple[Variant, ...], ...]
 _MOST_SLOTS = 48
 _SLICES = 40
 _LONGEST_SLICE_SECONDS = 0.02
-_HOT, _COLD = 0.12, 0.006
+_HOT, _COLD = 0.015, 0.0007
 
 
 def plain_estimate(
@@ -78,9 +78,9 @@ class MarketAnnealer:
         generations, _, respondents = self.tables.keys.shape
         self._tries = 8 + 2 * max(slots)
         # The time of a round, modelled so that counted work is the same on every machine.
-        a_try = 1.5e-7 + generations * (respondents * 6e-10 + len(family.options) * 5e-9)
+        a_try = 3.5e-7 + generations * (respondents * 1.1e-9 + len(family.options) * 1e-8)
         self._round_seconds = (
-            self._tries * a_try + generations * respondents * (3 + max(slots)) * 6e-10
+            self._tries * a_try + generations * respondents * (3 + max(slots)) * 1.1e-9
         )
 
     @property
@@ -88,7 +88,7 @@ class MarketAnnealer:
         """Seconds for a search that tries each change to each variant some hundred times."""
         options = len(self.tables.margin) - len(self.tables.first_option) + 2
         tries = 400 * options * min(12, int(self.tables.slots.max())) * math.sqrt(len(self.markets))
-        return float(0.005 + tries / self._tries * self._round_seconds)
+        return float(0.02 + tries / self._tries * self._round_seconds)
 
     def fingerprint(self, variant: Variant) -> int:
         return int(self.tables.marks[np.array(variant)[self.tables.flexible]].sum())

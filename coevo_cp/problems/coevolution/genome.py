@@ -109,7 +109,11 @@ class CourseGenome:
         if course.lines and not gently and rng.random() < 0.3:
             lines = genome.mutate(lines, rng)
         schedule = genome.schedule(not course.lines, rng)
-        schedule = replace(schedule, hot=2 * schedule.cold, smoothing=0.0) if gently else schedule
+        schedule = (
+            replace(schedule, hot=2 * schedule.cold, smoothing=0.0, emphasis=1.0)
+            if gently
+            else schedule
+        )
         found = genome.annealer.improve(lines, schedule, rng, budget)
         if found is None:
             return None

@@ -8,7 +8,7 @@ import numpy as np
 from coevo_cp.lifecycle.anneal.one_line import shrink
 from coevo_cp.line.bounds import center_bound
 from coevo_cp.line.construct import construct_line
-from coevo_cp.line.single.fewest import constructed
+from coevo_cp.line.single.fewest import by_closed_sets, constructed
 from coevo_cp.market import operators
 from coevo_cp.market.anneal.annealer import MarketAnnealer, plain_estimate
 from coevo_cp.market.family import Variant
@@ -19,6 +19,8 @@ from coevo_cp.search.genetic import Member, Rng
 
 # Work rarely packs into centers without a loss, so families are kept for several losses.
 _SPARE_CENTERS = (0.0, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
+# A line of so few blocks is balanced exactly in less time than local search takes.
+_FEW_BLOCKS, _FEW_BLOCKS_SECONDS = 13, 0.05
 
 
 class DesignGenome:
@@ -82,6 +84,8 @@ class DesignGenome:
             workload = self.design.workload(sales)
             fewest = constructed(workload)
             budget.spend(2e-4 + 3e-5 * len(workload.seconds))
+            if len(workload.block_work) <= _FEW_BLOCKS and not fewest.proven:
+                by_closed_sets(workload, budget.beside(_FEW_BLOCKS_SECONDS), fewest)
             if not sales.volume:
                 best = _better(best, Member(0.0, Offer(sales.variants, None)))
                 continue

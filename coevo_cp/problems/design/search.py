@@ -53,7 +53,8 @@ def search(run: Run[Offer], design: DesignJudge) -> None:
 
 
 class DesignSearch(Strategy[Offer]):
-    limits = Limits(small=2_500, medium=20_000, largest=400_000)
+    limits = Limits(small=2_500, medium=6_000, largest=400_000)
+    cp_sat_seconds = 1.5
 
     def __init__(self, run: Run[Offer], design: DesignJudge) -> None:
         super().__init__(run, KERNELS)
@@ -66,6 +67,10 @@ class DesignSearch(Strategy[Offer]):
 
     def genome(self) -> Genome[Offer]:
         return DesignGenome(self.design, self.favorites.variants)
+
+    def genetic_turn(self, budget: Budget) -> Budget:
+        """A small problem's proof takes many rounds, and its genetic search little time."""
+        return budget.part(0.35, 2.0 if self.size() <= self.limits.small else math.inf)
 
     def construct(self) -> None:
         run, market = self.run, self.market

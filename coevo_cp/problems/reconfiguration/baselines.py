@@ -15,6 +15,8 @@ from coevo_cp.search.run import Run
 
 # The most of the budget that each baseline gets.
 _SHARE = 0.08
+# What a baseline takes for each task of each generation before its search even starts.
+_SET_UP_SECONDS = 3e-5
 
 
 def add_baselines(search: LinesSearch) -> None:
@@ -24,8 +26,10 @@ def add_baselines(search: LinesSearch) -> None:
     seconds = min(_SHARE * whole.left, blocks * (0.008 if small else 0.02) + 0.1)
     if not small and not search.prepared():
         seconds /= 4  # the compiler needs the cores more
-    if _can_stay(life):
+    if _can_stay(life) and _in_time(run, "fixed_layout", blocks * _SET_UP_SECONDS):
         _add(search, "fixed_layout", replace(life, pinned=True), whole.part(1, seconds), [])
+    if not _in_time(run, "rebalance", blocks * _SET_UP_SECONDS * 3):
+        return
     budget, generations = whole.part(1, seconds), len(life.workloads)
     balancing = budget.part(0.5)
     smallest = [
@@ -38,6 +42,14 @@ def add_baselines(search: LinesSearch) -> None:
             w.under(max_centers=line.size) for w, line in zip(life.workloads, lines, strict=True)
         ]
         _add(search, "rebalance", replace(life, workloads=lean), budget, [lines])
+
+
+def _in_time(run: Run[Lines], name: str, seconds: float) -> bool:
+    """Whether a baseline's set-up leaves the plan itself most of the budget."""
+    fits = seconds < 0.1 + run.whole_budget.left / 4 and not run.whole_budget.interrupted
+    if not fits:
+        run.warn(f"There was no time to search for the {name} baseline.")
+    return fits
 
 
 def _add(
