@@ -94,7 +94,7 @@ class LinesGenome:
         # A long line is valid only when all its stations are, which takes a stiffer penalty.
         penalty = 3 * max(1.0, math.sqrt(len(self.annealer.tables.pairs) / 500))
         emphasis = max(1.0, 0.3 / tools) ** min(1.0, 3 * rng.random()) if tools else 1.0
-        cold = min(0.02, max(0.003, 0.045 * tools * emphasis))
+        cold = min(0.02, max(0.003, 0.065 * tools * emphasis))
         return Schedule(hot, cold, rng.uniform(0.5, 1), 0, penalty, emphasis)
 
     def improve(

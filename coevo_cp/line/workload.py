@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class Workload:
     def total(self) -> float:
         return math.fsum(self.block_work)
 
-    def under(self, **limits: int) -> "Workload":
+    def under(self, **limits: Any) -> "Workload":
         """The same work under other limits on centers and stations."""
         return replace(self, scope=self.scope.under(replace(self.scope.rules, **limits)))
 

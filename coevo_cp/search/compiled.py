@@ -187,7 +187,7 @@ def _widened(kind: Any) -> Any:
     from numba.core import types as kinds
 
     kind = kinds.unliteral(kind)
-    return kinds.int64 if isinstance(kind, kinds.Integer) and kind.signed else kind
+    return kinds.int64 if kind in kinds.signed_domain else kind
 
 
 def _processor() -> str:
