@@ -29,6 +29,13 @@ from coevo_cp.search.cpsat import (
     upper_bound,
 )
 
+# With stations the linear relaxation is weak, and quick search without it proves sooner.
+_WITH_STATIONS: dict[str, Any] = {
+    "subsolvers": ("default_lp", "no_lp", "core", "max_lp", "quick_restart"),
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+}
+
 
 class CourseModel:
     def __init__(
@@ -187,4 +194,5 @@ class CourseModel:
             hint += rules.hint_lines(self.lines, start.lines)
             for market, variants in zip(self.markets, start.families, strict=True):
                 hint += market.hint(variants)
+        settings |= _WITH_STATIONS if self.lines else {}
         return minimize(self.model, self.cost, budget, read, on_bound, hint=hint, **settings)
