@@ -1,6 +1,6 @@
 """The server under load, and what it adds to the engine's time. Prints a Markdown table.
 
-Usage: python benchmarks/service.py SHARED_FOLDER
+Usage: python benchmarks/service.py FOLDER, which holds cases/
 """
 
 import argparse

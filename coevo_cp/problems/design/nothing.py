@@ -1,5 +1,7 @@
 """Why the best design is to offer nothing."""
 
+import numpy as np
+
 from coevo_cp.line.conflicts import line_conflicts
 from coevo_cp.market.favorites import Favorites
 from coevo_cp.problems.design.evaluate import DesignJudge
@@ -15,16 +17,18 @@ def why_nothing(design: DesignJudge, favorites: Favorites, proven: bool) -> str:
         else "No family was found that earns more than offering nothing"
     )
     market = design.market
-    alone = [market.sell([variant]) for variant in favorites.variants[:_MOST_TRIED]]
-    selling = sorted((sales for sales in alone if sales.volume), key=lambda sales: sales.volume)
+    volumes = market.units @ (market.utilities(favorites.variants) >= market.outside[:, None])
+    fewest_first = [v for v in np.argsort(volumes, kind="stable").tolist() if volumes[v]]
+    selling = [market.sell([favorites.variants[v]]) for v in fewest_first[:_MOST_TRIED]]
+    tried = "" if favorites.complete and len(fewest_first) <= _MOST_TRIED else " tried"
     if not selling:
-        return f"{verdict}: no respondent prefers a variant to the outside option."
+        return f"{verdict}: no respondent prefers any variant{tried} to the outside option."
     conflicts = [line_conflicts(design.workload(sales)) for sales in selling]
     if all(conflicts):
         label = market.family.label(selling[0].variants[0])
         return (
             f"{verdict}: customers cannot be turned away, and the line's rules cannot meet the "
-            f"demand for any variant. Even {label}, with the fewest buyers, sells "
+            f"demand for any variant{tried}. Even {label}, with the fewest buyers, sells "
             f"{amount(selling[0].volume)} units, and then {conflicts[0][0].message}."
         )
     return (
