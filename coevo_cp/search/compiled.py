@@ -59,12 +59,6 @@ def summing_kernel(function: F) -> F:
     return function
 
 
-def allocating_kernel(function: F) -> F:
-    """A kernel that may allocate and return arrays."""
-    _OPTIONS[function] = {}
-    return function
-
-
 @cache
 def cache_root() -> Path:
     """COEVO_CACHE_DIR, the user's cache or a temporary folder: the first that can be written."""

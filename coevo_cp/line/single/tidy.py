@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from coevo_cp.line.assembly import UNLIMITED
 from coevo_cp.line.construct import pack
 from coevo_cp.line.single.fewest import constructed, fewest_centers
 from coevo_cp.line.workload import FIT_TOLERANCE, Line, Workload, centers_for, stations_of_blocks
@@ -27,7 +26,7 @@ def _narrowed(workload: Workload, line: Line, budget: Budget) -> Line:
         narrow = workload.under(max_parallel=width, max_centers=line.size)
         best, part = constructed(narrow), budget.part(0.5)
         for _ in range(8):
-            if best.line or best.bound == UNLIMITED or part.exhausted:
+            if best.line or best.proven_impossible or part.exhausted:
                 break
             best.consider(
                 narrow, narrow.line_for(pack(narrow.scope, narrow.work[None], width, rng))
