@@ -106,6 +106,7 @@ def solve(
     budget = Budget(seconds, options.work_limit or None, heed_stop)
     problem = _problem(request, to_solve=True)
     run = Run(problem, options, budget, streamer.notify, log=log)
+    run.pins = list(problem.message.line.pins)
     if on_event is not None:
         streamer.follow(run)
     try:

@@ -63,6 +63,7 @@ def response_of(run: Run[Any], seconds: float) -> pb.SolveResponse:
             foresight=_foresight(run),
             holdout=run.holdout,
             kept_generations=len(run.options.kept_plan.generations),
+            pins=run.pins,
             status=_status(run),
             sense=sense_of(run.problem),
             method=run.method,

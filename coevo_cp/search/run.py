@@ -68,6 +68,8 @@ class Run(Generic[D]):
         # In the objective's sense. The response works out its `gain`.
         self.foresight: pb.Foresight | None = None
         self.holdout: pb.Holdout | None = None
+        # The request's pins, which the response repeats since they qualify its status.
+        self.pins: list[pb.Pin] = []
         self.infeasible = False
         self.conflicts: list[pb.Violation] = []
         self.method: pb.Method = pb.METHOD_UNSPECIFIED

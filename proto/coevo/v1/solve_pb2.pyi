@@ -1,3 +1,4 @@
+from coevo.v1 import line_pb2 as _line_pb2
 from coevo.v1 import plan_pb2 as _plan_pb2
 from coevo.v1 import problems_pb2 as _problems_pb2
 from google.protobuf.internal import containers as _containers
@@ -160,7 +161,7 @@ class Holdout(_message.Message):
     def __init__(self, expected_profit: _Optional[float] = ..., standard_error: _Optional[float] = ..., fold_profits: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class SolveResponse(_message.Message):
-    __slots__ = ("status", "stop_reason", "objective", "bound", "gap", "sense", "method", "method_reason", "found_by", "solve_seconds", "warnings", "assumptions", "plan", "baselines", "conflicts", "scenarios", "expected_total", "worst_total", "foresight", "holdout", "log", "kept_generations")
+    __slots__ = ("status", "stop_reason", "objective", "bound", "gap", "sense", "method", "method_reason", "found_by", "solve_seconds", "warnings", "assumptions", "plan", "baselines", "conflicts", "scenarios", "expected_total", "worst_total", "foresight", "holdout", "log", "kept_generations", "pins")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STOP_REASON_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
@@ -183,6 +184,7 @@ class SolveResponse(_message.Message):
     HOLDOUT_FIELD_NUMBER: _ClassVar[int]
     LOG_FIELD_NUMBER: _ClassVar[int]
     KEPT_GENERATIONS_FIELD_NUMBER: _ClassVar[int]
+    PINS_FIELD_NUMBER: _ClassVar[int]
     status: Status
     stop_reason: StopReason
     objective: float
@@ -205,7 +207,8 @@ class SolveResponse(_message.Message):
     holdout: Holdout
     log: _containers.RepeatedScalarFieldContainer[str]
     kept_generations: int
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., sense: _Optional[_Union[Sense, str]] = ..., method: _Optional[_Union[Method, str]] = ..., method_reason: _Optional[str] = ..., found_by: _Optional[str] = ..., solve_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., assumptions: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., baselines: _Optional[_Iterable[_Union[Baseline, _Mapping]]] = ..., conflicts: _Optional[_Iterable[_Union[_plan_pb2.Violation, _Mapping]]] = ..., scenarios: _Optional[_Iterable[_Union[_plan_pb2.Scenario, _Mapping]]] = ..., expected_total: _Optional[float] = ..., worst_total: _Optional[float] = ..., foresight: _Optional[_Union[Foresight, _Mapping]] = ..., holdout: _Optional[_Union[Holdout, _Mapping]] = ..., log: _Optional[_Iterable[str]] = ..., kept_generations: _Optional[int] = ...) -> None: ...
+    pins: _containers.RepeatedCompositeFieldContainer[_line_pb2.Pin]
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., sense: _Optional[_Union[Sense, str]] = ..., method: _Optional[_Union[Method, str]] = ..., method_reason: _Optional[str] = ..., found_by: _Optional[str] = ..., solve_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., assumptions: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., baselines: _Optional[_Iterable[_Union[Baseline, _Mapping]]] = ..., conflicts: _Optional[_Iterable[_Union[_plan_pb2.Violation, _Mapping]]] = ..., scenarios: _Optional[_Iterable[_Union[_plan_pb2.Scenario, _Mapping]]] = ..., expected_total: _Optional[float] = ..., worst_total: _Optional[float] = ..., foresight: _Optional[_Union[Foresight, _Mapping]] = ..., holdout: _Optional[_Union[Holdout, _Mapping]] = ..., log: _Optional[_Iterable[str]] = ..., kept_generations: _Optional[int] = ..., pins: _Optional[_Iterable[_Union[_line_pb2.Pin, _Mapping]]] = ...) -> None: ...
 
 class Progress(_message.Message):
     __slots__ = ("solve_seconds", "objective", "bound", "gap", "activity", "compiled_fraction")
