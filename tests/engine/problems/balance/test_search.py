@@ -11,8 +11,8 @@ import coevo_cp
 from coevo import v1 as pb
 from coevo_cp.lifecycle.anneal import annealer
 from coevo_cp.line.filling import plain
-from tests.engine.balance.brute_force import brute_force
-from tests.engine.balance.lines import large_request, plan, random_request, request
+from tests.engine.problems.balance.brute_force import brute_force
+from tests.engine.problems.balance.lines import large_request, plan, random_request, request
 
 JACKSON_TIMES = [6, 2, 5, 7, 1, 2, 3, 6, 5, 5, 4]
 JACKSON_ARCS = [
@@ -75,7 +75,7 @@ def test_jacksons_published_optima(method, cycle, stations):
 
 @pytest.mark.parametrize("method", EXACT)
 def test_the_mixed_case_is_proven_at_nine(method):
-    text = (Path(__file__).parents[2] / "cases/balance_mixed.json").read_text()
+    text = (Path(__file__).parents[3] / "cases/balance_mixed.json").read_text()
     given = json_format.Parse(text, pb.SolveRequest())
     given.options.method = method
     response = coevo_cp.solve(given)

@@ -5,7 +5,7 @@ import pytest
 import coevo_cp
 from coevo import v1 as pb
 from coevo_cp.problems.balance import PROBLEM
-from tests.engine.balance.lines import large_request, plan, request, skill_matrix
+from tests.engine.problems.balance.lines import large_request, plan, request, skill_matrix
 
 Z_95 = 1.6448536269514722
 AUTO_AND_CP_SAT = pytest.mark.parametrize("method", [pb.METHOD_AUTO, pb.METHOD_CP_SAT])

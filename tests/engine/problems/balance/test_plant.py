@@ -9,8 +9,8 @@ from coevo import v1 as pb
 from coevo_cp.lifecycle.anneal import annealer
 from coevo_cp.problems.balance import strategy
 from coevo_cp.search.methods import Limits
-from tests.engine.balance.brute_force import brute_force
-from tests.engine.balance.lines import FIELDS, plant_request, skill_matrix
+from tests.engine.problems.balance.brute_force import brute_force
+from tests.engine.problems.balance.lines import FIELDS, plant_request, skill_matrix
 
 ALONE = [[name] for name in FIELDS] + [["processes", "exclusive"], ["processes", "max_units"]]
 

@@ -4,7 +4,7 @@ import pytest
 
 import coevo_cp
 from coevo import v1 as pb
-from tests.engine.balance.lines import plan, request
+from tests.engine.problems.balance.lines import plan, request
 
 MODELS = [
     pb.ProductModel(id="plain", share=3, task_seconds={"T1": 6}),
