@@ -11,9 +11,9 @@ from coevo_client.cli import examples
 from coevo_client.cli.flags import RequestFlags, SearchFlags
 from coevo_client.cli.session import Session
 from coevo_client.errors import CoevoError, InvalidInput, invalid
-from coevo_client.files.options import ReadOptions
 from coevo_client.files.reading import cell_in_plan, load_request, load_response, name_of
 from coevo_client.files.source import moved
+from coevo_client.tables.options import ReadOptions
 from coevo_client.terminal.notes import note
 
 # The wrong plan workbook has a fault in every row. The later ones keep their field paths.

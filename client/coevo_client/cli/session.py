@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from coevo_client.calls.private_server import PrivateServer
 from coevo_client.cli.flags import ServerFlags
 from coevo_client.errors import invalid
-from coevo_client.files.text import decode
+from coevo_client.tables.sheets.text import decode
 from coevo_client.terminal.notes import note
 
 if TYPE_CHECKING:

@@ -12,10 +12,10 @@ from coevo_client.errors import InvalidInput, invalid
 from coevo_client.files import json_syntax
 from coevo_client.files.benchmark_formats import read_alb, read_in2
 from coevo_client.files.json_reader import read_message
-from coevo_client.files.options import TASK_TABLE_OPTIONS, ReadOptions
-from coevo_client.files.overrides import apply_overrides, long_task_advice
 from coevo_client.files.source import Source
-from coevo_client.files.text import decode, encoding_notes
+from coevo_client.tables.options import TASK_TABLE_OPTIONS, ReadOptions
+from coevo_client.tables.overrides import apply_overrides, long_task_advice
+from coevo_client.tables.sheets.text import decode, encoding_notes
 
 STDIN = Path("-")
 _MOST_BYTES = 256 * 2**20

@@ -6,11 +6,11 @@ from typing import Any
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
-from coevo_client.files.options import TASK_TABLE_OPTIONS, ReadOptions
-from coevo_client.files.overrides import apply_overrides
+from coevo_client.tables.cells.grid import Sheet, shown
 from coevo_client.tables.cells.headings import key_of
 from coevo_client.tables.cells.reading import Reading, TableRequest
-from coevo_client.tables.sheets.grid import Sheet, shown
+from coevo_client.tables.options import TASK_TABLE_OPTIONS, ReadOptions
+from coevo_client.tables.overrides import apply_overrides
 from coevo_client.tables.sheets.load import load
 from coevo_client.tables.tasks.header import fitness
 from coevo_client.tables.tasks.reader import read_task_table

@@ -9,8 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt, T
 from coevo_client import wording
 from coevo_client.cli import examples
 from coevo_client.errors import InvalidInput
-from coevo_client.files.options import ReadOptions
 from coevo_client.files.source import moved
+from coevo_client.tables.options import ReadOptions
 from coevo_client.wording import problem_of
 from coevo_client.workbench import line_edits, opening, variant_edits
 from coevo_client.workbench.assumptions import assuming, assumptions_of

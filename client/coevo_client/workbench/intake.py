@@ -9,9 +9,9 @@ from pydantic import BaseModel, ConfigDict, PositiveInt
 from coevo import v1 as pb
 from coevo_client.calls.asynchronous import AsyncClient
 from coevo_client.errors import InvalidInput
-from coevo_client.files.options import ReadOptions
 from coevo_client.files.reading import load_request, name_of
 from coevo_client.tables.cells.summary import TableRefused, TableSummary
+from coevo_client.tables.options import ReadOptions
 
 
 class Choices(BaseModel):

@@ -7,9 +7,9 @@ from pathlib import Path
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
 from coevo_client.files.json_writer import to_json
-from coevo_client.files.options import ReadOptions
 from coevo_client.files.reading import cell_in_plan, load_response
 from coevo_client.files.source import moved
+from coevo_client.tables.options import ReadOptions
 from coevo_client.workbench.desk import Desk
 from coevo_client.workbench.drafts import origin_of
 from coevo_client.workbench.intake import Choices, Intake, choices_in

@@ -16,7 +16,7 @@ import uvicorn
 from coevo import v1 as pb
 from coevo_client.calls.asynchronous import AsyncClient
 from coevo_client.errors import invalid
-from coevo_client.files.options import ReadOptions
+from coevo_client.tables.options import ReadOptions
 from coevo_client.terminal.notes import note
 from coevo_client.workbench.desk import Desk
 from coevo_client.workbench.drafts import Drafts, default_folder

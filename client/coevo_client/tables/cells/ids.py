@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
+from coevo_client.tables.cells.grid import Clock, Formatted, Unreadable, Value, shown, trimmed
 from coevo_client.tables.cells.reading import CellError
-from coevo_client.tables.sheets.grid import Clock, Formatted, Unreadable, Value, shown, trimmed
 
 NOTHING = frozenset(
     [

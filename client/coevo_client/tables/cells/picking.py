@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 
 from coevo_client.errors import invalid
+from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of
 from coevo_client.tables.cells.ids import loosely
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.sheets.grid import shown
 from coevo_client.wording import count, listing
 
 

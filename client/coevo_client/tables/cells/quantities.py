@@ -8,9 +8,9 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
+from coevo_client.tables.cells.grid import Clock, Formatted, Unreadable, Value, shown
 from coevo_client.tables.cells.headings import SECONDS_IN, unit_named
 from coevo_client.tables.cells.reading import CellError
-from coevo_client.tables.sheets.grid import Clock, Formatted, Unreadable, Value, shown
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
+from coevo_client.tables.cells.grid import Sheet
 from coevo_client.tables.cells.summary import TableSummary
-from coevo_client.tables.sheets.grid import Sheet
 from coevo_client.wording import listing
 
 Spot = tuple[Sheet, int | None, int | None]  # sheet, row, column

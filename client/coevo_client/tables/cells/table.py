@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
+from coevo_client.tables.cells.grid import Row, Sheet, Unreadable, Value, letters, shown
 from coevo_client.tables.cells.headings import SECONDS_IN, Heading, heading, key_of, unit_named
 from coevo_client.tables.cells.quantities import Numbers, looks_numeric
 from coevo_client.tables.cells.reading import CellError, Reading
-from coevo_client.tables.sheets.grid import Row, Sheet, Unreadable, Value, letters, shown
 from coevo_client.wording import listing
 
 T = TypeVar("T")

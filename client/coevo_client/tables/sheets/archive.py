@@ -4,7 +4,7 @@ import re
 import zipfile
 
 from coevo_client.errors import invalid
-from coevo_client.tables.sheets.grid import MAX_CELLS, MAX_UNPACKED_BYTES, check_cells
+from coevo_client.tables.cells.grid import MAX_CELLS, MAX_UNPACKED_BYTES, check_cells
 
 _MAX_PARTS = 2000
 _CELL_TAG = re.compile(rb"<(?:\w+:)?(?:c|table-cell)[\s>/]")

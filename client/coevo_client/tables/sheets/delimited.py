@@ -7,8 +7,7 @@ import re
 from collections.abc import Callable
 
 from coevo_client.errors import invalid
-from coevo_client.files.text import decode, encoding_notes
-from coevo_client.tables.sheets.grid import (
+from coevo_client.tables.cells.grid import (
     Row,
     Sheet,
     Value,
@@ -16,6 +15,7 @@ from coevo_client.tables.sheets.grid import (
     error_cell,
     trimmed,
 )
+from coevo_client.tables.sheets.text import decode, encoding_notes
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_ROWS = 60

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from coevo_client.errors import invalid
+from coevo_client.tables.cells.grid import MAX_FILE_BYTES, Sheet
 from coevo_client.tables.sheets.delimited import read_delimited
-from coevo_client.tables.sheets.grid import MAX_FILE_BYTES, Sheet
 from coevo_client.wording import listing
 
 Fitness = Callable[[Sheet], int]

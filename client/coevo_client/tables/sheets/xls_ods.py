@@ -10,8 +10,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
 from coevo_client.errors import InvalidInput, invalid
-from coevo_client.tables.sheets.archive import check_size
-from coevo_client.tables.sheets.grid import (
+from coevo_client.tables.cells.grid import (
     Clock,
     Row,
     Sheet,
@@ -22,6 +21,7 @@ from coevo_client.tables.sheets.grid import (
     fill_down,
     trimmed,
 )
+from coevo_client.tables.sheets.archive import check_size
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"

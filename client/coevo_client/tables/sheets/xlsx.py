@@ -15,9 +15,7 @@ from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from coevo_client.errors import InvalidInput, invalid
-from coevo_client.tables.cells.headings import unit_named
-from coevo_client.tables.sheets.archive import check_size
-from coevo_client.tables.sheets.grid import (
+from coevo_client.tables.cells.grid import (
     Clock,
     Formatted,
     Row,
@@ -29,6 +27,8 @@ from coevo_client.tables.sheets.grid import (
     fill_down,
     trimmed,
 )
+from coevo_client.tables.cells.headings import unit_named
+from coevo_client.tables.sheets.archive import check_size
 
 _UNCALCULATED = Unreadable(
     "=",

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
-from coevo_client.files.options import ReadOptions, as_flag
 from coevo_client.tables.cells.headings import Heading, heading, key_of, keys
 from coevo_client.tables.cells.ids import unquoted
 from coevo_client.tables.cells.picking import pick_column, unheaded
 from coevo_client.tables.cells.quantities import Numbers
 from coevo_client.tables.cells.reading import CellError
 from coevo_client.tables.cells.table import Table
+from coevo_client.tables.options import ReadOptions, as_flag
 from coevo_client.tables.surveys.layouts import LONG_FORM
 from coevo_client.tables.surveys.names import NONE_KEYS, InstanceNames, is_numbered
 from coevo_client.tables.surveys.respondents import ROLES, find_roles

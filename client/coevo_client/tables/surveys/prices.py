@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
-from coevo_client.files.options import ReadOptions
+from coevo_client.tables.cells.grid import Row
 from coevo_client.tables.cells.headings import keys
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.sheets.grid import Row
+from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.surveys.columns import SurveyColumns, looks_like_utilities
 from coevo_client.tables.surveys.names import PRICE_WORD, InstanceNames, is_numbered
 from coevo_client.wording import listing, number

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
-from coevo_client.files.options import ReadOptions
+from coevo_client.tables.cells.grid import Row, Value
 from coevo_client.tables.cells.headings import Heading, keys
 from coevo_client.tables.cells.ids import loosely, plain_text
 from coevo_client.tables.cells.reading import CellError, Reading, TableRequest
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.sheets.grid import Row, Value
+from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.surveys import prices
 from coevo_client.tables.surveys.columns import SurveyColumns, find_columns
 from coevo_client.tables.surveys.layouts import RESCALED, open_export

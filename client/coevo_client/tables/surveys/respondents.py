@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from coevo import v1 as pb
+from coevo_client.tables.cells.grid import Row
 from coevo_client.tables.cells.headings import Heading, keys
 from coevo_client.tables.cells.ids import read_text
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.sheets.grid import Row
 
 # For each field of a respondent, the headings that mean it, the surest first.
 ROLES = {

@@ -1,7 +1,7 @@
 """Columns of utilities that name no instance, and instances that have no column."""
 
-from coevo_client.files.options import as_flag
 from coevo_client.tables.cells.table import Table
+from coevo_client.tables.options import as_flag
 from coevo_client.tables.surveys.columns import SurveyColumns, looks_like_utilities, sum_to_zero
 from coevo_client.tables.surveys.names import InstanceNames
 from coevo_client.wording import listing

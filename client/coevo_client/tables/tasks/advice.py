@@ -3,14 +3,14 @@
 import itertools
 
 from coevo import v1 as pb
-from coevo_client.files.options import ReadOptions, as_flag
+from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import NOTHING, loosely
 from coevo_client.tables.cells.picking import headings_seen, matching, unheaded
 from coevo_client.tables.cells.summary import ColumnSummary, TableSummary
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import mentions
-from coevo_client.tables.sheets.grid import shown
+from coevo_client.tables.options import ReadOptions, as_flag
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.identities import product_column

@@ -4,13 +4,13 @@ import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from coevo_client.tables.cells.grid import Row, Sheet, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import NOTHING, loosely
 from coevo_client.tables.cells.picking import unheaded
 from coevo_client.tables.cells.reading import Reading
 from coevo_client.tables.cells.table import Table, best_header, headings_of
 from coevo_client.tables.cells.vocabulary import made_of, mentions
-from coevo_client.tables.sheets.grid import Row, Sheet, shown
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.references import mentioned_in
 from coevo_client.wording import listing

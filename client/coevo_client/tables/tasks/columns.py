@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from coevo_client.errors import invalid
-from coevo_client.files.options import TASK_ROLES, ReadOptions
+from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import NOTHING, loosely
 from coevo_client.tables.cells.picking import pick_column, pick_columns
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import is_word
-from coevo_client.tables.sheets.grid import shown
+from coevo_client.tables.options import TASK_ROLES, ReadOptions
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.references import mentioned_in, words_in
 from coevo_client.tables.tasks.roles import Label

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 
+from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.headings import Heading, key_of
 from coevo_client.tables.cells.quantities import looks_numeric
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import mentions
-from coevo_client.tables.sheets.grid import Row, shown
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ import dataclasses
 from collections.abc import Sequence
 from functools import partial
 
-from coevo_client.files.options import ReadOptions
+from coevo_client.tables.cells.grid import Row, Sheet, Value, shown
 from coevo_client.tables.cells.headings import Heading, key_of, unit_named
 from coevo_client.tables.cells.picking import matching, parts_of, unheaded
 from coevo_client.tables.cells.quantities import looks_numeric
 from coevo_client.tables.cells.reading import Reading
 from coevo_client.tables.cells.table import HEADER_WITHIN, Table, best_header
-from coevo_client.tables.sheets.grid import Row, Sheet, Value, shown
+from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.sheets.load import only_sheet, sheet_named
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.erp import export_of

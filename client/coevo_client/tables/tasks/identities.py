@@ -4,12 +4,12 @@ import re
 import unicodedata
 from collections import Counter
 
-from coevo_client.files.options import ReadOptions, as_flag
+from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import loosely, read_text
 from coevo_client.tables.cells.picking import fill_groups
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.sheets.grid import shown
+from coevo_client.tables.options import ReadOptions, as_flag
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.roles import is_product
 from coevo_client.wording import listing

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
-from coevo_client.files.options import as_flag
+from coevo_client.tables.cells.grid import Row, Value, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import NOTHING, loosely, plain_text
 from coevo_client.tables.cells.quantities import Numbers, looks_numeric
 from coevo_client.tables.cells.reading import CellError, Spot
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import mentions
-from coevo_client.tables.sheets.grid import Row, Value, shown
+from coevo_client.tables.options import as_flag
 from coevo_client.tables.tasks.arcs import Arcs
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.outline import Summaries

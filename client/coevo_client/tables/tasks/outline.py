@@ -2,11 +2,11 @@
 
 import math
 
+from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import loosely
 from coevo_client.tables.cells.table import Table, is_total
 from coevo_client.tables.cells.vocabulary import is_word, words
-from coevo_client.tables.sheets.grid import Row, shown
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.rows import label_of, leave_out, rough_times
 from coevo_client.wording import listing

@@ -4,12 +4,12 @@ import unicodedata
 
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput, invalid
-from coevo_client.files.options import ReadOptions
+from coevo_client.tables.cells.grid import Sheet, shown
 from coevo_client.tables.cells.picking import keep_only
 from coevo_client.tables.cells.reading import Reading
 from coevo_client.tables.cells.summary import TableRefused, TableSummary
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.sheets.grid import Sheet, shown
+from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.tasks import advice, arcs, erp, identities, stations
 from coevo_client.tables.tasks.columns import (
     TaskColumns,

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 from functools import cache
 
+from coevo_client.tables.cells.grid import Value, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import Ids, loosely
 from coevo_client.tables.cells.reading import CellError, Reading
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import words
-from coevo_client.tables.sheets.grid import Value, shown
 
 _BRACKETED = re.compile(r"[\[({](.*)[\])}]", re.DOTALL)
 _WIDE_SEPARATORS = str.maketrans({"\uff0c": ",", "\u3001": ",", "\uff1b": ";"})

@@ -1,9 +1,9 @@
 """Joining the rows of a task table, and leaving some out with a note."""
 
+from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.quantities import Numbers
 from coevo_client.tables.cells.reading import CellError
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.sheets.grid import Row, shown
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.wording import listing
 

@@ -5,12 +5,12 @@ import math
 import re
 from collections import Counter
 
+from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.headings import heading
 from coevo_client.tables.cells.ids import NOTHING, loosely
 from coevo_client.tables.cells.quantities import looks_numeric
 from coevo_client.tables.cells.table import Table, is_remark, is_total
 from coevo_client.tables.cells.vocabulary import begins_with, is_word, made_of, pattern
-from coevo_client.tables.sheets.grid import Row, shown
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.roles import Label, label_kind
 from coevo_client.tables.tasks.rows import label_of, leave_out, rough_times

@@ -1,9 +1,9 @@
 """Lists of predecessors that lack their quotation marks, and so run into further cells."""
 
+from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.ids import Ids
 from coevo_client.tables.cells.picking import unheaded
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.sheets.grid import shown
 from coevo_client.tables.tasks.columns import TaskColumns
 
 

@@ -5,14 +5,14 @@ from functools import partial
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
-from coevo_client.files.options import ReadOptions, amount, as_flag
+from coevo_client.tables.cells.grid import Value, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import NOTHING, loosely, plain_text
 from coevo_client.tables.cells.picking import fill_groups, pick_column
 from coevo_client.tables.cells.reading import CellError, keyed
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import pattern
-from coevo_client.tables.sheets.grid import Value, shown
+from coevo_client.tables.options import ReadOptions, amount, as_flag
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.references import is_nothing
 from coevo_client.wording import listing

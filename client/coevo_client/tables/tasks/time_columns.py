@@ -3,12 +3,12 @@
 import math
 import re
 
-from coevo_client.files.options import as_flag
 from coevo_client.tables.cells.headings import SECONDS_IN, Heading, key_of
 from coevo_client.tables.cells.quantities import Numbers, are_flags
 from coevo_client.tables.cells.reading import CellError
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import is_word, pattern
+from coevo_client.tables.options import as_flag
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.figures import (

@@ -6,13 +6,13 @@ import re
 from functools import partial
 
 from coevo import v1 as pb
+from coevo_client.tables.cells.grid import Clock, Row, Value, shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of
 from coevo_client.tables.cells.ids import NOTHING, loosely
 from coevo_client.tables.cells.quantities import looks_numeric, unit_in
 from coevo_client.tables.cells.reading import CellError, keyed
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import is_word
-from coevo_client.tables.sheets.grid import Clock, Row, Value, shown
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.figures import SHARE, model_id
 from coevo_client.tables.tasks.roles import is_variance

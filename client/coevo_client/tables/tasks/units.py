@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
+from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.headings import SECONDS_IN, Heading, key_of, unit_named
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import is_word, words
-from coevo_client.tables.sheets.grid import shown
 from coevo_client.tables.tasks.roles import implied_unit
 from coevo_client.wording import listing
 

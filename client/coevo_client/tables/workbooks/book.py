@@ -4,10 +4,10 @@ import difflib
 from collections.abc import Iterable, Sequence
 
 from coevo_client.errors import invalid
+from coevo_client.tables.cells.grid import Sheet, shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of
 from coevo_client.tables.cells.reading import Reading
 from coevo_client.tables.cells.table import Table, best_header
-from coevo_client.tables.sheets.grid import Sheet, shown
 from coevo_client.tables.workbooks.layout import FORMAT_VERSION, VERSION, Column
 
 

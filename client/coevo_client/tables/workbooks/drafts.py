@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from coevo_client.errors import invalid
-from coevo_client.tables.sheets.grid import (
+from coevo_client.tables.cells.grid import (
     MAX_CELLS,
     MAX_FILE_BYTES,
     Row,

@@ -8,11 +8,11 @@ from typing import Any
 from google.protobuf.descriptor import FieldDescriptor
 
 from coevo import v1 as pb
+from coevo_client.tables.cells.grid import Value
 from coevo_client.tables.cells.headings import key_of
 from coevo_client.tables.cells.ids import Ids, plain_text, read_text, write_text
 from coevo_client.tables.cells.quantities import Numbers
 from coevo_client.tables.cells.reading import CellError
-from coevo_client.tables.sheets.grid import Value
 from coevo_client.tables.workbooks.layout import Column
 
 Known = Mapping[str, Ids]  # by the kind of id

@@ -8,7 +8,7 @@ from typing import Any
 from google.protobuf import json_format
 
 from coevo import v1 as pb
-from coevo_client.tables.sheets.grid import shown
+from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.workbooks.book import Book
 from coevo_client.tables.workbooks.drafts import TEXT, Draft, Head
 from coevo_client.tables.workbooks.fields import is_map

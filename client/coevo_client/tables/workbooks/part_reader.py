@@ -3,11 +3,11 @@
 from functools import partial
 from typing import Any, NamedTuple
 
+from coevo_client.tables.cells.grid import Row, Value, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import Ids, read_text
 from coevo_client.tables.cells.reading import CellError, keyed
 from coevo_client.tables.cells.table import Table, is_total
-from coevo_client.tables.sheets.grid import Row, Value, shown
 from coevo_client.tables.workbooks import fields
 from coevo_client.tables.workbooks.book import Book, nearest
 from coevo_client.tables.workbooks.fields import Known

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from coevo_client.tables.cells.grid import Value
 from coevo_client.tables.cells.ids import quoted, write_text
 from coevo_client.tables.cells.table import is_total
-from coevo_client.tables.sheets.grid import Value
 from coevo_client.tables.workbooks import fields
 from coevo_client.tables.workbooks.drafts import TEXT, Draft, Head
 from coevo_client.tables.workbooks.fields import Known

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
+from coevo_client.tables.cells.grid import Row, Value, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import Ids, read_text
 from coevo_client.tables.cells.reading import CellError, Reading, keyed, locate
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.sheets.grid import Row, Value, shown
 from coevo_client.tables.sheets.load import load
 from coevo_client.tables.workbooks import plan_sheets as sheets
 from coevo_client.tables.workbooks.book import Book

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from coevo import v1 as pb
+from coevo_client.tables.cells.grid import Value
 from coevo_client.tables.cells.ids import Ids, quoted, write_text
-from coevo_client.tables.sheets.grid import Value
 from coevo_client.tables.workbooks.drafts import PERCENT, TEXT, Draft, Head
 from coevo_client.tables.workbooks.layout import Column
 

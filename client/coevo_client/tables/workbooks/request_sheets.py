@@ -4,10 +4,10 @@ from functools import partial
 
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
+from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of
 from coevo_client.tables.cells.ids import Ids
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.sheets.grid import Row, shown
 from coevo_client.tables.workbooks import fields
 from coevo_client.tables.workbooks.book import Book, nearest
 from coevo_client.tables.workbooks.layout import GUIDE, PROBLEM, SETTINGS, VERSION, Column

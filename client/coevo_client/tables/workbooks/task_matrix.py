@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from coevo_client.tables.cells.grid import Value, shown
 from coevo_client.tables.cells.headings import Heading, heading
 from coevo_client.tables.cells.ids import Ids, quoted
 from coevo_client.tables.cells.quantities import are_flags
 from coevo_client.tables.cells.reading import CellError, keyed
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.sheets.grid import Value, shown
 from coevo_client.tables.workbooks.drafts import Draft, Head
 from coevo_client.tables.workbooks.fields import NO, YES
 from coevo_client.tables.workbooks.line_layout import LIMITS

@@ -7,11 +7,11 @@ import shlex
 import pytest
 
 from coevo_client import read_request
-from coevo_client.files.options import ReadOptions
 from coevo_client.files.reading import load_request
 from coevo_client.tables.cells.summary import TableRefused
+from coevo_client.tables.options import ReadOptions
 from tests.client.support import BALANCE, CASES
-from tests.client.tables.sheets import edited, sheet_file
+from tests.client.tables.support import edited, sheet_file
 
 PLAIN = "Task,Time,Predecessors\nA,6,\nB,2,A\nC,4,B\n"
 

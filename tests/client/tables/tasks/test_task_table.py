@@ -6,7 +6,7 @@ import datetime
 import pytest
 
 from coevo_client.tables import read_request
-from tests.client.tables.sheets import edited, request_of, sheet_file, text_file, with_xml
+from tests.client.tables.support import edited, request_of, sheet_file, text_file, with_xml
 
 CLEAN = request_of(
     balance={

@@ -6,7 +6,7 @@ from typing import Any
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
-from coevo_client.files.options import ReadOptions
+from coevo_client.tables.options import ReadOptions
 from coevo_client.wording import number
 
 CHOICE_RULES = {

@@ -3,7 +3,7 @@
 import pytest
 
 from coevo_client.tables import read_survey
-from tests.client.tables.sheets import faults_of, request_of, sheet_file, text_file
+from tests.client.tables.support import faults_of, request_of, sheet_file, text_file
 
 SEAT = {
     "id": "seat",

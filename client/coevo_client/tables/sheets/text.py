@@ -72,7 +72,7 @@ def _legacy_text(data: bytes) -> tuple[str, str]:
     letters = len(text) - len(text.encode("ascii", errors="ignore")) - strays
     # Many pairs of bytes in an East Asian code page happen to be UTF-8, but few stand alone.
     if strays > letters or _STRAY_BYTES.search(text):
-        from coevo_client.files.code_pages import guess_code_page
+        from coevo_client.tables.sheets.code_pages import guess_code_page
 
         code_page = guess_code_page(data)
         return data.decode(code_page, errors="replace"), code_page

@@ -8,7 +8,7 @@ import coevo_cp
 from coevo import v1 as pb
 from coevo_client.tables import locate_in_plan, plan_workbook, read_plan, read_request
 from tests.client import plants
-from tests.client.tables.sheets import (
+from tests.client.tables.support import (
     edited,
     faults_of,
     request_file,

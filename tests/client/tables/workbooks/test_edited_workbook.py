@@ -7,7 +7,7 @@ import pytest
 
 from coevo import v1 as pb
 from coevo_client.tables import read_request
-from tests.client.tables.sheets import case, edited, faults_of, request_file, rows_of, set_cells
+from tests.client.tables.support import case, edited, faults_of, request_file, rows_of, set_cells
 
 
 @pytest.fixture
@@ -193,7 +193,7 @@ def test_a_choice_rule_and_an_interaction_are_typed_in(tmp_path):
 
 
 def test_in_version_1_a_newer_name_is_the_users_own(tmp_path):
-    path = Path(shutil.copy(Path(__file__).parent / "version_1/reconfiguration.xlsx", tmp_path))
+    path = Path(shutil.copy(Path(__file__).parents[1] / "version_1/reconfiguration.xlsx", tmp_path))
     before = read_request(path).request
 
     def change(book):

@@ -3,9 +3,9 @@
 import pytest
 
 from coevo_client import read_request
-from coevo_client.files.options import ReadOptions
 from coevo_client.files.reading import load_request
-from tests.client.tables.sheets import edited, faults_of, sheet_file
+from coevo_client.tables.options import ReadOptions
+from tests.client.tables.support import edited, faults_of, sheet_file
 
 PRICES = [{"id": "low", "price": 199}, {"id": "high", "price": 1299}]
 MODULES = [

@@ -12,10 +12,10 @@ from google.protobuf import json_format
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
 from coevo_client.tables import read_plan, read_request, request_workbook
-from tests.client.tables.samples import PROBLEMS, full_request
-from tests.client.tables.sheets import case, request_file, request_of
+from tests.client.tables.support import case, request_file, request_of
+from tests.client.tables.workbooks.samples import PROBLEMS, full_request
 
-STORED = [Path(__file__).parent / f"version_{version}" for version in (1, 2)]
+STORED = [Path(__file__).parents[1] / f"version_{version}" for version in (1, 2)]
 AWKWARD = [
     *("1", "007", "7", "1.0", "1.10", "1.1", "1,1", "0", "1e3", "1-2", "10%", "1:30", "TRUE"),
     *("a", "b", "A", "a b", "a;b", "a; b", "a,b", "a and b", "a/b", " a", "a ", "a\nb", "a\r\nb"),

@@ -1,13 +1,11 @@
 """What cannot be read for sure is refused with its sheet, cell and cause."""
 
 import datetime
-import zipfile
 
 import pytest
 
 from coevo_client.tables import read_request
-from coevo_client.tables.sheets.grid import MAX_CELLS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
-from tests.client.tables.sheets import edited, faults_of, sheet_file, text_file, with_xml
+from tests.client.tables.support import edited, faults_of, sheet_file, text_file, with_xml
 
 HEADER = "task,time,predecessors\n"
 HEAD = ["Task", "Time", "Predecessors"]
@@ -122,40 +120,3 @@ def test_a_missing_file(tmp_path):
 def test_a_damaged_sheet(tmp_path):
     path = with_xml(sheet_file(tmp_path, [HEAD, ["A", 1]]), b"</sheetData>", b"")
     assert "is damaged" in faults(path)[0]
-
-
-@pytest.fixture
-def unparsed(monkeypatch):
-    """A limit is checked before the workbook is opened."""
-    opened = []
-    monkeypatch.setattr(
-        "coevo_client.tables.sheets.xlsx.load_workbook", lambda *a, **k: opened.append(a)
-    )
-    yield
-    assert not opened
-
-
-def test_the_limit_on_the_file(tmp_path, unparsed):
-    path = sheet_file(tmp_path, [HEAD])
-    with path.open("ab") as stream:
-        stream.truncate(MAX_FILE_BYTES + 1)
-    assert "larger than the limit of 32 MiB" in faults(path)[0]
-
-
-def test_the_limit_on_the_unpacked_size(tmp_path, unparsed):
-    path = sheet_file(tmp_path, [HEAD])
-    with (
-        zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        archive.open("xl/media/image1.bmp", "w") as part,
-    ):
-        for _ in range(MAX_UNPACKED_BYTES >> 20):
-            part.write(bytes(2**20))
-    assert "the limit is 128 MiB" in faults(path)[0]
-
-
-def test_the_limit_on_cells(tmp_path, unparsed):
-    many = b"<row>" + b"<c/>" * MAX_CELLS + b"</row></sheetData>"
-    path = with_xml(sheet_file(tmp_path, [HEAD]), b"</sheetData>", many)
-    assert "limit of 2,000,000 cells" in faults(path)[0]
-    path = text_file(tmp_path, HEADER + "A,1,\n" * (MAX_CELLS // 3 + 1))
-    assert "limit of 2,000,000 cells" in faults(path)[0]

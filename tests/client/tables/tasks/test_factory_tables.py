@@ -1,12 +1,11 @@
 """Tables as factories and ERP systems keep them are read right without flags, or refused."""
 
 import shlex
-from pathlib import Path
 
 import pytest
 
 from coevo_client.tables import read_request
-from tests.client.tables.sheets import edited, faults_of, sheet_file, text_file, with_xml
+from tests.client.tables.support import edited, faults_of, sheet_file, text_file
 
 SECONDS = [30, 12, 45, 18]
 MINUTES = [0.5, 0.2, 0.75, 0.3]
@@ -360,20 +359,6 @@ def test_times_that_look_wrong_for_the_cycle(tmp_path):
     assert warnings("Time", SECONDS) == warnings("Time (s)", MINUTES) == ""
 
 
-@pytest.mark.parametrize("name", ["line.xls", "line.ods"])
-def test_other_spreadsheet_formats(name):
-    """Both have a cover sheet, a table that starts in B3, and a time cell."""
-    table = read(path := Path(__file__).with_name("formats") / name)
-    assert (times(table), links(table)) == (SECONDS, LINKS)
-    assert table.locate("balance.tasks[1].seconds") == f"{path}, sheet Línea, cell C5"
-
-
-@pytest.mark.parametrize("name", ["line.xls", "line.ods"])
-def test_a_damaged_spreadsheet(tmp_path, name):
-    data = (Path(__file__).with_name("formats") / name).read_bytes()
-    assert "is damaged" in faults_of(read, text_file(tmp_path, data[: len(data) // 3], name))[0]
-
-
 def test_other_times_beside_a_tasks_own(tmp_path):
     table = read(text_file(tmp_path, with_figures("Cure time;Cooling time;Drawing;Time", SECONDS)))
     assert not table.request.balance.models
@@ -412,13 +397,6 @@ def test_a_row_without_a_readable_outline_level_is_no_task_in_silence(tmp_path):
 def test_an_exports_first_operation_needs_its_time(tmp_path):
     path = text_file(tmp_path, ODOO[0].replace("0.5", ""))
     assert "needs a value" in faults_of(read, path)[0]
-
-
-def test_the_repeated_rows_of_an_ods_file_count_against_the_limit(tmp_path):
-    data = (Path(__file__).with_name("formats") / "line.ods").read_bytes()
-    many = b'<table:table-row table:number-rows-repeated="900000">'
-    path = with_xml(text_file(tmp_path, data, "a.ods"), b"<table:table-row>", many, "content.xml")
-    assert "limit of 2,000,000 cells" in faults_of(read, path)[0]
 
 
 def test_the_recipe_for_sap(tmp_path):
