@@ -5,6 +5,7 @@ from coevo_cp.lifecycle.evaluate import evaluate_lines, evaluation_of
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.lifecycle.plans import plan_of_lines
 from coevo_cp.search.evaluator import Evaluation, Evaluator
+from coevo_cp.search.features import Features
 
 
 class LinesEvaluator(Evaluator[Lines]):
@@ -12,6 +13,10 @@ class LinesEvaluator(Evaluator[Lines]):
 
     def __init__(self, life: Lifecycle) -> None:
         self.life = life
+
+    @property
+    def features(self) -> Features:
+        return self.life.features
 
     def to_plan(self, decisions: Lines) -> pb.Plan:
         return plan_of_lines(self.life, decisions)

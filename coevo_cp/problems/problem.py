@@ -10,13 +10,18 @@ from coevo_cp.checks.faults import Faults
 from coevo_cp.problems.rules import Rule
 from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.evaluator import D, Evaluator
+from coevo_cp.search.features import Features, features_of
 from coevo_cp.search.run import Run
+from coevo_cp.search.scheduler import kernels_to_wait_for, run_table
+from coevo_cp.search.steps import Table
 
 
 class Problem(Evaluator[D]):
     """One request's problem, turned into arrays."""
 
     message: Any
+    # The steps of its search.
+    table: ClassVar[Table[Any]]
     # Which of `kept_plan` and `holdout_folds` it honors. The others are refused.
     extra_options: ClassVar[tuple[str, ...]] = ()
 
@@ -27,6 +32,10 @@ class Problem(Evaluator[D]):
 
     @abstractmethod
     def __init__(self, message: Any) -> None: ...
+
+    @property
+    def features(self) -> Features:
+        return features_of(self.message)
 
     def take_options(self, options: pb.Options, faults: Faults) -> None:
         """Check and adopt the `extra_options`. It is called once, right after construction."""
@@ -50,7 +59,7 @@ class Problem(Evaluator[D]):
 
     def kernels_needed(self, options: pb.Options) -> list[Kernels]:
         """Those of `kernels` that are worth waiting for before this search starts."""
-        return self.kernels()
+        return kernels_to_wait_for(self.table, self, options)
 
     def warnings(self) -> list[str]:
         """What is allowed but looks like a mistake."""
@@ -72,6 +81,6 @@ class Problem(Evaluator[D]):
     def to_decisions(self, plan: pb.Plan) -> D:
         """The decisions of a valid plan."""
 
-    @abstractmethod
     def search(self, run: Run[D]) -> None:
         """Offer plans, baselines and bounds to `run` until its budget is exhausted."""
+        run_table(self.table, run)

@@ -3,7 +3,10 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class Budget:
@@ -38,8 +41,13 @@ class Budget:
         return max(0.0, self._work - self._spent) if self.counted else self.seconds_left
 
     @property
+    def elapsed(self) -> float:
+        """Wall-clock time since the start."""
+        return time.monotonic() - self._start
+
+    @property
     def used(self) -> float:
-        return self._spent if self.counted else time.monotonic() - self._start
+        return self._spent if self.counted else self.elapsed
 
     @property
     def progress(self) -> float:
@@ -69,6 +77,11 @@ class Budget:
         part = self.beside(min(self.left * fraction, at_most))
         part._whole = self
         return part
+
+    def each(self, items: Sequence[T]) -> Iterator[tuple[T, "Budget"]]:
+        """The items, each with an equal part of what is left at its turn."""
+        for done, item in enumerate(items):
+            yield item, self.part(1 / (len(items) - done))
 
     def beside(self, amount: float) -> "Budget":
         """An allowance for one of several threads. Its work is not charged to this budget."""

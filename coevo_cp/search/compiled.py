@@ -85,6 +85,11 @@ class Kernels:
             self._cached = all(map(kernel_cache.read, names.decode().split()))
         return self._cached
 
+    @property
+    def loaded(self) -> bool:
+        """Whether this process has used the compiled code before."""
+        return bool(self._twins)
+
     def ready(self) -> bool:
         """Whether `compiled` answers at once. If not, the compiler is started in the background."""
         with _LOCK:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Generic, TypeVar
 
 from coevo import v1 as pb
+from coevo_cp.search.features import Features
 
 # Decisions: what a search returns.
 D = TypeVar("D")
@@ -25,9 +26,16 @@ class Evaluation:
 
 
 class Evaluator(ABC, Generic[D]):
+    """A problem as a search sees it."""
+
     maximize: ClassVar[bool] = False
     # A bound within this of the objective, plus a billionth of it, proves the plan optimal.
     tolerance: ClassVar[float] = 0.0
+
+    @property
+    @abstractmethod
+    def features(self) -> Features:
+        """What the problem asks beyond the plain one. It decides which steps may run."""
 
     @abstractmethod
     def to_plan(self, decisions: D) -> pb.Plan:

@@ -50,10 +50,21 @@ class Support:
         self.features = frozenset(features)
 
     def declined(self, used: Iterable[Feature]) -> list[Feature]:
+        """Those of the features that it does not honor."""
         return sorted(set(used) - self.features)
 
     def covers(self, used: Iterable[Feature]) -> bool:
-        return self.features.issuperset(used)
+        """Whether it honors all of the features."""
+        return not self.declined(used)
+
+
+class _Everything(Support):
+    def declined(self, used: Iterable[Feature]) -> list[Feature]:
+        return []
+
+
+# Only for a step that proves nothing. The evaluator checks its plans against every field.
+EVERYTHING = _Everything()
 
 
 def features_of(message: Any) -> Features:

@@ -236,14 +236,13 @@ class Strategy(ABC, Generic[D]):
         compiled = self.prepared()
         self.announce(f"searching with {_GENETIC}")
         if self._evolution is None:
-            self._evolution = Evolution(
-                self.genome(), run.options.genetic, run.rng, run.workers, self._offer, self.genetics
-            )
+            parameters = self.genetics.with_options(run.options.genetic)
+            self._evolution = Evolution(self.genome(), parameters, run.rng, run.workers)
         # A plan from the user or from another search joins the population.
         best = run.best
         foreign = [best.decisions] if best and best.source not in (_GENETIC, "construction") else []
         used = budget.used
-        self._evolution.advance(budget, foreign)
+        self._evolution.advance(budget, self._offer, foreign)
         self.efforts_spent += compiled * (budget.used - used) / self._evolution.genome.effort
         # Uncompiled, it is some hundred times slower, and counts only if it found something.
         if self._compiled() or run.cost < cost:

@@ -19,6 +19,8 @@ def sense_of(problem: Evaluator[Any]) -> pb.Sense:
 
 
 def _status(run: Run[Any]) -> pb.Status:
+    if run.proof_is_pending:
+        return pb.STATUS_FEASIBLE if run.best else pb.STATUS_UNKNOWN
     if run.best is None:
         return pb.STATUS_INFEASIBLE if run.infeasible else pb.STATUS_UNKNOWN
     return pb.STATUS_OPTIMAL if run.proven else pb.STATUS_FEASIBLE

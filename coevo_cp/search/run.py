@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -30,6 +31,14 @@ _COMPILED_LATE = (
     "Part of the time went to compiling the search code, so a second run may find a better plan. "
     "`coevo-server --precompile` compiles it ahead."
 )
+
+
+class Aim(IntEnum):
+    """How much a search should try to prove. It decides up to which size CP-SAT runs."""
+
+    PLAN = 0
+    QUICK_PROOF = 1
+    PROOF = 2
 
 
 @dataclass(frozen=True)
@@ -80,6 +89,11 @@ class Run(Generic[D]):
         self.warnings: list[str] = []
         self.assumptions: list[str] = []
         self.any_plan = any_plan
+        # Whether this is the search of a subproblem.
+        self.nested = False
+        self.aim = Aim.PROOF
+        # A proof is not reported until it has been challenged.
+        self.proof_is_pending = False
         # Without a plan, the search ends once this part of the budget is spent.
         self.gives_up_at = 1.0
         self.lock = threading.RLock()
@@ -266,5 +280,6 @@ class Run(Generic[D]):
                 self.announce(COMPILING)
 
         part = Run(problem, options, budget, pass_on_compiling, any_plan, self._log)
+        part.nested = True
         part._level = logging.DEBUG
         return part

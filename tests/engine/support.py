@@ -2,13 +2,16 @@
 
 import json
 import math
+from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from google.protobuf import json_format
 
 import coevo_cp
 from coevo import v1 as pb
+from coevo_cp.problems import problem_class
 
 CASES = Path(__file__).parent.parent / "cases"
 EXAMPLES = Path(__file__).parent.parent.parent / "examples"
@@ -44,6 +47,21 @@ def solve(document, **options):
         assert evaluated.plan == answer.plan
         assert sign * response.bound <= sign * response.objective <= sign * answer.objective + 1e-6
     return response
+
+
+@contextmanager
+def only_steps(problem, *names):
+    """Within it, the problem is searched by just these steps of its table, in this order."""
+    kind = problem_class(problem)
+    with mock.patch.object(kind, "table", kind.table.only(*names)):
+        yield
+
+
+@contextmanager
+def without_steps(problem, *names):
+    kind = problem_class(problem)
+    with mock.patch.object(kind, "table", kind.table.without(*names)):
+        yield
 
 
 def assert_proves(response, optimum):

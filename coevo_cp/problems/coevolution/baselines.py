@@ -88,6 +88,7 @@ class Baselines:
                 _for_design(program.routings[g]),
                 economy.purchase[g, CENTER],
                 economy.labor[g],
+                frozenset(),
             )
             strategy = partial(DesignSearch, design=design, plan_only=True)
             share = 1 / (2 * len(program.markets) - g)

@@ -9,6 +9,7 @@ from coevo_cp.lifecycle.plans import plan_of_lines
 from coevo_cp.market.evaluate import add_variant_loads, evaluate_sales, tie_warnings, write_variants
 from coevo_cp.problems.coevolution.program import Novelties, ProductProgram, Roadmap
 from coevo_cp.search.evaluator import Evaluation, Evaluator
+from coevo_cp.search.features import Features
 
 
 class RoadmapEvaluator(Evaluator[Roadmap]):
@@ -17,6 +18,10 @@ class RoadmapEvaluator(Evaluator[Roadmap]):
 
     def __init__(self, program: ProductProgram) -> None:
         self.program = program
+
+    @property
+    def features(self) -> Features:
+        return self.program.lightest.features
 
     def to_plan(self, decisions: Roadmap) -> pb.Plan:
         plan = plan_of_lines(self.program.lightest, decisions.lines)

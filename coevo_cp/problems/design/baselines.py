@@ -24,7 +24,7 @@ def sequential(search: DesignSearch) -> Practice[Offer]:
         if design.free_line:
             return None
         anything = replace(design.assembly, rules=Rules()).everything
-        free, known = DesignEvaluator(market, anything, 0.0, 0.0), search.best()
+        free, known = DesignEvaluator(market, anything, 0.0, 0.0, design.features), search.best()
         strategy = partial(DesignSearch, design=free, plan_only=True)
         richest = parts.search(free, strategy, filter(None, [known]), _FAMILY_SHARE).best
         if richest is None or not (sales := market.sell(richest.decisions.variants)).volume:
@@ -50,7 +50,7 @@ def fold_profit(
 ) -> float | None:
     """The line's cost follows the work of the new respondents, in fractions of a center."""
     whole = search.design
-    design = DesignEvaluator(seen[0], whole.routing, whole.center_cost, whole.labor)
+    design = DesignEvaluator(seen[0], whole.routing, whole.center_cost, whole.labor, whole.features)
     run = search.part(design, budget, partial(DesignSearch, design=design, plan_only=True)).run
     if run.best is None:
         return None

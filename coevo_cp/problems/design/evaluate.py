@@ -19,6 +19,7 @@ from coevo_cp.market.evaluate import add_variant_loads, evaluate_sales, tie_warn
 from coevo_cp.market.family import Variant
 from coevo_cp.market.formulation import Formulation, formulate
 from coevo_cp.search.evaluator import Evaluation, Evaluator
+from coevo_cp.search.features import Features
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,17 @@ class DesignEvaluator(Evaluator[Offer]):
     maximize = True
     tolerance = 0.001
 
-    def __init__(self, market: Market, routing: Routing, center_cost: float, labor: float) -> None:
+    def __init__(
+        self, market: Market, routing: Routing, center_cost: float, labor: float, features: Features
+    ) -> None:
+        self._features = features
         self.market, self.routing, self.assembly = market, routing, routing.assembly
         self.center_cost, self.labor = center_cost, labor
         self.center_price = center_cost + labor
+
+    @property
+    def features(self) -> Features:
+        return self._features
 
     @cached_property
     def value(self) -> Floats:

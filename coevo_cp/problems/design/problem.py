@@ -32,6 +32,7 @@ from coevo_cp.search.baselines import search_and_compare
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.evaluator import Evaluation
+from coevo_cp.search.features import features_of
 from coevo_cp.search.run import Run
 
 # What is kept for the choice among lines of one size: a share, and at most these seconds.
@@ -49,6 +50,7 @@ class Design(DesignEvaluator, Problem[Offer]):
             assembly_of(message.family.modules, message.line).everything,
             message.center_cost,
             message.wage_per_hour * message.production_seconds / 3600,
+            features_of(message),
         )
 
     @staticmethod
