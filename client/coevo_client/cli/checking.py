@@ -17,7 +17,7 @@ from coevo_client.files.reading import STDIN, name_of
 from coevo_client.terminal.notes import note
 from coevo_client.terminal.page import Page
 from coevo_client.terminal.results import show_configurations, show_warnings
-from coevo_client.wording import money, objective_name, rule_sentences, verdict
+from coevo_client.wording import money, objective_name, problem_of, rule_sentences, verdict
 
 
 def evaluate(
@@ -56,7 +56,7 @@ def report(session: Session, given: RequestFlags, plan: Path, target: Path | Non
     target = target or (Path("plan") if plan == STDIN else plan).with_suffix(".html")
     outputs.check_target(target, [*inputs.paths, plan], page=True)
     response = as_response(answer)
-    if _still_holds(saved, answer):
+    if _still_holds(saved, inputs.request, answer):
         saved.plan.CopyFrom(answer.plan)
         saved.warnings.extend([text for text in answer.warnings if text not in saved.warnings])
         response = saved
@@ -106,11 +106,16 @@ def configurations(
     return Exit.DONE
 
 
-def _still_holds(saved: pb.SolveResponse, answer: pb.EvaluateResponse) -> bool:
+def _still_holds(
+    saved: pb.SolveResponse, request: pb.SolveRequest, answer: pb.EvaluateResponse
+) -> bool:
     """Whether a saved search's claims may be repeated for the plan as it evaluates today."""
+    pins = problem_of(request).line.pins
     return (
         saved.status in (pb.STATUS_OPTIMAL, pb.STATUS_FEASIBLE)
         and saved.HasField("objective")
         and not answer.violations
+        # Without a pin of the search, a better plan may have become possible.
+        and all(pin in pins for pin in saved.pins)
         and math.isclose(saved.objective, answer.objective, rel_tol=1e-9, abs_tol=1e-9)
     )

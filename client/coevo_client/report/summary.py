@@ -106,7 +106,8 @@ def search_facts(request: pb.SolveRequest, response: pb.SolveResponse) -> dict[s
     if response.found_by:
         facts["Plan found by"] = response.found_by
     if response.HasField("bound"):
-        facts["No plan can beat"] = wording.objective_value(request, response.bound)
+        scope = wording.search_scope(request, response)
+        facts[f"No plan{scope} can beat"] = wording.objective_value(request, response.bound)
     if response.HasField("gap"):
         facts["Gap"] = wording.percent(response.gap)
     if facts:

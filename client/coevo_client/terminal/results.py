@@ -32,6 +32,9 @@ def show_response(
     show_warnings(page, response.warnings)
     for assumption in response.assumptions:
         page.line(f"Assumption: {assumption}", "yellow")
+    if pins := wording.pin_sentences(request, response):
+        page.line("Pins:")
+        page.bullets(pins)
     if response.plan.generations:
         _show_plan(page, request, response.plan)
     if page.has_scrolled:

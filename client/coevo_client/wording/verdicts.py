@@ -1,10 +1,11 @@
 """What was found, and how sure it is."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.futures import has_branches
-from coevo_client.wording.figures import count, money, number, percent
+from coevo_client.wording.figures import count, listing, money, number, percent, sentence_case
 from coevo_client.wording.names import Names, problem_of
 
 COST_TERMS = {
@@ -63,33 +64,89 @@ def objective_value(request: pb.SolveRequest, value: float) -> str:
     return money(value) if request.WhichOneof("problem") in _MONEY_OBJECTIVES else number(value, 4)
 
 
+def pins_behind(request: pb.SolveRequest, response: pb.SolveResponse) -> Sequence[pb.Pin]:
+    """The pins that a response's status depends on. An older server's response repeats none."""
+    return response.pins or problem_of(request).line.pins
+
+
+def search_scope(request: pb.SolveRequest, response: pb.SolveResponse) -> str:
+    """The words after "plan" that say which plans were searched. Empty where all were."""
+    words = " with these pins" if pins_behind(request, response) else ""
+    if kept := response.kept_generations:
+        words += f" that keeps the first {count(kept, 'line') if kept > 1 else 'line'}"
+    return words
+
+
+class Verdict(NamedTuple):
+    """What was found, in one sentence, and how sure that is, in up to two."""
+
+    finding: str
+    certainty: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.finding} {self.certainty}".strip()
+
+
 def verdict(
     request: pb.SolveRequest, response: pb.SolveResponse, violations: Sequence[pb.Violation] = ()
 ) -> str:
-    """One to three sentences. A proof is claimed only for the plans that were searched."""
+    """Both parts of the verdict as one text."""
+    return str(verdict_parts(request, response, violations))
+
+
+def verdict_parts(
+    request: pb.SolveRequest, response: pb.SolveResponse, violations: Sequence[pb.Violation] = ()
+) -> Verdict:
+    """A proof or a bound is claimed only for the plans that were searched."""
     stop = _STOPS.get(response.stop_reason, "")
-    kept = response.kept_generations
-    keeping = f" that keeps the first {count(kept, 'line') if kept > 1 else 'line'}" if kept else ""
+    scope = search_scope(request, response)
     if response.status == pb.STATUS_INFEASIBLE:
-        return f"No plan exists{keeping}: the rules cannot all hold."
+        return Verdict(f"No plan exists{scope}: the rules cannot all hold.")
     if not response.HasField("plan"):
-        return f"No plan was found, and none is ruled out. {stop}".strip()
+        return Verdict("No plan was found, and none is ruled out.", stop)
     value = f"{objective_name(request)} {objective_value(request, response.objective)}"
     if violations:
-        broken = f"This plan breaks {count(len(violations), 'rule')}"
-        return (
-            f"{broken}: {value} as it stands." if response.HasField("objective") else f"{broken}."
-        )
+        figure = f": {value} as it stands" if response.HasField("objective") else ""
+        return Verdict(f"This plan breaks {count(len(violations), 'rule')}{figure}.")
     if response.status == pb.STATUS_OPTIMAL:
-        if kept:
-            return f"Best plan{keeping}: {value}. It is proven that no such plan is better."
-        return f"Optimal plan: {value}. It is proven that no plan is better."
-    valid = f"Valid plan{keeping}: {value}. A better one may exist"
-    if not response.HasField("bound"):
-        return f"{valid}. {stop}".strip()
-    side = "above" if response.sense == pb.SENSE_MAXIMIZE else "below"
-    bound = f"none {side} {objective_value(request, response.bound)} (gap {percent(response.gap)})"
-    return f"{valid}, but {bound}. {stop}".strip()
+        finding = f"Best plan{scope}: {value}." if scope else f"Optimal plan: {value}."
+        return Verdict(finding, f"It is proven that no plan{scope} is better.")
+    certainty = "A better one may exist"
+    if response.HasField("bound"):
+        side = "above" if response.sense == pb.SENSE_MAXIMIZE else "below"
+        bound = objective_value(request, response.bound)
+        certainty += f", but none {side} {bound}{scope} (gap {percent(response.gap)})"
+    return Verdict(f"Valid plan{scope}: {value}.", f"{certainty}. {stop}".strip())
+
+
+def pin_place(pin: pb.Pin) -> str:
+    """Where a pin holds, such as "Generation 2, station 3, whole"."""
+    parts = [f"generation {pin.generation}"] if pin.generation else []
+    if not pin.new_station:
+        parts.append(f"station {pin.station}")
+    elif pin.station:
+        parts.append(f"new station after {pin.station}")
+    else:
+        parts.append("new first station")
+    if pin.whole_station:
+        parts.append("whole")
+    return sentence_case(", ".join(parts))
+
+
+def pin_sentences(request: pb.SolveRequest, response: pb.SolveResponse) -> list[str]:
+    """Each pin with all its tasks, and with the processes that it fixes."""
+    names = Names(request)
+    sentences = []
+    for pin in pins_behind(request, response):
+        tasks = [_pinned_task(pin, task, names) for task in pin.tasks]
+        sentences.append(f"{pin_place(pin)}: {listing(tasks, len(tasks))}")
+    return sentences
+
+
+def _pinned_task(pin: pb.Pin, task: str, names: Names) -> str:
+    if task not in pin.processes:
+        return names.task(task)
+    return f"{names.task(task)} ({names.process(task, pin.processes[task])})"
 
 
 def rule_sentences(request: pb.SolveRequest, rules: Sequence[pb.Violation]) -> list[str]:

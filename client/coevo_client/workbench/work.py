@@ -18,6 +18,8 @@ class Solved:
 
     request: pb.SolveRequest
     response: pb.SolveResponse
+    # For a baseline: whether its search had too little time.
+    cut_short: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class Snapshot:
                     objective=baseline.objective,
                     plan=baseline.plan,
                 )
-                others[baseline.name] = Solved(self.best.request, response)
+                others[baseline.name] = Solved(self.best.request, response, baseline.cut_short)
         return others
 
     def loose_edits(self) -> dict[int, list[str]]:

@@ -57,7 +57,8 @@ def summary(
     if response.HasField("objective"):
         add(wording.objective_name(request).capitalize(), response.objective)
     if response.HasField("bound"):
-        add("Bound", response.bound)
+        scope = wording.search_scope(request, response)
+        add(f"Bound for a plan{scope}" if scope else "Bound", response.bound)
     if response.HasField("gap"):
         add("Gap", response.gap, "0.00%")
     for baseline in response.baselines:
@@ -66,6 +67,7 @@ def summary(
     for item, texts in (
         ("Broken rule", wording.rule_sentences(request, violations)),
         ("Conflict", wording.rule_sentences(request, response.conflicts)),
+        ("Pin", wording.pin_sentences(request, response)),
         ("Warning", response.warnings),
         ("Assumption", response.assumptions),
         ("Found by", filter(None, [response.found_by])),

@@ -9,6 +9,7 @@ from coevo_client.workbench import pins
 from coevo_client.workbench.problem import (
     has_generations,
 )
+from coevo_client.workbench.views.breaches import exceeded_limits
 from coevo_client.workbench.views.parts import Json, seconds
 
 _MOST_CHECKS = 3
@@ -21,7 +22,7 @@ class Marks:
     # Task id to its mark and a note on it.
     tasks: dict[str, tuple[str, str]] = field(default_factory=dict)
     changes: Sequence[pb.Change] = ()
-    broken_stations: set[int] = field(default_factory=set)
+    violations: Sequence[pb.Violation] = ()
     pinned: pins.Pinned = field(default_factory=pins.Pinned)
 
 
@@ -36,6 +37,7 @@ def chart_view(
     retooled = {(x.to_station, x.id) for x in marks.changes if x.subject == pb.SUBJECT_RESOURCE}
     staffing, stations = wording.Staffing(request, names), []
     for number, station in enumerate(line.stations, 1):
+        broken = [each for each in marks.violations if each.station == number]
         loads = [each.load_seconds for each in station.model_loads]
         resources = [
             {
@@ -57,9 +59,9 @@ def chart_view(
                 "utilization": station.utilization or (None if station.load_seconds else 0),
                 "model_loads": [min(loads), max(loads)] if len(loads) > 1 else [],
                 "opened": label in opened,
-                "broken": number in marks.broken_stations,
+                "broken": bool(broken),
                 "pinned": label in marks.pinned.stations,
-                "facts": _station_facts(station, names),
+                "facts": _station_facts(station, broken, names),
                 "resources": resources,
                 "tasks": _tasks(station, marks, names, staffing),
             }
@@ -98,9 +100,16 @@ def _tasks(
     return tasks
 
 
-def _station_facts(station: pb.Station, names: wording.Names) -> list[Json]:
+def _station_facts(
+    station: pb.Station, violations: Sequence[pb.Violation], names: wording.Names
+) -> list[Json]:
+    exceeded = exceeded_limits(station, violations)
     found = [
-        (names.limit(x.id), f"{wording.number(x.used)} of {wording.number(x.max)}", x.used > x.max)
+        (
+            names.limit(x.id),
+            f"{wording.number(x.used)} of {wording.number(x.max)}",
+            x.id in exceeded,
+        )
         for x in station.limits
     ]
     if station.HasField("on_time_probability"):

@@ -7,8 +7,10 @@ from coevo_client.workbench.problem import has_generations, pins_of
 from coevo_client.workbench.views.chart import Marks, chart_view
 from coevo_client.workbench.views.figures import standing
 from coevo_client.workbench.views.parts import (
+    CUT_SHORT,
     Figure,
     Json,
+    at_best,
     choices,
     claim_no_gain,
     objective_figure,
@@ -26,9 +28,7 @@ _TITLES = {
 
 def comparison_view(now: Snapshot, generation: int, against: str, names: wording.Names) -> Json:
     others = now.alternatives() if now.costed else {}
-    titles = {
-        id_: _TITLES.get(id_) or wording.sentence_case(wording.baseline_name(id_)) for id_ in others
-    }
+    titles = {id_: _title(id_, each) for id_, each in others.items()}
     against = against if against in others else next(iter(others), "")
     view: Json = {"choices": choices(titles), "against": against, "difference": None}
     if not against:
@@ -38,6 +38,8 @@ def comparison_view(now: Snapshot, generation: int, against: str, names: wording
     if wording.objective_name(other.request) == wording.objective_name(this.request):
         objective = objective_figure(this.request, this.response.objective)
         view["difference"] = objective.difference_from(other.response.objective, True)
+        if other.cut_short:
+            view["difference"] = at_best(view["difference"])
     sides = [
         _side(titles[against], other, this, generation, [], names),
         _side("This plan", this, other, generation, now.violations, names),
@@ -56,9 +58,14 @@ def comparison_view(now: Snapshot, generation: int, against: str, names: wording
     }
     filled = [{"title": title, "rows": entries} for title, entries in tables.items() if entries]
     view |= {"sides": sides, "tables": filled}
-    if now.violations:
+    if now.violations or other.cut_short:
         claim_no_gain(view)
     return view
+
+
+def _title(id_: str, other: Solved) -> str:
+    title = _TITLES.get(id_) or wording.sentence_case(wording.baseline_name(id_))
+    return title + CUT_SHORT if other.cut_short else title
 
 
 def _side(
@@ -71,7 +78,7 @@ def _side(
 ) -> Json:
     line = side.response.plan.generations[generation - 1]
     here, there = _placements(line), _placements(other.response.plan.generations[generation - 1])
-    marks = Marks(broken_stations={x.station for x in broken if x.generation in (0, generation)})
+    marks = Marks(violations=[x for x in broken if x.generation in (0, generation)])
     for task in here.keys() & there.keys():
         if here[task] != there[task]:
             way = f" by {names.process(task, there[task][1])}" * (there[task][1] != here[task][1])

@@ -1,10 +1,20 @@
 """The panel that stays in view: the objective, broken rules, pins, terms and baselines."""
 
+import math
+
 from coevo import v1 as pb
 from coevo_client import wording
+from coevo_client.futures import chances
 from coevo_client.report.summary import tone
 from coevo_client.workbench.problem import copy_of, pins_of
-from coevo_client.workbench.views.parts import Json, claim_no_gain, objective_figure, rows
+from coevo_client.workbench.views.parts import (
+    CUT_SHORT,
+    Json,
+    at_best,
+    claim_no_gain,
+    objective_figure,
+    rows,
+)
 from coevo_client.workbench.views.rules import rule_sentence
 from coevo_client.workbench.views.terms import in_use, line_terms, scenario_terms, terms_of
 from coevo_client.workbench.work import Snapshot, Work
@@ -48,7 +58,7 @@ def figures_view(work: Work, names: wording.Names) -> Json:
         "notes": list(dict.fromkeys([*response.warnings, *response.assumptions, *work.notes])),
     }
     if now.best and now.is_best:
-        view["detail"] = _certainty(now.best.request, response)
+        view["detail"] = wording.verdict_parts(now.best.request, response).certainty
         without_baselines = copy_of(response)
         del without_baselines.baselines[:]
         view["outlook"] = wording.headlines(request, without_baselines)
@@ -67,7 +77,7 @@ def standing(request: pb.SolveRequest, response: pb.SolveResponse, broken: int) 
     if not response.status:
         status = f"Breaks {wording.count(broken, 'rule')}" if broken else "Breaks rules"
     elif response.status == pb.STATUS_OPTIMAL:
-        status = "Optimal with pins" if pins_of(request) else "Optimal"
+        status = _optimal(request, response)
     has_value = response.HasField("objective")
     return {
         "value": wording.objective_value(request, response.objective) if has_value else _NO_FIGURE,
@@ -76,12 +86,11 @@ def standing(request: pb.SolveRequest, response: pb.SolveResponse, broken: int) 
     }
 
 
-def _certainty(request: pb.SolveRequest, response: pb.SolveResponse) -> str:
-    """The verdict without its first sentence, which only repeats the figure above it."""
-    if response.status == pb.STATUS_OPTIMAL and pins_of(request):
-        return "It is proven that no plan with these pins is better."
-    value = wording.objective_value(request, response.objective)
-    return wording.verdict(request, response).partition(f"{value}. ")[2]
+def _optimal(request: pb.SolveRequest, response: pb.SolveResponse) -> str:
+    limits = ["pins"] if response.pins or pins_of(request) else []
+    if response.kept_generations:
+        limits.append("kept lines")
+    return f"Optimal with {wording.listing(limits)}" if limits else "Optimal"
 
 
 def _fruitless(now: Snapshot, response: pb.SolveResponse, names: wording.Names) -> Json:
@@ -102,13 +111,8 @@ def _violation(violation: pb.Violation, names: wording.Names) -> Json:
 
 
 def _pin(pin: pb.Pin, names: wording.Names) -> Json:
-    place = f"station {pin.station}"
-    if pin.new_station:
-        place = f"new station after {pin.station}" if pin.station else "new first station"
-    parts = [f"generation {pin.generation}" * bool(pin.generation), place]
-    label = ", ".join(filter(None, [*parts, "whole" * pin.whole_station]))
     return {
-        "label": wording.sentence_case(label),
+        "label": wording.pin_place(pin),
         "value": wording.listing(map(names.task, pin.tasks), 6),
     }
 
@@ -127,9 +131,33 @@ def _pins_cost(now: Snapshot) -> str:
     difference = objective_figure(now.request, pinned.objective).difference_from(free.value, True)
     proven = pinned.status == now.unpinned.status == pb.STATUS_OPTIMAL
     best = f"the best plan {'' if proven else 'found '}without them"
-    if difference["tone"] != "worse":
-        return f"The pins cost nothing against {best}."
-    return f"The pins cost {difference['text'][1:]} against {best}, at {free}."
+    rises = _changeover_rises(now.unpinned.plan, pinned.plan)
+    if difference["tone"] == "worse":
+        price = f"The pins cost {difference['text'][1:]} against {best}, at {free}."
+        return f"{price} They raise {rises}." if rises else price
+    if rises:
+        objective = wording.objective_name(now.request)
+        return f"Against {best}, the {objective} is no worse, but the pins raise {rises}."
+    return f"The pins cost nothing against {best}."
+
+
+def _changeover_rises(free: pb.Plan, pinned: pb.Plan) -> str:
+    """What pins can cost without showing in the objective. In a tree, expected values."""
+    rises = []
+    for label, field, show in (
+        ("the tasks moved", "task_moves", wording.number),
+        ("the downtime", "downtime_seconds", wording.duration),
+    ):
+        before = _expected(free, field)
+        after = _expected(pinned, field)
+        if after > before and show(after) != show(before):
+            rises.append(f"{label} from {show(before)} to {show(after)}")
+    return wording.listing(rises)
+
+
+def _expected(plan: pb.Plan, field: str) -> float:
+    weighted = zip(chances(plan), plan.generations, strict=True)
+    return math.fsum(chance * getattr(each, field) for chance, each in weighted)
 
 
 def _tables(now: Snapshot, evaluation: pb.EvaluateResponse, names: wording.Names) -> list[Json]:
@@ -159,8 +187,8 @@ def _baselines(now: Snapshot) -> list[Json]:
         label = wording.sentence_case(wording.baseline_name(baseline.name))
         difference = mine.difference_from(baseline.objective)
         if baseline.cut_short and difference["tone"] == "better":
-            label += " (its search was cut short)"
-            difference = {"text": f"at best {difference['text']}", "tone": "neutral"}
+            label += CUT_SHORT
+            difference = at_best(difference)
         value = mine.show(baseline.objective)
         entries.append({"label": label, "value": value, "difference": difference})
     return entries

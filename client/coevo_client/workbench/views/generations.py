@@ -20,6 +20,7 @@ def generations_view(now: Snapshot) -> list[Json]:
     for number, parent in parents.items():
         paths[number] = [*paths[parent], number]
     broken = Counter(each.generation for each in now.violations)
+    overloads = [each for each in now.violations if each.code == "STATION_OVERLOADED"]
     pinned = {pin.generation for pin in pins_of(now.request)}
     entries = []
     for number in sorted(parents, key=paths.__getitem__):
@@ -34,6 +35,7 @@ def generations_view(now: Snapshot) -> list[Json]:
                 "chance": wording.percent(line.probability) if depth and now.costed else "",
                 "caption": f"{size}, {wording.number(line.cycle_seconds, 1)} s",
                 "utilizations": [round(each.utilization, 4) for each in line.stations],
+                "overloaded": [x.station for x in overloads if x.generation == number],
                 "broken": broken[number],
                 "pinned": not pinned.isdisjoint((0, number)),
             }

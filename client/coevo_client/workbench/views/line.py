@@ -63,7 +63,9 @@ def shown_line(now: Snapshot, generation: int) -> pb.GenerationPlan:
 
 
 def _marks(changes: Sequence[pb.Change], broken: Sequence[pb.Violation], generation: int) -> Marks:
-    marks = Marks(changes=changes)
+    marks = Marks(
+        changes=changes, violations=[x for x in broken if x.generation in (0, generation)]
+    )
     for change in (each for each in changes if each.subject == pb.SUBJECT_TASK):
         if change.action == pb.ACTION_MOVE:
             origin = change.from_station_id or change.from_station
@@ -72,8 +74,7 @@ def _marks(changes: Sequence[pb.Change], broken: Sequence[pb.Violation], generat
             marks.tasks[change.id] = "new", "new"
         elif change.action == pb.ACTION_SWITCH:
             marks.tasks.setdefault(change.id, ("kept", "by another process than before"))
-    for violation in (each for each in broken if each.generation in (0, generation)):
-        marks.broken_stations.add(violation.station)
+    for violation in marks.violations:
         marks.tasks |= dict.fromkeys(violation.tasks, ("broken", "breaks a rule"))
     return marks
 

@@ -11,6 +11,7 @@ from coevo_client import wording
 Json = dict[str, Any]
 
 LOWER, NEITHER, HIGHER = -1, 0, 1
+CUT_SHORT = " (its search was cut short)"
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,13 @@ class Figure:
             text += f" ({wording.percent(abs(amount) / other)})"
         tone = "better" if amount * self.better > 0 else "worse" if self.better else "neutral"
         return {"text": sign + text, "tone": tone}
+
+
+def at_best(difference: Json) -> Json:
+    """A gain over a baseline whose search was cut short, which may be overstated."""
+    if difference["tone"] != "better":
+        return difference
+    return {"text": f"at best {difference['text']}", "tone": "neutral"}
 
 
 def objective_figure(request: pb.SolveRequest, value: float) -> Figure:
@@ -67,7 +75,7 @@ def rows(figures: Mapping[str, Figure], others: Mapping[str, Figure]) -> list[Js
 
 
 def claim_no_gain(view: Json) -> None:
-    """What is saved by breaking a rule is not shown as an improvement."""
+    """What is saved by breaking a rule, or against a search that was cut short, is no gain."""
     for holder in (view, *(row for table in view["tables"] for row in table["rows"])):
         if holder["difference"] and holder["difference"]["tone"] == "better":
             holder["difference"]["tone"] = "neutral"

@@ -114,7 +114,8 @@ def search_view(desk: Desk) -> Json | None:
         activity = "Searching without the pins, to see what they cost"
     elif news.HasField("bound"):
         shown["Gap"] = wording.percent(news.gap) if news.HasField("gap") else "\N{EN DASH}"
-        shown["None can beat"] = wording.objective_value(work.now.request, news.bound)
+        scope = wording.search_scope(work.now.request, response)
+        shown[f"None{scope} can beat"] = wording.objective_value(work.now.request, news.bound)
     else:
         shown["Gap"] = "no bound yet"
     return {"activity": activity, "done": search.elapsed / search.seconds, "facts": facts(shown)}

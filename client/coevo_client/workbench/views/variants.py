@@ -4,11 +4,10 @@ from coevo import v1 as pb
 from coevo_client import wording
 from coevo_client.wording import problem_of
 from coevo_client.workbench.problem import has_generations
+from coevo_client.workbench.views.breaches import unmet_demands
 from coevo_client.workbench.views.line import shown_line
 from coevo_client.workbench.views.parts import HIGHER, Figure, Json, choices, facts, rows, seconds
 from coevo_client.workbench.work import Snapshot
-
-_TOLERANCE = 1e-9
 
 
 def variants_view(now: Snapshot, generation: int, names: wording.Names) -> Json:
@@ -55,7 +54,7 @@ def variants_view(now: Snapshot, generation: int, names: wording.Names) -> Json:
         ],
         "offered": offered,
         "shares": shares + _other_shares(line.market, generation, names) if has_market else [],
-        "supply": _supply(request.portfolio, line, names) if now.costed else [],
+        "supply": _supply(request.portfolio, line, now.violations, names) if now.costed else [],
     }
 
 
@@ -101,14 +100,20 @@ def _other_shares(market: pb.MarketFigures, generation: int, names: wording.Name
     return [*rivals, _share("Buy nothing", max(0.0, nothing), "none")]
 
 
-def _supply(portfolio: pb.Portfolio, line: pb.GenerationPlan, names: wording.Names) -> list[Json]:
+def _supply(
+    portfolio: pb.Portfolio,
+    line: pb.GenerationPlan,
+    violations: list[pb.Violation],
+    names: wording.Names,
+) -> list[Json]:
+    unmet = unmet_demands(portfolio.demand, line.portfolio.supply, violations)
     instances = [each.id for module in portfolio.family.modules for each in module.instances]
     return [
         {
             "label": names.instance(id_),
             "demand": wording.percent(portfolio.demand[id_]),
-            "supply": wording.percent(supply := line.portfolio.supply.get(id_, 0.0)),
-            "short": supply < portfolio.demand[id_] - _TOLERANCE,
+            "supply": wording.percent(line.portfolio.supply.get(id_, 0.0)),
+            "short": id_ in unmet,
         }
         for id_ in instances
         if id_ in portfolio.demand

@@ -32,7 +32,7 @@ export function generationsRail({ generations, view }) {
  * @param {number} width  in stations
  */
 function entry(
-  { number, name, depth, chance, caption, utilizations, broken, pinned },
+  { number, name, depth, chance, caption, utilizations, overloaded, broken, pinned },
   current,
   width,
 ) {
@@ -54,7 +54,7 @@ function entry(
     "li",
     { style: { "--depth": Math.min(depth, MOST_INDENTS) } },
     button(
-      [heading, details, utilizations.length > 0 && miniature(utilizations, width)],
+      [heading, details, utilizations.length > 0 && miniature(utilizations, overloaded, width)],
       () => look({ generation: number }),
       {
         "aria-current": current,
@@ -66,14 +66,17 @@ function entry(
 
 /**
  * @param {number[]} utilizations
+ * @param {number[]} overloaded
  * @param {number} width
  */
-function miniature(utilizations, width) {
-  /** @param {(utilization: number) => boolean} belongs */
-  const bars = (belongs) =>
+function miniature(utilizations, overloaded, width) {
+  /** @param {boolean} isOverloaded */
+  const bars = (isOverloaded) =>
     utilizations
       .map((each, place) =>
-        belongs(each) ? `M${place} ${HEIGHT}h.84v${-Math.min(each, HEIGHT)}h-.84z` : "",
+        overloaded.includes(place + 1) === isOverloaded
+          ? `M${place} ${HEIGHT}h.84v${-Math.min(each, HEIGHT)}h-.84z`
+          : "",
       )
       .join("");
   return h(
@@ -84,8 +87,8 @@ function miniature(utilizations, width) {
       preserveAspectRatio: "none",
       "aria-hidden": "true",
     },
-    h("path", { class: "fits", d: bars((each) => each <= 1) }),
-    h("path", { class: "over", d: bars((each) => each > 1) }),
+    h("path", { class: "fits", d: bars(false) }),
+    h("path", { class: "over", d: bars(true) }),
     h("path", { class: "limit", d: `M0 ${HEIGHT - 1}H${width}` }),
   );
 }

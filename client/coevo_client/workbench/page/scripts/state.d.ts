@@ -117,6 +117,8 @@ export interface Generation {
   chance: string;
   caption: string;
   utilizations: number[];
+  /** The places, from 1, of the stations that the evaluator finds overloaded. */
+  overloaded: number[];
   broken: number;
   pinned: boolean;
 }

@@ -1,0 +1,32 @@
+"""Which figures the evaluator's violations are about. No figure is judged a second time here."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from coevo import v1 as pb
+
+
+def exceeded_limits(station: pb.Station, violations: Sequence[pb.Violation]) -> set[str]:
+    """Ids of the limits that the station's own `violations` are about."""
+    ratios = {each.id: _ratio(each) for each in station.limits}
+    return _worst(ratios, violations, "STATION_LIMIT")
+
+
+def unmet_demands(
+    demand: Mapping[str, float], supply: Mapping[str, float], violations: Sequence[pb.Violation]
+) -> set[str]:
+    """Ids of the instances that a portfolio's `violations` are about."""
+    shortfalls = {id_: share - supply.get(id_, 0.0) for id_, share in demand.items()}
+    return _worst(shortfalls, violations, "DEMAND_NOT_MET")
+
+
+def _ratio(limit: pb.LimitUse) -> float:
+    if limit.max:
+        return limit.used / limit.max
+    return math.inf if limit.used else 0.0
+
+
+def _worst(excess: Mapping[str, float], violations: Sequence[pb.Violation], code: str) -> set[str]:
+    """A violation carries no id, but n violations of a kind are about the n largest excesses."""
+    broken = sum(each.code == code for each in violations)
+    return set(sorted(excess, key=excess.__getitem__, reverse=True)[:broken])
