@@ -39,7 +39,8 @@ class PlainSearcher(Searcher[Priorities]):
     def ask(
         self, goal: Goal, priorities: Priorities, effort: float
     ) -> Generator[int, None, Answer]:
-        question = yield from self._question(goal.capacity, goal.stations, effort)
+        # A capacity of 0 is asked only where no task takes time, and then any capacity will do.
+        question = yield from self._question(max(1, goal.capacity), goal.stations, effort)
         if least_stations(question) > goal.stations:
             return Answer(None, proof=True)
         return (yield from self.search(question, priorities, effort, goal.moves))

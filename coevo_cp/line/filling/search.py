@@ -41,12 +41,15 @@ class Filling:
     ) -> None:
         self.tasks, total = tasks, int(tasks.times.sum())
         if goal.stations == OPEN:
-            lower, upper = max(1, -(-total // goal.capacity)), min(upper, tasks.enough_stations + 1)
+            lower, upper = (
+                max(1, -(-total // max(1, goal.capacity))),
+                min(upper, tasks.enough_stations + 1),
+            )
         else:
             goal, lower = goal._replace(stations=min(goal.stations, tasks.enough_stations)), 0
         if goal.capacity == OPEN:
-            lower = max(1, -(-total // goal.stations), int(tasks.times.max()))
-            upper = min(upper, max(staff.longest_load if staff else total, 1) + 1)
+            lower = max(-(-total // goal.stations), int(tasks.times.max()))
+            upper = min(upper, (staff.longest_load if staff else total) + 1)
         self.bracket, memory = Bracket(lower, upper), PARAMETERS.memory // threads
         self._probers = [
             Prober(_searcher(tasks, staff, memory), goal, replace(self.bracket), number, seed)

@@ -86,7 +86,7 @@ class LineGenome:
             target = max(bound, min(cycle - stride * (cycle - bound), self._grid.below(cycle)))
             late = budget.progress >= PARAMETERS.last_annealing
             part = budget.part(1 if late else PARAMETERS.annealing_share)
-            found = self._anneal(balancing.at(target or cycle / 2), best, rng, part)
+            found = self._anneal(balancing.at(target), best, rng, part)
             if found and balancing.objective(found) < cycle:
                 report(self._member(best := found))
             else:

@@ -48,7 +48,7 @@ class Grid:
     def capacity(self, cycle: float, centers: int) -> int:
         """No station that fits has a greater load."""
         seconds = cycle * (centers + FIT_TOLERANCE) * (1 + 10 * ROUNDING_NOISE)
-        return max(1, math.floor(min(seconds / self.unit, self.total))) if self.unit else 1
+        return math.floor(min(seconds / self.unit, self.total)) if self.unit else 0
 
     def units(self, seconds: float) -> int:
         """A load of fewer units is shorter."""
@@ -57,7 +57,10 @@ class Grid:
     def below(self, cycle: float) -> float:
         """A cycle time that rules out the lines of this one, and no line that is truly faster."""
         surely = cycle / (1 + _CYCLE_RESOLUTION)
-        return self._nearest(surely, math.floor, max) if self._exact else surely
+        if not self._exact:
+            return surely
+        # Nothing can be asked at a cycle time of 0. Half of the next one admits the same lines.
+        return self._nearest(surely, math.floor, max) or min(surely, self.unit / self._widest / 2)
 
     def above(self, cycle: float) -> float:
         """No line is faster than this, if none fits the given cycle time."""

@@ -152,7 +152,7 @@ def may_gain(
     question: StaffedQuestion, load: Load, staffing: Staffing, kind: int, number: int, need: float
 ) -> bool:
     """At any rate a load is worth at most a station's time, plus what tasks are worth above it."""
-    rate = need / question.capacity
+    rate = need / max(1, question.capacity)
     low, high = _LOW_RATE * need, _HIGH_RATE * need
     for task in load.gathered[:number]:
         time = rate * question.times[kind, task]

@@ -26,7 +26,7 @@ class Staff:
 
     def shares(self, capacity: int) -> Floats:
         """[task, kind]: the part of a station that it takes, or infinity."""
-        return np.where(self.times <= capacity, self.times / capacity, np.inf).T
+        return np.where(self.times <= capacity, self.times / max(1, capacity), np.inf).T
 
     def prices(self, capacity: int, stations: int) -> Floats:
         """Prices at which the kinds would be about equally busy, were each task at its cheapest.

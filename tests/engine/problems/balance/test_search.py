@@ -1,4 +1,6 @@
+import math
 import os
+import random
 import subprocess
 import sys
 import threading
@@ -12,7 +14,14 @@ from coevo import v1 as pb
 from coevo_cp.lifecycle.anneal import annealer
 from coevo_cp.line.filling import plain
 from tests.engine.problems.balance.brute_force import brute_force
-from tests.engine.problems.balance.lines import large_request, plan, random_request, request
+from tests.engine.problems.balance.lines import (
+    large_request,
+    plan,
+    random_request,
+    request,
+    skill_matrix,
+)
+from tests.engine.support import assert_proves
 
 JACKSON_TIMES = [6, 2, 5, 7, 1, 2, 3, 6, 5, 5, 4]
 JACKSON_ARCS = [
@@ -198,3 +207,22 @@ def test_cp_sat_gives_way_where_its_model_could_not_be_built_in_time(compiled):
     response = coevo_cp.solve(large_request(200, options=options, cycle_seconds=1000))
     assert (response.method, response.HasField("plan")) == (pb.METHOD_GENETIC, True)
     assert "too short to build a CP-SAT model" in response.warnings[0]
+
+
+@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize("given", [{"centers": 3}, {"cycle_seconds": 4}])
+@pytest.mark.parametrize("widest", [1, 2])
+def test_times_of_zero_or_one_unit_agree_with_brute_force(method, given, widest):
+    """Such a line has the cycle time 0 or the shortest one above it."""
+    for seed in range(8):
+        rng = random.Random(seed)
+        times = [[rng.choice([0, 10]) for _ in range(3)] for _ in range(3)]
+        times = [[10, 0, 10], [0, 0, 0], [10, 0, 10], [0, 0, 0]] if seed == 0 else times
+        options = {"method": method, "workers": 1, "work_limit": 5}
+        matrix = skill_matrix(times, [(2, 3)], options=options, **given)
+        matrix.balance.line.max_parallel_centers = widest
+        if seed % 2:
+            matrix.balance.line.apart.add(tasks=["T1", "T2"])
+        response = coevo_cp.solve(matrix)
+        best = brute_force(matrix.balance)
+        assert_proves(response, best.objective if best else math.inf)
