@@ -28,7 +28,7 @@ def _deviation(task, process):
     return (process if process and process.HasField("stddev_seconds") else task).stddev_seconds
 
 
-def _seconds(message, done):
+def station_seconds(message, done):
     """What centers x cycle time must be at least, for pairs of a task and its process."""
     line = message.line
     z = NormalDist().inv_cdf(line.on_time_probability or 0.5)
@@ -38,6 +38,18 @@ def _seconds(message, done):
         own = sum(p.seconds if p else model.task_seconds.get(t.id, t.seconds) for t, p in done)
         seconds = max(seconds, own / (1 + line.max_model_overload))
     return seconds
+
+
+def may_share(message, done):
+    """Whether `apart`, the limits and the exclusive groups let these pairs share a station."""
+    line = message.line
+    ids = {task.id for task, _ in done}
+    held = {r for t, p in done for r in [*t.resources, *(p.resources if p else ())]}
+    return (
+        all(len(ids & set(group.tasks)) <= 1 for group in line.apart)
+        and all(sum(limit.tasks.get(id_, 0) for id_ in ids) <= limit.max for limit in line.limits)
+        and all(len(held & set(group.resources)) <= 1 for group in line.exclusive)
+    )
 
 
 def _may_stand(message, at):
@@ -97,7 +109,7 @@ def _station_needs(message, first_only):
         for key in set(map(tuple, stations)) - needs.keys():
             done = [(message.tasks[number], ways[number][way]) for number, way in key]
             held = {r for t, p in done for r in [*t.resources, *(p.resources if p else ())]}
-            needs[key] = _seconds(message, done), tuple(sorted(held))
+            needs[key] = station_seconds(message, done), tuple(sorted(held))
         found.add((tuple(sorted(needs[tuple(station)] for station in stations)), moves))
     return found
 
@@ -126,3 +138,24 @@ def brute_force(message, first_processes=False):
     return Best(
         best, *min(rest for value, *rest in lines if math.isclose(value, best, rel_tol=1e-13))
     )
+
+
+def fewest_workers(message):
+    """The fewest staffed centers under no rule but the width of a station."""
+    widest = message.line.max_parallel_centers or 1
+    fewest = math.inf
+    count = len(message.tasks)
+    for processes in itertools.product(*(task.processes or [None] for task in message.tasks)):
+        manual = [
+            (t, p) for t, p in zip(message.tasks, processes, strict=True) if not (p and p.automatic)
+        ]
+        for stations in itertools.product(*(range(n + 1) for n in range(len(manual)))):
+            loads = [
+                list(itertools.compress(manual, [s == n for s in stations])) for n in range(count)
+            ]
+            workers = [
+                math.ceil(station_seconds(message, load) / message.cycle_seconds) for load in loads
+            ]
+            if max(workers) <= widest:
+                fewest = min(fewest, sum(workers))
+    return fewest
