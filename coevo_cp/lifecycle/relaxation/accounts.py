@@ -17,9 +17,9 @@ from coevo_cp.lifecycle.changeover import with_margin
 from coevo_cp.lifecycle.economy import Holdings, holdings_of_line
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle
-from coevo_cp.lifecycle.relaxation.linear import LinearProgram, Terms, times, weighted
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.line.rules import CENTER
+from coevo_cp.search.lp import LinearProgram, Terms, scaled, weighted
 
 _MOST_CLASSES = 4
 
@@ -98,46 +98,46 @@ class Accounts:
     def _hold(self, g: int, detailed: bool) -> Ints:
         if g in self.decided:
             counts = self.widths.count(self.decided[g], len(self.life.economy.ids))
-            return self.program.variables(counts, counts)
+            return self.program.add_variables(counts, counts)
         most = self.centers[g] // (self.widths if detailed else Widths(0)).units
         if detailed and self.limits.widest == self.widths.classes:
             most[-1] = 0
-        return self.program.variables(np.outer(self._usable[g], most))
+        return self.program.add_variables(np.outer(self._usable[g], most))
 
     def _staff(self, g: int) -> int:
         if g not in self.life.kept:
-            return self.program.variable(self.centers[g])
+            return self.program.add_variable(self.centers[g])
         staffed = float(self.life.workloads[g].staffed_centers(self.life.kept[g]).sum())
-        return self.program.variable(staffed, staffed)
+        return self.program.add_variable(staffed, staffed)
 
     def _run(self, g: int) -> int:
         """The processes' cost for one unit made."""
         life, workload = self.life, self.life.workloads[g]
         if g in life.kept:
             cost = float(workload.in_modes(workload.modes.unit_cost, life.kept[g].mode).sum())
-            return self.program.variable(cost, cost)
+            return self.program.add_variable(cost, cost)
         least, most = (sign * workload.least(sign * workload.modes.unit_cost) for sign in (1, -1))
-        return self.program.variable(float(most.sum()), float(least.sum()))
+        return self.program.add_variable(float(most.sum()), float(least.sum()))
 
     def _limit_units(self, g: int) -> int:
-        room = self.program.variable(self.centers[g])
-        self.program.row([*self.units(g, CENTER), (room, 1)], self.centers[g], self.centers[g])
+        room = self.program.add_variable(self.centers[g])
+        self.program.add_row([*self.units(g, CENTER), (room, 1)], self.centers[g], self.centers[g])
         for kind, most in self.life.workloads[g].routing.rules.max_units.items():
-            self.program.row(self.units(g, kind), high=most)
+            self.program.add_row(self.units(g, kind), high=most)
         return room
 
     def _change(self, g: int) -> Change:
         program, parent = self.program, int(self.life.horizon.parent[g])
         before, after = self._slots_of(parent), self._slots_of(g)
         most = max(self.centers[g], self.life.existing.line.size, self.centers[parent])
-        bought, sold = program.variables(np.full((2, len(self.held[g]), 1), most))
+        bought, sold = program.add_variables(np.full((2, len(self.held[g]), 1), most))
         self._balance(g, before.units[:, None], after.units[:, None], bought, sold)
         if before != after or not after.classes:
             return Change(bought[:, 0], sold[:, 0], bought, sold)
         layers = after.layers[:, : after.classes + (self.limits.widest > after.classes)]
         if self.life.existing.line.centers.max(initial=0) > after.classes:
             layers = after.layers
-        installed, removed = program.variables(np.full((2, len(bought), layers.shape[1]), most))
+        installed, removed = program.add_variables(np.full((2, len(bought), layers.shape[1]), most))
         self._balance(g, layers, layers, installed, removed)
         return Change(bought[:, 0], sold[:, 0], installed, removed)
 
@@ -148,7 +148,7 @@ class Accounts:
         for kind, ends in enumerate(zip(gained.tolist(), lost.tolist(), strict=True)):
             for (then, now), gain, loss in zip(weights, *ends, strict=True):
                 terms = zip([*old[kind], *new[kind], gain, loss], [*then, *now, -1, 1], strict=True)
-                self.program.row(list(terms), 0, 0)
+                self.program.add_row(list(terms), 0, 0)
 
     def _pay(self, g: int) -> Terms:
         """A generation's cost as paid, and the limits on its changeover. Tasks move for free."""
@@ -157,18 +157,18 @@ class Accounts:
         work += weighted(change.removed, economy.remove_seconds[:, None])
         spent = weighted(change.bought, economy.purchase[g])
         spent += weighted(change.sold, -economy.salvage[g])
-        spent += times(economy.wage_per_second[g], work)
-        downtime = times(1 / economy.crews[g], work)
+        spent += scaled(economy.wage_per_second[g], work)
+        downtime = scaled(1 / economy.crews[g], work)
         for terms, limit in ((downtime, economy.max_downtime[g]), (spent, economy.budget[g])):
             if math.isfinite(limit):
-                program.row(terms, high=with_margin(limit))
+                program.add_row(terms, high=with_margin(limit))
         if economy.shutdown[g]:
-            unplanned = program.variable(self._reach(downtime))
-            program.row([*downtime, (unplanned, -1)], high=economy.shutdown[g])
+            unplanned = program.add_variable(self._reach(downtime))
+            program.add_row([*downtime, (unplanned, -1)], high=economy.shutdown[g])
             downtime = [(unplanned, 1)]
         paid = self.units(g, CENTER) if economy.staff_idle else [(self.staffed[g], 1.0)]
-        lost = times(economy.lost_unit_cost[g] * life.stopped_output[g], downtime)
-        return [*spent, *lost, *times(economy.labor[g], paid), (self.running[g], life.volume[g])]
+        lost = scaled(economy.lost_unit_cost[g] * life.stopped_output[g], downtime)
+        return [*spent, *lost, *scaled(economy.labor[g], paid), (self.running[g], life.volume[g])]
 
     def _reach(self, terms: Terms) -> float:
         return sum(abs(factor) * self.program.high[variable] for variable, factor in terms)
@@ -183,10 +183,10 @@ class Accounts:
             # In a unit that keeps the rows' factors near 1.
             money = max(abs(factor) for terms in paid for _, factor in terms) or 1.0
             totals = [
-                [term for g in path for term in times(horizon.discount[g] / money, paid[g])]
+                [term for g in path for term in scaled(horizon.discount[g] / money, paid[g])]
                 for path in horizon.paths
             ]
             reach = max(map(self._reach, totals))
-            worst = program.variable(reach, -reach, risk * money)
+            worst = program.add_variable(reach, -reach, risk * money)
             for total in totals:
-                program.row([*total, (worst, -1)], high=0)
+                program.add_row([*total, (worst, -1)], high=0)

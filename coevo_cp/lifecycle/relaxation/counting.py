@@ -43,7 +43,7 @@ def counting_bound(
     if not modes.has_choice and life.horizon.probability[list(detailed)].sum() < _LEAST_CHANCE:
         return None
     accounts = Accounts(life, limits, detailed)
-    program, own_rows, sharings = accounts.program, accounts.program.rows, []
+    program, own_rows, sharings = accounts.program, accounts.program.size.rows, []
     for g in undecided:
         if budget.exhausted:
             return None
@@ -54,8 +54,8 @@ def counting_bound(
     while not budget.exhausted:
         budget.spend(effort)
         solution, before = None, bound
-        for solution in program.solve(budget, dual=True):
-            on_bound(bound := program.priced(solution.duals)[0])
+        for solution in program.iterate(budget, dual_simplex=True):
+            on_bound(bound := program.dual_bound(solution.duals).value)
         if solution is None or not solution.optimal:
             break
         duals = solution.duals[:own_rows] if len(detailed) == len(undecided) else None

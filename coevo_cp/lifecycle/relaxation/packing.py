@@ -4,10 +4,10 @@ import numpy as np
 
 from coevo_cp.lifecycle.bounds import least_units
 from coevo_cp.lifecycle.relaxation.accounts import Accounts
-from coevo_cp.lifecycle.relaxation.linear import Terms, times
 from coevo_cp.line.bounds import staffed_bound
 from coevo_cp.line.dimensions import FIT_TOLERANCE
 from coevo_cp.line.rules import CENTER
+from coevo_cp.search.lp import Terms, scaled
 
 # For each kind and each task that may need it, the rows of the modes in which it does.
 Users = dict[int, dict[int, list[int]]]
@@ -34,35 +34,35 @@ class Packing:
 
     def _state_the_least(self) -> None:
         accounts, program, g = self.accounts, self.program, self.g
-        program.row([(accounts.staffed[g], 1)], low=staffed_bound(self.workload))
-        program.row([*accounts.units(g, CENTER), (accounts.staffed[g], -1)], low=0)
+        program.add_row([(accounts.staffed[g], 1)], low=staffed_bound(self.workload))
+        program.add_row([*accounts.units(g, CENTER), (accounts.staffed[g], -1)], low=0)
         for kind, least in enumerate(least_units(self.workload, len(accounts.held[g])).tolist()):
             if least:
-                program.row(accounts.units(g, kind), low=least)
+                program.add_row(accounts.units(g, kind), low=least)
 
     def _choose_modes(self) -> None:
         accounts, program, g, modes = self.accounts, self.program, self.g, self.workload.modes
         for rows in self.choices.values():
-            self.picked |= {row: program.variable(1) for row in rows}
-            program.row([(self.picked[row], 1) for row in rows], 1, 1)
+            self.picked |= {row: program.add_variable(1) for row in rows}
+            program.add_row([(self.picked[row], 1) for row in rows], 1, 1)
         running = [(part, modes.unit_cost[row]) for row, part in self.picked.items()]
-        program.row([*running, (accounts.running[g], -1)], high=0)
+        program.add_row([*running, (accounts.running[g], -1)], high=0)
         manual = [(x, self.work[row]) for row, x in self.picked.items() if not modes.automatic[row]]
-        program.row([*manual, (accounts.staffed[g], -1)], high=0)
+        program.add_row([*manual, (accounts.staffed[g], -1)], high=0)
         for kind, tasks in self.users.items():
-            units = times(-1, accounts.units(g, kind))
+            units = scaled(-1, accounts.units(g, kind))
             work = [(self.picked[row], self.work[row]) for rows in tasks.values() for row in rows]
-            program.row(work + units, high=0)
+            program.add_row(work + units, high=0)
             for task, needing in tasks.items():
                 if len(needing) < len(self.choices[task]):
-                    program.row([(self.picked[row], 1.0) for row in needing] + units, high=0)
+                    program.add_row([(self.picked[row], 1.0) for row in needing] + units, high=0)
 
     def sort_by_width(self) -> list[dict[int, int]]:
         """By class of width and by row: the part of a task that is done at such a station."""
         program, classes = self.program, self.accounts.widths.classes
         parts = [
             {
-                row: program.variable(1)
+                row: program.add_variable(1)
                 for rows in self.choices.values()
                 for row in rows
                 if self.work[row] <= width or width == classes
@@ -72,9 +72,9 @@ class Packing:
         for row in parts[-1]:
             whole: Terms = [(each[row], 1) for each in parts if row in each]
             if self.picked:
-                program.row([*whole, (self.picked[row], -1)], 0, 0)
+                program.add_row([*whole, (self.picked[row], -1)], 0, 0)
             else:
-                program.row(whole, 1, 1)
+                program.add_row(whole, 1, 1)
         for slot, part in enumerate(parts):
             self._fit_work(slot, part)
             self._hold_at_stations(slot)
@@ -87,9 +87,11 @@ class Packing:
             rows = [row for each in tasks.values() for row in each if row in part]
             beyond = held[kind][-1], -float(slot == self.accounts.widths.classes - 1)
             work = [(part[row], self.work[row]) for row in rows]
-            self.program.row([*work, (held[kind][slot], -slot - 1), beyond], high=0)
+            self.program.add_row([*work, (held[kind][slot], -slot - 1), beyond], high=0)
             if kind != CENTER and not idle:
-                self.program.row([*((part[row], 1) for row in rows), (held[kind][slot], -1)], low=0)
+                self.program.add_row(
+                    [*((part[row], 1) for row in rows), (held[kind][slot], -1)], low=0
+                )
 
     def _hold_at_stations(self, slot: int) -> None:
         """A station holds a kind at most once, and at most one of an exclusive group."""
@@ -100,6 +102,6 @@ class Packing:
         for kinds in (*groups, *map(set, self.workload.routing.rules.exclusive)):
             for each in (slot, -1) if beyond else (slot,):
                 terms: Terms = [(held[kind][each], 1) for kind in sorted(kinds)]
-                program.row([*terms, (held[CENTER][each], -1)], high=0)
+                program.add_row([*terms, (held[CENTER][each], -1)], high=0)
         for slots in held if beyond else ():
-            program.row([(slots[-1], 1), (slots[slot], -beyond)], high=0)
+            program.add_row([(slots[-1], 1), (slots[slot], -beyond)], high=0)

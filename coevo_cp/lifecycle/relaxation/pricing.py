@@ -13,13 +13,13 @@ from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle.economy import holdings_of_line
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.lifecycle.relaxation.accounts import Accounts
-from coevo_cp.lifecycle.relaxation.linear import ROUNDING
 from coevo_cp.lifecycle.relaxation.paths import Paths, StationPrices
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.line.closed_sets import TooLarge
 from coevo_cp.line.rules import CENTER
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.features import Feature, Support
+from coevo_cp.search.lp import ROUNDING
 
 # It needs one mode a task. What it does not price or forbid only lowers the bound.
 SUPPORT = Support(
@@ -86,10 +86,10 @@ class Pricing:
         # By generation: the counts and the staffed centers, and the rows that mix lines into them.
         self._counts = {g: np.append(accounts.held[g], accounts.staffed[g]) for g in self.paths}
         self._rows = {
-            g: [program.row([(count, -1)], 0, 0) for count in counts.tolist()]
+            g: [program.add_row([(count, -1)], 0, 0) for count in counts.tolist()]
             for g, counts in self._counts.items()
         }
-        self._mix = {g: program.row([], 1, 1) for g in self.paths}
+        self._mix = {g: program.add_row([], 1, 1) for g in self.paths}
         self._known: set[tuple[int, bytes]] = set()
         self._rng = np.random.default_rng(0)
 
@@ -108,11 +108,11 @@ class Pricing:
             return best
         self._add_plan(plan)
         smoothing = _TUNING.smoothing
-        while solutions := list(self.accounts.program.solve(budget, dual=False)):
-            solution, known = solutions[-1], len(self._known)
+        while not budget.exhausted and (solution := self.accounts.program.solve(budget)):
+            known = len(self._known)
             within_reach = solution.objective - best.bound
             gap = min(cost - best.bound, _TUNING.largest_gap * abs(best.bound))
-            if not solution.optimal or within_reach <= _TUNING.close_enough * gap:
+            if within_reach <= _TUNING.close_enough * gap:
                 break
             duals = smoothing * best.duals + (1 - smoothing) * solution.duals[: self._own.rows]
             prices = self.at(duals, within_reach, budget)
@@ -127,7 +127,7 @@ class Pricing:
     def at(self, duals: Floats, noise: float, budget: Budget) -> Prices:
         """The bound for some duals. The cheapest lines join the program, and some near them."""
         accounts, apart = self.accounts, np.concatenate([[], *self._counts.values()]).astype(int)
-        bound, reduced = accounts.program.priced(duals, apart, self._own)
+        bound, reduced = accounts.program.dual_bound(duals, self._own, apart)
         stations, room = {}, {}
         for g, paths in self.paths.items():
             held = reduced[accounts.held[g]] @ self._slots.T
@@ -175,7 +175,7 @@ class Pricing:
         column, program = np.append(counts, staffed), self.accounts.program
         if (key := (g, column.tobytes() + bytes(whole))) not in self._known:
             self._known.add(key)
-            variable = program.variable(self.accounts.centers[g] + 1)
-            program.enter(self._mix[g], variable, whole)
+            variable = program.add_variable(self.accounts.centers[g] + 1)
+            program.add_term(self._mix[g], variable, whole)
             for index in np.flatnonzero(column).tolist():
-                program.enter(self._rows[g][index], variable, float(column[index]))
+                program.add_term(self._rows[g][index], variable, float(column[index]))

@@ -10,10 +10,10 @@ from itertools import combinations
 import numpy as np
 
 from coevo_cp.arrays import Floats
-from coevo_cp.lifecycle.relaxation.linear import Terms
 from coevo_cp.lifecycle.relaxation.packing import Packing
 from coevo_cp.line.dimensions import FIT_TOLERANCE
 from coevo_cp.line.rules import CENTER
+from coevo_cp.search.lp import Terms
 
 # Groups are formed of this many users of a resource at most. The others may join any for free.
 _MOST_USERS = 7
@@ -62,23 +62,23 @@ class Sharing:
         # Users from all along the order of work are the least likely to share.
         tasks, count = list(rows), min(len(rows), _MOST_USERS)
         tasks = [tasks[i] for i in np.linspace(0, len(tasks) - 1, count).round().astype(int)]
-        groups, beyond = self._groups(tasks), program.row([(held[-1], -1)], high=0)
+        groups, beyond = self._groups(tasks), program.add_row([(held[-1], -1)], high=0)
         for width, part in enumerate(parts, 1):
-            stations = program.row([(held[width - 1], -1)], high=0)
+            stations = program.add_row([(held[width - 1], -1)], high=0)
             covered = {}
             for task in rows:
                 here: Terms = [(part[row], 1) for row in rows[task] if row in part]
                 if task in tasks:
-                    covered[task] = program.row(here, 0, 0)
+                    covered[task] = program.add_row(here, 0, 0)
                 else:
-                    program.row([*here, (held[width - 1], -1)], high=0)
+                    program.add_row([*here, (held[width - 1], -1)], high=0)
             for group, needed in groups:
                 if needed <= width or width == len(parts):
-                    used = program.variable(1)
-                    program.enter(stations, used, 1)
-                    program.enter(beyond, used, max(0, needed - width))
+                    used = program.add_variable(1)
+                    program.add_term(stations, used, 1)
+                    program.add_term(beyond, used, max(0, needed - width))
                     for task in group:
-                        program.enter(covered[task], used, -1)
+                        program.add_term(covered[task], used, -1)
                     for first, second in combinations(group, 2):
                         self._pairs.setdefault((kind, first, second), []).append((used, width))
 
@@ -109,7 +109,7 @@ class Sharing:
             terms = self._narrower([pairs[each] for each in chosen], narrower_than)
             broken = sum(values[used] for used, _ in terms) > 1 + _BROKEN
             if broken and frozenset(chosen) not in cuts:
-                self.program.row(terms, high=1)
+                self.program.add_row(terms, high=1)
                 cuts.add(frozenset(chosen))
                 appeal[chosen] /= 2
         return len(cuts)

@@ -13,11 +13,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle.bounds import UnitPrices, units_owned
 from coevo_cp.market.family import Families
+from coevo_cp.problems.coevolution.listed.master import RestrictedMaster
 from coevo_cp.problems.coevolution.listed.roadmaps import Choice, Roadmaps
 from coevo_cp.problems.coevolution.program import ProductProgram
 from coevo_cp.search.budget import Budget
@@ -42,42 +42,6 @@ class _Branch:
     stuck: bool = field(compare=False, default=False)
 
 
-class _Mixer:
-    """Owns, over the tree, the units that a mix of choices needs."""
-
-    def __init__(self, prices: UnitPrices, owned: Sequence[int], most: int) -> None:
-        self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
-        self._cost, self._whole = solver.Objective(), solver.Constraint(1, 1)
-        self._shape, units = prices.add.shape, {-1: list(owned)}
-        self._enough, self._parts = [], list[tuple[pywraplp.Variable, Choice]]()
-        for g, parent in enumerate(prices.parent.tolist()):
-            units[g] = [solver.NumVar(0, most, "") for _ in owned]
-            for kind, held in enumerate(units[g]):
-                added, shed, lacking = (solver.NumVar(0, solver.infinity(), "") for _ in range(3))
-                solver.Add(held == units[parent][kind] + added - shed)
-                self._enough.append(solver.Add(held + lacking >= 0))
-                self._cost.SetCoefficient(added, prices.add[g, kind])
-                self._cost.SetCoefficient(shed, -prices.shed[g, kind])
-                self._cost.SetCoefficient(held, prices.keep[g, kind])
-                # Dearer than owning, so that a choice beyond the line's limit leaves it solvable.
-                self._cost.SetCoefficient(lacking, 1 + 2 * (prices.add + prices.keep).sum())
-
-    def add(self, choice: Choice) -> None:
-        self._parts.append((part := self.solver.NumVar(0, self.solver.infinity(), ""), choice))
-        self._cost.SetCoefficient(part, choice.cost)
-        self._whole.SetCoefficient(part, 1)
-        for row, units in zip(self._enough, choice.units.ravel().tolist(), strict=True):
-            row.SetCoefficient(part, -units)
-
-    def solve(self) -> tuple[float, Floats, list[tuple[float, Choice]]] | None:
-        """The cost, the rents and the mix."""
-        if self.solver.Solve() != self.solver.OPTIMAL:
-            return None
-        rents = np.maximum(0, [row.dual_value() for row in self._enough]).reshape(self._shape)
-        parts = ((part.solution_value(), choice) for part, choice in self._parts)
-        return self._cost.Value(), rents, [pair for pair in parts if pair[0] > 1e-9]
-
-
 class ListedBound:
     """Raises TooLarge where the families or the stations are too many."""
 
@@ -85,6 +49,8 @@ class ListedBound:
         self.program, self.roadmaps = program, Roadmaps(program)
         self._owned = units_owned(program.existing, len(program.economy.ids))
         self._most, self._numbers = program.assembly.rules.largest, itertools.count(1)
+        # No line needs more units of a kind, so further ones earn no rent.
+        self._most_needed = min(self._most, max(own.most_units for own in self.roadmaps.listed))
         everything = [slice(0, len(listed.families)) for listed in self.roadmaps.listed]
         self._open = [
             _Branch(-math.inf, 0, everything, np.zeros(program.economy.purchase.shape), [])
@@ -124,27 +90,27 @@ class ListedBound:
 
     def _price(self, branch: _Branch, budget: Budget, enough: float) -> None:
         prices, nothing = self._prices(branch.chosen), np.zeros(branch.rents.shape, np.int64)
-        mixer, rents, best = (
-            _Mixer(prices, self._owned.tolist(), self._most),
-            branch.rents,
-            -math.inf,
-        )
+        master = RestrictedMaster(prices, self._owned, self._most_needed)
+        rents, best = branch.rents, -math.inf
+        stock = prices.least_cost(self._owned, nothing, nothing == 0, self._most)
+        stock -= prices.least_cost(self._owned, nothing, nothing == 0, self._most_needed)
         for known in branch.choices:
-            mixer.add(known)
+            master.add(known)
         for _ in range(_MOST_ROUNDS):
             if (choice := self.roadmaps.cheapest(branch.chosen, rents, budget)) is None:
                 branch.bound = math.inf
                 return
             letting = UnitPrices(prices.add, prices.shed, prices.keep - rents, prices.parent)
-            terms = [choice.cost, float((rents * choice.units).sum())]
-            terms.append(letting.least_cost(self._owned, nothing, nothing == 0, self._most))
+            terms = [stock, choice.cost, float((rents * choice.units).sum())]
+            terms.append(letting.least_cost(self._owned, nothing, nothing == 0, self._most_needed))
             if (bound := sum(terms) - _ROUNDING * sum(map(abs, terms))) > best:
                 best, branch.rents, branch.bound = bound, rents, max(branch.bound, bound)
             branch.choices.append(choice)
-            mixer.add(choice)
-            if (solved := mixer.solve()) is None:
+            master.add(choice)
+            if (solved := master.solve(budget)) is None:
                 return
             cost, proposed, branch.mix = solved
+            cost += stock
             if (
                 cost - branch.bound <= _CLOSE * abs(cost)
                 or branch.bound >= enough

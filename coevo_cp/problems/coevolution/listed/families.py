@@ -69,6 +69,8 @@ class ListedFamilies:
         staffed = np.ceil(work - 2 * FIT_TOLERANCE)
         # A station without a task stands for none at all, so a line may be shorter.
         centers, weight = np.maximum(stations.any(axis=1), staffed), program.horizon.weight[g]
+        # Each station has less than one center beyond its work.
+        self.most_units = math.ceil(max(workload.total for workload in workloads)) + self._length
         # By family and station, and the units also by kind.
         self._units = (stations.astype(np.float32) @ needs > 0) * centers[:, :, None]
         wages = weight * economy.labor[g] * (not economy.staff_idle) * staffed
