@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from coevo import v1 as pb
+from coevo.unknown_fields import unknown_field_faults
 from coevo_cp.checks.faults import Faults
 from coevo_cp.checks.options import check_options, refuse_extra_options
 from coevo_cp.problems import NAMES, changeover_limits, problem_class
@@ -25,6 +26,9 @@ _DEFAULT_SECONDS = 30.0
 
 def _read(request: pb.SolveRequest, faults: Faults, to_solve: bool) -> Problem[Any] | None:
     """The request's problem, unless its message has faults."""
+    faults.found += unknown_field_faults(request)
+    if faults.found:  # the rest may look faulty only for lack of what is unknown
+        return None
     name, options, at_options = request.WhichOneof("problem"), request.options, faults.at("options")
     check_options(options, name, at_options)
     if name is None:
@@ -69,6 +73,8 @@ def validate(request: pb.SolveRequest) -> pb.ValidateResponse:
 def evaluate(request: pb.SolveRequest, plan: pb.Plan) -> pb.EvaluateResponse:
     """A plan's figures and the rules it breaks. Raises InvalidRequest if either is unreadable."""
     problem, faults = _problem(request), Faults("plan")
+    faults.found += unknown_field_faults(plan, "plan")
+    faults.raise_any()
     problem.check_plan(plan, faults)
     faults.raise_any()
     evaluation = problem.evaluate(plan)

@@ -17,7 +17,6 @@ REACHED_BY = {
     "checks": "core",
     "coevo_server": "planning",
     "workers": "faults",
-    "calls": "library",
     "files": "json_files",
 }
 # It plans every example through the command line and a server.

@@ -97,8 +97,6 @@ def _check_survey(survey: pb.Survey, ids: FamilyIds, faults: Faults) -> None:
 
 
 def _check_choice(choice: pb.Choice, faults: Faults) -> None:
-    if choice.rule not in pb.ChoiceRule.values():
-        faults.at("rule").add("UNKNOWN_RULE", "is no choice rule", choice.rule)
     faults.number(choice, "scale", _MAX_SCALE, SMALLEST)
     faults.number(choice, "attribute_noise", _MAX_NOISE)
     faults.number(choice, "draws", _MAX_DRAWS, 1)

@@ -22,7 +22,7 @@ def check_options(options: pb.Options, problem: str | None, faults: Faults) -> N
     genetic.number(options.genetic, "crossover_rate", 1)
     genetic.number(options.genetic, "mutation_rate", 1)
     method = options.method
-    name = pb.Method.Name(method) if method in pb.Method.values() else method
+    name = pb.Method.Name(method)
     if method and method not in _REQUESTABLE:
         choices = ", ".join(map(pb.Method.Name, _REQUESTABLE))
         faults.at("method").add("UNKNOWN_METHOD", f"must be one of {choices}", name)

@@ -11,6 +11,7 @@ from typing import Any
 import grpc
 from grpc import StatusCode
 
+from coevo.unknown_fields import REFUSES_UNKNOWN_HEADER
 from coevo_server.logs import log, log_error, request_id
 from coevo_server.refusals import Refusal, shutting_down
 
@@ -43,7 +44,9 @@ class Calls:
     def unary(self, method: str, answer: Unary) -> "grpc.RpcMethodHandler[bytes, bytes]":
         async def handle(request: bytes, context: Context) -> bytes:
             async with self.frame(method, context):
-                return await answer(request, context)
+                response = await answer(request, context)
+                await _send(context.send_initial_metadata([REFUSES_UNKNOWN_HEADER]))
+                return response
 
         return grpc.unary_unary_rpc_method_handler(handle)
 
@@ -51,8 +54,12 @@ class Calls:
         async def handle(request: bytes, context: Context) -> None:
             events = contextlib.aclosing(answer(request, context))
             async with self.frame(method, context), events as messages:
+                # No sooner: a caller's own retry policy ends with the first header.
+                first = await anext(messages)
+                await _send(context.send_initial_metadata([REFUSES_UNKNOWN_HEADER]))
+                await _send(context.write(first))
                 async for message in messages:
-                    await _write(context, message)
+                    await _send(context.write(message))
 
         return grpc.unary_stream_rpc_method_handler(handle)
 
@@ -87,9 +94,9 @@ class Calls:
             await context.abort(code, text, tuple(trailers))
 
 
-async def _write(context: Context, message: bytes) -> None:
+async def _send(write: Awaitable[None]) -> None:
     try:
-        await context.write(message)
+        await write
     except Exception:
         # gRPC has no public exception for a caller who left during the write.
         raise asyncio.CancelledError from None

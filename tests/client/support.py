@@ -12,6 +12,7 @@ from google.rpc import error_details_pb2, status_pb2
 from grpc_status import rpc_status
 
 from coevo import v1 as pb
+from coevo.unknown_fields import REFUSES_UNKNOWN_HEADER
 from coevo.v1.service_pb2_grpc import PlanningServiceServicer, add_PlanningServiceServicer_to_server
 
 CASES = Path(__file__).parent.parent / "cases"
@@ -53,12 +54,23 @@ def refuse_as_busy(context, seconds):
     fail(context, grpc.StatusCode.RESOURCE_EXHAUSTED, "the queue is full", detail)
 
 
+def with_header(answer):
+    """The call as a server answers it that refuses unknown fields."""
+
+    def call(message, context):
+        context.send_initial_metadata([REFUSES_UNKNOWN_HEADER])
+        return answer(message, context)
+
+    return call
+
+
 class Scripted:
     """A server on loopback whose calls are the given functions."""
 
-    def __init__(self, credentials=None, **calls):
+    def __init__(self, credentials=None, old_release=False, **calls):
         servicer = PlanningServiceServicer()
-        vars(servicer).update(calls)
+        for name, answer in calls.items():
+            setattr(servicer, name, answer if old_release else with_header(answer))
         options = [("grpc.max_receive_message_length", -1)]
         self.server = grpc.server(ThreadPoolExecutor(4), options=options)
         add_PlanningServiceServicer_to_server(servicer, self.server)

@@ -6,11 +6,20 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from typing import Any, Self, TypeVar, cast
 
 import grpc
+from google.protobuf.message import Message
 
 from coevo import v1 as pb
 from coevo.v1.service_pb2_grpc import PlanningServiceStub
 from coevo_client.calls.attempts import Attempts
+from coevo_client.calls.compatibility import (
+    PROBE,
+    FieldCheck,
+    Headers,
+    ServerTooOld,
+    name_unknown_fields,
+)
 from coevo_client.calls.endpoint import CHANNEL_OPTIONS, Endpoint, Tls
+from coevo_client.errors import ServerFailed
 
 R = TypeVar("R")
 
@@ -61,7 +70,12 @@ class AsyncClient:
     async def validate(
         self, request: pb.SolveRequest, *, timeout: float | None = None
     ) -> pb.ValidateResponse:
-        return await self._call("Validate", request, timeout, pb.ValidateResponse)
+        try:
+            response = await self._call("Validate", request, timeout, pb.ValidateResponse)
+        except ServerTooOld as error:
+            return pb.ValidateResponse(faults=error.faults)
+        name_unknown_fields(response.faults, request)
+        return response
 
     async def list_configurations(
         self,
@@ -112,8 +126,6 @@ class AsyncClient:
         await self._call("DeleteJob", pb.DeleteJobRequest(id=job_id), timeout, pb.DeleteJobResponse)
 
     async def _method(self, name: str) -> Any:
-        if "Job" in name:
-            self._endpoint.require_jobs()
         async with self._connecting:
             if self._channel is not None and self._endpoint.private_server_ended:
                 outdated, self._channel = self._channel, None
@@ -130,23 +142,26 @@ class AsyncClient:
             self._channel = grpc.aio.insecure_channel(address, CHANNEL_OPTIONS)
         self._stub = PlanningServiceStub(self._channel)
 
-    async def _call(self, name: str, message: object, timeout: float | None, answer: type[R]) -> R:
-        attempts = Attempts(self._endpoint, timeout, self._busy_seconds)
-        while True:
-            method = await self._method(name)
-            try:
-                return cast(R, await method(message, **attempts.arguments()))
-            except grpc.RpcError as error:
-                await asyncio.sleep(attempts.pause_after(error))
+    async def _call(self, name: str, message: Message, timeout: float | None, answer: type[R]) -> R:
+        attempts = Attempts(self._endpoint, message, timeout, self._busy_seconds)
+        fields = await self._prepare(name, message, attempts)
+        response, headers = await self._send(name, message, attempts)
+        fields.check_answer(headers)
+        return cast(R, response)
 
     async def _stream(
-        self, name: str, message: object, timeout: float | None
+        self, name: str, message: Message, timeout: float | None
     ) -> AsyncGenerator[Any, None]:
-        attempts, answered = Attempts(self._endpoint, timeout, self._busy_seconds), False
+        attempts = Attempts(self._endpoint, message, timeout, self._busy_seconds)
+        fields = await self._prepare(name, message, attempts)
+        answered = False
         while True:
-            call = (await self._method(name))(message, **attempts.arguments())
+            method = await self._method(name)
+            call = method(message, **attempts.arguments())
             try:
                 async for event in call:
+                    if not answered:
+                        fields.check_answer(await call.initial_metadata())
                     answered = True
                     yield event
                 return
@@ -154,3 +169,24 @@ class AsyncClient:
                 await asyncio.sleep(attempts.pause_after(error, answered))
             finally:
                 call.cancel()
+
+    async def _prepare(self, name: str, message: Message, attempts: Attempts) -> FieldCheck:
+        """Raise now if the server cannot take the call."""
+        if "Job" in name:
+            self._endpoint.require_jobs()
+        fields = FieldCheck(self._endpoint, message)
+        if fields.needs_probe():
+            # If the probe fails, the answer to the call itself is still checked.
+            with contextlib.suppress(ServerFailed):
+                answer, headers = await self._send("Validate", PROBE, attempts)
+                fields.check_probe(answer, headers)
+        return fields
+
+    async def _send(self, name: str, message: Message, attempts: Attempts) -> tuple[Any, Headers]:
+        while True:
+            method = await self._method(name)
+            call = method(message, **attempts.arguments())
+            try:
+                return await call, await call.initial_metadata()
+            except grpc.RpcError as error:
+                await asyncio.sleep(attempts.pause_after(error))

@@ -11,6 +11,7 @@ from google.protobuf.message import DecodeError, Message
 
 from coevo import v1 as pb
 from coevo_client import errors
+from coevo_client.calls.compatibility import name_unknown_fields
 from coevo_client.calls.endpoint import Endpoint
 
 M = TypeVar("M", bound=Message)
@@ -22,9 +23,12 @@ _log = logging.getLogger("coevo_client")
 class Attempts:
     """One call's attempts, which share its timeout."""
 
-    def __init__(self, endpoint: Endpoint, timeout: float | None, busy_seconds: float) -> None:
+    def __init__(
+        self, endpoint: Endpoint, message: Message, timeout: float | None, busy_seconds: float
+    ) -> None:
         now = time.monotonic()
         self._endpoint = endpoint
+        self._message = message
         self._deadline = math.inf if timeout is None else now + timeout
         self._last_attempt = min(self._deadline, now + busy_seconds)
 
@@ -36,6 +40,8 @@ class Attempts:
     def pause_after(self, error: grpc.RpcError, answered: bool = False) -> float:
         """Seconds to wait for a busy server. Raises our exception for any other failure."""
         failure = _translate(error, self._endpoint)
+        if isinstance(failure, errors.InvalidInput):
+            name_unknown_fields(failure.faults, self._message)
         if isinstance(failure, errors.ServerBusy) and not answered:
             # The spread keeps callers who were refused together from returning together.
             pause = max(failure.retry_seconds, _SHORTEST_PAUSE) * random.uniform(1.0, 1.2)

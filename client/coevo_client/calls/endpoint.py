@@ -50,6 +50,8 @@ class Endpoint:
         self._closed = False
         self.metadata: tuple[tuple[str, str], ...] = ()
         self.credentials: grpc.ChannelCredentials | None = None
+        # As the latest answer said.
+        self.refuses_unknown_fields = False
         if self._address.lower().startswith(("http://", "https://", "grpc://", "grpcs://")):
             raise invalid("BAD_ADDRESS", "server", "write it as HOST:PORT", self._address)
         if self._address:

@@ -7,11 +7,20 @@ from collections.abc import Generator, Iterator
 from typing import Any, Self, TypeVar, cast
 
 import grpc
+from google.protobuf.message import Message
 
 from coevo import v1 as pb
 from coevo.v1.service_pb2_grpc import PlanningServiceStub
 from coevo_client.calls.attempts import Attempts
+from coevo_client.calls.compatibility import (
+    PROBE,
+    FieldCheck,
+    Headers,
+    ServerTooOld,
+    name_unknown_fields,
+)
 from coevo_client.calls.endpoint import CHANNEL_OPTIONS, Endpoint, Tls
+from coevo_client.errors import ServerFailed
 
 R = TypeVar("R")
 
@@ -71,7 +80,12 @@ class Client:
         self, request: pb.SolveRequest, *, timeout: float | None = None
     ) -> pb.ValidateResponse:
         """Every fault of a request. Faults are returned, not raised."""
-        return self._call("Validate", request, timeout, pb.ValidateResponse)
+        try:
+            response = self._call("Validate", request, timeout, pb.ValidateResponse)
+        except ServerTooOld as error:
+            return pb.ValidateResponse(faults=error.faults)
+        name_unknown_fields(response.faults, request)
+        return response
 
     def list_configurations(
         self,
@@ -124,8 +138,6 @@ class Client:
         self._call("DeleteJob", pb.DeleteJobRequest(id=job_id), timeout, pb.DeleteJobResponse)
 
     def _method(self, name: str) -> Any:
-        if "Job" in name:
-            self._endpoint.require_jobs()
         address, credentials = self._endpoint.address(), self._endpoint.credentials
         with self._lock:
             if address != self._address:
@@ -140,22 +152,25 @@ class Client:
                 self._stub = PlanningServiceStub(self._channel)
         return getattr(self._stub, name)
 
-    def _call(self, name: str, message: object, timeout: float | None, answer: type[R]) -> R:
-        attempts = Attempts(self._endpoint, timeout, self._busy_seconds)
-        while True:
-            try:
-                return cast(R, self._method(name)(message, **attempts.arguments()))
-            except grpc.RpcError as error:
-                time.sleep(attempts.pause_after(error))
+    def _call(self, name: str, message: Message, timeout: float | None, answer: type[R]) -> R:
+        attempts = Attempts(self._endpoint, message, timeout, self._busy_seconds)
+        fields = self._prepare(name, message, attempts)
+        response, headers = self._send(name, message, attempts)
+        fields.check_answer(headers)
+        return cast(R, response)
 
     def _stream(
-        self, name: str, message: object, timeout: float | None
+        self, name: str, message: Message, timeout: float | None
     ) -> Generator[Any, None, None]:
-        attempts, answered = Attempts(self._endpoint, timeout, self._busy_seconds), False
+        attempts = Attempts(self._endpoint, message, timeout, self._busy_seconds)
+        fields = self._prepare(name, message, attempts)
+        answered = False
         while True:
             call = self._method(name)(message, **attempts.arguments())
             try:
                 for event in call:
+                    if not answered:
+                        fields.check_answer(call.initial_metadata())
                     answered = True
                     yield event
                 return
@@ -163,3 +178,23 @@ class Client:
                 time.sleep(attempts.pause_after(error, answered))
             finally:
                 call.cancel()
+
+    def _prepare(self, name: str, message: Message, attempts: Attempts) -> FieldCheck:
+        """Raise now if the server cannot take the call."""
+        if "Job" in name:
+            self._endpoint.require_jobs()
+        fields = FieldCheck(self._endpoint, message)
+        if fields.needs_probe():
+            # If the probe fails, the answer to the call itself is still checked.
+            with contextlib.suppress(ServerFailed):
+                answer, headers = self._send("Validate", PROBE, attempts)
+                fields.check_probe(answer, headers)
+        return fields
+
+    def _send(self, name: str, message: Message, attempts: Attempts) -> tuple[Any, Headers]:
+        while True:
+            try:
+                response, call = self._method(name).with_call(message, **attempts.arguments())
+                return response, call.initial_metadata()
+            except grpc.RpcError as error:
+                time.sleep(attempts.pause_after(error))

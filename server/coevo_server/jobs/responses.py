@@ -1,6 +1,7 @@
 """What an interrupted search hands to the next attempt, and how the two responses are joined."""
 
 from coevo import v1 as pb
+from coevo.unknown_fields import unknown_field_faults
 
 _RESUMED = "The search was interrupted, and went on from its best plan."
 
@@ -18,11 +19,16 @@ def without_plans(response: pb.SolveResponse) -> pb.SolveResponse:
 def resumed(request: bytes, earlier: pb.SolveResponse | None) -> tuple[bytes, pb.Options]:
     """The request that goes on from `earlier`, and its options without the start plan."""
     message = pb.SolveRequest.FromString(request)
-    if earlier is not None and earlier.HasField("plan") and not repeats_exactly(message.options):
+    if earlier is not None and _has_start_plan(earlier) and not repeats_exactly(message.options):
         message.options.start_plan.CopyFrom(earlier.plan)
         request = message.SerializeToString()
     message.options.ClearField("start_plan")
     return request, pb.Options.FromString(message.options.SerializeToString())
+
+
+def _has_start_plan(earlier: pb.SolveResponse) -> bool:
+    """A newer server's plan may hold fields for which this one would refuse the whole request."""
+    return earlier.HasField("plan") and not unknown_field_faults(earlier.plan)
 
 
 def repeats_exactly(options: pb.Options) -> bool:

@@ -10,10 +10,11 @@ import grpc
 from google.protobuf.message import DecodeError, Message
 
 from coevo import v1 as pb
+from coevo.unknown_fields import unknown_field_faults
 from coevo_server.calls import Calls, Context
 from coevo_server.engine import Engine
 from coevo_server.logs import log, log_error
-from coevo_server.refusals import Refusal, invalid_field, no_such_job
+from coevo_server.refusals import Refusal, invalid, invalid_field, no_such_job
 from coevo_server.settings import StartError
 from coevo_server.workers.frames import Kind
 
@@ -22,16 +23,24 @@ if TYPE_CHECKING:
 
 M = TypeVar("M", bound=Message)
 
+_MAX_CALL_BYTES = 2**16
 _JOB_ID = "[0-9a-f]{32}"
 _DEFAULT_PAGE, _LARGEST_PAGE = 50, 1000
 
 
 def _parse(kind: type[M], request: bytes) -> M:
+    """Read a call that names or lists jobs. That is done on the event loop, so it must be small."""
+    if len(request) > _MAX_CALL_BYTES:
+        text = f"a {kind.DESCRIPTOR.name} may have at most {_MAX_CALL_BYTES:,} bytes"
+        raise invalid_field("request", "LIMIT_EXCEEDED", text, len(request))
     try:
-        return kind.FromString(request)
+        call = kind.FromString(request)
     except DecodeError:
         text = f"the bytes are not a {kind.DESCRIPTOR.full_name} message"
         raise invalid_field("request", "MALFORMED", text) from None
+    if faults := unknown_field_faults(call):
+        raise invalid(faults, len(faults))
+    return call
 
 
 def _sound(job_id: str) -> str:

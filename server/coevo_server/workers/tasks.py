@@ -11,6 +11,7 @@ from google.protobuf.message import DecodeError, Message
 
 import coevo_cp
 from coevo import v1 as pb
+from coevo.unknown_fields import unknown_field_faults
 from coevo_cp import InvalidRequest
 from coevo_server.settings import Limits
 from coevo_server.tracebacks import places
@@ -59,6 +60,11 @@ def _too_large(request: pb.SolveRequest, task: Frame) -> list[pb.Fault]:
     return exceeded(request, Limits(**task.facts["limits"]))
 
 
+def _unreadable(call: Message, request: pb.SolveRequest, task: Frame) -> list[pb.Fault]:
+    """Why a call, with the request that it holds, is not even read."""
+    return _too_large(request, task) or unknown_field_faults(call)
+
+
 def _result(message: Message) -> Frame:
     return Frame(Kind.RESULT, message.SerializeToString())
 
@@ -79,7 +85,7 @@ def _admit(task: Frame) -> Frame:
 def _admit_job(task: Frame) -> Frame:
     submission = _parse(pb.SubmitJobRequest, task)
     request, key = submission.request, submission.idempotency_key
-    faults = _too_large(request, task) or list(coevo_cp.validate(request).faults)
+    faults = _unreadable(submission, request, task) or list(coevo_cp.validate(request).faults)
     if len(key) > _LONGEST_KEY or not key.isprintable():
         text = f"must be at most {_LONGEST_KEY} printable characters"
         faults.append(pb.Fault(code="INVALID_KEY", field="idempotency_key", message=text))
@@ -97,13 +103,13 @@ def _validate(task: Frame) -> Frame:
 
 def _evaluate(task: Frame) -> Frame:
     call = _parse(pb.EvaluateRequest, task)
-    _refuse(_too_large(call.request, task))
+    _refuse(_unreadable(call, call.request, task))
     return _result(coevo_cp.evaluate(call.request, call.plan))
 
 
 def _list_configurations(task: Frame) -> Frame:
     call = _parse(pb.ListConfigurationsRequest, task)
-    _refuse(_too_large(call.request, task))
+    _refuse(_unreadable(call, call.request, task))
     return _result(coevo_cp.list_configurations(call.request, call.generation, call.limit))
 
 

@@ -1,7 +1,6 @@
 """Both clients against a scripted server."""
 
 import asyncio
-import inspect
 import subprocess
 import time
 
@@ -17,26 +16,6 @@ from tests.client.support import EndlessSearch, fail, refuse_as_busy
 REQUEST = pb.SolveRequest(balance={"centers": 2})
 ANSWER = pb.SolveResponse(objective=7)
 Code = grpc.StatusCode
-
-
-def call_sync(address, method, *arguments, client=None, **keywords):
-    with Client(address, **client or {}) as caller:
-        answer = getattr(caller, method)(*arguments, **keywords)
-        return list(answer) if inspect.isgenerator(answer) else answer
-
-
-def call_async(address, method, *arguments, client=None, **keywords):
-    async def main():
-        async with AsyncClient(address, **client or {}) as caller:
-            answer = getattr(caller, method)(*arguments, **keywords)
-            return [each async for each in answer] if inspect.isasyncgen(answer) else await answer
-
-    return asyncio.run(main())
-
-
-@pytest.fixture(params=[call_sync, call_async], ids=["sync", "asyncio"])
-def call(request):
-    return request.param
 
 
 def test_each_call_sends_its_arguments_and_unwraps_the_answer(call, scripted):
