@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from coevo import v1 as pb
+from coevo.limits import MAX_GENERATIONS
 from coevo_client.errors import invalid
 from coevo_client.futures import has_branches
 from coevo_client.wording import count, percent, problem_of
@@ -14,8 +15,8 @@ _LEVELS = {"low": -1, "expected": 0, "high": 1}
 _CHANCES = {"low": 0.25, "expected": 0.5, "high": 0.25}
 # Demand tends to stay where it is: with this chance it is not drawn again.
 _PERSISTENCE = 0.5
-# Trees that a search of the usual length can still plan well, and the most that a server takes.
-_SMALL_TREE, _LARGE_TREE, _MOST_GENERATIONS = 40, 121, 1000
+# Trees that a search of the usual length can still plan well.
+_SMALL_TREE, _LARGE_TREE = 40, 121
 _MOST_TASKS_IN_LARGE_TREE = 50
 
 
@@ -103,8 +104,8 @@ def _check(forecast: pb.SolveRequest, fraction: float) -> None:
     if len(generations) < 2:
         cause = "needs two generations or more, since the first one's demand is taken as known"
         raise invalid("NOT_APPLICABLE", _FLAG, cause)
-    if (least := _size(len(generations), 1)) > _MOST_GENERATIONS:
-        cause = f"would make {least:,} generations; the limit is {_MOST_GENERATIONS:,}"
+    if (least := _size(len(generations), 1)) > MAX_GENERATIONS:
+        cause = f"would make {least:,} generations; the limit is {MAX_GENERATIONS:,}"
         raise invalid("LIMIT_EXCEEDED", _FLAG, cause)
 
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
+from coevo.limits import MAX_GENERATIONS
 from coevo_cp.checks.faults import Faults
 from coevo_cp.lifecycle.horizon import AnyGeneration, parents_of
 from coevo_cp.wording import listing
 
-MAX_TREE_GENERATIONS = 1_000
 # Thirds written with six decimals still sum to 1.
 _SUM_TOLERANCE = 1e-5
 
@@ -33,13 +33,13 @@ def check_tree(generations: Sequence[AnyGeneration], faults: Faults) -> None:
     children: dict[int, list[int]] = {}
     for g, parent_index in enumerate(parents_of(generations)):
         children.setdefault(parent_index, []).append(g)
-    if len(children) < len(generations) > MAX_TREE_GENERATIONS:
+    if len(children) < len(generations) > MAX_GENERATIONS:
         text = (
-            f"a tree may have at most {MAX_TREE_GENERATIONS:,} generations, and "
-            f"{names[MAX_TREE_GENERATIONS]} is beyond that; this one has {len(generations):,}, so "
+            f"a tree may have at most {MAX_GENERATIONS:,} generations, and "
+            f"{names[MAX_GENERATIONS]} is beyond that; this one has {len(generations):,}, so "
             "branch less often"
         )
-        faults.at("generations").item(MAX_TREE_GENERATIONS).add("TOO_LARGE", text, len(generations))
+        faults.at("generations").item(MAX_GENERATIONS).add("TOO_LARGE", text, len(generations))
         return
     for parent_index, siblings in children.items():
         given = [generations[g] for g in siblings]

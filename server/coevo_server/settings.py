@@ -11,6 +11,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from coevo.limits import MAX_GENERATIONS
+
 
 class StartError(Exception):
     """The server cannot start as it is set up. The message is for its operator."""
@@ -77,7 +79,7 @@ class Limits:
 
     max_message_mb: int = _setting(256, _number(int, 1, 2047), "MIB", "largest request")
     max_tasks: int = _setting(50_000, _COUNT, "N", "most tasks, or modules")
-    max_generations: int = _setting(500, _COUNT, "N", "most generations")
+    max_generations: int = _setting(MAX_GENERATIONS, _COUNT, "N", "most generations")
     max_respondents: int = _setting(200_000, _COUNT, "N", "most respondents in a survey")
     max_instances: int = _setting(50_000, _COUNT, "N", "most instances in a family")
     max_time_seconds: float = _setting(

@@ -2,6 +2,7 @@ import pytest
 from grpc import StatusCode
 
 from coevo import v1 as pb
+from coevo.limits import MAX_GENERATIONS
 from coevo_server.settings import Limits
 from coevo_server.workers.limits import exceeded
 from tests.server.harness import Server, case, endless, faults, quick, refused
@@ -26,6 +27,22 @@ def test_a_request_at_a_limit_passes_and_one_past_it_does_not(name, limit, field
     size = max(int(fault.value) for fault in found)
     assert exceeded(case(name), Limits(**{limit: size - 1}))
     assert not exceeded(case(name), Limits(**{limit: size}))
+
+
+def test_a_default_server_takes_the_largest_tree_that_the_engine_takes(server):
+    request = quick()
+    generations = request.reconfiguration.generations
+    del generations[1:]
+    generations[0].id = "root"
+    for number in range(1, MAX_GENERATIONS):
+        branch = generations.add()
+        branch.CopyFrom(generations[0])
+        branch.id = f"branch {number}"
+        branch.parent = "root"
+        branch.probability = 1 / (MAX_GENERATIONS - 1)
+    assert not server.stub.Validate(request).faults
+    generations.add()
+    assert faults(server.stub.Solve, request) == [("reconfiguration.generations", "LIMIT_EXCEEDED")]
 
 
 def test_every_call_enforces_the_limits(tmp_path):
