@@ -26,6 +26,10 @@ _USUAL_OPTIONS: dict[str, Any] = {
 _LOCK = threading.RLock()
 
 
+class NoCacheFolder(OSError):
+    """Kernels are missing, and there is no folder to compile them into."""
+
+
 def kernel(function: F) -> F:
     """Mark a function for compilation. It may not allocate or return arrays.
 
@@ -134,11 +138,14 @@ class Kernels:
         if self.cached():
             self._exercise()
             return
+        root = kernel_cache.cache_root()
+        if root is None:
+            raise NoCacheFolder("no folder for compiled code can be written; set COEVO_CACHE_DIR")
         from filelock import FileLock
 
         # Whoever comes second waits and loads. The system frees the lock of a killed process.
         lock = f"{self._module}-{digest(*map(fingerprint, self._entries))}.lock"
-        with FileLock(kernel_cache.cache_root() / lock):
+        with FileLock(root / lock):
             self._exercise()
             kernel_cache.write(self._manifest, "\n".join(sorted(self._files)).encode())
 

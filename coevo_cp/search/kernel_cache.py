@@ -18,57 +18,82 @@ from coevo_cp.search.fingerprint import digest, fingerprint, type_layout
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def _chosen_folder() -> Path | None:
-    folder = os.environ.get("COEVO_CACHE_DIR")
-    return Path(os.path.expanduser(folder)) if folder else None
-
-
-def _users_folder() -> Path | None:
+def _named_folders() -> list[Path]:
+    """COEVO_CACHE_DIR and the user's cache, as far as they are set."""
+    folders = []
+    chosen = os.path.expanduser(os.environ.get("COEVO_CACHE_DIR", ""))
+    if chosen and Path(chosen).parts[:1] != ("~",):
+        folders.append(Path(chosen))
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    folder = Path(home or os.path.expanduser("~/.cache"), "coevo-cp")
-    return folder if folder.is_absolute() else None
+    users = Path(home or os.path.expanduser("~/.cache"), "coevo-cp")
+    if users.is_absolute():
+        folders.append(users)
+    return folders
 
 
-@cache
-def cache_root() -> Path:
-    """COEVO_CACHE_DIR, the user's cache or a temporary folder: the first that can be written."""
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def _temporary_folder() -> Path:
+    """Raises OSError if the system has none that can be written."""
     user = os.getuid() if hasattr(os, "getuid") else 0
     shared = Path(tempfile.gettempdir(), f"coevo-cp-{user}")
-    for folder in (_chosen_folder(), _users_folder(), shared):
-        if folder is None or folder.parts[:1] == ("~",):
-            continue
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        # Cached code is executed, so never take it from a folder that another user planted.
-        if folder != shared or shared.lstat().st_uid == user:
-            return folder
+    # Cached code is executed, so never take it from a folder that another user planted.
+    if _is_writable(shared) and shared.lstat().st_uid == user:
+        return shared
     return Path(tempfile.mkdtemp(prefix="coevo-cp-"))
 
 
+@cache
+def cache_root() -> Path | None:
+    """COEVO_CACHE_DIR, the user's cache or a temporary folder: the first that can be written."""
+    for folder in _named_folders():
+        if _is_writable(folder):
+            return folder
+    try:
+        return _temporary_folder()
+    except OSError:
+        return None
+
+
 def read(name: str) -> bytes | None:
-    """A file's content if it is whole. A read-only COEVO_CACHE_DIR is read too."""
-    for folder in filter(None, (cache_root(), _chosen_folder())):
+    """A file's content if it is whole. A folder that was passed over as read-only is read too."""
+    root = cache_root()
+    folders = _named_folders()
+    if root in folders:
+        folders = folders[: folders.index(root)]
+    for folder in filter(None, (root, *folders)):
         with contextlib.suppress(OSError):
             stored = (folder / name).read_bytes()
-            checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-            if checksum == hashlib.sha256(name.encode() + content).digest():
+            content = stored[_CHECKSUM_BYTES:]
+            if stored[:_CHECKSUM_BYTES] == _checksum(name, content):
                 return content
     return None
 
 
 def write(name: str, content: bytes) -> None:
     """Store a file whole or not at all. A full disk only costs the next process a compilation."""
-    draft = cache_root() / f"{uuid.uuid4().hex}.tmp"
+    root = cache_root()
+    if root is None:
+        return
+    draft = root / f"{uuid.uuid4().hex}.tmp"
     with contextlib.suppress(OSError):
         try:
-            draft.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            draft.write_bytes(hashlib.sha256(name.encode() + content).digest() + content)
-            draft.replace(cache_root() / name)
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            draft.write_bytes(_checksum(name, content) + content)
+            draft.replace(root / name)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def _checksum(name: str, content: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + content).digest()
 
 
 def file_prefix(function: Any) -> str:
@@ -77,7 +102,10 @@ def file_prefix(function: Any) -> str:
 
 
 def stored_prefixes() -> set[str]:
-    return {file.name.rpartition("-")[0] for file in cache_root().glob("*.kernel")}
+    """The `file_prefix` of each kernel that has been written."""
+    root = cache_root()
+    files = root.glob("*.kernel") if root else []
+    return {file.name.rpartition("-")[0] for file in files}
 
 
 class KernelFiles:

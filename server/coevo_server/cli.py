@@ -49,9 +49,7 @@ def main() -> None:
 
             print("coevo-server", version("coevo-cp"))
         elif flags.precompile:
-            import coevo_cp
-
-            coevo_cp.precompile()
+            _precompile()
         elif flags.check_health:
             from coevo_server.health import probe
 
@@ -62,6 +60,16 @@ def main() -> None:
         sys.exit(_complain(error))
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _precompile() -> None:
+    import coevo_cp
+    from coevo_cp.search.compiled import NoCacheFolder
+
+    try:
+        coevo_cp.precompile()
+    except NoCacheFolder as error:
+        raise StartError(str(error)) from None
 
 
 def _serve(settings: Settings, private: bool) -> None:

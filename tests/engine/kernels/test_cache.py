@@ -41,11 +41,19 @@ print(KERNELS.cached())
 KERNELS.compile()
 print(len(KERNELS.compiled(cost).stats.cache_misses))
 """
+# File modes do not bind root, so writing is refused inside the process.
+READ_ONLY = """
+import errno, os, sys
+def refuse_writing(event, arguments):
+    if event == "os.mkdir" or event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR):
+        raise OSError(errno.EROFS, "Read-only file system")
+sys.addaudithook(refuse_writing)
+"""
 
 
-def start(package, cache):
+def start(package, cache, prelude=""):
     environment = os.environ | {"COEVO_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
-    command = [sys.executable, "-c", RUN]
+    command = [sys.executable, "-c", prelude + RUN]
     return subprocess.Popen(command, cwd=package, env=environment, stdout=subprocess.PIPE)
 
 
@@ -101,6 +109,17 @@ def test_damaged_files_cost_one_compilation(install):
     callee.write_bytes(callee.read_bytes()[:100])
     assert outcome(start(*install)) == (False, 30, 1)
     assert outcome(start(*install)) == (True, 30, 0)
+
+
+def test_a_complete_cache_needs_no_writable_folder(install):
+    assert outcome(start(*install, READ_ONLY)) == (True, 30, 0)
+
+
+def test_an_empty_cache_without_a_writable_folder_says_what_to_set(install, capfd):
+    package, cache = install
+    shutil.rmtree(cache)
+    assert start(package, cache, READ_ONLY).communicate()[0].split() == [b"False"]
+    assert "set COEVO_CACHE_DIR" in capfd.readouterr().err
 
 
 def test_without_a_home_the_cache_is_not_put_in_the_working_folder(tmp_path, monkeypatch):
