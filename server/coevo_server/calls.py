@@ -13,12 +13,15 @@ from grpc import StatusCode
 
 from coevo.unknown_fields import REFUSES_UNKNOWN_HEADER
 from coevo_server.logs import log, log_error, request_id
-from coevo_server.refusals import Refusal, shutting_down
+from coevo_server.refusals import Refusal, invalid_field, shutting_down
+from coevo_server.request_memory import RequestMemory
 
 Context = grpc.aio.ServicerContext[Any, Any]
 Unary = Callable[[bytes, Context], Awaitable[bytes]]
 Stream = Callable[[bytes, Context], AsyncGenerator[bytes, None]]
 
+_UPLOAD_SLOTS = 2
+_UPLOAD_SLOT_SECONDS = 2.0
 _ID_HEADER = "x-request-id"
 _SOUND_ID = re.compile(r"[\w.:/+=-]{1,128}", re.ASCII)
 
@@ -31,37 +34,65 @@ def header(context: Context, name: str) -> str:
 class Calls:
     """Wraps the handlers, and knows how many are running."""
 
-    def __init__(self) -> None:
+    def __init__(self, memory: RequestMemory) -> None:
         self.draining = False
         self.observe: Callable[[str, str, float], None] | None = None
         self._running = 0
+        self._memory = memory
+        self._upload_slots = asyncio.Semaphore(_UPLOAD_SLOTS)
 
     async def finished(self, timeout: float, hurry: asyncio.Event | None = None) -> None:
         deadline = time.monotonic() + timeout
         while self._running and time.monotonic() < deadline and not (hurry and hurry.is_set()):
             await asyncio.sleep(0.02)
 
-    def unary(self, method: str, answer: Unary) -> "grpc.RpcMethodHandler[bytes, bytes]":
-        async def handle(request: bytes, context: Context) -> bytes:
-            async with self.frame(method, context):
-                response = await answer(request, context)
-                await _send(context.send_initial_metadata([REFUSES_UNKNOWN_HEADER]))
-                return response
+    # gRPC reads the request of a unary call at once, however many arrive. So both handlers pose as
+    # client-streaming, which is the same on the wire, and read it when there is room.
 
-        return grpc.unary_unary_rpc_method_handler(handle)
+    def unary(self, method: str, answer: Unary) -> "grpc.RpcMethodHandler[bytes, bytes]":
+        async def handle(requests: object, context: Context) -> bytes:
+            async with self.frame(method, context):
+                return await self._answer(answer, context)
+
+        return grpc.stream_unary_rpc_method_handler(handle)
 
     def stream(self, method: str, answer: Stream) -> "grpc.RpcMethodHandler[bytes, bytes]":
-        async def handle(request: bytes, context: Context) -> None:
-            events = contextlib.aclosing(answer(request, context))
-            async with self.frame(method, context), events as messages:
-                # No sooner: a caller's own retry policy ends with the first header.
+        async def handle(requests: object, context: Context) -> None:
+            async with self.frame(method, context):
+                await self._write_answers(answer, context)
+
+        return grpc.stream_stream_rpc_method_handler(handle)
+
+    async def _answer(self, answer: Unary, context: Context) -> bytes:
+        request = await self._receive(context)
+        with self._memory.reserve(len(request)):
+            response = await answer(request, context)
+        await _send(context.send_initial_metadata([REFUSES_UNKNOWN_HEADER]))
+        return response
+
+    async def _write_answers(self, answer: Stream, context: Context) -> None:
+        request = await self._receive(context)
+        with self._memory.reserve(len(request)):
+            async with contextlib.aclosing(answer(request, context)) as messages:
                 first = await anext(messages)
+                # No sooner: a caller's own retry policy ends with the first header.
                 await _send(context.send_initial_metadata([REFUSES_UNKNOWN_HEADER]))
                 await _send(context.write(first))
                 async for message in messages:
                     await _send(context.write(message))
 
-        return grpc.unary_stream_rpc_method_handler(handle)
+    async def _receive(self, context: Context) -> bytes:
+        """A request's size is known only once it is here, so only a few are read at a time."""
+        with contextlib.ExitStack() as slot:
+            await self._upload_slots.acquire()
+            slot.callback(self._upload_slots.release)
+            # A slow or stalled caller gives up its slot and goes on without.
+            timer = asyncio.get_running_loop().call_later(_UPLOAD_SLOT_SECONDS, slot.close)
+            request = await context.read()
+            timer.cancel()
+        if not isinstance(request, bytes):  # the caller left, or gRPC refused the message's size
+            raise invalid_field("request", "MISSING", "the call sent no message")
+        return request
 
     @contextlib.asynccontextmanager
     async def frame(self, method: str, context: Context) -> AsyncIterator[None]:

@@ -12,6 +12,7 @@ from coevo_server.gate import Gate
 from coevo_server.refusals import WorkerFailed
 from coevo_server.settings import Settings
 from coevo_server.workers.frames import Frame, Kind
+from coevo_server.workers.memory import MemoryCaps
 from coevo_server.workers.pool import Pool
 from coevo_server.workers.spawn import Child, Role
 
@@ -19,6 +20,7 @@ _DEFAULT_SECONDS = 30.0
 _LONGEST_CHECK_SECONDS = 600.0
 _LONGEST_COMPILE_SECONDS = 1800.0
 _CHECKS_WAITING = 1024
+_SOLVERS_SHARE_OF_MEMORY = 0.75
 # The first solver warms up alone, so that an early call does not compete with the others.
 _STAGGER_SECONDS = 1.5
 
@@ -32,6 +34,13 @@ def share_of_cores(options: pb.Options, cores: int, in_use: int, searches: int) 
     return min(options.workers or share, share)
 
 
+def _memory_caps(settings: Settings) -> MemoryCaps:
+    usual = int(_SOLVERS_SHARE_OF_MEMORY * machine.memory_bytes())
+    each = (settings.solver_memory_mb or 0) * 2**20
+    total = (settings.total_solver_memory_mb or 0) * 2**20 or max(usual, each)
+    return MemoryCaps(each or total, total)
+
+
 class Engine:
     def __init__(self, settings: Settings, first: Child, private: bool) -> None:
         self.settings = settings
@@ -43,10 +52,10 @@ class Engine:
         self._evaluations = Gate(max(2, solvers), _CHECKS_WAITING)
         self._cores_in_use = 0
         self._compiled = False
-        cap = (settings.solver_memory_mb or 0) * 2**20 or machine.memory_bytes() * 3 // 4
-        self.solvers = Pool(Role.PRIVATE if private else Role.SOLVER, cap, first)
+        memory = _memory_caps(settings)
+        self.solvers = Pool(Role.PRIVATE if private else Role.SOLVER, memory, first)
         # A private server mostly gets one call, which its one process can both check and solve.
-        self.checkers = self.solvers if private else Pool(Role.CHECKER, cap, None)
+        self.checkers = self.solvers if private else Pool(Role.CHECKER, memory, None)
         self.pools = {self.solvers, self.checkers}
         if not private:
             self.checkers.keep(1)

@@ -18,6 +18,7 @@ from coevo_server.calls import Calls
 from coevo_server.engine import Engine
 from coevo_server.jobs.service import Jobs
 from coevo_server.planning import Planning
+from coevo_server.request_memory import RequestMemory
 from coevo_server.settings import Address, Settings, StartError
 from coevo_server.workers.spawn import Child
 
@@ -69,7 +70,7 @@ class _Server:
         access.warn_of_unused_token({} if private else os.environ, tokens)
         self._settings, self._private = settings, private
         self._compiling: asyncio.Task[None] | None = None
-        self._calls = Calls()
+        self._calls = Calls(RequestMemory(settings.request_memory_mb))
         self._tokens = access.Tokens(tokens, self._calls)
         largest = ("grpc.max_receive_message_length", settings.limits.max_message_mb * 2**20)
         options = [*_connection_options(), largest]

@@ -117,8 +117,18 @@ class Settings:
         None, _number(int, 1, 1024), "N", "searches at a time (default: one a core, at most 8)"
     )
     queue_size: int = _setting(32, _number(int, 0), "N", "calls that may wait for a solver")
+    request_memory_mb: int | None = _setting(
+        None,
+        _COUNT,
+        "MIB",
+        "memory for the requests of waiting and running calls "
+        "(default: 10%% of the memory, at most 512)",
+    )
+    total_solver_memory_mb: int | None = _setting(
+        None, _COUNT, "MIB", "memory cap of all solver processes (default: 75%% of the memory)"
+    )
     solver_memory_mb: int | None = _setting(
-        None, _COUNT, "MIB", "memory cap of a solver process (default: 75%% of the memory)"
+        None, _COUNT, "MIB", "memory cap of one solver process (default: that of all)"
     )
     overrun_seconds: float = _setting(
         5, _number(float, 0.1), "SECONDS", "kill a solver this long after its time limit"

@@ -15,6 +15,7 @@ from coevo_server.calls import Calls, Context
 from coevo_server.engine import Engine
 from coevo_server.logs import log, log_error
 from coevo_server.refusals import Refusal, invalid, invalid_field, no_such_job
+from coevo_server.request_memory import SMALL_CALL_BYTES
 from coevo_server.settings import StartError
 from coevo_server.workers.frames import Kind
 
@@ -23,15 +24,14 @@ if TYPE_CHECKING:
 
 M = TypeVar("M", bound=Message)
 
-_MAX_CALL_BYTES = 2**16
 _JOB_ID = "[0-9a-f]{32}"
 _DEFAULT_PAGE, _LARGEST_PAGE = 50, 1000
 
 
 def _parse(kind: type[M], request: bytes) -> M:
     """Read a call that names or lists jobs. That is done on the event loop, so it must be small."""
-    if len(request) > _MAX_CALL_BYTES:
-        text = f"a {kind.DESCRIPTOR.name} may have at most {_MAX_CALL_BYTES:,} bytes"
+    if len(request) > SMALL_CALL_BYTES:
+        text = f"a {kind.DESCRIPTOR.name} may have at most {SMALL_CALL_BYTES:,} bytes"
         raise invalid_field("request", "LIMIT_EXCEEDED", text, len(request))
     try:
         call = kind.FromString(request)

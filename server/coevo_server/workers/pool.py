@@ -10,24 +10,22 @@ from coevo import v1 as pb
 from coevo_server.logs import log
 from coevo_server.refusals import WorkerFailed, invalid
 from coevo_server.workers.frames import Frame, Kind
+from coevo_server.workers.memory import MemoryCaps
 from coevo_server.workers.spawn import Child, Role, spawn
 from coevo_server.workers.worker import Worker
 
 _WATCH_SECONDS = 0.1
 # A cancelled task has this long to end by itself, so that its CPU is free within a second.
 _STOP_SECONDS = 0.7
-# Allocators keep what a large request needed, and only a new process gives it back.
-_MOST_IDLE_BYTES = 2**30
 
 
 class Pool:
     """Starts a process whenever none is idle. The gates in front of it bound their number."""
 
-    def __init__(self, role: Role, memory_cap: int, first: Child | None) -> None:
+    def __init__(self, role: Role, memory: MemoryCaps, first: Child | None) -> None:
         self.failures: Counter[str] = Counter()
         self._role = role
-        self._memory_cap = memory_cap
-        self._idle_cap = min(_MOST_IDLE_BYTES, 0.8 * memory_cap)
+        self._memory = memory
         self._least = 0
         self._closed = False
         self._workers: set[Worker] = set()
@@ -63,7 +61,7 @@ class Pool:
             worker.kill()
             raise
         finally:
-            if worker.alive and ending.done() and worker.memory() < self._idle_cap:
+            if worker.alive and ending.done() and self._memory.may_stay_idle(worker):
                 self._idle.append(worker)
             else:
                 worker.kill()
@@ -76,8 +74,7 @@ class Pool:
             await asyncio.wait([ending], timeout=_WATCH_SECONDS)
             if ending.done():
                 return
-            if worker.memory() > (cap := self._memory_cap):
-                raise WorkerFailed("memory", f"passed its memory cap of {cap >> 20:,} MiB")
+            self._memory.enforce(worker)
             if time.monotonic() > deadline:
                 raise WorkerFailed("hung", f"did not end within {seconds:.1f} s and was killed")
 
@@ -106,10 +103,12 @@ class Pool:
     def _adopt(self, child: Child) -> Worker:
         worker = Worker(child, self._on_exit)
         self._workers.add(worker)
+        self._memory.workers.add(worker)
         return worker
 
     def _on_exit(self, worker: Worker) -> None:
         self._workers.discard(worker)
+        self._memory.workers.discard(worker)
         pause = 0
         if worker in self._idle:
             self._idle.remove(worker)

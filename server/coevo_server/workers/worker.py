@@ -7,7 +7,7 @@ import queue
 import sys
 import threading
 from collections.abc import Callable
-from typing import IO
+from typing import IO, NamedTuple
 
 import psutil
 
@@ -16,11 +16,20 @@ from coevo_server.workers.frames import NEWS, Frame, Kind, read_frames
 from coevo_server.workers.spawn import Child
 
 
+class Memory(NamedTuple):
+    """Bytes. `private` leaves out the libraries that all processes share, where that is known."""
+
+    resident: int
+    private: int
+
+
 class Worker:
     def __init__(self, child: Child, on_exit: Callable[["Worker"], None]) -> None:
         self.pid = child.pid
         self.alive = True
+        self.used = False
         self._child = child
+        self._kill_cause: WorkerFailed | None = None
         self._on_exit = on_exit
         self._loop = asyncio.get_running_loop()
         self._outbox: queue.SimpleQueue[Frame | None] = queue.SimpleQueue()
@@ -33,6 +42,10 @@ class Worker:
         threading.Thread(target=self._send, args=(child.stdin,), daemon=True).start()
         threading.Thread(target=self._receive, args=(child.stdout,), daemon=True).start()
 
+    @property
+    def busy(self) -> bool:
+        return self._ending is not None
+
     def begin(
         self, task: Frame, on_frame: Callable[[Frame], None] | None
     ) -> "asyncio.Future[Frame | WorkerFailed]":
@@ -40,27 +53,29 @@ class Worker:
         # Frames come from a thread that knows nothing of the call, so its id is kept for the log.
         self._on_frame, self._call = on_frame, contextvars.copy_context()
         self._ending = self._loop.create_future()
+        self.used = True
         self._outbox.put(task)
         return self._ending
 
     def ask_to_stop(self) -> None:
         self._outbox.put(Frame(Kind.STOP))
 
-    def kill(self) -> None:
-        """Kill the process. A compiler that it has started ends with it."""
+    def kill(self, cause: WorkerFailed | None = None) -> None:
+        """Kill the process, and so any compiler that it has started. Its task ends with `cause`."""
         if self.alive:
+            self._kill_cause = cause
             self.alive = False
             self._child.kill()
 
-    def memory(self) -> int:
-        """Resident bytes."""
+    def memory(self) -> Memory:
         try:
             process = psutil.Process(self.pid)
             # On Windows a virtual environment's python.exe only launches the real one.
             launched = process.children() if sys.platform == "win32" else []
-            return max(int(each.memory_info().rss) for each in (process, *launched))
+            sizes = [each.memory_info() for each in (process, *launched)]
         except psutil.Error:
-            return 0
+            return Memory(0, 0)
+        return max(Memory(size.rss, size.rss - getattr(size, "shared", 0)) for size in sizes)
 
     async def _attend(self) -> None:
         await self._hung_up.wait()
@@ -69,7 +84,7 @@ class Worker:
         while (code := self._child.poll()) is None:
             await asyncio.sleep(0.01)
         how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
-        self._end(WorkerFailed("died", how))
+        self._end(self._kill_cause or WorkerFailed("died", how))
         self._on_exit(self)
 
     def _send(self, pipe: IO[bytes]) -> None:
