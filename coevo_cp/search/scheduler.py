@@ -124,7 +124,7 @@ class Scheduler(Generic[S]):
                 if step in self._first_steps:
                     self._run_first(step)
                 elif step.is_reserved:
-                    self._run_reserved(step)
+                    self._run_reserved(step, row)
                 else:
                     self._run_search(step, row)
                 if row == last_baseline:
@@ -166,12 +166,15 @@ class Scheduler(Generic[S]):
             self._cut_off = context.cut_off or available.exhausted
 
     def _search_budget(self, row: int) -> Budget:
+        return self.run.budget.part(1, self._seconds_for(row))
+
+    def _seconds_for(self, row: int) -> float:
         """What is left, less the time that the later rows need."""
         later = [step for step in self.table.steps[row + 1 :] if self._is_held_for(step)]
-        held = sum(self._allowance(step) for step in later)
+        held = sum(min(self._allowance(step), step.held_share * self._total) for step in later)
         if any(Finds.BASELINES in step.finds for step in later):
             held += _RESUMED_SHARE * self._total
-        return self.run.budget.part(1, max(0.0, self.run.whole_budget.left - held))
+        return max(0.0, self.run.whole_budget.left - held)
 
     def _share_of(self, budget: Budget, step: Step[S]) -> Budget:
         seconds = max(step.share * budget.left, step.least_seconds)
@@ -260,7 +263,7 @@ class Scheduler(Generic[S]):
         seconds *= self._baselines_factor
         return seconds if self.search.set_up_seconds <= _SET_UP_FACTOR * seconds else 0.0
 
-    def _run_reserved(self, step: Step[S]) -> None:
+    def _run_reserved(self, step: Step[S], row: int) -> None:
         run = self.run
         if self._method.has_searched or Finds.COUNTEREXAMPLES in step.finds:
             self._end_search()
@@ -271,7 +274,8 @@ class Scheduler(Generic[S]):
         elif Finds.BASELINES in step.finds:
             self._run_baseline(step)
         elif not (run.whole_budget.exhausted or run.any_plan):
-            self._run_step(step, run.whole_budget.part(1, self._allowance(step)))
+            seconds = min(self._allowance(step), self._seconds_for(row))
+            self._run_step(step, run.whole_budget.part(1, seconds))
 
     def _challenge(self, step: Step[S]) -> None:
         """Its share is of the time that the proof took, and its work is not counted."""

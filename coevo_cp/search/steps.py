@@ -120,6 +120,8 @@ class Step(Generic[S]):
     methods: frozenset[pb.Method] = ANY_METHOD
     # Of the time that is left. For a step that `is_reserved`, of the whole time.
     share: float = 1.0
+    # For a reserved step: earlier steps leave only this much of its share.
+    held_share: float = 1.0
     least_seconds: float = 0.0
     most_seconds: float = math.inf
     # It ends early once this holds.

@@ -4,77 +4,79 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from coevo import v1 as pb
+from coevo_cp.balancing.beam.simple import searcher as simple_beam
+from coevo_cp.balancing.beam.workers import searcher as worker_beam
+from coevo_cp.balancing.evaluator import LineEvaluator
+from coevo_cp.balancing.existing import ExistingLine
+from coevo_cp.balancing.instance import Balancing
+from coevo_cp.balancing.steps import TABLE
 from coevo_cp.checks.faults import Faults
 from coevo_cp.checks.line import check_stations
 from coevo_cp.lifecycle.anneal import annealer
 from coevo_cp.line.assembly import assembly_of
 from coevo_cp.line.conflicts import line_conflicts
-from coevo_cp.line.filling import plain
-from coevo_cp.line.filling.moving import searcher as moving
-from coevo_cp.line.filling.staffed import searcher as staffed
-from coevo_cp.line.line import Line, read_line, write_line
+from coevo_cp.line.line import Line, read_line
 from coevo_cp.line.modes import modes_of
-from coevo_cp.line.single.today import Today
-from coevo_cp.problems.balance import checks, strategy
-from coevo_cp.problems.balance.balancing import Balancing
-from coevo_cp.problems.balance.evaluate import evaluate
+from coevo_cp.problems.balance import checks
 from coevo_cp.problems.balance.models import averaged, seconds_by_model
-from coevo_cp.problems.balance.search import search
 from coevo_cp.problems.problem import Problem
 from coevo_cp.problems.rules import Rule, removal
 from coevo_cp.search.compiled import Kernels
-from coevo_cp.search.evaluator import Evaluation
 from coevo_cp.search.features import features_of
-from coevo_cp.search.run import Run
 from coevo_cp.wording import count, listing
 
 
-class Balance(Problem[Line]):
+def _balancing_of(message: pb.Balance) -> Balancing:
+    assembly = assembly_of(message.tasks, message.line, True, message.resources)
+    if 0 < message.centers < assembly.rules.max_centers:
+        assembly = replace(assembly, rules=replace(assembly.rules, max_centers=message.centers))
+    modes = modes_of(message.tasks, assembly)
+    stations = message.existing_line.stations
+    max_moves = message.max_task_moves if message.HasField("max_task_moves") else None
+    return Balancing(
+        assembly.everything,
+        averaged(message, modes),
+        seconds_by_model(message, modes),
+        message.cycle_seconds or None,
+        ExistingLine(read_line(assembly, stations), max_moves) if stations else None,
+        features_of(message),
+    )
+
+
+class Balance(LineEvaluator, Problem[Line]):
+    """Its search is that of `coevo_cp.balancing`."""
+
     check = staticmethod(checks.check)
+    table = TABLE
 
     def __init__(self, message: pb.Balance) -> None:
-        assembly = assembly_of(message.tasks, message.line, True, message.resources)
-        if 0 < message.centers < assembly.rules.max_centers:
-            assembly = replace(assembly, rules=replace(assembly.rules, max_centers=message.centers))
-        self.message, self.assembly, modes = message, assembly, modes_of(message.tasks, assembly)
-        existing = message.existing_line.stations
-        max_moves = message.max_task_moves if message.HasField("max_task_moves") else None
-        self.balancing = Balancing(
-            assembly.everything,
-            averaged(message, modes),
-            seconds_by_model(message, modes),
-            message.cycle_seconds or None,
-            Today(read_line(assembly, existing), max_moves) if existing else None,
-            features_of(message),
-        )
+        super().__init__(_balancing_of(message))
+        self.message = message
 
     @staticmethod
     def kernels() -> list[Kernels]:
-        return [plain.KERNELS, moving.KERNELS, staffed.KERNELS, annealer.KERNELS]
-
-    def kernels_needed(self, options: pb.Options) -> list[Kernels]:
-        return strategy.kernels_needed(self.balancing, options.method)
+        return [simple_beam.KERNELS, worker_beam.KERNELS, annealer.KERNELS]
 
     def warnings(self) -> list[str]:
-        found, message, today = (
-            list(checks.unused_fields(self.message)),
-            self.message,
-            self.balancing.today,
-        )
-        if not self.balancing.modes.seconds.any():
+        message = self.message
+        modes = self.balancing.modes
+        found = list(checks.unused_fields(message))
+        if not modes.seconds.any():
             found.append("No task takes any time.")
         idle = [model.id for model in message.models if not model.share]
         if idle and not message.line.HasField("max_model_overload"):
             found.append(
                 f"The share of {listing(idle)} is 0, so the line is balanced without regard to it."
             )
-        if (largest := self.assembly.rules.largest) < message.centers:
+        largest = self.assembly.rules.largest
+        if largest < message.centers:
             found.append(
                 f"The line rules allow only {largest:,} of the {message.centers:,} centers."
             )
-        if message.line.HasField("on_time_probability") and not self.balancing.modes.variance.any():
+        if message.line.HasField("on_time_probability") and not modes.variance.any():
             found.append("No task has stddev_seconds, so line.on_time_probability adds no time.")
-        if today and (broken := self.evaluate(self.to_plan(today.line)).violations):
+        existing = self.balancing.existing
+        if existing and (broken := self.evaluate(self.to_plan(existing.line)).violations):
             more = f" It breaks {count(len(broken) - 1, 'more rule')}." if broken[1:] else ""
             found.append(f"Today's line cannot stay as it is: {broken[0].message}.{more}")
         return found
@@ -93,16 +95,5 @@ class Balance(Problem[Line]):
     def check_plan(self, plan: pb.Plan, faults: Faults) -> None:
         check_stations(plan, 1, self.assembly, "task", faults)
 
-    def to_plan(self, decisions: Line) -> pb.Plan:
-        plan = pb.Plan()
-        write_line(self.assembly, decisions, plan.generations.add())
-        return plan
-
     def to_decisions(self, plan: pb.Plan) -> Line:
         return read_line(self.assembly, plan.generations[0].stations)
-
-    def evaluate(self, plan: pb.Plan) -> Evaluation:
-        return evaluate(self.balancing, plan.generations[0].stations)
-
-    def search(self, run: Run[Line]) -> None:
-        search(run, self.balancing)

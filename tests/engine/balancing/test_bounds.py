@@ -2,8 +2,8 @@
 
 import pytest
 
-from coevo_cp.problems.balance.bounds import first_bound
-from coevo_cp.problems.balance.grid import Grid
+from coevo_cp.balancing.bounds import first_bound
+from coevo_cp.balancing.grid import TimeGrid
 from tests.engine.problems.balance.lines import request
 from tests.engine.problems.balance.samples import FIELD_SETS, balancing_of, packings, samples
 
@@ -39,13 +39,13 @@ def test_deviations_of_one_station_add_as_squares():
 def test_the_grid_skips_no_cycle_time_that_a_line_has(fields):
     for given, best in samples(fields):
         if best and given.balance.centers:
-            grid = Grid(balancing_of(given))
+            grid = TimeGrid(balancing_of(given))
             assert grid.above(best.objective * 0.999) <= best.objective * JUST_ABOVE, given
             assert grid.below(best.objective * 1.001) * JUST_ABOVE >= best.objective, given
 
 
 def test_integer_times_are_never_above_the_true_ones():
     times = [2**0.5, 3**0.5, 5**0.5, 7**0.5]
-    grid = Grid(balancing_of(request(times, centers=2)))
+    grid = TimeGrid(balancing_of(request(times, centers=2)))
     assert (grid.sizes * grid.unit <= times).all()
     assert grid.capacity(sum(times) / 2 / (1 + 0.4e-9), 2) == grid.sizes.sum()

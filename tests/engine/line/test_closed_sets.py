@@ -5,8 +5,8 @@ import random
 import numpy as np
 import pytest
 
+from coevo_cp.balancing.dynamic import applies, fewest_within
 from coevo_cp.line.closed_sets import ClosedSets, TooLarge, network_of
-from coevo_cp.line.single.closed_sets import applies, fewest_within
 from coevo_cp.search.budget import Budget
 from tests.engine.exact.cases import life_of
 from tests.engine.plant_cases import plant

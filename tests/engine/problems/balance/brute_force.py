@@ -76,7 +76,8 @@ def _may_stand(message, at):
 
 def _assignments(message):
     """Each task's station, from 1, with the number of tasks that this moves."""
-    line, ids = message.line, [task.id for task in message.tasks]
+    line = message.line
+    ids = [task.id for task in message.tasks]
     today = {t: n for n, s in enumerate(message.existing_line.stations, 1) for t in s.tasks}
     numbers = [s for allowed in line.allowed for s in allowed.stations]
     named = max([0, *today.values(), *numbers, *(r.station for r in [*line.fixed, *line.pins])])
@@ -99,7 +100,8 @@ def _station_needs(message, first_only):
         or [None]
         for task in message.tasks
     ]
-    found, needs = set(), {}
+    found = set()
+    needs = {}
     for (at, moves), processes in itertools.product(
         _assignments(message), itertools.product(*map(enumerate, ways))
     ):
@@ -116,7 +118,8 @@ def _station_needs(message, first_only):
 
 def brute_force(message, first_processes=False):
     """None if there is no line."""
-    line, lines = message.line, []
+    line = message.line
+    lines = []
     most = min(line.max_centers or 99, message.centers or 99)
     limited = {r.id: r.max_units for r in message.resources if r.HasField("max_units")}
     for stations, moves in _station_needs(message, first_processes):

@@ -42,7 +42,8 @@ def random_request(seed):
         else {"cycle_seconds": rng.choice([5.5, 9, 10, 12.5])}
     )
     result = request([draw() for _ in range(count)], arcs, **given)
-    line, ids = result.balance.line, [task.id for task in result.balance.tasks]
+    line = result.balance.line
+    ids = [task.id for task in result.balance.tasks]
     for limit, chance, low, high in (
         ("max_parallel_centers", 0.5, 1, 3),
         ("max_centers", 0.15, 2, 6),
@@ -164,7 +165,8 @@ def plant_request(seed, fields):
     arcs = [pair for pair in itertools.combinations(order, 2) if rng.random() < 0.25]
     given = rng.choice([{"centers": rng.randint(2, 5)}, {"cycle_seconds": rng.choice([9, 12.5])}])
     result = request([draw() for _ in range(count)], arcs, **given)
-    message, ids = result.balance, [f"T{number}" for number in order]
+    message = result.balance
+    ids = [f"T{number}" for number in order]
     message.line.max_parallel_centers = rng.choice([1, 1, 2])
     for groups in message.line.together, message.line.apart:
         if rng.random() < 0.15:

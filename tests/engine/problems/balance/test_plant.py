@@ -1,5 +1,6 @@
 """Processes, station rules and today's line, against brute force."""
 
+import itertools
 import random
 
 import pytest
@@ -7,10 +8,13 @@ import pytest
 import coevo_cp
 from coevo import v1 as pb
 from coevo_cp.lifecycle.anneal import annealer
-from coevo_cp.problems.balance import strategy
-from coevo_cp.search.methods import Limits
+from coevo_cp.problems.balance import PROBLEM
+from coevo_cp.search.budget import Budget
+from coevo_cp.search.run import Run
+from coevo_cp.search.scheduler import run_table
 from tests.engine.problems.balance.brute_force import brute_force
 from tests.engine.problems.balance.lines import FIELDS, plant_request, skill_matrix
+from tests.engine.problems.balance.samples import FIELD_SETS, samples
 
 ALONE = [[name] for name in FIELDS] + [["processes", "exclusive"], ["processes", "max_units"]]
 
@@ -29,7 +33,8 @@ def assert_exact(given, method):
     given.options.MergeFrom(
         pb.Options(method=method, workers=1, work_limit=30, time_limit_seconds=600)
     )
-    response, best = coevo_cp.solve(given), brute_force(given.balance)
+    response = coevo_cp.solve(given)
+    best = brute_force(given.balance)
     if best is None:
         assert response.status == pb.STATUS_INFEASIBLE and response.conflicts, given
         return response
@@ -50,14 +55,23 @@ def test_exact_methods_find_the_optimum_then_the_fewest_moves_then_the_narrowest
     assert {b.name for r in responses for b in r.baselines} == {"existing_line", "first_processes"}
 
 
-def test_the_special_solvers_decline_or_honor_each_field(monkeypatch):
+@pytest.mark.parametrize(
+    "step", ["station filling", "relaxed station filling", "dynamic programming", "CP-SAT"]
+)
+def test_each_step_alone_claims_nothing_false(step):
     """A construction is mostly optimal for so few tasks, and would hide a false bound."""
-    monkeypatch.setattr(strategy, "constructions", lambda *arguments: ())
-    monkeypatch.setattr(strategy.LineStrategy, "limits", Limits(0, 10**4, 10**4))
-    monkeypatch.setattr(strategy.LineStrategy, "evolve", lambda *arguments: None)
-    for given in requests(alone=5, mixed=30):
-        given.options.skip_baselines = True
-        assert_exact(given, pb.METHOD_AUTO)
+    proofs = 0
+    for given, best in itertools.chain.from_iterable(map(samples, FIELD_SETS)):
+        problem = PROBLEM(given.balance)
+        if problem.conflicts():
+            continue
+        run = Run(problem, pb.Options(workers=1), Budget(600, 5))
+        run_table(problem.table.only(step), run)
+        if best:
+            assert not run.infeasible, given
+            assert run.bound <= best.objective * (1 + 1e-9), given
+        proofs += run.proven
+    assert proofs > 20
 
 
 def test_the_genetic_algorithm_reaches_the_optimum_under_every_rule():
@@ -72,7 +86,8 @@ def test_the_genetic_algorithm_reaches_the_optimum_under_every_rule():
                 skip_baselines=True,
             )
         )
-        response, best = coevo_cp.solve(given), brute_force(given.balance)
+        response = coevo_cp.solve(given)
+        best = brute_force(given.balance)
         if best is None:
             assert not response.HasField("plan"), given
         else:

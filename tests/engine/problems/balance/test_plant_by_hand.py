@@ -142,7 +142,8 @@ def test_first_processes_are_a_baseline_but_not_for_a_skill_matrix():
 
 def test_what_has_no_meaning_here_is_refused_or_named():
     given = with_robot(request([4, 5], centers=2, max_task_moves=1), 1, 2, unit_cost=3)
-    given.balance.tasks[1].move_cost, given.balance.line.insert_stations = 50, True
+    given.balance.tasks[1].move_cost = 50
+    given.balance.line.insert_stations = True
     assert faults(given) == {
         (f"balance.{field}", "NOT_APPLICABLE")
         for field in (
@@ -173,12 +174,12 @@ def test_a_search_waits_only_for_the_compiled_code_that_it_uses():
         wanted = PROBLEM(given.balance).kernels_needed(pb.Options(method=method))
         return [PROBLEM.kernels().index(kernels) for kernels in wanted]
 
-    plain, moving, staffed, annealer = range(4)
+    simple, workers, annealer = range(3)
     assert needed(request([1, 2, 3], centers=2, line={"max_parallel_centers": 2})) == []
-    assert needed(large_request(99, centers=9)) == [plain]
+    assert needed(large_request(99, centers=9)) == [simple]
     assert needed(large_request(99, centers=9), pb.METHOD_CP_SAT) == []
     assert needed(large_request(99, centers=9), pb.METHOD_GENETIC) == [annealer]
     assert needed(large_request(99, centers=9, existing_line=today([1]), max_task_moves=1)) == [
-        moving
+        simple
     ]
-    assert needed(skill_matrix([[1, 2]] * 30, centers=2)) == [staffed]
+    assert needed(skill_matrix([[1, 2]] * 30, centers=2)) == [workers]

@@ -11,8 +11,8 @@ from google.protobuf import json_format
 
 import coevo_cp
 from coevo import v1 as pb
+from coevo_cp.balancing.beam.simple import searcher as simple_beam
 from coevo_cp.lifecycle.anneal import annealer
-from coevo_cp.line.filling import plain
 from tests.engine.problems.balance.brute_force import brute_force
 from tests.engine.problems.balance.lines import (
     large_request,
@@ -33,7 +33,7 @@ EXACT = [pb.METHOD_AUTO, pb.METHOD_CP_SAT]
 
 @pytest.fixture(scope="module")
 def compiled():
-    plain.KERNELS.compile()
+    simple_beam.KERNELS.compile()
     annealer.KERNELS.compile()
 
 
@@ -47,7 +47,8 @@ def test_exact_methods_agree_with_brute_force_and_take_the_narrowest_line(method
     for seed in range(120):
         given = random_request(seed)
         given.options.MergeFrom(pb.Options(method=method, workers=1, work_limit=30))
-        response, expected = coevo_cp.solve(given), brute_force(given.balance)
+        response = coevo_cp.solve(given)
+        expected = brute_force(given.balance)
         outcomes.add(response.status)
         if expected is None:
             assert response.status == pb.STATUS_INFEASIBLE and response.conflicts, seed
@@ -63,7 +64,8 @@ def test_the_genetic_algorithm_reaches_the_optimum_of_brute_force(compiled):
     for seed in range(40):
         given = random_request(seed)
         given.options.MergeFrom(pb.Options(method=pb.METHOD_GENETIC, workers=1, work_limit=0.15))
-        response, expected = coevo_cp.solve(given), brute_force(given.balance)
+        response = coevo_cp.solve(given)
+        expected = brute_force(given.balance)
         if expected is None:
             assert not response.HasField("plan"), seed
         else:
@@ -148,7 +150,8 @@ def test_a_start_plan_is_kept_when_there_is_no_time_to_beat_it():
 def test_a_work_limit_repeats_exactly(compiled, given, widest):
     options = {"work_limit": 0.4, "workers": 2, "seed": 5}
     large = large_request(200, options=options, line={"max_parallel_centers": widest}, **given)
-    first, second = coevo_cp.solve(large), coevo_cp.solve(large)
+    first = coevo_cp.solve(large)
+    second = coevo_cp.solve(large)
     assert (first.plan, first.bound) == (second.plan, second.bound)
     assert first.found_by != "construction"
 

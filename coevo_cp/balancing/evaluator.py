@@ -1,0 +1,121 @@
+"""Every figure of a balanced line, and the rules that it breaks."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+
+from coevo import v1 as pb
+from coevo_cp.balancing.existing import ExistingLine
+from coevo_cp.balancing.instance import Balancing
+from coevo_cp.line.assembly import Assembly
+from coevo_cp.line.changes import NamedLine, route, task_changes
+from coevo_cp.line.evaluate import add_model_loads, evaluate_line
+from coevo_cp.line.line import Line, numbered, read_line, write_line
+from coevo_cp.line.workload import centers_for
+from coevo_cp.search.evaluator import Evaluation, Evaluator
+from coevo_cp.search.features import Features
+from coevo_cp.wording import amount, count, listing
+
+
+class LineEvaluator(Evaluator[Line]):
+    """One line as a search sees it."""
+
+    def __init__(self, balancing: Balancing) -> None:
+        self.balancing = balancing
+        self.assembly = balancing.routing.assembly
+
+    @property
+    def features(self) -> Features:
+        return self.balancing.features
+
+    def to_plan(self, decisions: Line) -> pb.Plan:
+        plan = pb.Plan()
+        write_line(self.assembly, decisions, plan.generations.add())
+        return plan
+
+    def evaluate(self, plan: pb.Plan) -> Evaluation:
+        balancing = self.balancing
+        stations = plan.generations[0].stations
+        line = read_line(self.assembly, stations)
+        evaluated = pb.Plan()
+        out = evaluated.generations.add()
+        cycle = balancing.cycle or max(_shortest_cycles(balancing, line, stations), default=0.0)
+        staff_all = not balancing.modes.automatic.any()
+        workload = balancing.at(cycle)
+        violations = evaluate_line(workload, stations, out, staff_all=staff_all, line=line)
+        rows = balancing.modes.rows(line.mode)
+        model_seconds = {model: times[rows] for model, times in balancing.model_seconds.items()}
+        add_model_loads(self.assembly, model_seconds, out)
+        if balancing.existing:
+            violations += _add_changes(self.assembly, balancing.existing, line, out)
+        # With a limit, the overloads that are left are those that the user has allowed.
+        limited = self.assembly.rules.max_model_overload is not None
+        warnings = [] if limited else list(_overload_warnings(out))
+        return Evaluation(line.size if balancing.cycle else cycle, evaluated, violations, warnings)
+
+
+def _shortest_cycles(
+    balancing: Balancing, line: Line, stations: Sequence[pb.Station]
+) -> Iterator[float]:
+    """The shortest cycle that each station can keep: with its safety, and for each model."""
+    assembly = balancing.routing.assembly
+    rules = assembly.rules
+    modes = balancing.modes
+    rows = modes.rows(line.mode)
+    for station in filter(lambda station: station.centers, stations):
+        here = rows[[assembly.index[id_] for id_ in station.tasks]]
+        deviation = math.sqrt(math.fsum(modes.variance[here]))
+        yield (math.fsum(modes.seconds[here]) + rules.safety * deviation) / station.centers
+        if rules.max_model_overload is not None:
+            for times in balancing.model_seconds.values():
+                yield math.fsum(times[here]) / (1 + rules.max_model_overload) / station.centers
+
+
+def _add_changes(
+    assembly: Assembly, existing: ExistingLine, line: Line, out: pb.GenerationPlan
+) -> list[pb.Violation]:
+    """Write the work list. Returns a violation if it moves too many tasks."""
+    before = NamedLine(existing.line, numbered(existing.line.centers))
+    after = NamedLine(line, numbered(line.centers))
+    out.changes.extend(_center_changes(before, after))
+    out.changes.extend(task_changes(assembly, before, after))
+    out.task_moves = existing.moves(line)
+    if existing.allows(line):
+        return []
+    text = f"the plan moves {count(out.task_moves, 'task')}; the limit is {existing.max_moves}"
+    moved = assembly.names(line.moved_from(existing.line).tolist())
+    return [pb.Violation(code="MAX_TASK_MOVES", message=text, tasks=moved)]
+
+
+def _center_changes(before: NamedLine, after: NamedLine) -> Iterator[pb.Change]:
+    widths = zip_longest(before.line.centers.tolist(), after.line.centers.tolist(), fillvalue=0)
+    subject = pb.SUBJECT_CENTER
+    for station, (old, new) in enumerate(widths):
+        if new > old:
+            ends = route(before, -1, after, station)
+            yield pb.Change(action=pb.ACTION_INSTALL, subject=subject, count=new - old, **ends)
+        elif new < old:
+            ends = route(before, station, after, -1)
+            yield pb.Change(action=pb.ACTION_REMOVE, subject=subject, count=old - new, **ends)
+
+
+def _overload_warnings(line: pb.GenerationPlan) -> Iterator[str]:
+    """One for each model that overloads stations which fit on average."""
+    cycle = line.cycle_seconds
+    # By model and station number: its load.
+    overloads: dict[str, dict[int, float]] = {}
+    for number, station in enumerate(line.stations if cycle else (), 1):
+        if 0 < station.centers >= centers_for(station.load_seconds / cycle):
+            for load in station.model_loads:
+                if centers_for(load.load_seconds / cycle) > station.centers:
+                    overloads.setdefault(load.model, {})[number] = load.load_seconds
+    for model, loads in overloads.items():
+        worst = max(loads, key=lambda number: loads[number] / line.stations[number - 1].centers)
+        allowed = line.stations[worst - 1].centers * cycle
+        stations = f"station {worst}, which fits"
+        if len(loads) > 1:
+            stations = f"stations {listing(map(str, loads))}, which fit"
+        yield (
+            f"Model {model} overloads {stations} on average: it takes {amount(loads[worst])} s at "
+            f"station {worst}, where a cycle allows {amount(allowed)} s."
+        )

@@ -1,0 +1,39 @@
+"""How long and wide a model of one line must be in order to lose no line that is wanted."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from coevo_cp.balancing.existing import ExistingLine
+from coevo_cp.line.workload import Workload, centers_for
+
+
+class LineSize(NamedTuple):
+    stations: int
+    widest: int
+    centers: int
+
+
+def enough_line(workload: Workload, most: int, existing: ExistingLine | None = None) -> LineSize:
+    """For the lines of at most `most` centers, without those that have a center to spare."""
+    routing = workload.routing
+    rules = routing.rules
+    modes = workload.modes
+    # No station needs more than the sum of these over its tasks, as deviations do not add up.
+    own = modes.seconds + rules.safety * np.sqrt(modes.variance)
+    peaks = workload.model_seconds.values() if rules.max_model_overload is not None else ()
+    slowest = np.maximum.reduceat(np.max([own, *peaks], axis=0), modes.first[:-1])
+    work = centers_for(float(slowest[routing.tasks].sum()) / workload.cycle) + 1
+    # An empty station is of use only where it keeps a later one at its number.
+    numbered = max(routing.named_stations, len(existing.line.centers) if existing else 0)
+    stations = min(rules.longest, len(routing.blocks) + max(0, numbered - 1), most)
+    # Rounding up costs each station at most one center.
+    centers = min(rules.largest, most, work + stations)
+    return LineSize(stations, min(rules.widest, centers, work), centers)
+
+
+def count_variables(workload: Workload, most: int, existing: ExistingLine | None) -> int:
+    """The CP-SAT model's decision variables: one for each station and block or further mode."""
+    further_modes = len(workload.modes.seconds) - workload.modes.tasks
+    stations = enough_line(workload, most, existing).stations
+    return (len(workload.routing.blocks) + further_modes) * stations
