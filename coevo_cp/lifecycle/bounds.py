@@ -12,8 +12,7 @@ import numpy as np
 
 from coevo import v1 as pb
 from coevo_cp.arrays import Bools, Floats, Ints
-from coevo_cp.lifecycle.changeover import with_margin
-from coevo_cp.lifecycle.economy import Economy, Existing, Holdings, holdings_of_line
+from coevo_cp.lifecycle.economy import Economy, Existing, Holdings, holdings_of_line, with_margin
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.line.bounds import center_bound, least_centers, staffed_bound

@@ -6,15 +6,10 @@ from dataclasses import dataclass
 
 from coevo import v1 as pb
 from coevo_cp.arrays import Ints
-from coevo_cp.lifecycle.economy import Economy, Holdings
+from coevo_cp.lifecycle.economy import Economy, Holdings, with_margin
 from coevo_cp.line.changes import NamedLine, route
 from coevo_cp.line.rules import CENTER
 from coevo_cp.wording import amount, count
-
-
-def with_margin(limit: float) -> float:
-    """A limit on downtime or money, with room for floating-point error."""
-    return limit * (1 + 1e-9) + 1e-6
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -35,6 +36,14 @@ _BY_GENERATION = (
     "max_task_moves",
     "budget",
 )
+
+
+Limit = TypeVar("Limit", float, Floats)
+
+
+def with_margin(limit: Limit) -> Limit:
+    """A limit on downtime or money, with room for floating-point error."""
+    return limit * (1 + 1e-9) + 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +78,38 @@ class Economy:
         """Wages for one staffed center."""
         return self.wage_per_second * self.production_seconds
 
+    # A changeover in terms of its work, the seconds of installing and removing. Solvers and bounds
+    # take these instead of deriving their own. `output` is the units a second that it holds up.
+
+    @cached_property
+    def shutdown_work(self) -> Floats:
+        """The work that fits into the planned shutdown, and so loses no production."""
+        return self.shutdown * self.crews
+
+    @cached_property
+    def max_work(self) -> Floats:
+        """The most work that the evaluator accepts."""
+        return with_margin(self.max_downtime) * self.crews
+
+    @cached_property
+    def max_spent(self) -> Floats:
+        """The most money for equipment, rearrangement and task moves that the evaluator accepts."""
+        return with_margin(self.budget)
+
+    def lost_price(self, output: Floats | float) -> Floats:
+        """The production lost in a second of work beyond `shutdown_work`, in money."""
+        return self.lost_unit_cost * output / self.crews
+
+    def work_price(self, output: Floats) -> Floats:
+        """Wages and lost production for a second of work beyond `shutdown_work`."""
+        return self.wage_per_second + self.lost_price(output)
+
+    def least_work_price(self, output: Floats) -> Floats:
+        """What every second of work costs at least: only wages, where there is a shutdown."""
+        return np.where(self.shutdown > 0, self.wage_per_second, self.work_price(output))
+
     def along(self, generations: Sequence[int]) -> "Economy":
+        """That of some generations alone, which include their ancestors."""
         parts = {name: getattr(self, name)[list(generations)] for name in _BY_GENERATION}
         return replace(self, horizon=self.horizon.along(generations), **parts)
 

@@ -76,8 +76,7 @@ class Lifecycle:
     @cached_property
     def work_price(self) -> Floats:
         """Money for a second of each changeover's work beyond its shutdown, as paid."""
-        lost = self.economy.lost_unit_cost * self.stopped_output / self.economy.crews
-        return self.economy.wage_per_second + lost
+        return self.economy.work_price(self.stopped_output)
 
     @cached_property
     def volume(self) -> Floats:

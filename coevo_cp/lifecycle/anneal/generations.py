@@ -5,7 +5,7 @@ import numpy as np
 from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle.anneal.parameters import Odds
 from coevo_cp.lifecycle.anneal.records import AMOUNT, FLAG, INDEX, Records, layout
-from coevo_cp.lifecycle.changeover import with_margin
+from coevo_cp.lifecycle.economy import with_margin
 from coevo_cp.lifecycle.horizon import Horizon
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.line.rules import CENTER

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from coevo_cp.lifecycle.changeover import with_margin
-from coevo_cp.lifecycle.economy import Economy
+from coevo_cp.lifecycle.economy import Economy, with_margin
 from coevo_cp.lifecycle.model.identity import Amounts
 from coevo_cp.search.cpsat import Cost, in_steps, limit_cost, upper_bound
 

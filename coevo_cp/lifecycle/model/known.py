@@ -7,7 +7,7 @@ from typing import Any
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from coevo_cp.lifecycle.bounds import least_units, least_work_price, users_of
-from coevo_cp.lifecycle.changeover import with_margin
+from coevo_cp.lifecycle.economy import with_margin
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.lifecycle.model.changeover import ChangeoverVars
 from coevo_cp.lifecycle.model.variables import LifecycleVars, objective

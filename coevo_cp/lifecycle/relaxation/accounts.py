@@ -13,8 +13,7 @@ import numpy as np
 
 from coevo_cp.arrays import Floats, Ints
 from coevo_cp.lifecycle.bounds import usable_kinds
-from coevo_cp.lifecycle.changeover import with_margin
-from coevo_cp.lifecycle.economy import Holdings, holdings_of_line
+from coevo_cp.lifecycle.economy import Holdings, holdings_of_line, with_margin
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.lifecycle.size_limits import SizeLimits

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coevo_cp.arrays import Floats
-from coevo_cp.lifecycle.changeover import with_margin
-from coevo_cp.lifecycle.economy import Holdings
+from coevo_cp.lifecycle.economy import Holdings, with_margin
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.line.line import Line
 
