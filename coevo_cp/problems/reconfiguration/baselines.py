@@ -86,16 +86,42 @@ class Baselines:
 
     def _rebalance(self, parts: Parts) -> Lines | None:
         """The fewest centers in each generation, and among such lines the cheapest."""
-        life, balancing, lines = self.life, parts.budget.part(0.5), []
+        life = self.life
+        lines: list[Line] = []
         for g, workload in enumerate(life.workloads):
-            budget = balancing.part(1 / (len(life.workloads) - g))
-            line = life.kept.get(g) or _smallest(self.run, workload, budget).line
+            # Half of the time goes to the single lines, in equal parts.
+            share = 1 / (2 * len(life.workloads) - g)
+            if g in life.kept:
+                line: Line | None = life.kept[g]
+            elif life.inserts and workload.routing.placements:
+                line = self._smallest_on_floor(parts, g, share, lines)
+            else:
+                line = _smallest(self.run, workload, parts.budget.part(share)).line
             if line is None or self.run.whole_budget.interrupted:
                 return None
             lines.append(line)
         self._fewest = [line.size for line in lines]
         lean = [w.under(max_centers=n) for w, n in zip(life.workloads, self._fewest, strict=True)]
         return self._restricted(parts, replace(life, workloads=lean), tuple(lines))
+
+    def _smallest_on_floor(
+        self, parts: Parts, g: int, share: float, earlier: Sequence[Line]
+    ) -> Line | None:
+        """The fewest centers where rules name existing stations and others can be inserted.
+
+        The solvers of a single line know a station only by its number, so this takes a life cycle
+        of one generation. Its new stations get labels that no other line has.
+        """
+        life = self.life
+        alone = one_line.life_of_one_line(life.workloads[g], life.existing.line)
+        alone = replace(alone, economy=replace(alone.economy, features=life.features))
+        starts = [(replace(line, idle=frozenset()),) for (line,) in self._known([g])]
+        best = _search(parts, alone, starts, share).best
+        if best is None:
+            return None
+        (line,) = best.decisions
+        taken = max((x.label.max() + 1 for x in (*earlier, *life.kept.values())), default=0)
+        return replace(line, label=np.where(line.label < life.anchored, 0, taken) + line.label)
 
     def _is_lean(self, lines: Lines) -> bool:
         sizes = zip(lines, self._fewest, strict=False)

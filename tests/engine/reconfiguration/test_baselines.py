@@ -42,6 +42,40 @@ def test_patching_moves_nothing_and_is_best_for_each_generation_in_turn(problem)
     assert baselines["patching"].objective == pytest.approx(optimum(still, MOST_CENTERS, kept))
 
 
+def fewest_centers(problem, g):
+    """Of one generation alone, by brute force."""
+    terms = {"production_seconds": problem["generations"][g]["production_seconds"]}
+    terms |= {"wage_per_hour": 3600 / terms["production_seconds"]}
+    terms |= {name: problem["generations"][g][name] for name in ("tasks", "volume")}
+    pins = [p for p in problem["line"].get("pins", ()) if p["generation"] in (0, g + 1)]
+    free = {
+        "line": problem["line"] | {"pins": [pin | {"generation": 0} for pin in pins]},
+        "center": {},
+        "resources": [{"id": resource["id"]} for resource in problem["resources"]],
+        "staff_idle_centers": True,
+        "generations": [terms],
+    }
+    return round(optimum(problem | free, MOST_CENTERS))
+
+
+@pytest.mark.parametrize("rule", ["fixed", "allowed", "pins"])
+def test_rebalance_obeys_rules_that_name_stations_where_others_can_be_inserted(rule):
+    found = 0
+    for problem in plants("insert", rule, count=8):
+        if rule == "fixed":
+            problem["line"]["fixed"] = [{"task": "a", "station": 2}]
+        for terms in problem["generations"]:
+            terms.pop("budget", None)
+            terms.pop("max_downtime_seconds", None)
+        response, baselines = solved(problem)
+        if response.HasField("plan"):
+            found += 1
+            lines = baselines["rebalance"].plan.generations
+            sizes = [sum(station.centers for station in line.stations) for line in lines]
+            assert sizes == [fewest_centers(problem, g) for g in range(len(lines))]
+    assert found >= 3
+
+
 @pytest.mark.parametrize("problem", plants("unit_cost", "insert", count=6))
 def test_first_processes_is_the_best_plan_without_a_choice(problem):
     _, baselines = solved(problem)
