@@ -26,7 +26,7 @@ class FamilyIds:
     def check_combination(
         self, instances: Iterable[str], faults: Faults, whole: bool = False
     ) -> bool:
-        """Instances of different modules. `whole`: they name a variant."""
+        """Check that the instances are of different modules. `whole`: they name a variant."""
         instances = list(instances)
         if not faults.references("instances", instances, self.module_of, "instance", once=True):
             return False
@@ -34,23 +34,27 @@ class FamilyIds:
         taken: dict[str, str] = {}
         for place, instance in faults.each("instances", instances):
             module = self.module_of[instance]
-            if (other := taken.setdefault(module, instance)) != instance:
+            other = taken.setdefault(module, instance)
+            if other != instance:
                 place.add(
                     "SAME_MODULE",
                     f"{other!r} and {instance!r} are both instances of {module!r}",
                     instance,
                 )
-        if whole and (lacking := [module for module in self.with_choice if module not in taken]):
+        lacking = [module for module in self.with_choice if module not in taken] if whole else []
+        if lacking:
             faults.at("instances").add("MISSING", f"needs an instance of {listing(lacking)}")
         return len(faults.found) == before
 
     def check_variants(self, plan: pb.Plan, faults: Faults) -> None:
+        """Check that the plan's variants name known instances."""
         for generation_place, generation in faults.each("generations", plan.generations):
             for place, variant in generation_place.each("variants", generation.variants):
                 place.references("instances", variant.instances, self.module_of, "instance")
 
 
 def ids_of(message: pb.Family, family: Family | None = None) -> FamilyIds:
+    """The ids of a family, which may have faults."""
     modules = message.modules
     return FamilyIds(
         {module.id for module in modules},
@@ -61,6 +65,7 @@ def ids_of(message: pb.Family, family: Family | None = None) -> FamilyIds:
 
 
 def check_family(message: pb.Family, faults: Faults) -> FamilyIds:
+    """Check modules, instances and prohibitions. Returns what other checks need of them."""
     before = len(faults.found)
     check_precedence("modules", message.modules, "module", faults)
     seen: dict[str, str] = {}
@@ -86,6 +91,7 @@ def check_family(message: pb.Family, faults: Faults) -> FamilyIds:
 
 
 def leaves_no_variant(family: Family, unavailable: Collection[int] = ()) -> bool:
+    """Whether it is certain that the prohibitions rule out every variant."""
     with suppress(Undecided):
         return next(family.variants(family.choices(unavailable)), None) is None
     return False

@@ -14,10 +14,14 @@ MAX_SECONDS = 1e12
 MAX_MONEY = 1e15
 MAX_VOLUME = 1e12
 MAX_CENTERS = 100_000
+MAX_COUNT = 2**31
 # Quantities that are divided by may not be smaller.
 SMALLEST = 1e-9
 
+# Only so many faults get a suggestion, since each takes a pass over all ids.
 _MOST_SUGGESTIONS = 30
+# Of a value that is repeated in a fault, or compared with ids.
+_MOST_CHARACTERS = 200
 # In percent.
 _LEAST_LIKENESS = 50
 
@@ -37,7 +41,7 @@ def _nearest(value: str, ids: Collection[str]) -> str | None:
     from rapidfuzz import fuzz, process
 
     found = process.extractOne(
-        value[:200],
+        value[:_MOST_CHARACTERS],
         list(ids),
         scorer=fuzz.ratio,
         processor=str.casefold,
@@ -54,9 +58,11 @@ class Faults:
         self.found: list[pb.Fault] = [] if found is None else found
 
     def at(self, name: str) -> "Faults":
+        """The place of a field of this message."""
         return Faults(f"{self.path}.{name}" if self.path else name, self.found)
 
     def item(self, key: int | str) -> "Faults":
+        """The place of an entry of this list or map."""
         return Faults(f"{self.path}[{json.dumps(key, ensure_ascii=False)}]", self.found)
 
     def each(self, name: str, items: Iterable[T]) -> Iterator[tuple["Faults", T]]:
@@ -65,14 +71,18 @@ class Faults:
         return ((Faults(f"{path}[{i}]", self.found), item) for i, item in enumerate(items))
 
     def add(self, code: str, message: str, value: object = "") -> None:
+        """Report a fault at this place."""
         text = f"{value:.15g}" if isinstance(value, float) else str(value)
-        self.found.append(pb.Fault(code=code, field=self.path, value=text[:200], message=message))
+        shown = text[:_MOST_CHARACTERS]
+        self.found.append(pb.Fault(code=code, field=self.path, value=shown, message=message))
 
     def raise_any(self) -> None:
+        """Raise InvalidRequest if any place has a fault."""
         if self.found:
             raise InvalidRequest(self.found)
 
     def in_range(self, value: float, high: float, low: float = 0.0, hint: str = "") -> bool:
+        """Check the number at this place. `hint` follows the message for one that is too large."""
         if low <= value <= high:
             return True
         if not math.isfinite(value):
@@ -105,6 +115,7 @@ class Faults:
         return low <= value <= high or self.at(name).in_range(value, high, low, hint)
 
     def not_empty(self, name: str, items: Collection[Any]) -> bool:
+        """Check that a repeated field has an entry."""
         if not items:
             self.at(name).add("MISSING", "needs at least one entry")
         return bool(items)
@@ -129,6 +140,7 @@ class Faults:
         return seen
 
     def known(self, value: str, ids: Collection[str], kind: str) -> bool:
+        """Check that the id at this place is one of `ids`, which should be a set or a mapping."""
         if value in ids:
             return True
         message = f"there is no {kind} {value!r}"

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from coevo import v1 as pb
-from coevo_cp.checks.faults import MAX_CENTERS, MAX_MONEY, MAX_SECONDS, SMALLEST, Faults
+from coevo_cp.checks.faults import MAX_CENTERS, MAX_COUNT, MAX_MONEY, MAX_SECONDS, SMALLEST, Faults
 from coevo_cp.checks.line import check_existing_line, check_stations
 from coevo_cp.checks.tree import check_tree
 from coevo_cp.lifecycle.economy import LifecycleMessage, economy_of, prices_of, tasks_of
@@ -15,6 +15,7 @@ from coevo_cp.lifecycle.floor import floor_order
 from coevo_cp.lifecycle.horizon import AnyGeneration
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.lifecycle.plans import lines_of_plan
+from coevo_cp.line.rules import CENTER
 from coevo_cp.wording import amount
 
 _MAX_YEARS = 100
@@ -74,7 +75,7 @@ def _check_generation(
     faults.number(generation, "lost_unit_cost", MAX_MONEY)
     faults.number(generation, "max_downtime_seconds", MAX_SECONDS)
     faults.number(generation, "budget", MAX_MONEY)
-    faults.number(generation, "max_task_moves", 2**31)
+    faults.number(generation, "max_task_moves", MAX_COUNT)
     faults.number(generation, "changeover_crews", MAX_CENTERS, 1)
     faults.number(generation, "shutdown_seconds", MAX_SECONDS)
     if generation.center_prices.ListFields():
@@ -99,9 +100,10 @@ def _check_no_endless_profit(message: LifecycleMessage, faults: Faults) -> None:
             earlier = cheapest[economy.horizon.parent[g]]
             if discount * economy.salvage[g, kind] > earlier:
                 place = faults.at("generations").item(g)
-                place = (
-                    place.at("resource_prices").item(name) if kind else place.at("center_prices")
-                )
+                if kind == CENTER:
+                    place = place.at("center_prices")
+                else:
+                    place = place.at("resource_prices").item(name)
                 text = (
                     "the salvage value is above an earlier purchase cost, even discounted, so "
                     "buying more would always pay; lower it or set line.max_centers"
@@ -113,7 +115,8 @@ def _check_no_endless_profit(message: LifecycleMessage, faults: Faults) -> None:
 
 def check_kept_plan(life: Lifecycle, plan: pb.Plan, kind: str, faults: Faults) -> bool:
     """Whether the plan's lines are valid for the first generations. `faults` are at the plan."""
-    before, given = len(faults.found), len(plan.generations)
+    before = len(faults.found)
+    given = len(plan.generations)
     if not faults.not_empty("generations", plan.generations):
         return False
     generations = min(given, len(life.workloads))

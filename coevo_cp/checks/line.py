@@ -9,13 +9,16 @@ from coevo_cp.line.precedence import TaskMessages, find_cycles, predecessors_of
 from coevo_cp.line.rules import process_ids
 from coevo_cp.wording import amount, count
 
+# For each task's id, the ids of its processes.
+Processes = Mapping[str, Collection[str]]
+
 
 def check_precedence(name: str, items: TaskMessages, kind: str, faults: Faults) -> Collection[str]:
     """Check the ids and `after` lists of tasks or modules. Returns the ids."""
     faults.not_empty(name, items)
     ids = faults.ids(name, items)
-    for i, item in enumerate(items):
-        faults.at(name).item(i).references("after", item.after, ids, kind)
+    for place, item in faults.each(name, items):
+        place.references("after", item.after, ids, kind)
     for cycle in find_cycles(predecessors_of(items)):
         path = " -> ".join(items[task].id for task in [*cycle, cycle[0]])
         place = faults.at(name).item(cycle[0]).at("after")
@@ -50,19 +53,22 @@ def _check_processes(task: pb.Task, faults: Faults) -> None:
 
 
 def check_task_resources(tasks: Sequence[pb.Task], ids: Collection[str], faults: Faults) -> None:
+    """Check that tasks and their processes need only the resources with these `ids`."""
     for place, task in faults.each("tasks", tasks):
         place.references("resources", task.resources, ids, "resource")
         for process_place, process in place.each("processes", task.processes):
             process_place.references("resources", process.resources, ids, "resource")
 
 
-def processes_by_task(items: TaskMessages) -> dict[str, list[str]]:
-    return {item.id: process_ids(item) for item in items}
+def processes_by_task(items: TaskMessages) -> Processes:
+    """Each task's process ids, in the file's order and quick to look up."""
+    return {item.id: dict.fromkeys(process_ids(item)) for item in items}
 
 
 def check_task_seconds(
-    overrides: Mapping[str, float], processes: Mapping[str, Sequence[str]], faults: Faults
+    overrides: Mapping[str, float], processes: Processes, faults: Faults
 ) -> None:
+    """Check the times that a generation or a model sets for some tasks."""
     for task, seconds in sorted(overrides.items()):
         place = faults.at("task_seconds").item(task)
         if place.known(task, processes, "task") and processes[task]:
@@ -73,12 +79,14 @@ def check_task_seconds(
 
 def check_chosen_processes(
     given: pb.Station | pb.ExistingStation | pb.Pin,
-    processes: Mapping[str, Sequence[str]],
+    processes: Processes,
     faults: Faults,
 ) -> None:
+    """Check that `given.processes` names its own tasks, and a process of each."""
+    listed = set(given.tasks)
     for task, process in sorted(given.processes.items()):
         place = faults.at("processes").item(task)
-        if task not in given.tasks:
+        if task not in listed:
             place.add("UNKNOWN_ID", f"{task!r} is not among the tasks listed here", task)
         elif task in processes:
             place.known(process, processes[task], f"process of {task!r} called")
@@ -91,9 +99,11 @@ def check_existing_line(
     resources: Collection[str],
     faults: Faults,
 ) -> None:
+    """`kind` is what the problem calls its `items`: task or module."""
     faults.number(line, "volume", MAX_VOLUME)
     faults.number(line, "production_seconds", MAX_SECONDS, SMALLEST)
-    processes, placed = processes_by_task(items), set()
+    processes = processes_by_task(items)
+    placed = set()
     for place, station in faults.each("stations", line.stations):
         place.number(station, "centers", MAX_CENTERS, 1)
         place.references("tasks", station.tasks, processes, kind)
@@ -123,7 +133,7 @@ def check_stations(
     faults: Faults,
     keep_idle: bool = False,
 ) -> None:
-    """What every plan needs in order to be read."""
+    """Check what a plan needs in order to be read. Whether it is valid is the evaluator's part."""
     if len(plan.generations) != generations:
         message = (
             f"the plan has {count(len(plan.generations), 'generation')}, "

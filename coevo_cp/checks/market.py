@@ -4,7 +4,7 @@ import numpy as np
 
 from coevo import v1 as pb
 from coevo_cp.checks.family import MAX_PRICE, FamilyIds
-from coevo_cp.checks.faults import MAX_SECONDS, MAX_VOLUME, SMALLEST, Faults
+from coevo_cp.checks.faults import MAX_COUNT, MAX_SECONDS, MAX_VOLUME, SMALLEST, Faults
 from coevo_cp.checks.line import check_size_of_line
 from coevo_cp.market.family import Family
 from coevo_cp.market.survey import (
@@ -19,7 +19,9 @@ from coevo_cp.wording import amount, count
 _MAX_UTILITY = 1e9
 # Sums of utilities, in millionths, must stay well inside 64 bits.
 _MAX_TOTAL_UTILITY = 1e11
-_MAX_SCALE = _MAX_NOISE = 1e6
+_MOST_RESPONDENTS_NAMED = 20
+_MAX_SCALE = 1e6
+_MAX_NOISE = 1e6
 _MAX_INTERACTIONS = 2_000
 _MAX_DRAWS = 100_000
 # Draws x respondents x instances over all generations. Each takes eight bytes, several times.
@@ -29,10 +31,10 @@ _MAX_DRAWN_WORTHS = 20_000_000
 def check_market(
     message: pb.Design | pb.MarketGeneration, ids: FamilyIds, faults: Faults, markets: int = 1
 ) -> None:
-    """`markets`: how many the request has."""
+    """Check one of the request's `markets`: its size, survey and competitors."""
     before = len(faults.found)
     faults.number(message, "market_size", MAX_VOLUME, SMALLEST, required=True)
-    faults.number(message, "max_variants", 2**31, 1)
+    faults.number(message, "max_variants", MAX_COUNT, 1)
     _check_survey(message.survey, ids, faults.at("survey"))
     faults.ids("competitors", message.competitors)
     for place, competitor in faults.each("competitors", message.competitors):
@@ -50,16 +52,18 @@ def check_market(
         slowest = sum(family.seconds[options].max() for options in family.options)
         centers = slowest * message.market_size / message.production_seconds
         check_size_of_line(centers, message.market_size, faults.at("market_size"))
-    dearest = max(
-        [
-            sum(family.price[o].max() for o in family.options),
-            *(c.price for c in message.competitors),
-        ]
-    )
+    _check_total_utility(message, family, faults)
+
+
+def _check_total_utility(
+    message: pb.Design | pb.MarketGeneration, family: Family, faults: Faults
+) -> None:
+    dearest_variant = sum(family.price[options].max() for options in family.options)
+    dearest = max([dearest_variant, *(competitor.price for competitor in message.competitors)])
     sensitivity = np.abs(price_sensitivities(message.survey))
     totals = np.abs(part_worths(message.survey)).sum(axis=1) + sensitivity * dearest
     totals += np.abs(interaction_worths(message.survey)).sum(axis=1)
-    for row in np.flatnonzero(totals > _MAX_TOTAL_UTILITY)[:20].tolist():
+    for row in np.flatnonzero(totals > _MAX_TOTAL_UTILITY)[:_MOST_RESPONDENTS_NAMED].tolist():
         text = (
             f"utilities and prices add up to more than {_MAX_TOTAL_UTILITY:g}; use a smaller scale"
         )
@@ -100,7 +104,7 @@ def _check_choice(choice: pb.Choice, faults: Faults) -> None:
     faults.number(choice, "scale", _MAX_SCALE, SMALLEST)
     faults.number(choice, "attribute_noise", _MAX_NOISE)
     faults.number(choice, "draws", _MAX_DRAWS, 1)
-    faults.number(choice, "seed", 2**31)
+    faults.number(choice, "seed", MAX_COUNT)
 
 
 def _check_interactions(survey: pb.Survey, ids: FamilyIds, faults: Faults) -> None:
@@ -114,9 +118,11 @@ def _check_interactions(survey: pb.Survey, ids: FamilyIds, faults: Faults) -> No
 
 
 def _check_draws(survey: pb.Survey, family: Family, markets: int, faults: Faults) -> None:
-    a_draw = markets * len(survey.respondents) * (len(family.ids) + len(survey.interactions))
-    most = max(1, _MAX_DRAWN_WORTHS // a_draw)
-    if (draws := draws_of(survey, family)) > most:
+    columns = len(family.ids) + len(survey.interactions)
+    worths_per_draw = markets * len(survey.respondents) * columns
+    most = max(1, _MAX_DRAWN_WORTHS // worths_per_draw)
+    draws = draws_of(survey, family)
+    if draws > most:
         faults.add("TOO_LARGE", f"must be at most {most:,} for surveys of this size", draws)
 
 
@@ -124,11 +130,13 @@ def _check_surveyed_prices(
     message: pb.Design | pb.MarketGeneration, family: Family, faults: Faults
 ) -> None:
     """Nobody was asked about a price beyond the surveyed ones, so it has no worth to go by."""
-    if (prices := surveyed_prices(message.survey, family)) is None:
+    prices = surveyed_prices(message.survey, family)
+    if prices is None:
         return
     low, high = prices.surveyed_range
     outside = f"outside the surveyed prices, {amount(low)} to {amount(high)}"
-    unavailable = getattr(message, "unavailable", ())
+    unavailable = set(getattr(message, "unavailable", ()))
+    points = set(prices.points)
     for point in prices.points:
         if not prices.covers(family.price[point]) and family.ids[point] not in unavailable:
             text = (
@@ -144,11 +152,11 @@ def _check_surveyed_prices(
             else family.price[list(instances)].sum()
         )
         own = prices.own_part(float(price), instances)
-        priced = competitor.HasField("price") or not set(instances).isdisjoint(prices.points)
+        priced = competitor.HasField("price") or not points.isdisjoint(instances)
         if priced and not prices.covers(own):
-            rest = f" leaves {amount(own)} after its other instances' prices, which" * (
-                own != price
-            )
+            rest = ""
+            if own != price:
+                rest = f" leaves {amount(own)} after its other instances' prices, which"
             place.at("price").add(
                 "OUT_OF_RANGE", f"the price of {competitor.id!r}{rest} is {outside}", float(price)
             )

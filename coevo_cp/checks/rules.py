@@ -1,11 +1,12 @@
 """Checks of the line's rules."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from coevo import v1 as pb
-from coevo_cp.checks.faults import MAX_CENTERS, MAX_MONEY, Faults
-from coevo_cp.checks.line import check_chosen_processes, processes_by_task
+from coevo_cp.checks.faults import MAX_CENTERS, MAX_COUNT, MAX_MONEY, Faults
+from coevo_cp.checks.line import Processes, check_chosen_processes, processes_by_task
 from coevo_cp.wording import count, listing
 
 # The rules that only some problems honor.
@@ -21,15 +22,14 @@ _MOST_OVERLOAD = 100
 def check_rules(message: Any, faults: Faults) -> None:
     """Check the `line` of any problem's message. `faults` are at the message."""
     by_modules = hasattr(message, "family")
-    processes = processes_by_task(message.family.modules if by_modules else message.tasks)
+    modules = message.family.modules if by_modules else ()
+    processes = processes_by_task(modules if by_modules else message.tasks)
     _RuleChecks(message, processes, "module" if by_modules else "task", faults.at("line")).run()
     for place, resource in faults.each("resources", getattr(message, "resources", ())):
-        place.number(resource, "max_units", 2**31)
+        place.number(resource, "max_units", MAX_COUNT)
         if by_modules and resource.HasField("max_units"):
             refuse("max_units", message, ("reconfiguration", "balance"), place)
-    for place, module in faults.at("family").each(
-        "modules", message.family.modules if by_modules else ()
-    ):
+    for place, module in faults.at("family").each("modules", modules):
         place.number(module, "move_cost", MAX_MONEY)
         if module.HasField("move_cost"):
             refuse("move_cost", message, ("coevolution",), place)
@@ -44,30 +44,34 @@ def refuse(name: str, message: Any, problems: Sequence[str], faults: Faults) -> 
 
 
 class _RuleChecks:
-    def __init__(
-        self, message: Any, processes: Mapping[str, Sequence[str]], kind: str, faults: Faults
-    ) -> None:
-        self.message, self.tasks, self.kind, self.faults = message, processes, kind, faults
+    """`kind` is what the problem calls its tasks. `faults` are at the `line`."""
+
+    def __init__(self, message: Any, processes: Processes, kind: str, faults: Faults) -> None:
+        self.message = message
         self.line: pb.LineRules = message.line
+        self.tasks = processes
+        self.kind = kind
+        self.faults = faults
 
     def run(self) -> None:
-        line, faults = self.line, self.faults
+        line = self.line
+        faults = self.faults
         for field, _ in line.ListFields():
             if field.name in _PROBLEMS_OF:
                 refuse(field.name, self.message, _PROBLEMS_OF[field.name], faults)
         for limit in ("max_parallel_centers", "max_centers", "max_stations"):
-            faults.number(line, limit, 2**31, 1)
+            faults.number(line, limit, MAX_COUNT, 1)
         for name, groups in (("together", line.together), ("apart", line.apart)):
             for place, group in faults.each(name, groups):
                 self._task_list(group.tasks, place)
         self._placements()
         self._pins()
         self._limits()
-        self._chances()
+        self._margins()
         resources = {resource.id for resource in getattr(self.message, "resources", ())}
-        for place, rivals in faults.each("exclusive", line.exclusive):
-            place.not_empty("resources", rivals.resources)
-            place.references("resources", rivals.resources, resources, "resource", once=True)
+        for place, group in faults.each("exclusive", line.exclusive):
+            place.not_empty("resources", group.resources)
+            place.references("resources", group.resources, resources, "resource", once=True)
 
     def _task_list(self, tasks: Sequence[str], faults: Faults) -> None:
         faults.not_empty("tasks", tasks)
@@ -96,7 +100,7 @@ class _RuleChecks:
 
     def _pins(self) -> None:
         generations = len(getattr(self.message, "generations", [None]))
-        pins_of: dict[str, list[pb.Pin]] = {}
+        pinned = _PinIndex()
         for place, pin in self.faults.each("pins", self.line.pins):
             place.number(pin, "generation", generations, hint=", the number of generations")
             self._task_list(pin.tasks, place)
@@ -104,11 +108,9 @@ class _RuleChecks:
             if pin.new_station and not self.line.insert_stations:
                 place.at("new_station").add("NOT_APPLICABLE", "needs line.insert_stations")
             check_chosen_processes(pin, self.tasks, place)
-            for task in dict.fromkeys(pin.tasks):
-                if any(_contradict(pin, other, task) for other in pins_of.setdefault(task, [])):
-                    text = f"an earlier pin gives {task!r} another process or another whole station"
-                    place.at("tasks").add("DUPLICATE_ID", text, task)
-                pins_of[task].append(pin)
+            for task in pinned.add(pin):
+                text = f"an earlier pin gives {task!r} another process or another whole station"
+                place.at("tasks").add("DUPLICATE_ID", text, task)
 
     def _limits(self) -> None:
         self.faults.ids("limits", self.line.limits)
@@ -119,8 +121,9 @@ class _RuleChecks:
                 entry.known(task, self.tasks, self.kind)
                 entry.in_range(used, MAX_MONEY)
 
-    def _chances(self) -> None:
-        line, faults = self.line, self.faults
+    def _margins(self) -> None:
+        line = self.line
+        faults = self.faults
         sound = faults.number(line, "on_time_probability", 1, 0.5, hint=" (0.95 is 95%)")
         if sound and line.on_time_probability == 1:
             text = "must be below 1, since no time is long enough to be certain"
@@ -130,9 +133,39 @@ class _RuleChecks:
             faults.at("max_model_overload").add("NOT_APPLICABLE", "needs `models`")
 
 
-def _contradict(pin: pb.Pin, other: pb.Pin, task: str) -> bool:
-    """In a way that has no meaning as a rule. Pins to two stations are merely infeasible."""
-    same_time = pin.generation == other.generation or 0 in (pin.generation, other.generation)
-    processes = {each.processes[task] for each in (pin, other) if task in each.processes}
-    whole = pin.whole_station and other.whole_station and set(pin.tasks) != set(other.tasks)
-    return same_time and (len(processes) > 1 or whole)
+class _PinIndex:
+    """What the pins so far give each task, so that no two pins need be compared.
+
+    Two processes or two whole stations at one time have no meaning as a rule, and are a fault.
+    Pins to two stations are merely infeasible.
+    """
+
+    # In a pin, and in a key of `_given`, generation 0 means every one. This key means some one.
+    _SOME_GENERATION = None
+
+    def __init__(self) -> None:
+        # By (pin's field, task, generation).
+        self._given: dict[tuple[str, str, int | None], set[Hashable]] = defaultdict(set)
+        self._group_numbers: dict[frozenset[str], int] = {}
+
+    def add(self, pin: pb.Pin) -> list[str]:
+        """Returns the pin's tasks for which it contradicts an earlier pin."""
+        group = self._group_numbers.setdefault(frozenset(pin.tasks), len(self._group_numbers))
+        contradicted = []
+        for task in dict.fromkeys(pin.tasks):
+            clash = False
+            if task in pin.processes:
+                clash |= self._give("processes", task, pin.generation, pin.processes[task])
+            if pin.whole_station:
+                clash |= self._give("whole_station", task, pin.generation, group)
+            if clash:
+                contradicted.append(task)
+        return contradicted
+
+    def _give(self, field: str, task: str, generation: int, value: Hashable) -> bool:
+        """Record a value. Returns whether the task has another at the same time."""
+        same_time = (generation, 0) if generation else (self._SOME_GENERATION,)
+        clash = not all(self._given[field, task, when] <= {value} for when in same_time)
+        self._given[field, task, generation].add(value)
+        self._given[field, task, self._SOME_GENERATION].add(value)
+        return clash

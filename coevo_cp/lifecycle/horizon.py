@@ -94,22 +94,31 @@ class Horizon:
 
 
 def parents_of(generations: Sequence[AnyGeneration]) -> list[int]:
+    """Each generation's parent: the one that it names, or else the one before it in the list."""
     index = {generation.id: g for g, generation in enumerate(generations)}
     return [index[each.parent] if each.parent else g - 1 for g, each in enumerate(generations)]
 
 
+def chance_of(generation: AnyGeneration) -> float:
+    """The probability that a generation follows its parent."""
+    return generation.probability if generation.HasField("probability") else 1.0
+
+
+def _years_of(generation: AnyGeneration) -> float:
+    return generation.years if generation.HasField("years") else 1.0
+
+
 def horizon_of(message: pb.Reconfiguration | pb.Coevolution) -> Horizon:
+    """Money is discounted from its generation's first day to that of the first generation."""
     generations: Sequence[AnyGeneration] = message.generations
-    parents, starts = parents_of(generations), [0.0]
+    parents = parents_of(generations)
+    start_years = [0.0]
     for parent in parents[1:]:
-        before = generations[parent]
-        starts.append(starts[parent] + (before.years if before.HasField("years") else 1.0))
+        start_years.append(start_years[parent] + _years_of(generations[parent]))
     return Horizon(
-        [each.id or str(number) for number, each in enumerate(generations, 1)],
-        np.array(parents, np.int64),
-        np.array(
-            [each.probability if each.HasField("probability") else 1.0 for each in generations]
-        ),
-        (1 + message.discount_rate) ** -np.array(starts),
-        message.risk_weight,
+        ids=[each.id or str(number) for number, each in enumerate(generations, 1)],
+        parent=np.array(parents, np.int64),
+        chance=np.array([chance_of(each) for each in generations]),
+        discount=(1 + message.discount_rate) ** -np.array(start_years),
+        risk_weight=message.risk_weight,
     )

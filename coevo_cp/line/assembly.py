@@ -88,7 +88,7 @@ class Routing:
         self.rules = rules = assembly.rules
         self.present = present = frozenset(tasks)
         self.tasks = [task for task in assembly.order if task in present]
-        pins = [pin for pin in rules.pins if pin.generation in (None, generation)]
+        pins = rules.pins_in(generation)
         groups = [*rules.together, *(pin.tasks for pin in pins)]
         self.together = [kept for group in groups if len(kept := self._kept(group)) > 1]
         self.apart = [kept for group in rules.apart if len(kept := self._kept(group)) > 1]

@@ -45,9 +45,9 @@ def working_bound(workload: Workload) -> int:
     for each in workload.dimensions:
         if each.capacity > 0:
             # A capacity for the whole station is that of a serial line, and bounds its stations.
-            shares = workload.by_block(workload.least(each.amounts) / each.capacity)
+            shares = workload.nonzero_by_block(workload.least(each.amounts) / each.capacity)
             serial = not each.per_center or workload.routing.rules.widest == 1
-            bound = max(bound, _packing_bound(shares, serial))
+            bound = max(bound, _packing_bound(list(shares.values()), serial))
     return bound
 
 

@@ -59,8 +59,8 @@ def _too_much(workload: Workload, when: str) -> Iterator[_Conflict]:
     routing = workload.routing
     for each in workload.dimensions:
         room = each.room(routing.rules.widest)
-        sums = workload.by_block(workload.least(each.amounts))
-        for block, used in zip(routing.blocks, sums, strict=True):
+        for number, used in workload.nonzero_by_block(workload.least(each.amounts)).items():
+            block = routing.blocks[number]
             if used > room:
                 most = amount(each.capacity * (routing.rules.widest if each.per_center else 1))
                 text = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from statistics import NormalDist
 from typing import Any
 
@@ -80,6 +81,18 @@ class Rules:
         """The most centers that all the limits together allow."""
         return min(self.max_centers, self.max_stations * self.max_parallel)
 
+    def pins_in(self, generation: int) -> list[Pin]:
+        """The pins that hold in a generation, in the file's order."""
+        numbers = self._pin_numbers.get(None, []) + self._pin_numbers.get(generation, [])
+        return [self.pins[number] for number in sorted(numbers)]
+
+    @cached_property
+    def _pin_numbers(self) -> dict[int | None, list[int]]:
+        numbers: dict[int | None, list[int]] = {}
+        for number, pin in enumerate(self.pins):
+            numbers.setdefault(pin.generation, []).append(number)
+        return numbers
+
 
 def rules_of(
     items: TaskMessages,
@@ -89,6 +102,9 @@ def rules_of(
     existing_stations: int,
 ) -> Rules:
     index, kind_of = {item.id: task for task, item in enumerate(items)}, kinds_of(resources)
+    process_index = {
+        (item.id, process): mode for item in items for mode, process in enumerate(process_ids(item))
+    }
 
     def groups(given: Sequence[pb.TaskGroup]) -> tuple[tuple[int, ...], ...]:
         return tuple(tuple(index[id_] for id_ in group.tasks) for group in given)
@@ -100,7 +116,7 @@ def rules_of(
         together=groups(line.together),
         apart=groups(line.apart),
         placements=tuple(_placements(line, index)),
-        pins=tuple(_pin(pin, items, index) for pin in line.pins),
+        pins=tuple(_pin(pin, index, process_index) for pin in line.pins),
         limits=tuple(
             Limit(limit.id, limit.max, {index[id_]: a for id_, a in sorted(limit.tasks.items())})
             for limit in line.limits
@@ -121,7 +137,9 @@ def _placements(line: pb.LineRules, index: Mapping[str, int]) -> Iterator[Placem
         yield Placement("ALLOWED", index[allowed.task], frozenset(s - 1 for s in allowed.stations))
 
 
-def _pin(pin: pb.Pin, items: TaskMessages, index: Mapping[str, int]) -> Pin:
+def _pin(
+    pin: pb.Pin, index: Mapping[str, int], process_index: Mapping[tuple[str, str], int]
+) -> Pin:
     tasks = tuple(index[id_] for id_ in pin.tasks)
     place: dict[str, Any] = (
         {"gap": pin.station} if pin.new_station else {"stations": frozenset([pin.station - 1])}
@@ -131,13 +149,9 @@ def _pin(pin: pb.Pin, items: TaskMessages, index: Mapping[str, int]) -> Pin:
         tasks,
         tuple(Placement("PIN", task, **place) for task in tasks),
         pin.whole_station,
-        {index[id_]: process_index(items[index[id_]], p) for id_, p in pin.processes.items()},
+        {index[id_]: process_index[id_, p] for id_, p in pin.processes.items()},
     )
 
 
 def process_ids(item: pb.Task | pb.Module) -> list[str]:
     return [process.id for process in getattr(item, "processes", ())]
-
-
-def process_index(item: pb.Task | pb.Module, process: str) -> int:
-    return process_ids(item).index(process)

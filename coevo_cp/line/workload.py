@@ -95,6 +95,12 @@ class Workload:
         each = amounts.tolist()
         return [math.fsum(each[task] for task in block) for block in self.routing.blocks]
 
+    def nonzero_by_block(self, amounts: Floats) -> dict[int, float]:
+        """`by_block` without the zeros, for `amounts` that only some present tasks have."""
+        routing = self.routing
+        blocks = sorted({routing.block_of[task] for task in np.flatnonzero(amounts).tolist()})
+        return {block: math.fsum(amounts[routing.blocks[block]]) for block in blocks}
+
     @cached_property
     def block_work(self) -> list[float]:
         return self.by_block(self.work)
