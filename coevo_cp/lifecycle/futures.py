@@ -6,11 +6,12 @@ from typing import Any
 
 from coevo import v1 as pb
 from coevo_cp.lifecycle.horizon import Horizon
-from coevo_cp.search.baselines import Parts
+from coevo_cp.search.budget import Budget
+from coevo_cp.search.context import Context
 from coevo_cp.search.run import Run
 
-# Searches a path's generations alone, from the best plan's decisions for them, in the given share.
-PathSearch = Callable[[Parts, list[int], float], Run[Any]]
+# Plans a path's generations alone.
+PathSearch = Callable[[list[int], Budget], Run[Any]]
 
 
 def likeliest_path(horizon: Horizon) -> list[int]:
@@ -19,33 +20,36 @@ def likeliest_path(horizon: Horizon) -> list[int]:
 
 
 class Foresight:
-    """The paths' own best costs and bounds. `search` is a Practice's `find`; then call `report`."""
+    """The wait-and-see value of stochastic programming: the mean of the paths' own optima."""
 
-    def __init__(self, run: Run[Any], horizon: Horizon, search_path: PathSearch) -> None:
-        self._run, self._horizon, self._search_path = run, horizon, search_path
+    def __init__(self, run: Run[Any], horizon: Horizon) -> None:
+        self._run = run
+        self._horizon = horizon
         self._chances = [float(horizon.probability[path[-1]]) for path in horizon.paths]
         self._costs = [math.inf] * len(self._chances)
         self._bounds = [-math.inf] * len(self._chances)
 
-    def search(self, parts: Parts) -> None:
-        """The likeliest first, since the time may not reach for all."""
+    def search(self, context: Context[Any], search_path: PathSearch) -> None:
+        """Plan each path, the likeliest first, since the time may not reach for all."""
         paths = self._horizon.paths
         order = sorted(range(len(paths)), key=lambda number: -self._chances[number])
-        for done, number in enumerate(order):
-            if parts.budget.exhausted:
+        for number, budget in context.budget.each(order):
+            if budget.exhausted:
                 return
-            alone = self._search_path(parts, paths[number], 1 / (len(order) - done))
-            self._costs[number], self._bounds[number] = alone.cost, alone.bound
+            alone = search_path(paths[number], budget)
+            self._costs[number] = alone.cost
+            self._bounds[number] = alone.bound
         # A plan for the tree is a plan for each path, and the objective rises with every total.
         expected = self._mean(self._bounds)
         if math.isfinite(expected):
             bound = expected + self._horizon.risk_weight * (max(self._bounds) - expected)
-            self._run.raise_bound(bound, "the futures' own bounds")
+            context.raise_bound(bound)
 
     def report(self) -> None:
         """A path's part of the plan or of a baseline is a plan for that path too."""
-        run, cost_of = self._run, self._run.problem.cost_of
-        if run.best is None:
+        run = self._run
+        cost_of = self._run.problem.cost_of
+        if run.best is None or not (run.wants_baselines and self._horizon.branches):
             return
         plans = [found.evaluation.scenarios for found in (run.best, *run.baselines.values())]
         costs = [
@@ -54,7 +58,8 @@ class Foresight:
         ]
         pairs = zip(costs, self._bounds, strict=True)
         proven = all(cost - bound <= run.slack(cost) for cost, bound in pairs)
-        expected, bound = self._mean(costs), self._mean(costs if proven else self._bounds)
+        expected = self._mean(costs)
+        bound = self._mean(costs if proven else self._bounds)
         run.foresight = pb.Foresight(
             expected_total=cost_of(expected),
             bound=cost_of(min(bound, expected)) if math.isfinite(bound) else None,

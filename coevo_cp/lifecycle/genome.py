@@ -27,9 +27,9 @@ from coevo_cp.search.genetic import Member, Rng
 class Breeding:
     """Chances of the operators. `size` means the tasks of all generations together."""
 
-    # From this size on, founders start from the best plan known or from the narrowest line.
+    # From this size on, new individuals start from the best plan known or from the narrowest line.
     long_line: int = 2_000
-    # That a founder continues the existing line, where there is one.
+    # That a new individual continues the existing line, where there is one.
     continues: float = 0.7
     continues_if_limited: float = 0.95
     # That parents are cut between generations, not between stations.
@@ -38,7 +38,7 @@ class Breeding:
     copies_line: float = 0.5
     # That the local search may not widen the widest station.
     stays_narrow: float = 0.3
-    # A founder's local search takes least_seconds + seconds_a_size x size ** size_exponent.
+    # A new individual's local search takes least_seconds + seconds_a_size x size ** size_exponent.
     least_seconds: float = 0.005
     seconds_a_size: float = 1.1e-5
     size_exponent: float = 2.0
@@ -53,7 +53,7 @@ class Heating:
     least_hot: float = 0.15
     hot_a_tool: float = 0.3
     # The range of a factor on that heat.
-    of_founder: tuple[float, float] = (0.7, 1.4)
+    of_construction: tuple[float, float] = (0.7, 1.4)
     of_child: tuple[float, float] = (0.3, 0.9)
     cold_a_tool: float = 0.085
     cold_range: tuple[float, float] = (0.003, 0.03)
@@ -75,17 +75,22 @@ class Heating:
     stiffer: float = 2.4
 
 
-BREEDING, HEATING = Breeding(), Heating()
-# For a start that is good already: cold, and with the whole line valid most of the time.
-POLISH = Schedule(hot=0.02, cold=0.008, smoothing=0.5, penalty=8, part_size=UNLIMITED)
+BREEDING = Breeding()
+HEATING = Heating()
+# For a warm start: cold, and with the whole line valid most of the time.
+WARM_START = Schedule(hot=0.02, cold=0.008, smoothing=0.5, penalty=8, part_size=UNLIMITED)
 
 
 class LinesGenome:
-    def __init__(self, life: Lifecycle, start: Lines | None = None, polishes: bool = False) -> None:
-        """`start` is the best plan known. With `polishes` it is too good to be melted again."""
-        self.life, self.start, self.polishes = life, start, polishes
+    def __init__(
+        self, life: Lifecycle, start: Lines | None = None, warm_start: bool = False
+    ) -> None:
+        """`start` is the best plan known. With `warm_start` it is improved without reheating."""
+        self.life = life
+        self.start = start
+        self.warm_start = warm_start
         self.annealer = Annealer(life)
-        self._founders = 0
+        self._spawned = 0
         self.size = len(self.annealer.tables.pairs)
         # The operators know nothing of tasks that must stay or of lines that are kept.
         self.breeds = not (life.tasks_stay or life.kept)
@@ -97,9 +102,10 @@ class LinesGenome:
 
     def spawn(self, rng: Rng) -> Lines:
         life = self.life
-        running, self._founders = len(life.existing.line.centers) or life.kept, self._founders + 1
+        running = len(life.existing.line.centers) or life.kept
+        self._spawned = self._spawned + 1
         if self.start and rng.random() < self.size / BREEDING.long_line:
-            if running or self.polishes or self._founders % 2:
+            if running or self.warm_start or self._spawned % 2:
                 return self.start
             # Narrow stations are constructed badly, but need fewer tools once they are packed.
             return next(equipped(life, shared_layout(life, widths(life)[0], rng)))
@@ -118,7 +124,8 @@ class LinesGenome:
         if len(mother) > 1 and not life.inserts and rng.random() < BREEDING.cut_in_time:
             cut = int(rng.integers(1, len(mother)))
             return mother[:cut] + father[cut:]
-        head, tail = floor_plan(life, mother), floor_plan(life, father)
+        head = floor_plan(life, mother)
+        tail = floor_plan(life, father)
         if head is None or tail is None:
             return mother
         cut = int(rng.integers(1, max(2, len(head.label))))
@@ -127,7 +134,8 @@ class LinesGenome:
     def _entry(self, head: FloorPlan, tail: FloorPlan, cut: int) -> int:
         """Where the father's line is entered: with the same anchored stations behind it as the
         mother's, and otherwise as much work done."""
-        last, anchored = self.life.workloads[-1], self.life.anchored
+        last = self.life.workloads[-1]
+        anchored = self.life.anchored
         done = last.loads(head.position[-1], 0, head.mode[-1])[:cut].sum()
         loads = last.loads(tail.position[-1], len(tail.label), tail.mode[-1])
         level = np.cumsum(tail.label < anchored) == (head.label[:cut] < anchored).sum()
@@ -140,7 +148,9 @@ class LinesGenome:
         floor = floor_plan(life, genes) if self.breeds else None
         if floor is None:
             return genes
-        g, position, centers = int(rng.integers(len(genes))), floor.position, floor.centers
+        g = int(rng.integers(len(genes)))
+        position = floor.position
+        centers = floor.centers
         if len(genes) > 1 and rng.random() < BREEDING.copies_line:
             run = slice(rng.integers(g + 1), rng.integers(g, len(genes)) + 1)
             position[run] = np.where(position[g] >= 0, position[g], position[run])
@@ -167,17 +177,18 @@ class LinesGenome:
         if fresh and is_limited(self.life) and self.life.cost(genes) == math.inf:
             genes = repair(self.annealer, genes, rng, budget.part(BREEDING.repair_share)) or genes
         schedule = self.schedule(fresh, rng)
-        if self.polishes and genes is self.start:
-            schedule = POLISH
+        if self.warm_start and genes is self.start:
+            schedule = WARM_START
         if rng.random() < BREEDING.stays_narrow:
             schedule = replace(schedule, widest=max(int(line.centers.max()) for line in genes))
         return self.annealer.improve(genes, schedule, rng, budget, report)
 
     def schedule(self, fresh: bool, rng: Rng) -> Schedule:
         """Hot enough to move equipment, and in the end cold enough to tell tools apart."""
-        tools, heat = self.annealer.tool_cost / self.annealer.worth, HEATING
+        tools = self.annealer.tool_cost / self.annealer.worth
+        heat = HEATING
         hot = max(heat.least_hot, heat.hot_a_tool * tools)
-        hot *= rng.uniform(*(heat.of_founder if fresh else heat.of_child))
+        hot *= rng.uniform(*(heat.of_construction if fresh else heat.of_child))
         cheapness = max(1.0, heat.emphasized_tool / tools) if tools else 1.0
         emphasis = cheapness ** min(1.0, rng.random() / heat.partial_emphasis)
         cold = float(np.clip(heat.cold_a_tool * tools * emphasis, *heat.cold_range))

@@ -6,7 +6,7 @@ from typing import Any
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.lifecycle.size_limits import SizeLimits, likely_limits
 from coevo_cp.line.line import Line
-from coevo_cp.search.budget import Budget
+from coevo_cp.search.context import Context
 from coevo_cp.search.outcome import Outcome
 from coevo_cp.search.run import Run
 
@@ -16,32 +16,32 @@ _LONGEST_TRIED = 6
 
 def prove_within(
     run: Run[Any],
+    context: Context[Any],
     life: Lifecycle,
     safe: Callable[[], SizeLimits],
     known: Sequence[Line],
     solve: Callable[[SizeLimits], Outcome | None],
-    budget: Budget,
     other_assumption: str = "",
-) -> bool:
+) -> None:
     """Solve within likely limits, then within the safe ones, which follow from the best plan.
 
-    `solve` gives None for a model that is too large. Returns whether nothing is left to do.
+    `solve` gives None for a model that is too large.
     """
     limits = likely_limits(safe(), life, known)
     longest = _LONGEST_TRIED * limits.length
-    while not budget.exhausted and (limits.length <= longest or run.best is None):
+    while not context.budget.exhausted and (limits.length <= longest or run.best is None):
         if (outcome := solve(limits)) is None:
             break
         wider = safe()
         if limits.contains(wider):
             limits = wider
         if limits.keeps_best and not other_assumption and not outcome.infeasible:
-            run.raise_bound(outcome.bound, "CP-SAT")
+            context.raise_bound(outcome.bound)
         if limits.keeps_some and not other_assumption and outcome.infeasible:
-            run.prove_infeasible()
+            context.prove_infeasible()
         assumptions = [other_assumption, "" if limits.keeps_best else limits.assumption]
         run.assumptions = [] if run.proven or run.infeasible else list(filter(None, assumptions))
         if limits == wider or not outcome.finished:
-            return outcome.finished or run.settled
+            context.cut_off = not outcome.finished
+            return
         limits = wider
-    return not budget.exhausted or run.settled

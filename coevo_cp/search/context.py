@@ -72,15 +72,19 @@ class Context(Generic[D]):
         *,
         starts: Iterable[E] = (),
         bound: float = -math.inf,
+        cutoff: float = math.inf,
         budget: Budget | None = None,
         prove: bool = False,
     ) -> Run[E]:
         """Search a subproblem by its `table`, or else by this step's own.
 
-        `starts` may be invalid, and `bound` must be valid. Unless it is to `prove`, it uses exact
-        methods only where they are quick.
+        `starts` may be invalid, and `bound` must be valid. The search ends once its bound reaches
+        `cutoff`. Unless it is to `prove`, it uses exact methods only where they are quick.
         """
-        budget = budget or self.budget.part()
-        run, fair = self._scheduler.solve_nested(problem, table, budget, starts, bound, prove)
-        self.fair &= fair
+        budget = (budget or self.budget).until(lambda: run.bound >= cutoff)
+        run: Run[E] = self._run.subproblem(problem, budget)
+        run.raise_bound(bound, "the main search")
+        for start in starts:
+            run.attempt(start, "a start")
+        self.fair &= self._scheduler.run_nested(table, run, prove)
         return run

@@ -49,6 +49,10 @@ class Support:
     def __init__(self, *features: Feature) -> None:
         self.features = frozenset(features)
 
+    def plus(self, *features: Feature) -> "Support":
+        """The support of a solver that honors these features too."""
+        return Support(*self.features, *features)
+
     def declined(self, used: Iterable[Feature]) -> list[Feature]:
         """Those of the features that it does not honor."""
         return sorted(set(used) - self.features)

@@ -111,6 +111,11 @@ class Run(Generic[D]):
         )
 
     @property
+    def decisions(self) -> D | None:
+        """The best plan's."""
+        return None if self.best is None else self.best.decisions
+
+    @property
     def cost(self) -> float:
         return math.inf if self.best is None else self.best.cost
 

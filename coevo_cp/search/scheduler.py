@@ -7,7 +7,7 @@ from a solver that has not been taught one of the request's fields.
 import math
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Future
 from functools import cached_property, partial
 from itertools import groupby, takewhile
@@ -20,7 +20,7 @@ from coevo_cp.search.context import Context
 from coevo_cp.search.evaluator import Evaluator
 from coevo_cp.search.method import MethodChoice
 from coevo_cp.search.parallel import in_background
-from coevo_cp.search.run import COMPILING, Aim, E, Run
+from coevo_cp.search.run import COMPILING, Aim, Run
 from coevo_cp.search.steps import ANY_METHOD, Finds, S, Step, Table
 from coevo_cp.wording import listing
 
@@ -44,12 +44,12 @@ _LEAST_SECONDS = 0.4
 _FAIR_EFFORT = 0.5
 _EXACT = (pb.METHOD_CP_SAT, pb.METHOD_DYNAMIC_PROGRAMMING)
 _ACTIVITIES = {
-    Finds.TIES: "breaking ties by {}",
+    Finds.TIES: "breaking ties: {}",
     Finds.BASELINES: "finding the {}",
-    Finds.ESTIMATES: "estimating by {}",
+    Finds.ESTIMATES: "estimating: {}",
     Finds.COUNTEREXAMPLES: "checking the proof",
-    Finds.PLANS: "searching by {}",
-    Finds.BOUNDS: "bounding by {}",
+    Finds.PLANS: "searching: {}",
+    Finds.BOUNDS: "bounding: {}",
 }
 
 
@@ -304,32 +304,21 @@ class Scheduler(Generic[S]):
 
     # Other uses of a table
 
-    def solve_nested(
-        self,
-        problem: Evaluator[E],
-        table: Table[Any] | None,
-        budget: Budget,
-        starts: Iterable[E],
-        bound: float,
-        prove: bool,
-    ) -> tuple[Run[E], bool]:
-        """See `Context.solve`. Also returns whether the search was long enough to be fair."""
-        run = self.run.subproblem(problem, budget)
+    def run_nested(self, table: Table[Any] | None, run: Run[Any], prove: bool) -> bool:
+        """See `Context.solve`. Returns whether the search was long enough to be fair."""
+        budget = run.whole_budget
         asked = self._method.asked
         run.options.method = pb.METHOD_AUTO if asked == pb.METHOD_DYNAMIC_PROGRAMMING else asked
         if not prove:
             is_large = self.run.method in (pb.METHOD_GENETIC, pb.METHOD_BRANCH_AND_BOUND)
             run.aim = Aim.PLAN if is_large else Aim.QUICK_PROOF
-        run.raise_bound(bound, "the main search")
-        for start in starts:
-            run.attempt(start, "a start")
         # Against a proven plan, equal time alone does not make the comparison fair.
         as_long = not self.run.proven and 0 < self._searched <= budget.left
         nested = Scheduler(table or self.table, run)
         nested.run_steps()
         budget.spend(nested.search.set_up_seconds)
         thorough = as_long or nested.search.efforts_spent >= _FAIR_EFFORT
-        return run, run.settled or bool(run.finished) or thorough
+        return run.settled or bool(run.finished) or thorough
 
     def kernels_needed(self) -> list[Kernels]:
         """See `kernels_to_wait_for`."""

@@ -70,7 +70,7 @@ class Search(ABC, Generic[D]):
 
     @property
     def best(self) -> D | None:
-        return self.run.best.decisions if self.run.best else None
+        return self.run.decisions
 
     @abstractmethod
     def count_variables(self) -> int:

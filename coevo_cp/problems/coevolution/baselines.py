@@ -1,152 +1,203 @@
 """What a roadmap is compared with: the usual practices, a known future, and new respondents."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
 from coevo_cp.lifecycle.floor import floor_order
-from coevo_cp.lifecycle.futures import Foresight, likeliest_path
-from coevo_cp.lifecycle.optimize import LinesSearch
+from coevo_cp.lifecycle.futures import likeliest_path
 from coevo_cp.line.assembly import Routing
 from coevo_cp.line.conflicts import line_conflicts
 from coevo_cp.line.rules import CENTER
 from coevo_cp.market.demand import Market
+from coevo_cp.market.family import Variants
 from coevo_cp.market.favorites import greedy_families
 from coevo_cp.problems.coevolution.evaluate import RoadmapEvaluator
 from coevo_cp.problems.coevolution.program import ProductProgram, Roadmap
 from coevo_cp.problems.coevolution.search import RoadmapSearch
+from coevo_cp.problems.design import steps as design_steps
 from coevo_cp.problems.design.evaluate import DesignEvaluator
-from coevo_cp.problems.design.search import DesignSearch
-from coevo_cp.search.baselines import Parts, Practice
+from coevo_cp.problems.holdout import cross_validate
+from coevo_cp.problems.reconfiguration import steps as reconfiguration_steps
 from coevo_cp.search.budget import Budget
+from coevo_cp.search.context import Context
 from coevo_cp.search.features import Feature
 from coevo_cp.search.run import Run
 
+# The part of `design_then_plan`'s time for the families.
+_FAMILIES_SHARE = 0.5
+# The likeliest path gets this times the root of its part of all generations.
+_PATH_SHARE = 0.5
 
-class Baselines:
-    def __init__(self, search: RoadmapSearch) -> None:
-        self.search, self.run, self.program = search, search.run, search.program
-        self.foresight = Foresight(self.run, self.program.horizon, self._search_path)
 
-    def practices(self) -> Iterator[Practice[Roadmap]]:
-        program = self.program
-        single = len(program.markets) - len(program.kept) <= 1
-        blind = partial(self._one_by_one, program)
-        yield Practice("generation_by_generation", blind, lambda _: single, weight=1.0 - single)
-        yield Practice("design_then_plan", self._design_then_plan)
-        if (program.existing.line.station >= 0).any():
-            yield Practice(
-                "patching",
-                self._patching,
-                lambda x: single and not program.lightest.moves_a_task(x.lines),
-            )
-        if program.horizon.branches:
-            yield Practice("most_likely", self._most_likely, weight=1.5)
-            yield Practice("", self.foresight.search, weight=1.5)
+def _best_along(search: RoadmapSearch, generations: Sequence[int]) -> list[Roadmap]:
+    """The best plan for some generations, as a list of starts."""
+    return [search.best.along(generations)] if search.best else []
 
-    def _known(self, generations: Sequence[int]) -> list[Roadmap]:
-        return [self.run.best.decisions.along(generations)] if self.run.best else []
 
-    def _one_by_one(self, program: ProductProgram, parts: Parts) -> Roadmap | None:
-        """The best for each generation in turn, blind to the later ones.
+# generation_by_generation and patching
 
-        Generations of one depth are searched together, since none of them affects another.
-        """
-        horizon = replace(program.horizon, risk_weight=0)
-        program = replace(program, economy=replace(program.economy, horizon=horizon))
-        depths = [len(horizon.path_to(g)) for g in range(len(horizon))]
-        stages = sorted({depth for g, depth in enumerate(depths) if g not in program.kept})
-        decided = None
-        for done, stage in enumerate(stages):
-            reached = [g for g, depth in enumerate(depths) if depth <= stage or g in program.kept]
-            share = 1 / (len(stages) - done)
-            best = _search(parts, program.along(reached), self._known(reached), share).best
-            if best is None or self.run.whole_budget.interrupted:
-                return None
-            program, decided = program.keeping(reached, best.decisions), best.decisions
-        return decided
 
-    def _patching(self, parts: Parts) -> Roadmap | None:
-        """One generation at a time, with no module moved."""
-        economy, kept = self.program.economy, list(self.program.kept)
-        most = np.zeros(len(economy.horizon))
-        most[kept] = economy.max_task_moves[kept]
-        features = economy.features | {Feature.MAX_TASK_MOVES}
-        economy = replace(economy, max_task_moves=most, features=features)
-        return self._one_by_one(replace(self.program, economy=economy), parts)
+def has_later_generations(search: RoadmapSearch) -> bool:
+    """more than one generation is open"""
+    return search.open_generations > 1
 
-    def _design_then_plan(self, parts: Parts) -> Roadmap | None:
-        """Each family as `design` would have it, with a center at its purchase cost; then lines."""
-        program, economy, families = self.program, self.program.economy, []
-        for g, market in enumerate(program.markets):
-            design = DesignEvaluator(
-                market,
-                _for_design(program.routings[g]),
-                economy.purchase[g, CENTER],
-                economy.labor[g],
-                frozenset(),
-            )
-            strategy = partial(DesignSearch, design=design, plan_only=True)
-            share = 1 / (2 * len(program.markets) - g)
-            best = None if g in program.kept else parts.search(design, strategy, (), share).best
-            # Design may offer nothing, which is not allowed here: take the best single variant.
-            single = greedy_families(market, design.value, self.search.favorites[g].variants, 1)
-            families += (
-                [best.decisions.variants] if best and best.decisions.variants else single[:1]
-            )
-            if len(families) <= g or self.run.whole_budget.interrupted:
-                return None
-        life = program.life(program.sell(tuple(families)))
-        if any(map(line_conflicts, life.workloads)):
+
+def has_a_line(search: RoadmapSearch) -> bool:
+    """there is an existing line"""
+    return bool((search.program.existing.line.station >= 0).any())
+
+
+def generation_by_generation(search: RoadmapSearch, context: Context[Roadmap]) -> Roadmap | None:
+    """The best for each generation in turn, blind to the later ones."""
+    return _myopic(search, context, search.program)
+
+
+def patching(search: RoadmapSearch, context: Context[Roadmap]) -> Roadmap | None:
+    """One generation at a time, with no module moved."""
+    economy = search.program.economy
+    kept = list(search.program.kept)
+    most = np.zeros(len(economy.horizon))
+    most[kept] = economy.max_task_moves[kept]
+    features = economy.features | {Feature.MAX_TASK_MOVES}
+    economy = replace(economy, max_task_moves=most, features=features)
+    return _myopic(search, context, replace(search.program, economy=economy))
+
+
+def is_patched(search: RoadmapSearch, roadmap: Roadmap) -> bool:
+    """With later generations, even a plan that moves no module may have looked ahead."""
+    moves = search.program.lightest.moves_a_task(roadmap.lines)
+    return not (moves or has_later_generations(search))
+
+
+def _myopic(
+    search: RoadmapSearch, context: Context[Roadmap], program: ProductProgram
+) -> Roadmap | None:
+    """Generations of one depth are searched together, since none of them affects another."""
+    horizon = replace(program.horizon, risk_weight=0)
+    program = replace(program, economy=replace(program.economy, horizon=horizon))
+    depths = [len(horizon.path_to(g)) for g in range(len(horizon))]
+    stages = sorted({depth for g, depth in enumerate(depths) if g not in program.kept})
+    decided = None
+    for stage, budget in context.budget.each(stages):
+        reached = [g for g, depth in enumerate(depths) if depth <= stage or g in program.kept]
+        problem = RoadmapEvaluator(program.along(reached))
+        starts = _best_along(search, reached)
+        decided = context.solve(problem, starts=starts, budget=budget).decisions
+        if decided is None or search.run.whole_budget.interrupted:
             return None
-        starts = [roadmap.lines for roadmap in self._known(range(len(families)))]
-        lines = parts.search(LinesEvaluator(life), partial(LinesSearch, life=life), starts).best
-        return Roadmap(tuple(families), lines.decisions) if lines else None
+        program = program.keeping(reached, decided)
+    return decided
 
-    def _search_path(self, parts: Parts, path: list[int], share: float) -> Run[Roadmap]:
-        program = self.program.along(path)
-        strategy = partial(RoadmapSearch, program=program)
-        return parts.search(RoadmapEvaluator(program), strategy, self._known(path), share)
 
-    def _most_likely(self, parts: Parts) -> Roadmap | None:
-        """The likeliest future planned alone and kept, and the others adapted to it."""
-        path, count = likeliest_path(self.program.horizon), len(self.program.markets)
-        alone = self._search_path(parts, path, math.sqrt(len(path) / count) / 2).best
-        if alone is None:
-            return None
-        program = self.program.keeping(path, alone.decisions)
-        if floor_order(program.lightest, program.kept.values()) is None:
-            return None
-        starts = self._known(range(count))
-        # The plan's other branches suit the new path only where stations are known by number.
-        for known in [] if program.lightest.inserts else starts[:1]:
-            families = (
-                m.required or v for m, v in zip(program.markets, known.families, strict=True)
-            )
-            lines = (program.kept.get(g, line) for g, line in enumerate(known.lines))
-            starts.append(Roadmap(tuple(families), tuple(lines)))
-        best = _search(parts, program, starts, bound=self.run.bound).best
-        return best.decisions if best else None
+# most_likely and perfect foresight
 
-    def fold_profit(self, seen: list[Market], unseen: list[Market], budget: Budget) -> float | None:
-        """The lines' cost follows the work of the new respondents, in fractions of a center."""
-        program, horizon = replace(self.program, markets=seen), self.program.horizon
-        strategy = partial(RoadmapSearch, program=program, plan_only=True)
-        best = self.search.part(RoadmapEvaluator(program), budget, strategy).run.best
+
+def is_tree(search: RoadmapSearch) -> bool:
+    """the generations branch"""
+    return search.program.horizon.branches
+
+
+def plan_each_future(search: RoadmapSearch, context: Context[Roadmap]) -> None:
+    """Each path planned alone. The mean of their bounds is a bound for the tree."""
+    search.foresight.search(context, lambda path, budget: _plan_path(search, context, path, budget))
+
+
+def _plan_path(
+    search: RoadmapSearch, context: Context[Roadmap], path: list[int], budget: Budget
+) -> Run[Roadmap]:
+    problem = RoadmapEvaluator(search.program.along(path))
+    return context.solve(problem, starts=_best_along(search, path), budget=budget, prove=True)
+
+
+def most_likely(search: RoadmapSearch, context: Context[Roadmap]) -> Roadmap | None:
+    """The likeliest future planned alone and kept, and the others adapted to it."""
+    path = likeliest_path(search.program.horizon)
+    count = len(search.program.markets)
+    budget = context.budget.part(_PATH_SHARE * math.sqrt(len(path) / count))
+    alone = _plan_path(search, context, path, budget).decisions
+    if alone is None:
+        return None
+    program = search.program.keeping(path, alone)
+    if floor_order(program.lightest, program.kept.values()) is None:
+        return None
+    starts = _best_along(search, range(count))
+    # The plan's other branches suit the new path only where stations are known by number.
+    if starts and not program.lightest.inserts:
+        pairs = zip(program.markets, starts[0].families, strict=True)
+        families = tuple(market.required or variants for market, variants in pairs)
+        lines = tuple(program.kept.get(g, line) for g, line in enumerate(starts[0].lines))
+        starts.append(Roadmap(families, lines))
+    problem = RoadmapEvaluator(program)
+    return context.solve(problem, starts=starts, bound=search.run.bound).decisions
+
+
+# The holdout
+
+
+def hold_out(search: RoadmapSearch, context: Context[Roadmap]) -> None:
+    """The lines' cost follows the work of the new respondents, in fractions of a center."""
+    horizon = search.program.horizon
+
+    def fold_profit(seen: list[Market], unseen: list[Market], budget: Budget) -> float | None:
+        problem = RoadmapEvaluator(replace(search.program, markets=seen))
+        best = context.solve(problem, budget=budget).best
         if best is None:
             return None
         costs = []
-        for g, (variants, value) in enumerate(
-            zip(best.decisions.families, self.search.costs.values, strict=True)
-        ):
+        for g, variants in enumerate(best.decisions.families):
+            value = search.costs.values[g]
             money = best.evaluation.plan.generations[g].costs.discounted
             lost = seen[g].sell(variants).worth(value) - unseen[g].sell(variants).worth(value)
             costs.append(money.total - money.margin + horizon.discount[g] * lost)
         return -horizon.cost(costs)
+
+    cross_validate(search.run, context.budget, search.program.markets, fold_profit)
+
+
+# design_then_plan
+
+
+def design_then_plan(search: RoadmapSearch, context: Context[Roadmap]) -> Roadmap | None:
+    """Each family as `design` would have it, with a center at its purchase cost; then lines."""
+    program = search.program
+    generations = range(len(program.markets))
+    families = []
+    for g, budget in context.budget.part(_FAMILIES_SHARE).each(generations):
+        variants = _designed_family(search, context, g, budget)
+        if not variants or search.run.whole_budget.interrupted:
+            return None
+        families.append(variants)
+    life = program.life(program.sell(tuple(families)))
+    if any(map(line_conflicts, life.workloads)):
+        return None
+    starts = [roadmap.lines for roadmap in _best_along(search, generations)]
+    lines = context.solve(LinesEvaluator(life), reconfiguration_steps.TABLE, starts=starts)
+    return Roadmap(tuple(families), lines.decisions) if lines.decisions else None
+
+
+def _designed_family(
+    search: RoadmapSearch, context: Context[Roadmap], g: int, budget: Budget
+) -> Variants:
+    program = search.program
+    market = program.markets[g]
+    design = DesignEvaluator(
+        market,
+        _for_design(program.routings[g]),
+        program.economy.purchase[g, CENTER],
+        program.economy.labor[g],
+        program.lightest.features & design_steps.SUPPORT.features,
+    )
+    if g not in program.kept:
+        offer = context.solve(design, design_steps.TABLE, budget=budget).decisions
+        if offer and offer.variants:
+            return offer.variants
+    # Design may offer nothing, which is not allowed here: take the best single variant.
+    singles = greedy_families(market, design.value, search.favorites[g].variants, 1)
+    return singles[0] if singles else ()
 
 
 def _for_design(routing: Routing) -> Routing:
@@ -155,14 +206,3 @@ def _for_design(routing: Routing) -> Routing:
         return routing
     rules = replace(routing.rules, insert_stations=False, placements=(), pins=())
     return replace(routing.assembly, rules=rules).everything
-
-
-def _search(
-    parts: Parts,
-    program: ProductProgram,
-    starts: list[Roadmap],
-    share: float = 1.0,
-    bound: float = -math.inf,
-) -> Run[Roadmap]:
-    strategy = partial(RoadmapSearch, program=program, plan_only=True)
-    return parts.search(RoadmapEvaluator(program), strategy, starts, share, bound)

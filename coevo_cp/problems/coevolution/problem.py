@@ -10,10 +10,8 @@ from coevo_cp.checks.line import check_stations
 from coevo_cp.lifecycle.bounds import first_changeover_conflicts
 from coevo_cp.lifecycle.construct import equipped, separate_layouts
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
-from coevo_cp.lifecycle.optimize import LinesSearch
 from coevo_cp.lifecycle.plans import keeping, lines_of_plan, plan_of_lines
 from coevo_cp.line.conflicts import line_conflicts
-from coevo_cp.market.bounds import ranking
 from coevo_cp.market.evaluate import (
     LINE_SECONDS,
     LINE_WORK,
@@ -22,25 +20,25 @@ from coevo_cp.market.evaluate import (
     worked_out,
 )
 from coevo_cp.market.family import Families
-from coevo_cp.market.holdout import check_folds, cross_validate
-from coevo_cp.market.strategy import KERNELS
 from coevo_cp.market.warnings import survey_warnings
 from coevo_cp.problems.coevolution import checks
-from coevo_cp.problems.coevolution.baselines import Baselines
 from coevo_cp.problems.coevolution.evaluate import RoadmapEvaluator
 from coevo_cp.problems.coevolution.program import Roadmap, program_of
-from coevo_cp.problems.coevolution.search import RoadmapSearch
+from coevo_cp.problems.coevolution.steps import TABLE
+from coevo_cp.problems.holdout import check_folds
+from coevo_cp.problems.market_search import KERNELS
 from coevo_cp.problems.problem import Problem
-from coevo_cp.search.baselines import search_and_compare
+from coevo_cp.problems.reconfiguration import steps as reconfiguration
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.evaluator import Evaluation
-from coevo_cp.search.methods import kernels_to_wait_for
 from coevo_cp.search.run import Run
+from coevo_cp.search.scheduler import run_table
 
 
 class Coevolution(RoadmapEvaluator, Problem[Roadmap]):
     check = staticmethod(checks.check)
+    table = TABLE
     extra_options = ("kept_plan", "holdout_folds")
 
     def __init__(self, message: pb.Coevolution) -> None:
@@ -53,7 +51,8 @@ class Coevolution(RoadmapEvaluator, Problem[Roadmap]):
             self._keep(options.kept_plan, faults.at("kept_plan"))
 
     def _keep(self, plan: pb.Plan, faults: Faults) -> None:
-        program, before = self.program, len(faults.found)
+        program = self.program
+        before = len(faults.found)
         ids_of(self.message.family).check_variants(plan, faults)
         if len(faults.found) > before:
             return
@@ -67,17 +66,14 @@ class Coevolution(RoadmapEvaluator, Problem[Roadmap]):
                 faults.add(violation.code, f"cannot be kept, since {violation.message}")
         life = program.life(sales)
         if len(faults.found) == before and check_kept_plan(life, plan, "module", faults):
-            life, first = keeping(life, plan), range(len(plan.generations))
+            life = keeping(life, plan)
+            first = range(len(plan.generations))
             decided = Roadmap(self._families(plan), tuple(life.kept.values()))
             self.program = replace(program.keeping(first, decided), station_ids=life.station_ids)
 
     @staticmethod
     def kernels() -> list[Kernels]:
         return KERNELS
-
-    def kernels_needed(self, options: pb.Options) -> list[Kernels]:
-        searching = kernels_to_wait_for(self, options, lambda run: RoadmapSearch(run, self.program))
-        return searching and [*searching, ranking.KERNELS]
 
     def warnings(self) -> list[str]:
         pairs = enumerate(zip(self.message.generations, self.program.markets, strict=True), 1)
@@ -113,10 +109,8 @@ class Coevolution(RoadmapEvaluator, Problem[Roadmap]):
         if any(map(line_conflicts, life.workloads)):
             run.prove_infeasible()
         else:
-            search = LinesSearch(run, life)
-            search.construct()
-            search.choose_method()
-            search.search(run.budget)
+            run.nested = True
+            run_table(reconfiguration.TABLE, run)
         lines = (
             run.best.decisions
             if run.best
@@ -133,14 +127,3 @@ class Coevolution(RoadmapEvaluator, Problem[Roadmap]):
         lines = lines_of_plan(self.program.lightest, plan)
         kept = self.program.kept
         return Roadmap(self._families(plan), tuple(kept.get(g, x) for g, x in enumerate(lines)))
-
-    def search(self, run: Run[Roadmap]) -> None:
-        search = RoadmapSearch(run, self.program)
-        search.construct()
-        search.choose_method()
-        baselines = Baselines(search)
-        if run.options.holdout_folds:
-            cross_validate(run, self.program.markets, baselines.fold_profit)
-        search_and_compare(search, list(baselines.practices()), search.search)
-        if run.wants_baselines and self.program.horizon.branches:
-            baselines.foresight.report()

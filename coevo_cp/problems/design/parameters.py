@@ -4,32 +4,6 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class DesignTuning:
-    """A share is a part of the budget that is left at that time."""
-
-    # Under logit, so few variants go straight to branch and bound.
-    few_variants: int = 16
-    # Under first choice it beats CP-SAT from this model size on, if the line costs nothing.
-    branching_size: int = 500
-    # The genetic algorithm first gives it a plan to beat, in this share or so many full searches.
-    opening_share: float = 0.15
-    opening_searches: float = 12.0
-    # The shares of the relaxation and of branching; and of more, if the gap is then small.
-    relaxation_share: float = 0.25
-    branching_share: float = 0.3
-    closing_share: float = 0.85
-    closing_gap: float = 0.02
-    # The most seconds for the genetic algorithm's first turn on a small problem.
-    small_genetic_seconds: float = 2.0
-    # A family's line: its share, and the annealer's part of that and its seconds a pair of modules.
-    line_share: float = 0.3
-    shrinking_share: float = 0.3
-    shrinking_seconds: float = 5e-5
-    # After this many winners that fail to pack, the line joins the market in one model.
-    rounds_a_block: int = 1
-
-
-@dataclass(frozen=True)
 class DesignBreeding:
     # Work rarely packs into centers without a loss, so families are kept for several losses, each
     # varied by a factor. Half of the time they grow with the line, by one for so many stations.

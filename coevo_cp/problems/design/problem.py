@@ -1,7 +1,6 @@
 """The design problem as the engine sees it."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -18,29 +17,23 @@ from coevo_cp.line.single.fewest import fewest_centers
 from coevo_cp.line.single.ties import narrow_and_even
 from coevo_cp.market.evaluate import LINE_SECONDS, LINE_WORK, variants_of, worked_out
 from coevo_cp.market.family import Family
-from coevo_cp.market.holdout import check_folds, cross_validate
-from coevo_cp.market.strategy import KERNELS
 from coevo_cp.market.survey import market_of
 from coevo_cp.market.warnings import survey_warnings
 from coevo_cp.problems.design import checks
-from coevo_cp.problems.design.baselines import fold_profit, sequential
 from coevo_cp.problems.design.evaluate import DesignEvaluator, Offer
-from coevo_cp.problems.design.no_offer import why_no_offer
-from coevo_cp.problems.design.search import DesignSearch
+from coevo_cp.problems.design.steps import TABLE
+from coevo_cp.problems.holdout import check_folds
+from coevo_cp.problems.market_search import KERNELS
 from coevo_cp.problems.problem import Problem
-from coevo_cp.search.baselines import search_and_compare
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.evaluator import Evaluation
 from coevo_cp.search.features import features_of
-from coevo_cp.search.run import Run
-
-# What is kept for the choice among lines of one size: a share, and at most these seconds.
-_TIE_BREAK_SHARE, _TIE_BREAK_SECONDS = 0.04, 0.6
 
 
 class Design(DesignEvaluator, Problem[Offer]):
     check = staticmethod(checks.check)
+    table = TABLE
     extra_options = ("holdout_folds",)
 
     def __init__(self, message: pb.Design) -> None:
@@ -56,9 +49,6 @@ class Design(DesignEvaluator, Problem[Offer]):
     @staticmethod
     def kernels() -> list[Kernels]:
         return KERNELS
-
-    def kernels_needed(self, options: pb.Options) -> list[Kernels]:
-        return KERNELS if DesignSearch.needs_kernels(self, options.method) else []
 
     def take_options(self, options: pb.Options, faults: Faults) -> None:
         check_folds([self.market], options.holdout_folds, faults)
@@ -88,8 +78,10 @@ class Design(DesignEvaluator, Problem[Offer]):
         variants = () if given.stations else variants_of(self.market.family, given)
         if not variants or not (sales := self.market.sell(variants)).volume:
             return super().evaluate(plan)
-        workload, budget = self.workload(sales), Budget(LINE_SECONDS, LINE_WORK)
-        fewest, completed = fewest_centers(workload, budget.part(0.8)), pb.Plan()
+        workload = self.workload(sales)
+        budget = Budget(LINE_SECONDS, LINE_WORK)
+        fewest = fewest_centers(workload, budget.part(0.8))
+        completed = pb.Plan()
         generation = completed.generations.add(variants=given.variants)
         if fewest.line:
             line = narrow_and_even(workload, fewest.line, budget)
@@ -104,21 +96,3 @@ class Design(DesignEvaluator, Problem[Offer]):
         generation = plan.generations[0]
         line = read_line(self.assembly, generation.stations) if generation.stations else None
         return Offer(variants_of(self.market.family, generation), line)
-
-    def search(self, run: Run[Offer]) -> None:
-        search, whole = DesignSearch(run, self), run.whole_budget
-        search.construct()
-        search.choose_method()
-        if run.options.holdout_folds:
-            cross_validate(run, [self.market], partial(fold_profit, search))
-        kept = min(_TIE_BREAK_SHARE * whole.left, _TIE_BREAK_SECONDS)
-        run.whole_budget, practice = whole.part(1, whole.left - kept), sequential(search)
-        search_and_compare(search, [practice], search.search)
-        run.whole_budget = whole
-        best = run.best
-        if best and best.decisions.line and not run.any_plan:
-            workload = self.workload(self.market.sell(best.decisions.variants))
-            line = narrow_and_even(workload, best.decisions.line, whole.part(1, _TIE_BREAK_SECONDS))
-            run.offer(replace(best.decisions, line=line), best.source, on_tie=True)
-        elif best and not best.decisions.line:
-            run.warn(why_no_offer(self, search.favorites, run.proven))

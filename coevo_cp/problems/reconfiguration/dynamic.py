@@ -16,8 +16,10 @@ from coevo_cp.line.closed_sets import TooLarge
 from coevo_cp.line.rules import UNLIMITED
 from coevo_cp.problems.reconfiguration import configurations
 from coevo_cp.problems.reconfiguration.configurations import Configurations, centers_needed
+from coevo_cp.problems.reconfiguration.search import LinesSearch
 from coevo_cp.problems.reconfiguration.transitions import State, Transitions
 from coevo_cp.search.budget import Budget
+from coevo_cp.search.context import Context
 from coevo_cp.search.features import Feature, Support
 from coevo_cp.search.run import Run
 from coevo_cp.wording import listing
@@ -49,6 +51,11 @@ def check(life: Lifecycle, faults: Faults) -> None:
         faults.add("TOO_LARGE", text, _METHOD)
 
 
+def solve(search: LinesSearch, context: Context[Lines]) -> None:
+    """The step of `--method dp`."""
+    DynamicProgram(search.life).solve(search.run, context, search.safe_limits)
+
+
 class DynamicProgram:
     """For a problem that `check` accepts."""
 
@@ -73,26 +80,29 @@ class DynamicProgram:
             raise TooLarge(f" It has {counts[g]:,} in generation {g + 1}.")
         return stages
 
-    def solve(self, run: Run[Lines], safe_limits: Callable[[], SizeLimits]) -> None:
+    def solve(
+        self, run: Run[Lines], context: Context[Lines], safe_limits: Callable[[], SizeLimits]
+    ) -> None:
         """Without a limit on centers it starts from the thesis's (4-20), then widens if it can."""
-        run.announce("searching by dynamic programming")
-        cost, limits = self._shortest_path(run, self._stages), self.limits
+        cost, limits = self._shortest_path(context, self._stages), self.limits
         with suppress(TooLarge):
             while not (limits.keeps_best or run.settled) and (wider := safe_limits()) != limits:
-                cost, limits = self._shortest_path(run, self._stages_within(wider)), wider
+                cost, limits = self._shortest_path(context, self._stages_within(wider)), wider
         if cost == math.inf and limits.keeps_some:
-            run.prove_infeasible()
+            context.prove_infeasible()
         elif not limits.keeps_best and not run.proven:
             run.assumptions.append(
                 f"Dynamic programming searched only lines of at most {limits.centers} centers. "
                 "The bound does not rely on that. Set line.max_centers for a proof."
             )
         elif cost is not None and limits.keeps_best:
-            run.raise_bound(cost, "dynamic programming")
+            context.raise_bound(cost)
 
-    def _shortest_path(self, run: Run[Lines], stages: dict[int, Configurations]) -> float | None:
+    def _shortest_path(
+        self, context: Context[Lines], stages: dict[int, Configurations]
+    ) -> float | None:
         """Offers the best plan and returns its cost. None if the budget ended first."""
-        life, budget, parents = self.life, run.budget, self.life.horizon.parent.tolist()
+        life, budget, parents = self.life, context.budget, self.life.horizon.parent.tolist()
         states = {TODAY: [State(life.existing.line, life.existing.holdings)]}
         # By generation and state: the least cost of it and of all that follows it.
         value = {TODAY: np.zeros(1)}
@@ -118,7 +128,7 @@ class DynamicProgram:
             chosen[g] = int(best_next[g][chosen[parent]])
         if value[TODAY][0] < math.inf:
             lines = tuple(states[g][chosen[g]].line for g in range(len(parents)))
-            run.offer(lines, "dynamic programming")
+            context.offer(lines, "dynamic programming")
         return float(value[TODAY][0])
 
     def _states(

@@ -8,7 +8,6 @@ from coevo_cp.lifecycle.bounds import first_changeover_conflicts
 from coevo_cp.lifecycle.economy import economy_of, existing_of, lifecycle_assembly
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
-from coevo_cp.lifecycle.optimize import KERNELS, LinesSearch
 from coevo_cp.lifecycle.plans import keeping, lines_of_plan
 from coevo_cp.line.assembly import Routing
 from coevo_cp.line.conflicts import line_conflicts
@@ -16,21 +15,23 @@ from coevo_cp.line.modes import modes_of
 from coevo_cp.line.workload import Workload
 from coevo_cp.problems.problem import Problem
 from coevo_cp.problems.reconfiguration import checks, dynamic
-from coevo_cp.problems.reconfiguration.search import search
+from coevo_cp.problems.reconfiguration.search import KERNELS
+from coevo_cp.problems.reconfiguration.steps import TABLE
 from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.evaluator import Evaluation
-from coevo_cp.search.methods import kernels_to_wait_for
-from coevo_cp.search.run import Run
 from coevo_cp.wording import listing
 
 
 class Reconfiguration(LinesEvaluator, Problem[Lines]):
     check = staticmethod(checks.check)
+    table = TABLE
     extra_options = ("kept_plan",)
 
     def __init__(self, message: pb.Reconfiguration) -> None:
-        self.message, self.assembly = message, lifecycle_assembly(message)
-        assembly, modes = self.assembly, modes_of(message.tasks, self.assembly)
+        self.message = message
+        self.assembly = lifecycle_assembly(message)
+        assembly = self.assembly
+        modes = modes_of(message.tasks, self.assembly)
         workloads = [
             Workload(
                 Routing(assembly, (assembly.index[id_] for id_ in generation.tasks), g),
@@ -43,7 +44,8 @@ class Reconfiguration(LinesEvaluator, Problem[Lines]):
         super().__init__(Lifecycle(economy_of(message), existing, workloads))
 
     def take_options(self, options: pb.Options, faults: Faults) -> None:
-        plan, place = options.kept_plan, faults.at("kept_plan")
+        plan = options.kept_plan
+        place = faults.at("kept_plan")
         if options.HasField("kept_plan") and check_kept_plan(self.life, plan, "task", place):
             self.life = keeping(self.life, plan)
 
@@ -54,9 +56,6 @@ class Reconfiguration(LinesEvaluator, Problem[Lines]):
     @staticmethod
     def kernels() -> list[Kernels]:
         return KERNELS
-
-    def kernels_needed(self, options: pb.Options) -> list[Kernels]:
-        return kernels_to_wait_for(self, options, lambda run: LinesSearch(run, self.life))
 
     def warnings(self) -> list[str]:
         found = []
@@ -97,6 +96,3 @@ class Reconfiguration(LinesEvaluator, Problem[Lines]):
 
     def to_decisions(self, plan: pb.Plan) -> Lines:
         return lines_of_plan(self.life, plan)
-
-    def search(self, run: Run[Lines]) -> None:
-        search(run, self.life)

@@ -1,20 +1,15 @@
 import math
-from dataclasses import replace
 
 import pytest
 from google.protobuf import json_format
 
 from coevo import v1 as pb
 from coevo_cp.market import formulation
-from coevo_cp.problems.coevolution import PROBLEM
-from coevo_cp.problems.coevolution.search import RoadmapSearch
-from coevo_cp.search.budget import Budget
-from coevo_cp.search.run import Run
 from tests.engine import random_cases
 from tests.engine.market import brute_force, cases
 from tests.engine.market.support import QUICK, assert_genetic_search_finds
 from tests.engine.plant_oracle import path_alone
-from tests.engine.support import assert_proves, request_of, solve
+from tests.engine.support import assert_proves, only_steps, solve
 
 RANKED = [field for field in cases.FIELDS if field != "logit"]
 
@@ -66,16 +61,13 @@ def test_the_model_for_unlisted_variants_agrees(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(100, 124))
-def test_branch_and_price_alone_agrees(seed, monkeypatch):
+def test_branch_and_price_alone_agrees(seed):
     """It bounds the expected profit, so it proves nothing where the worst case counts."""
-    monkeypatch.setattr(RoadmapSearch, "limits", replace(RoadmapSearch.limits, small=0))
-    monkeypatch.setattr(RoadmapSearch, "tuning", replace(RoadmapSearch.tuning, opening_share=0))
-    for means in ("_take_turns", "_start_over", "construct"):
-        monkeypatch.setattr(RoadmapSearch, means, lambda *arguments: None)
     problem = cases.coevolution(seed, *cases.mixed(seed, cases.FIELDS)[: seed % 4])
     problem = with_moving_prices(problem, seed) if seed % 3 == 0 else problem
     optimum = brute_force.coevolution(problem, cases.MOST_CENTERS)
-    response = solve({"coevolution": problem}, work_limit=100, **QUICK)
+    with only_steps("coevolution", "branch and price"):
+        response = solve({"coevolution": problem}, work_limit=100, **QUICK)
     if "risk_weight" in problem and math.isfinite(optimum):
         assert response.bound >= optimum - 1e-6
     else:
@@ -96,15 +88,15 @@ def test_the_bounds_without_stations_are_valid(seed, monkeypatch):
     monkeypatch.setattr("coevo_cp.problems.coevolution.bounds._RENTED_FROM", seed % 2)
     document = cases.coevolution(seed, *cases.mixed(seed, cases.FIELDS)[: seed % 4])
     document = with_moving_prices(document, seed) if seed % 5 < 3 else document
-    problem = PROBLEM(request_of({"coevolution": document}).coevolution)
-    run = Run(problem, pb.Options(workers=1), Budget(300, 5))
-    search = RoadmapSearch(run, problem.program)
-    search.bound_markets(run.whole_budget)
-    assert run.bound > -math.inf
-    search.construct()
-    if not search.cp_sat_declines():
-        search.bound_by_totals(run.whole_budget)
-    assert -run.bound >= brute_force.coevolution(document, cases.MOST_CENTERS) - 1e-6
+    steps = "market relaxation", "construction", "relaxation without stations"
+    optimum = brute_force.coevolution(document, cases.MOST_CENTERS)
+    with only_steps("coevolution", *steps):
+        response = solve({"coevolution": document}, work_limit=5, **QUICK)
+    if response.status == pb.STATUS_INFEASIBLE:
+        assert optimum == -math.inf
+    else:
+        assert response.HasField("bound")
+        assert response.bound >= optimum - 1e-6
 
 
 @pytest.mark.parametrize(

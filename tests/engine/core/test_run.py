@@ -6,7 +6,6 @@ import pytest
 
 import coevo_cp
 from coevo import v1 as pb
-from coevo_cp.lifecycle.optimize import LinesSearch
 from coevo_cp.problems.balance import PROBLEM
 from coevo_cp.search.features import Feature, Support, features_of
 from coevo_cp.search.log import SearchError
@@ -91,9 +90,3 @@ def test_every_field_of_the_plant_is_a_feature_that_an_undeclared_solver_decline
     used = {name: set().union(*(features(plant(s, name)) for s in range(4))) for name in FIELDS}
     assert len({frozenset(each) for each in used.values() if each}) == len(FIELDS)
     assert Support(Feature.TREE).declined(used["risk"]) == ["risk_weight"]
-
-
-def test_a_proof_that_is_cut_off_early_is_not_called_complete(monkeypatch):
-    monkeypatch.setattr(LinesSearch, "prove", lambda self, budget: False)
-    response = solve(case("plan_30x4"), method="METHOD_CP_SAT", work_limit=0.2, skip_baselines=True)
-    assert response.stop_reason == pb.STOP_REASON_WORK_LIMIT

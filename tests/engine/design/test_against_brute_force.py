@@ -1,16 +1,15 @@
 import math
-from dataclasses import replace
 
 import pytest
 
 from coevo_cp.market import formulation
 from coevo_cp.market.bounds import branching, pricing, ranking
-from coevo_cp.problems.design import PROBLEM
+from coevo_cp.problems.design import PROBLEM, decomposition
 from coevo_cp.problems.design.search import DesignSearch
 from coevo_cp.search.budget import Budget
 from tests.engine.market import brute_force, cases
 from tests.engine.market.support import QUICK, assert_genetic_search_finds
-from tests.engine.support import assert_proves, request_of, solve
+from tests.engine.support import assert_proves, only_steps, request_of, solve, without_steps
 
 RANKED = [field for field in cases.DESIGN_FIELDS if field != "logit"]
 
@@ -20,17 +19,13 @@ def some_fields(seed, among=cases.DESIGN_FIELDS):
     return [[], [among[seed // 3 % len(among)]], cases.mixed(seed, among)][seed % 3]
 
 
-def tuned(monkeypatch, **tuning):
-    monkeypatch.setattr(DesignSearch, "tuning", replace(DesignSearch.tuning, **tuning))
-
-
 @pytest.mark.parametrize("seed", range(54))
-def test_all_methods_agree_with_brute_force(seed, monkeypatch):
+def test_all_methods_agree_with_brute_force(seed):
     problem = cases.design(seed, *some_fields(seed))
     optimum, document = brute_force.design(problem), {"design": problem}
     assert_proves(solve(document, **QUICK), optimum)
-    monkeypatch.setattr(DesignSearch, "_branch", lambda self, budget: None)
-    assert_genetic_search_finds(document, optimum)
+    with without_steps("design", "market relaxation"):
+        assert_genetic_search_finds(document, optimum)
 
 
 @pytest.mark.parametrize("seed", range(54, 69))
@@ -43,19 +38,18 @@ def test_the_model_for_unlisted_variants_agrees(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(75, 90))
 def test_the_model_with_stations_agrees(seed, monkeypatch):
-    tuned(monkeypatch, rounds_a_block=0)
+    monkeypatch.setattr(decomposition, "_ROUNDS_A_BLOCK", 0)
     problem = cases.design(seed, *some_fields(seed, RANKED))
     response = solve({"design": problem}, method="METHOD_CP_SAT", **QUICK)
     assert_proves(response, brute_force.design(problem))
 
 
 @pytest.mark.parametrize("seed", range(90, 120))
-def test_branching_alone_agrees_under_first_choice(seed, monkeypatch):
-    tuned(monkeypatch, opening_share=0)
-    monkeypatch.setattr(DesignSearch, "needs_kernels", lambda *arguments: True)
-    monkeypatch.setattr(DesignSearch, "_take_turns", lambda self, budget: None)
+def test_branching_alone_agrees_under_first_choice(seed):
     problem = cases.design(seed, *some_fields(seed, RANKED))
-    assert_proves(solve({"design": problem}, work_limit=50, **QUICK), brute_force.design(problem))
+    with only_steps("design", "construction", "market relaxation", "branch and bound"):
+        response = solve({"design": problem}, work_limit=50, **QUICK)
+    assert_proves(response, brute_force.design(problem))
 
 
 @pytest.mark.parametrize("seed", range(120, 150))

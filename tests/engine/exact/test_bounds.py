@@ -7,24 +7,22 @@ import pytest
 
 from coevo import v1 as pb
 from coevo_cp.lifecycle.bounds import cost_bound
-from coevo_cp.lifecycle.construct import constructions
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
 from coevo_cp.lifecycle.model.known import LifecycleModel
 from coevo_cp.lifecycle.relaxation.counting import counting_bound
-from coevo_cp.lifecycle.relaxation.tighten import tighten
-from coevo_cp.lifecycle.size_limits import SizeLimits, safe_limits
+from coevo_cp.lifecycle.size_limits import SizeLimits
+from coevo_cp.problems.reconfiguration.steps import TABLE
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.run import Run
+from coevo_cp.search.scheduler import run_table
 from tests.engine.exact.cases import SAMPLES, life_of, solved
 from tests.engine.random_cases import equipment, precedence
 
 
 def tightened(life, sweeps):
     run = Run(LinesEvaluator(life), pb.Options(), Budget(600, 20))
-    for lines in constructions(life, lambda: False):
-        run.offer(lines, "construction")
-    limits = safe_limits(life, run.cost - cost_bound(life), any_plan=False)
-    tighten(run, life, limits, run.budget, sweeps)
+    steps = ["construction", "counting relaxation", "column generation"]
+    run_table(TABLE.only(*steps, *["dynamic programming"] * sweeps), run)
     return run
 
 

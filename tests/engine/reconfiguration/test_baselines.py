@@ -123,7 +123,7 @@ def test_a_large_tree_is_planned_from_its_likeliest_path(monkeypatch, caplog):
     monkeypatch.setattr("coevo_cp.problems.reconfiguration.baselines._LARGE_TREE", range(10**6))
     with caplog.at_level("INFO", "coevo_cp"):
         response = solve(case("tree_7x7"), method="METHOD_GENETIC", work_limit=1, **COUNTED)
-    assert caplog.text.index("the most_likely baseline is") < caplog.text.index("after the bounds")
+    assert caplog.text.index("the most_likely baseline is") < caplog.text.index("step counting")
     (led,) = (baseline for baseline in response.baselines if baseline.name == "most_likely")
     assert not led.cut_short
     # In this case the best first line is not the likeliest future's, so the search must go on.

@@ -1,65 +1,85 @@
-"""Branch and price as part of a run. Importing this module loads OR-Tools."""
+"""The steps of branch and price over the listed families. `bound` has the method."""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from coevo import v1 as pb
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
-from coevo_cp.lifecycle.lifecycle import Lines
-from coevo_cp.lifecycle.optimize import LinesSearch
 from coevo_cp.line.conflicts import line_conflicts
 from coevo_cp.market.family import Families
-from coevo_cp.problems.coevolution.listed.bound import ListedBound
 from coevo_cp.problems.coevolution.program import Roadmap
-from coevo_cp.search.budget import Budget
-from coevo_cp.search.run import Run
+from coevo_cp.problems.coevolution.search import RoadmapSearch
+from coevo_cp.problems.reconfiguration import steps as reconfiguration
+from coevo_cp.search.context import Context
+from coevo_cp.search.run import Aim
 
-_SOURCE = "branch and bound"
 # The part of what is left that one roadmap's lines may take.
 _LINES_SHARE = 0.5
 
 
-class ListedSearch(ListedBound):
-    def tighten(
-        self,
-        run: Run[Roadmap],
-        budget: Budget,
-        least_cost: Callable[[Families], float] = lambda families: -math.inf,
-    ) -> None:
-        if budget.exhausted:
-            return
-        run.announce("bounding by the listed families")
-        self.search(
-            budget, lambda: run.cost - run.slack(run.cost) / 2 if run.best else math.inf, least_cost
-        )
-        if self.bound == math.inf and run.best is None:
-            run.prove_infeasible()
-        else:
-            run.raise_bound(self.bound, _SOURCE)
+def _wants_bounds(search: RoadmapSearch) -> bool:
+    return search.run.aim == Aim.PROOF and search.planned != pb.METHOD_CP_SAT
 
-    def prove(self, run: Run[Roadmap], budget: Budget) -> None:
-        self.tighten(run, budget, partial(self._search_lines, run, budget))
-        if run.settled:
-            run.choose(pb.METHOD_BRANCH_AND_BOUND, "The families are few enough to be listed.")
 
-    def _search_lines(self, run: Run[Roadmap], budget: Budget, families: Families) -> float:
-        """Offer the families with their best lines. Returns a bound on their expected cost."""
-        program, sales = self.program, self.program.sell(families)
-        life, own = program.life(sales), float(program.horizon.weight @ program.family_costs(sales))
-        if any(map(line_conflicts, life.workloads)):
-            return math.inf
-        horizon = replace(life.horizon, risk_weight=0)
-        life = replace(life, economy=replace(life.economy, horizon=horizon))
-        part = budget.part(_LINES_SHARE).until(lambda: own + lines.bound >= run.cost)
-        lines: Run[Lines] = run.subproblem(LinesEvaluator(life), part)
-        if run.best:
-            lines.attempt(run.best.decisions.lines, "a start")
-        search = LinesSearch(lines, life)
-        search.construct()
-        search.choose_method()
-        search.search(lines.budget)
-        if lines.best:
-            run.offer(Roadmap(families, lines.best.decisions), _SOURCE)
-        return math.inf if lines.infeasible else own + (lines.cost if lines.proven else lines.bound)
+def has_few_families(search: RoadmapSearch) -> bool:
+    """the model is not small, and the families can be listed"""
+    return _wants_bounds(search) and search.listed is not None
+
+
+def has_too_many_families(search: RoadmapSearch) -> bool:
+    """the model is not small, and the families are too many to list"""
+    return _wants_bounds(search) and search.listed is None
+
+
+def bound_families(search: RoadmapSearch, context: Context[Roadmap]) -> None:
+    """Branch over the families, without searching any roadmap's lines."""
+    _branch(search, context, lambda families: -math.inf)
+
+
+def branch_and_price(search: RoadmapSearch, context: Context[Roadmap]) -> None:
+    """Branch over the families, and search the lines of each roadmap that might be best."""
+    _branch(search, context, lambda families: _search_lines(search, context, families))
+
+
+def _branch(
+    search: RoadmapSearch, context: Context[Roadmap], least_cost: Callable[[Families], float]
+) -> None:
+    run = search.run
+    tree = search.listed
+    if tree is None:
+        return
+
+    def cutoff() -> float:
+        return run.cost - run.slack(run.cost) / 2 if run.best else math.inf
+
+    tree.search(context.budget, cutoff, least_cost)
+    if tree.bound == math.inf and run.best is None:
+        context.prove_infeasible()
+    else:
+        context.raise_bound(tree.bound)
+
+
+def _search_lines(search: RoadmapSearch, context: Context[Roadmap], families: Families) -> float:
+    """Offer the families with their best lines. Returns a bound on their expected cost."""
+    program = search.program
+    sales = program.sell(families)
+    life = program.life(sales)
+    if any(map(line_conflicts, life.workloads)):
+        return math.inf
+    family_cost = float(program.horizon.weight @ program.family_costs(sales))
+    horizon = replace(life.horizon, risk_weight=0)
+    life = replace(life, economy=replace(life.economy, horizon=horizon))
+    lines = context.solve(
+        LinesEvaluator(life),
+        reconfiguration.TABLE,
+        starts=[search.best.lines] if search.best else [],
+        cutoff=search.run.cost - family_cost,
+        budget=context.budget.part(_LINES_SHARE),
+        prove=True,
+    )
+    if lines.decisions:
+        context.offer(Roadmap(families, lines.decisions))
+    if lines.infeasible:
+        return math.inf
+    return family_cost + (lines.cost if lines.proven else lines.bound)

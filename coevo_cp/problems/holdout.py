@@ -14,9 +14,6 @@ from coevo_cp.search.budget import Budget
 from coevo_cp.search.run import Run
 from coevo_cp.wording import count
 
-# The part of the time limit that all folds together may take.
-_SHARE = 0.4
-
 # Plans for the first markets within the budget, and returns that plan's profit in the second.
 FoldProfit = Callable[[list[Market], list[Market], Budget], float | None]
 
@@ -31,9 +28,11 @@ def check_folds(markets: Sequence[Market], folds: int, faults: Faults) -> None:
         faults.at("holdout_folds").add("TOO_LARGE", text, folds)
 
 
-def cross_validate(run: Run[Any], markets: Sequence[Market], profit_of: FoldProfit) -> None:
+def cross_validate(
+    run: Run[Any], budget: Budget, markets: Sequence[Market], profit_of: FoldProfit
+) -> None:
     """Surveys of the same respondents are split alike, so that a fold is new to all of them."""
-    folds, budget = run.options.holdout_folds, run.whole_budget.part(_SHARE)
+    folds = run.options.holdout_folds
     ids = sorted({id_ for market in markets for id_ in market.respondent_ids})
     lot = dict(zip(ids, np.random.default_rng(run.options.seed).random(len(ids)), strict=True))
     shuffled = [
@@ -41,14 +40,16 @@ def cross_validate(run: Run[Any], markets: Sequence[Market], profit_of: FoldProf
         for market in markets
     ]
     profits = []
-    for fold in range(folds):
+    for fold, part in budget.each(range(folds)):
         if budget.interrupted:
             break
         run.announce(f"planning without fold {fold + 1} of {folds} of the respondents")
-        out, pairs = slice(fold, None, folds), list(zip(markets, shuffled, strict=True))
+        out = slice(fold, None, folds)
+        pairs = list(zip(markets, shuffled, strict=True))
         seen = [market.among(np.delete(rows, out)) for market, rows in pairs]
         unseen = [market.among(rows[out]) for market, rows in pairs]
-        if (profit := profit_of(seen, unseen, budget.part(1 / (folds - fold)))) is not None:
+        profit = profit_of(seen, unseen, part)
+        if profit is not None:
             profits.append(profit)
     if len(profits) < folds:
         run.warn(f"Only {len(profits)} of the holdout's {folds} folds got a plan in time.")

@@ -1,0 +1,108 @@
+"""The search of `reconfiguration`, from top to bottom. docs/search.md prints this table."""
+
+from coevo import v1 as pb
+from coevo_cp.problems.reconfiguration import baselines, dynamic, relaxations
+from coevo_cp.problems.reconfiguration.relaxations import has_few_closed_sets
+from coevo_cp.problems.reconfiguration.search import (
+    LinesSearch,
+    annealer_kernels,
+    bound_by_ownership,
+    construct,
+    solve_by_cp_sat,
+)
+from coevo_cp.search.common_steps import (
+    alternation,
+    baseline_step,
+    challenge_step,
+    genetic_step,
+)
+from coevo_cp.search.features import Feature, Support
+from coevo_cp.search.steps import AUTO, DYNAMIC_ASKED, Finds, Step, Table
+
+# The sweep knows stations by number, holding what their tasks need. It ignores the cost of moving
+# tasks and only prices the limits on changeovers, which can only lower its bound. The choice rules
+# come with the lines of a `coevolution`, whose sales are fixed by then.
+SWEEP_SUPPORT = Support(
+    *(Feature.EXCLUSIVE, Feature.ALLOWED, Feature.LIMITS, Feature.ON_TIME, Feature.PINS),
+    *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
+    *(Feature.CREWS, Feature.SHUTDOWN, Feature.TREE, Feature.RISK),
+    *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS),
+)
+# Column generation needs one mode a task.
+COLUMNS_SUPPORT = SWEEP_SUPPORT.plus(Feature.INSERT_STATIONS, Feature.IDLE_RESOURCES)
+GENERAL_SUPPORT = COLUMNS_SUPPORT.plus(Feature.PROCESSES, Feature.AUTOMATIC, Feature.UNIT_COST)
+
+_PLANS_AND_BOUNDS = Finds.PLANS | Finds.BOUNDS
+COUNTING = Step("counting relaxation", relaxations.count, Finds.BOUNDS, GENERAL_SUPPORT)
+COLUMNS = Step("column generation", relaxations.generate_columns, Finds.BOUNDS, COLUMNS_SUPPORT)
+SWEEP = Step(
+    "dynamic programming",
+    relaxations.sweep,
+    _PLANS_AND_BOUNDS,
+    SWEEP_SUPPORT,
+    methods=AUTO,
+    reports=pb.METHOD_DYNAMIC_PROGRAMMING,
+    reason="The tasks can be split over stations in so few ways that it can prove the best.",
+)
+CP_SAT = Step(
+    "CP-SAT", solve_by_cp_sat, _PLANS_AND_BOUNDS, GENERAL_SUPPORT, reports=pb.METHOD_CP_SAT
+)
+GENETIC = genetic_step(annealer_kernels)
+_FOR_THE_SWEEP = {"supports": SWEEP_SUPPORT, "methods": AUTO, "when": has_few_closed_sets}
+
+STEPS = (
+    Step("ownership bound", bound_by_ownership, Finds.BOUNDS, GENERAL_SUPPORT),
+    Step("construction", construct, Finds.PLANS, share=0.1),
+    Step(
+        "shortest path over configurations",
+        dynamic.solve,
+        _PLANS_AND_BOUNDS,
+        dynamic.SUPPORT,
+        methods=DYNAMIC_ASKED,
+        reports=pb.METHOD_DYNAMIC_PROGRAMMING,
+    ),
+    COUNTING.but(**_FOR_THE_SWEEP, share=0.2, most_seconds=1.5),
+    COLUMNS.but(**_FOR_THE_SWEEP, share=0.2, most_seconds=1.5),
+    SWEEP.but(**_FOR_THE_SWEEP, share=0.3, most_seconds=3.0),
+    Step(
+        "likeliest path",
+        baselines.start_from_likeliest_path,
+        Finds.PLANS,
+        when=baselines.is_large_tree,
+        share=0.75,
+        nested=False,
+        kernels=annealer_kernels,
+    ),
+    COUNTING.but(beside=True, nested=False, share=0.55),
+    COLUMNS.but(beside=True, nested=False, share=0.5),
+    SWEEP.but(beside=True, nested=False, reports=pb.METHOD_UNSPECIFIED),
+    *alternation(CP_SAT, GENETIC, first_seconds=9.0, second_share=0.7),
+    GENETIC,
+    challenge_step(GENETIC),
+    baseline_step(
+        "patching", baselines.patching, when=baselines.has_a_line, admits=baselines.is_patched
+    ),
+    baseline_step("most_likely", baselines.most_likely, 0.16, when=baselines.lacks_most_likely),
+    Step(
+        "perfect foresight",
+        baselines.plan_each_future,
+        Finds.BASELINES | Finds.BOUNDS,
+        GENERAL_SUPPORT,
+        when=baselines.is_tree,
+        share=0.16,
+    ),
+    baseline_step(
+        "first_processes",
+        baselines.first_processes,
+        when=baselines.has_processes,
+        admits=baselines.uses_first_processes,
+    ),
+    baseline_step(
+        "fixed_layout",
+        baselines.fixed_layout,
+        when=baselines.tasks_can_stay,
+        admits=baselines.moves_no_task,
+    ),
+    baseline_step("rebalance", baselines.rebalance, admits=baselines.has_fewest_centers),
+)
+TABLE = Table(LinesSearch, STEPS)
