@@ -5,6 +5,7 @@ import contextlib
 import dataclasses
 import time
 from collections.abc import AsyncIterator, Callable
+from typing import NamedTuple
 
 from coevo import v1 as pb
 from coevo_server import machine
@@ -23,6 +24,15 @@ _CHECKS_WAITING = 1024
 _SOLVERS_SHARE_OF_MEMORY = 0.75
 # The first solver warms up alone, so that an early call does not compete with the others.
 _STAGGER_SECONDS = 1.5
+
+
+class SearchRequest(NamedTuple):
+    """A serialized SolveRequest, with what the server has to know of it."""
+
+    payload: bytes
+    # Without their plans.
+    options: pb.Options
+    setup_work: float
 
 
 def share_of_cores(options: pb.Options, cores: int, in_use: int, searches: int) -> int:
@@ -80,25 +90,26 @@ class Engine:
         return self._compiled
 
     async def compile_for(
-        self, request: bytes, end_by: float | None, on_frame: Callable[[Frame], None]
+        self, request: SearchRequest, end_by: float | None, on_frame: Callable[[Frame], None]
     ) -> None:
         """Wait until what a search needs is compiled, or until `end_by`. Call it in a turn."""
         if self._compiled or (end_by is not None and end_by <= time.monotonic()):
             return
-        task = Frame(Kind.COMPILE, request, {"end_by": end_by})
+        task = Frame(Kind.COMPILE, request.payload, {"end_by": end_by})
         patience = _LONGEST_COMPILE_SECONDS if end_by is None else end_by - time.monotonic()
         # The search can do without, and it reports a solver that keeps failing.
         with contextlib.suppress(WorkerFailed):
             await self.solvers.run(task, patience + self.overrun(request), on_frame)
 
-    def overrun(self, request: bytes) -> float:
+    def overrun(self, request: SearchRequest) -> float:
         """Reading a large request and costing its plans cannot be interrupted."""
-        return self.settings.overrun_seconds * (1 + len(request) / 2**20)
+        return self.settings.overrun_seconds * (1 + request.setup_work)
 
-    async def admit(self, request: bytes) -> pb.Options:
-        """A request's options. A faulty request is refused now, not after a wait in the queue."""
+    async def admit(self, request: bytes) -> SearchRequest:
+        """Refuse a faulty request now, and not after a wait in the queue."""
         checked = await self.check(Kind.ADMIT, request, thorough=self.searches.full)
-        return pb.Options.FromString(checked.payload)
+        options = pb.Options.FromString(checked.payload)
+        return SearchRequest(request, options, checked.facts["setup_work"])
 
     def time_limit(self, options: pb.Options) -> float:
         asked = options.time_limit_seconds or _DEFAULT_SECONDS

@@ -99,10 +99,10 @@ class Planning:
 
     async def _start(self, request: bytes, context: Context) -> tuple[Search, float | None]:
         end_by, answer_by = _cutoffs(context)
-        options = await self._engine.admit(request)
+        admitted = await self._engine.admit(request)
         if self._stopped:
             raise shutting_down()
-        search = Search(self._engine, request, options, end_by)
+        search = Search(self._engine, admitted, end_by)
         self._searches.add(search)
         return search, answer_by
 

@@ -5,7 +5,7 @@ import math
 import time
 
 from coevo import v1 as pb
-from coevo_server.engine import Engine
+from coevo_server.engine import Engine, SearchRequest
 from coevo_server.logs import log
 from coevo_server.news import News
 from coevo_server.refusals import WorkerFailed
@@ -18,8 +18,7 @@ class Search:
     def __init__(
         self,
         engine: Engine,
-        request: bytes,
-        options: pb.Options,
+        request: SearchRequest,
         end_by: float | None = None,
         job_id: str | None = None,
     ) -> None:
@@ -28,7 +27,7 @@ class Search:
         self.result: Frame | None = None
         self.started: float | None = None
         self.queued = True
-        self._engine, self._options, self._job_id = engine, options, job_id
+        self._engine, self._options, self._job_id = engine, request.options, job_id
         self._task = asyncio.create_task(self._run(request, end_by))
         self._task.add_done_callback(self._on_done)
 
@@ -60,10 +59,25 @@ class Search:
 
     def answer(self) -> bytes:
         """The response of a search that ended by itself. Raises a Refusal if it has none."""
+        return self.answer_after_failure() or self._task.result()
+
+    def answer_after_failure(self, has_earlier_plan: bool = False) -> bytes | None:
+        """The response of a search whose solver failed, unless only an error is left to give."""
         failure = self.failure()
-        if isinstance(failure, WorkerFailed) and self.best is not None:
-            return self.so_far(pb.STOP_REASON_SOLVER_FAILED, failure_warning(failure))
-        return self._task.result()
+        if not isinstance(failure, WorkerFailed):
+            return None
+        if self.best is not None or has_earlier_plan:
+            warning = (
+                f"The search ended early because {failure.text}. This is the best plan until then."
+            )
+            return self.so_far(pb.STOP_REASON_SOLVER_FAILED, warning)
+        if failure.cause == "hung":
+            warning = (
+                f"No plan was found in time: {failure.text}. "
+                "A large request may need a longer time limit."
+            )
+            return self.so_far(pb.STOP_REASON_TIME_LIMIT, warning)
+        return None
 
     def so_far(self, reason: pb.StopReason, *warnings: str) -> bytes:
         """The response of a search that was cut short."""
@@ -82,7 +96,7 @@ class Search:
             return response
         return response + pb.SolveResponse(log=self.news.log).SerializeToString()
 
-    async def _run(self, request: bytes, end_by: float | None) -> bytes:
+    async def _run(self, request: SearchRequest, end_by: float | None) -> bytes:
         engine, options = self._engine, self._options
         async with engine.turn(options, always_wait=self._job_id is not None) as workers:
             self.queued, seconds = False, engine.time_limit(options)
@@ -94,7 +108,7 @@ class Search:
             facts = {"seconds": seconds, "end_by": end_by, "workers": workers, "log": logged}
             left = max(0.0, (end_by or math.inf) - self.started)
             patience = min(seconds, left) + engine.overrun(request)
-            task = Frame(Kind.SOLVE, request, facts)
+            task = Frame(Kind.SOLVE, request.payload, facts)
             return (await engine.solvers.run(task, patience, self._on_frame)).payload
 
     def _on_frame(self, frame: Frame) -> None:
@@ -110,7 +124,3 @@ class Search:
     def _on_done(self, _: object) -> None:
         self.failure()  # marks it as seen, for a caller who has left
         self.news.wake()
-
-
-def failure_warning(failure: WorkerFailed) -> str:
-    return f"The search ended early because {failure.text}. This is the best plan until then."

@@ -54,11 +54,13 @@ def test_a_hung_solver_is_killed_after_its_time_limit(server):
     assert gone(solver)
 
 
-def test_a_solver_that_hangs_before_any_plan_gives_a_clear_status(server):
+def test_a_solver_that_overruns_before_any_plan_gives_an_answer_without_one(server):
     server.stub.Solve(quick())
     server.solvers()[0].send_signal(signal.SIGSTOP)
-    error = refused(StatusCode.INTERNAL, server.stub.Solve, endless(0.1))
-    assert "did not end" in error.details()
+    response = server.stub.Solve(endless(0.1))
+    assert response.status == pb.STATUS_UNKNOWN
+    assert response.stop_reason == pb.STOP_REASON_TIME_LIMIT
+    assert "longer time limit" in response.warnings[-1]
 
 
 def test_a_solver_past_its_memory_cap_is_replaced(tmp_path):

@@ -4,7 +4,7 @@ from grpc import StatusCode
 from coevo import v1 as pb
 from coevo.limits import MAX_GENERATIONS
 from coevo_server.settings import Limits
-from coevo_server.workers.limits import exceeded
+from coevo_server.workers.request_size import limit_faults, setup_work
 from tests.server.harness import Server, case, endless, faults, quick, refused
 
 
@@ -22,11 +22,23 @@ from tests.server.harness import Server, case, endless, faults, quick, refused
     ],
 )
 def test_a_request_at_a_limit_passes_and_one_past_it_does_not(name, limit, field):
-    found = exceeded(case(name), Limits(**{limit: 1}))
+    found = limit_faults(case(name), Limits(**{limit: 1}))
     assert (found[0].field, found[0].code) == (field, "LIMIT_EXCEEDED")
     size = max(int(fault.value) for fault in found)
-    assert exceeded(case(name), Limits(**{limit: size - 1}))
-    assert not exceeded(case(name), Limits(**{limit: size}))
+    assert limit_faults(case(name), Limits(**{limit: size - 1}))
+    assert not limit_faults(case(name), Limits(**{limit: size}))
+
+
+def test_the_setup_work_follows_draws_and_tasks_at_the_same_bytes():
+    drawn = case("design_chair")
+    assert setup_work(drawn, 0) < 0.01
+    survey = drawn.design.survey
+    survey.choice.draws = 20_000_000 // (len(survey.respondents) * len(survey.columns))
+    assert setup_work(drawn, 0) > 3
+
+    line = pb.SolveRequest(balance={"tasks": [{}] * 50_000})
+    lines = pb.SolveRequest(reconfiguration={"generations": [{"tasks": ["a"] * 50_000}] * 3})
+    assert setup_work(lines, 0) == 3 * setup_work(line, 0) > 3
 
 
 def test_a_default_server_takes_the_largest_tree_that_the_engine_takes(server):

@@ -156,8 +156,16 @@ def test_a_plan_from_before_an_interruption_keeps_its_own_totals():
     assert [scenario.total for scenario in both.scenarios] == [100]
 
 
+def test_a_bound_from_before_a_failure_keeps_its_conditions():
+    earlier = response(100, 90, pb.SENSE_MINIMIZE)
+    earlier.kept_generations = 2
+    earlier.pins.add()
+    both = joined(earlier, pb.SolveResponse(status=pb.STATUS_UNKNOWN))
+    assert (both.bound, both.kept_generations, len(both.pins)) == (90, 2, 1)
+
+
 def test_a_search_resumes_from_its_plan_unless_it_has_to_repeat_exactly():
     earlier, counted = response(1, 0, pb.SENSE_MINIMIZE), quick(work_limit=5).SerializeToString()
-    request, _ = resumed(quick(start_plan=earlier.plan).SerializeToString(), earlier)
+    request = resumed(quick().SerializeToString(), earlier).payload
     assert pb.SolveRequest.FromString(request).options.start_plan == earlier.plan
-    assert resumed(counted, earlier)[0] == counted
+    assert resumed(counted, earlier).payload == counted

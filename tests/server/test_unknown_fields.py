@@ -84,4 +84,4 @@ def test_a_large_call_on_a_job_is_not_read(server):
 def test_a_job_does_not_resume_from_a_plan_with_unknown_fields():
     request = quick().SerializeToString()
     earlier = pb.SolveResponse(plan=pb.Plan.FromString(FIELD_999))
-    assert resumed(request, earlier)[0] == request
+    assert resumed(request, earlier).payload == request

@@ -2,6 +2,8 @@
 
 from coevo import v1 as pb
 from coevo.unknown_fields import unknown_field_faults
+from coevo_server.engine import SearchRequest
+from coevo_server.workers.request_size import setup_work
 
 _RESUMED = "The search was interrupted, and went on from its best plan."
 
@@ -16,14 +18,17 @@ def without_plans(response: pb.SolveResponse) -> pb.SolveResponse:
     return summary
 
 
-def resumed(request: bytes, earlier: pb.SolveResponse | None) -> tuple[bytes, pb.Options]:
-    """The request that goes on from `earlier`, and its options without the start plan."""
+def resumed(request: bytes, earlier: pb.SolveResponse | None) -> SearchRequest:
+    """The request that goes on from `earlier`."""
     message = pb.SolveRequest.FromString(request)
     if earlier is not None and _has_start_plan(earlier) and not repeats_exactly(message.options):
         message.options.start_plan.CopyFrom(earlier.plan)
         request = message.SerializeToString()
     message.options.ClearField("start_plan")
-    return request, pb.Options.FromString(message.options.SerializeToString())
+    message.options.ClearField("kept_plan")
+    # A copy, which does not keep the whole message in memory.
+    options = pb.Options.FromString(message.options.SerializeToString())
+    return SearchRequest(request, options, setup_work(message, len(request)))
 
 
 def _has_start_plan(earlier: pb.SolveResponse) -> bool:
@@ -42,6 +47,10 @@ def joined(earlier: pb.SolveResponse | None, later: pb.SolveResponse) -> pb.Solv
         return later
     sign = -1 if earlier.sense == pb.SENSE_MAXIMIZE else 1
     later.sense, later.method = earlier.sense, later.method or earlier.method
+    # These qualify the status and the bound, and a failed attempt's response lacks them.
+    later.kept_generations = earlier.kept_generations
+    if not later.pins:
+        later.pins.extend(earlier.pins)
     if not later.HasField("plan") or sign * later.objective > sign * earlier.objective:
         later.plan.CopyFrom(earlier.plan)
         later.objective, later.found_by = earlier.objective, earlier.found_by

@@ -12,7 +12,7 @@ from coevo_server.jobs.store import Attempt, Store
 from coevo_server.jobs.threads import DatabaseDown, at_last, in_thread
 from coevo_server.logs import log
 from coevo_server.refusals import Refusal, WorkerFailed
-from coevo_server.search import Search, failure_warning
+from coevo_server.search import Search
 
 _POLL_SECONDS = 0.2
 _SAVE_TIME_EVERY = 2.0
@@ -100,14 +100,15 @@ class _Try:
         return False
 
     async def _start(self) -> Search:
-        request, options = await in_thread(resumed, self._attempt.request, self._earlier)
+        request = await in_thread(resumed, self._attempt.request, self._earlier)
+        options = request.options
         self._starts_over = repeats_exactly(options)
         if self._starts_over or self._earlier is None:
             self._seconds_before = 0.0
         whole = self._engine.time_limit(options)
         left = max(whole - self._seconds_before, _SHORTEST_RESUME_SECONDS)
         options.time_limit_seconds = min(whole, left)
-        return Search(self._engine, request, options, job_id=self._attempt.id)
+        return Search(self._engine, request, job_id=self._attempt.id)
 
     async def _follow(self, search: Search) -> None:
         """Save news until the search ends or is no longer wanted. It outlasts a lost database."""
@@ -130,8 +131,8 @@ class _Try:
     async def _fail(self, search: Search, failure: BaseException) -> None:
         if not isinstance(failure, Refusal):
             raise failure
-        if isinstance(failure, WorkerFailed) and (search.best or self._earlier):
-            final = search.so_far(pb.STOP_REASON_SOLVER_FAILED, failure_warning(failure))
+        final = search.answer_after_failure(has_earlier_plan=self._earlier is not None)
+        if final is not None:
             await self._end(pb.JOB_STATE_DONE, search.seconds, search.with_log(final))
         else:
             await self._end(pb.JOB_STATE_FAILED, search.seconds, None, failure.text)

@@ -17,7 +17,7 @@ from coevo_server.settings import Limits
 from coevo_server.tracebacks import places
 from coevo_server.workers.compiling import compile_ahead
 from coevo_server.workers.frames import Frame, Kind
-from coevo_server.workers.limits import exceeded
+from coevo_server.workers.request_size import limit_faults, setup_work
 
 M = TypeVar("M", bound=Message)
 
@@ -57,7 +57,7 @@ def _refuse(faults: list[pb.Fault]) -> None:
 
 
 def _too_large(request: pb.SolveRequest, task: Frame) -> list[pb.Fault]:
-    return exceeded(request, Limits(**task.facts["limits"]))
+    return limit_faults(request, Limits(**task.facts["limits"]))
 
 
 def _unreadable(call: Message, request: pb.SolveRequest, task: Frame) -> list[pb.Fault]:
@@ -79,7 +79,8 @@ def _admit(task: Frame) -> Frame:
         _refuse(list(coevo_cp.validate(request).faults))
     options.ClearField("start_plan")
     options.ClearField("kept_plan")
-    return _result(options)
+    facts = {"setup_work": setup_work(request, len(task.payload))}
+    return Frame(Kind.RESULT, options.SerializeToString(), facts)
 
 
 def _admit_job(task: Frame) -> Frame:
