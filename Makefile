@@ -2,6 +2,7 @@ PYTHON ?= python3
 BASE ?= HEAD
 VENV := .venv
 BIN := $(VENV)/bin
+WORKBENCH := client/coevo_client/workbench
 
 .PHONY: demo check test coverage lint hooks proto wheel clean
 
@@ -23,27 +24,27 @@ coverage: $(VENV)/installed-dev
 hooks: $(VENV)/installed-dev
 	$(BIN)/pre-commit install
 
-lint: $(VENV)/installed-dev node_modules/installed
+lint: $(VENV)/installed-dev $(WORKBENCH)/node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/buf lint
 	$(BIN)/python scripts/generate_proto.py --check
-	npm run --silent lint
+	cd $(WORKBENCH) && npm run --silent lint
 
 proto: $(VENV)/installed-dev
 	$(BIN)/python scripts/generate_proto.py
 
 wheel: $(VENV)/installed-dev
-	rm -rf build client/build
+	rm -rf build
 	$(BIN)/python -m build --wheel
 	$(BIN)/python -m build --wheel --outdir dist client
 
 clean:
-	rm -rf $(VENV) build client/build dist htmlcov *.egg-info client/*.egg-info node_modules
+	rm -rf $(VENV) build dist htmlcov *.egg-info $(WORKBENCH)/node_modules
 
-node_modules/installed: package.json
-	npm install --silent --no-audit --no-fund
+$(WORKBENCH)/node_modules/installed: $(WORKBENCH)/package.json
+	cd $(WORKBENCH) && npm install --silent --no-audit --no-fund
 	touch $@
 
 $(BIN)/pip:
