@@ -4,12 +4,6 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from coevo_client.errors import invalid
-
-MAX_FILE_BYTES = 32 * 2**20
-MAX_UNPACKED_BYTES = 128 * 2**20
-MAX_CELLS = 2_000_000
-
 
 class Formatted(NamedTuple):
     """A number whose format says more: 7 shown as `007`, 0.1 as `10%`, 2 as `2 min`."""
@@ -66,11 +60,6 @@ class Sheet:
         return f"{whole}, row {row}" if column is None else f"{whole}, cell {letters(column)}{row}"
 
 
-def check_cells(cells: int, name: str) -> None:
-    if cells > MAX_CELLS:
-        raise invalid("LIMIT_EXCEEDED", name, f"has more than the limit of {MAX_CELLS:,} cells")
-
-
 def letters(column: int) -> str:
     before, last = divmod(column, 26)
     return (letters(before - 1) if before else "") + chr(ord("A") + last)
@@ -110,11 +99,3 @@ def date_cell(date: object) -> Unreadable:
         "format the cell as text and type it again"
     )
     return Unreadable(str(date).removesuffix(" 00:00:00"), cause)
-
-
-def fill_down(rows: dict[int, dict[int, Value]], first: int, last: int, column: int) -> None:
-    """A cell merged over several rows belongs to each of them that holds anything."""
-    if (value := rows.get(first, {}).get(column)) is not None:
-        for number in range(first + 1, min(last, first + len(rows)) + 1):
-            if number in rows:
-                rows[number].setdefault(column, value)

@@ -11,10 +11,10 @@ from coevo_client.tables.cells.grid import (
     Row,
     Sheet,
     Value,
-    check_cells,
     error_cell,
     trimmed,
 )
+from coevo_client.tables.sheets.limits import check_cells
 from coevo_client.tables.sheets.text import decode, encoding_notes
 
 _DELIMITERS = ",;\t|"

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from coevo_client.errors import invalid
-from coevo_client.tables.cells.grid import MAX_FILE_BYTES, Sheet
+from coevo_client.tables.cells.grid import Sheet
 from coevo_client.tables.sheets.delimited import read_delimited
+from coevo_client.tables.sheets.limits import MAX_FILE_BYTES
 from coevo_client.wording import listing
 
 Fitness = Callable[[Sheet], int]

@@ -4,8 +4,8 @@ import datetime
 import io
 import re
 import zipfile
+from collections.abc import Iterator
 from typing import Any
-from xml.etree import ElementTree
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
@@ -15,33 +15,30 @@ from coevo_client.tables.cells.grid import (
     Row,
     Sheet,
     Value,
-    check_cells,
     date_cell,
     error_cell,
-    fill_down,
     trimmed,
 )
-from coevo_client.tables.sheets.archive import check_size
+from coevo_client.tables.sheets.isolation import read_isolated
+from coevo_client.tables.sheets.limits import LONGEST_NAME, CellCounter, check_archive, check_cells
+from coevo_client.tables.sheets.merges import fill_down
+from coevo_client.tables.sheets.ods_repeats import check_repeats
 
-_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _ERROR = re.compile(r"#(N/A|(DIV/0|VALUE|REF|NUM|NULL)!|NAME\?)|Err:\d+")
 
 
 def read_xls_or_ods(data: bytes, name: str) -> list[Sheet]:
+    """calamine builds every cell up to a sheet's last, so it never runs in this process."""
+    return read_isolated(_parse, data, name)
+
+
+def _parse(data: bytes, name: str) -> list[Sheet]:
     try:
         if data.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                check_size(archive, name)
-                check_cells(_spanned_cells(archive), name)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        pages = [(book.get_sheet_by_name(each.name), each.visible) for each in book.sheets_metadata]
-        ends = [page.end for page, _ in pages if page.end]
-        check_cells(sum((row + 1) * (column + 1) for row, column in ends), name)
-        return [
-            Sheet(name, page.name, _rows(page), hidden=visible != SheetVisibleEnum.Visible)
-            for page, visible in pages
-        ]
+                check_archive(archive, name)
+                check_repeats(archive, name)
+        return list(_sheets(CalamineWorkbook.from_filelike(io.BytesIO(data)), name))
     except (InvalidInput, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except PasswordError:
@@ -51,36 +48,28 @@ def read_xls_or_ods(data: bytes, name: str) -> list[Sheet]:
         raise invalid("BAD_WORKBOOK", name, cause) from None
 
 
-def _spanned_cells(archive: zipfile.ZipFile) -> int:
-    """An .ods file may say that a cell repeats a billion times, and calamine would build them."""
-    cells = row = column = height = width = 0
-    row_is_used = False
-    with archive.open("content.xml") as content:
-        for _, element in ElementTree.iterparse(content):
-            tag = element.tag.removeprefix(_TABLE)
-            if tag in ("table-cell", "covered-table-cell"):
-                column += max(1, int(element.get(f"{_TABLE}number-columns-repeated", 1)))
-                if len(element) or any(key.startswith(_OFFICE) for key in element.attrib):
-                    width, row_is_used = max(width, column), True
-            elif tag == "table-row":
-                row += max(1, int(element.get(f"{_TABLE}number-rows-repeated", 1)))
-                height = row if row_is_used else height
-                column, row_is_used = 0, False
-                element.clear()
-            elif tag == "table":
-                cells += height * width
-                row = height = width = 0
-    return cells
+def _sheets(book: CalamineWorkbook, name: str) -> Iterator[Sheet]:
+    counter = CellCounter(name)
+    spanned_cells = 0
+    for metadata in book.sheets_metadata:
+        page = book.get_sheet_by_name(metadata.name)
+        if page.end:
+            last_row, last_column = page.end
+            spanned_cells += (last_row + 1) * (last_column + 1)
+            check_cells(spanned_cells, name)
+        hidden = metadata.visible != SheetVisibleEnum.Visible
+        yield Sheet(name, page.name[:LONGEST_NAME], _rows(page, counter), hidden=hidden)
 
 
-def _rows(page: CalamineSheet) -> list[Row]:
+def _rows(page: CalamineSheet, counter: CellCounter) -> list[Row]:
     rows: dict[int, dict[int, Value]] = {}
     for number, record in enumerate(page.to_python(skip_empty_area=False), 1):
-        values = ((column, _value(cell)) for column, cell in enumerate(record) if cell != "")
-        if cells := {column: value for column, value in values if value is not None}:
-            rows[number] = cells
+        for column, cell in enumerate(record):
+            if cell != "" and (value := _value(cell)) is not None:
+                counter.add(value)
+                rows.setdefault(number, {})[column] = value
     for (first, column), (last, _) in page.merged_cell_ranges or ():
-        fill_down(rows, first + 1, last + 1, column)
+        fill_down(rows, first + 1, last + 1, column, counter)
     return [Row(*each) for each in rows.items()]
 
 

@@ -1,14 +1,16 @@
 """An .xlsx file as sheets."""
 
+import contextlib
 import datetime
 import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
-from openpyxl import load_workbook
 from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.escape import unescape
 
 # The public readers show a formula or its result, never both, and hide merges when streaming.
@@ -24,12 +26,20 @@ from coevo_client.tables.cells.grid import (
     Value,
     date_cell,
     error_cell,
-    fill_down,
     trimmed,
 )
 from coevo_client.tables.cells.headings import unit_named
-from coevo_client.tables.sheets.archive import check_size
+from coevo_client.tables.sheets.isolation import read_isolated
+from coevo_client.tables.sheets.limits import (
+    LONGEST_NAME,
+    CellCounter,
+    check_archive,
+    unpacked_bytes,
+)
+from coevo_client.tables.sheets.merges import fill_down
 
+# Up to this size unpacked, starting a process takes longer than reading.
+_SMALL_BYTES = 2 * 2**20
 _UNCALCULATED = Unreadable(
     "=",
     "holds a formula without a saved result; open the workbook in a spreadsheet program, "
@@ -38,17 +48,30 @@ _UNCALCULATED = Unreadable(
 
 
 def read_xlsx(data: bytes, name: str) -> list[Sheet]:
+    """openpyxl's memory grows with the XML, so a large workbook is read in a child process."""
+    with _refusing_damage(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_archive(archive, name)
+        is_small = unpacked_bytes(archive) <= _SMALL_BYTES
+    return _parse(data, name) if is_small else read_isolated(_parse, data, name)
+
+
+def _parse(data: bytes, name: str) -> list[Sheet]:
+    with _refusing_damage(name), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about features that a save would lose
+        reader = _BookReader(io.BytesIO(data), read_only=True, keep_links=False)
+        reader.read()
+        # Programs that cannot calculate save 0 as each result, and ask for a calculation.
+        stale = "xl/workbook.xml" in reader.valid_files and (
+            b'fullCalcOnLoad="1"' in reader.archive.read("xl/workbook.xml")
+        )
+        counter = CellCounter(name)
+        return [_sheet(page, name, stale, counter) for page in reader.wb.worksheets]
+
+
+@contextlib.contextmanager
+def _refusing_damage(name: str) -> Iterator[None]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            check_size(archive, name)
-            # Programs that cannot calculate save 0 as each result, and ask for a calculation.
-            stale = "xl/workbook.xml" in archive.namelist() and (
-                b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-            )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about features that a save would lose
-            book = load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
-            return [_sheet(page, name, stale) for page in book.worksheets]
+        yield
     except (InvalidInput, MemoryError):
         raise
     except Exception as error:  # openpyxl has no exception of its own for a damaged part
@@ -60,17 +83,31 @@ def read_xlsx(data: bytes, name: str) -> list[Sheet]:
         ) from None
 
 
-class _Parser(WorkSheetParser):
+class _BookReader(ExcelReader):
+    """Parses no part twice, so that the unpacked size bounds the work."""
+
+    def read_worksheets(self) -> None:
+        parts = [relation.target for _, relation in self.parser.find_sheets()]
+        if len(set(parts)) < len(parts):
+            raise zipfile.BadZipFile("two sheets are stored in one part")
+        super().read_worksheets()
+
+    def read_chartsheet(self, sheet: Any, rel: Any) -> None:
+        """A chart has no cells."""
+
+
+class _SheetParser(WorkSheetParser):
     def parse_cell(self, element: Any) -> Any:
         return {**super().parse_cell(element), "formula": element.find(FORMULA_TAG) is not None}
 
 
-def _sheet(page: Any, file: str, stale: bool) -> Sheet:
+def _sheet(page: Any, file: str, stale: bool, counter: CellCounter) -> Sheet:
     book = page.parent
     formats: dict[int, str] = {}
     rows: dict[int, dict[int, Value]] = {}
+    hidden_rows = []
     with page._get_source() as source:
-        parser: Any = _Parser(
+        parser: Any = _SheetParser(
             source,
             page._shared_strings,
             data_only=True,
@@ -81,21 +118,25 @@ def _sheet(page: Any, file: str, stale: bool) -> Sheet:
             for cell in cells:
                 style = cell["style_id"] or 0
                 if style not in formats:
-                    formats[style] = ReadOnlyCell(page, 1, 1, None, "n", style).number_format or ""
+                    formats[style] = _number_format(page, style)
                 if (value := _value(cell, formats[style], book.epoch, stale)) is not None:
+                    counter.add(value)
                     rows.setdefault(number, {})[cell["column"] - 1] = value
+            # Not left with the parser, as a sheet may have a million empty rows with a format.
+            attributes = parser.row_dimensions.pop(str(number), {})
+            if attributes.get("hidden") in ("1", "true") and number in rows:
+                hidden_rows.append(number)
     for merge in parser.merged_cells.mergeCell if parser.merged_cells else ():
-        fill_down(rows, merge.min_row, merge.max_row, merge.min_col - 1)
-    sheet = Sheet(file, page.title, [Row(*each) for each in sorted(rows.items())])
+        fill_down(rows, merge.min_row, merge.max_row, merge.min_col - 1, counter)
+    sheet = Sheet(file, page.title[:LONGEST_NAME], [Row(*each) for each in sorted(rows.items())])
     sheet.hidden = page.sheet_state != "visible"
-    hidden = [
-        number
-        for number, traits in parser.row_dimensions.items()
-        if traits.get("hidden") in ("1", "true") and int(number) in rows
-    ]
-    if hidden:
-        sheet.notes.append(f"{sheet.place(int(hidden[0]))}: hidden rows are read like the others.")
+    if hidden_rows:
+        sheet.notes.append(f"{sheet.place(hidden_rows[0])}: hidden rows are read like the others.")
     return sheet
+
+
+def _number_format(page: Any, style: int) -> str:
+    return (ReadOnlyCell(page, 1, 1, None, "n", style).number_format or "")[:LONGEST_NAME]
 
 
 def _value(cell: dict[str, Any], format_: str, epoch: Any, stale: bool) -> Value | None:

@@ -5,13 +5,14 @@ import re
 from pathlib import Path
 
 from coevo_client.errors import invalid
-from coevo_client.tables.cells.grid import MAX_CELLS, Row, Sheet, Value, shown
+from coevo_client.tables.cells.grid import Row, Sheet, Value, shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of, keys
 from coevo_client.tables.cells.ids import loosely
 from coevo_client.tables.cells.picking import headings_seen, keep_only, matching, pick_column
 from coevo_client.tables.cells.reading import Reading
 from coevo_client.tables.cells.table import Table, best_header, headings_of
 from coevo_client.tables.options import ReadOptions
+from coevo_client.tables.sheets.limits import MAX_CELLS
 from coevo_client.tables.sheets.load import load, only_sheet, sheet_named
 from coevo_client.tables.surveys.names import NONE_KEYS, InstanceNames, is_numbered
 from coevo_client.tables.surveys.respondents import ROLE_KEYS, ROLES

@@ -8,14 +8,13 @@ from typing import Any, NamedTuple
 
 from coevo_client.errors import invalid
 from coevo_client.tables.cells.grid import (
-    MAX_CELLS,
-    MAX_FILE_BYTES,
     Row,
     Sheet,
     Value,
     letters,
     shown,
 )
+from coevo_client.tables.sheets.limits import MAX_CELLS, MAX_FILE_BYTES
 
 TEXT, MONEY, PERCENT, DECIMAL = "@", "#,##0.00", "0.0%", "#,##0.###"
 _MAX_TEXT = 32_767
