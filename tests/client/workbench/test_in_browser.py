@@ -196,7 +196,7 @@ def test_what_if_shows_both_plans_and_can_go_back(page, write):
     assert f"+{page.objective - before:,.2f}" in page.text(".sides")
 
     page.press("What if", "tab")
-    page.field("Most centers").fill("2")
+    page.field("Most centers in the line").fill("2")
     page.press("Solve and compare")
     assert "No plan exists" in page.text("aside .callout")
     page.press("Undo")

@@ -72,6 +72,12 @@ class Numbers:
             raise CellError("NOT_A_TIME", cause)
         return _scaled(number, SECONDS_IN.get(unit, Fraction(1)))
 
+    def hours(self, value: Value, column_unit: str = "") -> float:
+        """A time in hours, which is also the unit where none is stated."""
+        if isinstance(value, float | int) and column_unit in ("", "h"):
+            return self.plain(value)  # The way through seconds could change its last digit.
+        return _scaled(self.seconds(value, column_unit or "h"), 1 / SECONDS_IN["h"])
+
     def _with_unit(self, value: Value) -> tuple[float, str]:
         if isinstance(value, Unreadable):
             raise CellError("BAD_CELL", value.cause)

@@ -4,11 +4,12 @@ import difflib
 from collections.abc import Iterable, Sequence
 
 from coevo_client.errors import invalid
+from coevo_client.fields import Field
 from coevo_client.tables.cells.grid import Sheet, shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of
 from coevo_client.tables.cells.reading import Reading
 from coevo_client.tables.cells.table import Table, best_header
-from coevo_client.tables.workbooks.layout import FORMAT_VERSION, VERSION, Column
+from coevo_client.tables.workbooks.layout import FORMAT_VERSION, VERSION
 
 
 class Book:
@@ -53,17 +54,17 @@ class Book:
             )
         return since > self.version
 
-    def column(self, table: Table, column: Column, required: bool = False) -> Heading | None:
+    def column(self, table: Table, column: Field, required: bool = False) -> Heading | None:
         title, *aliases = names_of(column)
         present = any(each.key in (title, *aliases) for each in table.headings)
-        if present and self.predates(column.since, f"column {column.title!r}"):
+        if present and self.predates(column.since, f"column {column.heading!r}"):
             return None
         found = table.find([title], aliases)
         if required and not found:
-            table.fault(table.header, None, "MISSING_COLUMN", f"has no column {column.title!r}")
+            table.fault(table.header, None, "MISSING_COLUMN", f"has no column {column.heading!r}")
         return found
 
-    def table(self, name: str, columns: Sequence[Column], since: int = 1) -> Table | None:
+    def table(self, name: str, columns: Sequence[Field], since: int = 1) -> Table | None:
         """None for a sheet that is missing or empty, or has no header, which is a fault."""
         if since > self.version and (name not in self or self.predates(since, f"sheet {name}")):
             return None
@@ -73,7 +74,7 @@ class Book:
         wanted = {key for column in columns for key in names_of(column)}
         score, position = best_header(sheet, lambda row: len(wanted & {h.key for h in row}))
         if not score:
-            titles = ", ".join(column.title for column in columns)
+            titles = ", ".join(column.heading for column in columns)
             self.reading.fault("MISSING_COLUMN", sheet.place(), f"has no header row with {titles}")
             return None
         return Table(sheet, position, self.reading)
@@ -87,9 +88,9 @@ class Book:
         self.reading.ignore_sheets(self._unread)
 
 
-def names_of(column: Column) -> list[str]:
+def names_of(column: Field) -> list[str]:
     aliases = [alias for alias in column.aliases.split(",") if alias]
-    return [heading(name).key for name in (column.title, *aliases)]
+    return [heading(name).key for name in (column.heading, *aliases)]
 
 
 def nearest(text: str, titles: Iterable[str]) -> str | None:

@@ -8,15 +8,16 @@ from typing import Any
 from google.protobuf import json_format
 
 from coevo import v1 as pb
+from coevo_client.fields import Field
 from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.workbooks.book import Book
-from coevo_client.tables.workbooks.drafts import TEXT, Draft, Head
-from coevo_client.tables.workbooks.fields import is_map
-from coevo_client.tables.workbooks.layout import OTHER, Column
+from coevo_client.tables.workbooks.conversion import is_map
+from coevo_client.tables.workbooks.layout import OTHER
+from coevo_client.tables.workbooks.writer import TEXT, Draft, Head
 
 _COLUMNS = (
-    Column("", "Message", "Its path in the request."),
-    Column("", "Fields", "As JSON. A long text runs on in the cells to the right."),
+    Field("", "Message", "Its path in the request."),
+    Field("", "Fields", "As JSON. A long text runs on in the cells to the right."),
 )
 _ROOT = "request"
 _CHUNK = 30_000
@@ -25,7 +26,7 @@ _CHUNK = 30_000
 def other_draft(request: pb.SolveRequest, carried: pb.SolveRequest) -> Draft:
     """The fields that are set in `request` and not in `carried`."""
     about = "Kept so that nothing is lost on the way back to JSON. No plan depends on it."
-    draft = Draft(OTHER, about, [Head(each.title, each.help, TEXT) for each in _COLUMNS])
+    draft = Draft(OTHER, about, [Head(each.heading, each.explanation, TEXT) for each in _COLUMNS])
     for path, rest in _leftovers(request, carried, _ROOT):
         found = json_format.MessageToDict(rest, preserving_proto_field_name=True)
         text = json.dumps(found, separators=(",", ":"), sort_keys=True).replace("_x", "\\u005fx")

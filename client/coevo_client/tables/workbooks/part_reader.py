@@ -3,15 +3,16 @@
 from functools import partial
 from typing import Any, NamedTuple
 
+from coevo_client.fields import Field
 from coevo_client.tables.cells.grid import Row, Value, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import Ids, read_text
 from coevo_client.tables.cells.reading import CellError, keyed
 from coevo_client.tables.cells.table import Table, is_total
-from coevo_client.tables.workbooks import fields
+from coevo_client.tables.workbooks import conversion
 from coevo_client.tables.workbooks.book import Book, nearest
-from coevo_client.tables.workbooks.fields import Known
-from coevo_client.tables.workbooks.layout import KEY, VALUE, Column, Part
+from coevo_client.tables.workbooks.conversion import Known
+from coevo_client.tables.workbooks.layout import KEY, VALUE, Part
 from coevo_client.tables.workbooks.part_sheets import container_of, field_of, label_of
 
 
@@ -29,7 +30,7 @@ class PartReader:
         self.in_order: list[Entry] = []
         label = label_of(part)
         self.table = book.table(part.sheet, [*filter(None, [label]), *part.columns], part.since)
-        self.columns: dict[Column, Heading] = {}
+        self.columns: dict[Field, Heading] = {}
         self.label: Heading | None = None
         self.extra: list[Heading] = []  # columns that someone else reads
         if table := self.table:
@@ -38,14 +39,14 @@ class PartReader:
             if not part.owner:
                 book.reading.spots[f"{problem.path}.{part.field}"] = (table.sheet, None, None)
 
-    def _find_columns(self, book: Book, table: Table, label: Column | None) -> None:
+    def _find_columns(self, book: Book, table: Table, label: Field | None) -> None:
         self.label = book.column(table, label, bool(self.part.owner)) if label else None
         for column in self.part.columns:
-            if found := book.column(table, column, column.field in (KEY, VALUE)):
+            if found := book.column(table, column, column.path in (KEY, VALUE)):
                 self.columns[column] = found
-                if fields.is_number(field_of(self.container, column)):
+                if conversion.is_number(field_of(self.container, column)):
                     table.numeric.add(found.column)
-                    table.check_unit(found, column.unit)
+                    table.check_unit(found, conversion.unit_kind(column))
 
     def _is_data(self, row: Row) -> bool:
         """A total has no lists of ids, and a list of ids is no remark."""
@@ -64,13 +65,13 @@ class PartReader:
         if not (table := self.table) or (owner and not self.label):
             return
         parsers = {
-            column: fields.parser(
+            column: conversion.parser(
                 field_of(self.container, column),
                 column,
                 found.unit,
                 table.numbers,
                 known,
-                single=column.field == VALUE,
+                single=column.path == VALUE,
             )
             for column, found in self.columns.items()
         }
@@ -80,7 +81,7 @@ class PartReader:
             if find_owner and self.label:
                 holder = table.require(row, self.label, find_owner)
             values = {
-                column.field: (table.require if column.field in (KEY, VALUE) else table.read)(
+                column.path: (table.require if column.path in (KEY, VALUE) else table.read)(
                     row, self.columns[column], parse
                 )
                 for column, parse in parsers.items()
@@ -116,11 +117,11 @@ class PartReader:
         return sorted(rows.items())
 
     def _add(self, table: Table, row: Row, holder: Entry, values: dict[str, Any]) -> Entry | None:
-        held = fields.follow(holder.message, self.part.field)
+        held = conversion.follow(holder.message, self.part.field)
         path = f"{holder.path}.{self.part.field}"
-        if any(values.get(c.field) is None for c in self.part.columns if c.field in (KEY, VALUE)):
+        if any(values.get(c.path) is None for c in self.part.columns if c.path in (KEY, VALUE)):
             return None
-        if fields.is_map(self.container):
+        if conversion.is_map(self.container):
             key = values[KEY]
             if key in held:
                 cause = f"{key!r} has a value already"
@@ -134,10 +135,10 @@ class PartReader:
             message = held.append(values[VALUE]) if VALUE in values else held.add()
         table.mark(path, row)
         for column, found in self.columns.items():
-            if column.field not in (KEY, VALUE):
-                table.mark(f"{path}.{column.field}", row, found)
-                if values[column.field] is not None:
-                    fields.put(message, column.field, values[column.field])
+            if column.path not in (KEY, VALUE):
+                table.mark(f"{path}.{column.path}", row, found)
+                if values[column.path] is not None:
+                    conversion.put(message, column.path, values[column.path])
         return Entry(message, path, row)
 
     def finish(self) -> None:
@@ -145,7 +146,7 @@ class PartReader:
         if not (table := self.table):
             return
         absent = [
-            column.title
+            column.heading
             for column in self.part.columns
             if column not in self.columns and column.since <= self.version
         ]

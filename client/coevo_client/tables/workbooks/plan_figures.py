@@ -9,9 +9,9 @@ from coevo import v1 as pb
 from coevo_client import wording
 from coevo_client.futures import chances, has_branches
 from coevo_client.tables.cells.grid import Value
-from coevo_client.tables.workbooks.drafts import DECIMAL, MONEY, PERCENT, TEXT, Draft, Head
 from coevo_client.tables.workbooks.layout import FORMAT_VERSION, PROBLEM, VERSION
 from coevo_client.tables.workbooks.plan_sheets import SUMMARY
+from coevo_client.tables.workbooks.writer import DECIMAL, MONEY, PERCENT, TEXT, Draft, Head
 from coevo_client.wording import Names
 
 _EDITING = (

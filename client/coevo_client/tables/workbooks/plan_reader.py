@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
+from coevo_client.fields import Field
 from coevo_client.tables.cells.grid import Row, Value, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import Ids, read_text
@@ -16,7 +17,6 @@ from coevo_client.tables.cells.table import Table
 from coevo_client.tables.sheets.load import load
 from coevo_client.tables.workbooks import plan_sheets as sheets
 from coevo_client.tables.workbooks.book import Book
-from coevo_client.tables.workbooks.layout import Column
 from coevo_client.tables.workbooks.plan_sheets import PLAN, PlanSheets
 
 _MOST = 100_000
@@ -83,10 +83,10 @@ def read_decisions(book: Book, names: PlanSheets, path: str, plan: pb.Plan) -> N
 class _Sheet:
     """Rows by generation, with the two columns that are required and the others that it has."""
 
-    def __init__(self, book: Book, name: str, first: Column, second: Column, *more: Column) -> None:
+    def __init__(self, book: Book, name: str, first: Field, second: Field, *more: Field) -> None:
         self.name, self.table = name, book.table(name, [sheets.GENERATION, first, second])
         self.groups: dict[int, list[Row]] = defaultdict(list)
-        self.optional: dict[Column, Heading | None] = dict.fromkeys(more)
+        self.optional: dict[Field, Heading | None] = dict.fromkeys(more)
         if not (table := self.table):
             return
         self.generation = book.column(table, sheets.GENERATION)

@@ -3,28 +3,28 @@
 from typing import NamedTuple
 
 from coevo import v1 as pb
+from coevo_client.fields import Field
 from coevo_client.tables.cells.grid import Value
 from coevo_client.tables.cells.ids import Ids, quoted, write_text
-from coevo_client.tables.workbooks.drafts import PERCENT, TEXT, Draft, Head
-from coevo_client.tables.workbooks.layout import Column
+from coevo_client.tables.workbooks.writer import PERCENT, TEXT, Draft, Head
 
 SUMMARY = "Summary"
 NO_STATION = "-"  # keeps a generation that has no line
 
-GENERATION = Column("", "Generation", "Its number, from 1.")
-STATION = Column("", "Station", "Its number in the line, from 1.", aliases="station no")
-TASK = Column("", "Task", "The task's or module's id.", aliases="task id, module")
-CENTERS = Column("", "Centers", "Its parallel centers, 1 or more.", aliases="centres")
-INSTANCES = Column("", "Instances", "One instance id a module, separated by semicolons.")
-SHARE = Column("", "Share", "Of the market. Only portfolio reads it: there it is the rate.", "%")
-POSITION = Column(
+GENERATION = Field("", "Generation", "Its number, from 1.")
+STATION = Field("", "Station", "Its number in the line, from 1.", aliases="station no")
+TASK = Field("", "Task", "The task's or module's id.", aliases="task id, module")
+CENTERS = Field("", "Centers", "Its parallel centers, 1 or more.", aliases="centres")
+INSTANCES = Field("", "Instances", "One instance id a module, separated by semicolons.")
+SHARE = Field("", "Share", "Of the market. Only portfolio reads it: there it is the rate.")
+POSITION = Field(
     "", "Position", "Its place in the line. 2.5 puts a station between 2 and 3.", since=2
 )
-PROCESS = Column("", "Process", "The id of its process. Empty: its first.", since=2)
-KEPT_RESOURCES = Column(
+PROCESS = Field("", "Process", "The id of its process. Empty: its first.", since=2)
+KEPT_RESOURCES = Field(
     "", "Kept resources", "Ids of resources that it holds even if no task needs them.", since=2
 )
-_LABEL = Head(STATION.title, "Its label, which it keeps from one generation to the next.", TEXT)
+_LABEL = Head(STATION.heading, "Its label, which it keeps from one generation to the next.", TEXT)
 
 
 class PlanSheets(NamedTuple):
@@ -45,12 +45,12 @@ def decision_drafts(
     Stations go by their ids where all have one, and else by their numbers.
     """
     labeled = _has_labels(plan)
-    station = _LABEL if labeled else Head(STATION.title, STATION.help)
-    first = Head(GENERATION.title, GENERATION.help)
+    station = _LABEL if labeled else Head(STATION.heading, STATION.explanation)
+    first = Head(GENERATION.heading, GENERATION.explanation)
     assignments = Draft(
         sheets.assignments,
         "Where each task stands. To move one, change its station.",
-        [first, Head(TASK.title, TASK.help, TEXT), station._replace(editable=True)],
+        [first, Head(TASK.heading, TASK.explanation, TEXT), station._replace(editable=True)],
         frozen=2,
     )
     stations = Draft(
@@ -62,7 +62,7 @@ def decision_drafts(
     variants = Draft(
         sheets.variants,
         "The variants on offer.",
-        [first, _editable(INSTANCES, TEXT), Head(SHARE.title, SHARE.help, PERCENT)],
+        [first, _editable(INSTANCES, TEXT), Head(SHARE.heading, SHARE.explanation, PERCENT)],
         frozen=2,
     )
     processes: list[Value | None] = []
@@ -102,5 +102,5 @@ def _label(id_: str) -> str:
     return quoted(id_) if id_ == NO_STATION else write_text(id_)
 
 
-def _editable(column: Column, format_: str = "General") -> Head:
-    return Head(column.title, column.help, format_, editable=True)
+def _editable(column: Field, format_: str = "General") -> Head:
+    return Head(column.heading, column.explanation, format_, editable=True)

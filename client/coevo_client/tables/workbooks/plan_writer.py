@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 from coevo import v1 as pb
 from coevo_client import wording
 from coevo_client.tables.workbooks import plan_figures as figures
-from coevo_client.tables.workbooks.drafts import (
+from coevo_client.tables.workbooks.plan_figures import heads_of, shown_cells
+from coevo_client.tables.workbooks.plan_sheets import PLAN, decision_drafts
+from coevo_client.tables.workbooks.writer import (
     DECIMAL,
     MONEY,
     PERCENT,
@@ -14,8 +16,6 @@ from coevo_client.tables.workbooks.drafts import (
     Head,
     workbook,
 )
-from coevo_client.tables.workbooks.plan_figures import heads_of, shown_cells
-from coevo_client.tables.workbooks.plan_sheets import PLAN, decision_drafts
 from coevo_client.wording import Names
 
 

@@ -1,160 +1,231 @@
-"""The sheets of each problem's workbook."""
+"""The sheets of each problem's workbook. Their columns are rows of the field table."""
 
 from dataclasses import replace
 
-from coevo_client.tables.workbooks import line_layout as line
-from coevo_client.tables.workbooks import market_layout as market
-from coevo_client.tables.workbooks.layout import (
-    KEY,
-    NAME,
-    PRODUCTION,
-    VALUE,
-    WAGE,
-    Column,
-    Part,
-    one,
-    own_id,
-    several,
-)
-from coevo_client.tables.workbooks.market_layout import combinations
-
-_CHANGEOVER = (
-    Column("lost_unit_cost", "Lost unit cost", "Money for a unit lost in the changeover."),
-    Column(
-        "max_downtime_seconds",
-        "Longest downtime (s)",
-        "For the changeover into it. Empty: no limit.",
-        "s",
-    ),
-    Column("budget", "Budget", "For equipment, rearrangement and task moves. Empty: no limit."),
-    Column("changeover_crews", "Crews", "They share the changeover's work. Empty: 1.", since=2),
-    Column(
-        "shutdown_seconds",
-        "Planned shutdown (s)",
-        "Only downtime beyond it loses production. Empty: 0.",
-        "s",
-        since=2,
-    ),
-    Column("max_task_moves", "Most task moves", "In that changeover. Empty: no limit.", since=2),
-)
-_BRANCHING = (
-    Column(
-        "parent",
-        "Follows",
-        "The Id of an earlier generation, where futures branch. Empty: the one just before.",
-        aliases="parent",
-        since=2,
-    ),
-    Column(
-        "probability",
-        "Probability",
-        "Its chance among those that follow the same generation. Empty: 1.",
-        "%",
-        since=2,
-    ),
-)
+from coevo_client.fields import FIELDS, Field, Unit
+from coevo_client.fields.field import one_id
+from coevo_client.tables.workbooks.layout import KEY, VALUE, Part
 
 
-def _generations(*columns: Column, last: tuple[Column, ...] = ()) -> Part:
-    center = [
-        Column(
-            f"center_prices.{each.field}",
-            f"Center {each.title.lower()}",
-            "In this generation. Empty: as in Settings.",
-        )
-        for each in line.PRICES
+def settings_of(problem: str) -> list[Field]:
+    """The rows of the sheet Settings, with their paths from the request."""
+    return [
+        each.below(holder)
+        for holder in (problem, "options")
+        for each in FIELDS[holder.capitalize()]
     ]
-    return Part(
-        "Generations",
-        "generations",
-        "The product generations, in the order of their numbers.",
-        (
-            Column("id", "Id", "A label for other systems, and for the column Follows. Optional."),
-            NAME,
-            *columns,
-            PRODUCTION,
-            Column("years", "Years", "Its length, for discounting. Empty: 1."),
-            WAGE,
-            *_CHANGEOVER,
-            *_BRANCHING,
-            *center,
-            *last,
-        ),
-        label="Generation",
+
+
+def _task_times(owner: Part) -> Part:
+    about = "Times that replace a task's own and have no place on the sheet Tasks."
+    time = Field(VALUE, "Time", "Its time there.", Unit.SECONDS, aliases="task time, duration")
+    return Part("Task times", "task_seconds", about, (one_id(KEY, "task"), time), owner, rare=True)
+
+
+def _chosen_processes(sheet: str, about: str, owner: Part) -> Part:
+    columns = (one_id(KEY, "task"), Field(VALUE, "Process", "Its id on the sheet Processes."))
+    return Part(sheet, "processes", about, columns, owner, rare=True, since=2)
+
+
+def _existing_line(since: int = 1) -> tuple[Part, Part]:
+    stations = Part(
+        "Existing line",
+        "existing_line.stations",
+        "The line that stands today. No rows: an empty floor.",
+        FIELDS["ExistingStation"],
+        label="Station",
         numbered=True,
+        since=since,
     )
+    about = "How today's line does a task. No row: by its first process."
+    processes = _chosen_processes("Existing processes", about, stations)
+    return stations, replace(processes, goes_with=_PROCESSES.sheet)
 
 
 def _equipment(generations: Part) -> tuple[Part, ...]:
-    prices = (replace(each, help="In this generation. Empty: its own.") for each in line.PRICES)
     about = "Prices that differ in one generation. Optional."
-    columns = (one(KEY, "resource"), *prices)
-    return (
-        line.RESOURCES,
-        Part("Resource prices", "resource_prices", about, columns, generations),
-        *line.existing_line(),
-    )
+    columns = (one_id(KEY, "resource"), *FIELDS["PriceOverride"])
+    prices = Part("Resource prices", "resource_prices", about, columns, generations)
+    return _RESOURCES, prices, *_existing_line()
 
 
+def _combinations(sheet: str, field: str, about: str) -> Part:
+    return Part(sheet, field, about, FIELDS["Combination"])
+
+
+_TASKS = Part(
+    "Tasks",
+    "tasks",
+    "The assembly work, one task a row, in any order.",
+    FIELDS["Task"],
+    label="Task",
+    defines="task",
+)
+_PROCESSES = Part(
+    "Processes",
+    "processes",
+    "The ways to do a task: by hand, by a robot, by a certain worker. One is picked. Optional.",
+    FIELDS["Process"],
+    _TASKS,
+    since=2,
+)
+_RESOURCES = Part(
+    "Resources",
+    "resources",
+    "Tools, robots and workers. A station needs one unit for each of its centers.",
+    FIELDS["Equipment"],
+    defines="resource",
+)
 MODELS = Part(
     "Models",
     "models",
     "The products of a mixed-model line. No rows: a single product.",
-    (own_id("Model"), NAME, Column("share", "Share", "Its part of the volume. Required.", "%")),
+    FIELDS["ProductModel"],
     label="Model",
 )
-PLANNED_GENERATIONS = _generations(Column("volume", "Volume", "Units to make. Required."))
-_MARKETED_GENERATIONS = _generations(
-    market.MARKET,
-    market.VARIANTS,
-    replace(
-        several("instance", "Instances that cannot be offered"),
-        field="unavailable",
-        title="Unavailable",
+GENERATIONS = Part(
+    "Generations",
+    "generations",
+    "The product generations, in the order of their numbers.",
+    FIELDS["Generation"],
+    label="Generation",
+    numbered=True,
+)
+_MARKET_GENERATIONS = replace(GENERATIONS, columns=FIELDS["MarketGeneration"])
+
+LIMITS = Part(
+    "Limits",
+    "line.limits",
+    "What a station has only so much of, such as floor space. The amounts stand beside the "
+    "tasks, in a column headed Limit and the id. Optional.",
+    FIELDS["StationLimit"],
+    label="Limit",
+    since=2,
+)
+_PINS = Part(
+    "Pins",
+    "line.pins",
+    "Tasks that you have placed yourself. The search arranges the rest. Optional.",
+    FIELDS["Pin"],
+    label="Pin",
+    numbered=True,
+    since=2,
+)
+_RULES = (
+    Part("Together", "line.together", "Tasks that share a station. Optional.", FIELDS["TaskGroup"]),
+    Part("Apart", "line.apart", "Tasks that never share a station. Optional.", FIELDS["TaskGroup"]),
+    Part("Fixed", "line.fixed", "Tasks tied to a station. Optional.", FIELDS["FixedTask"]),
+    Part(
+        "Allowed",
+        "line.allowed",
+        "Tasks that may stand only at some stations. Optional.",
+        FIELDS["AllowedStations"],
+        since=2,
     ),
-    last=market.CHOICE,
+    LIMITS,
+    Part(
+        "Limit amounts",
+        "tasks",
+        "Amounts that have no place beside their task.",
+        (one_id(KEY, "task"), Field(VALUE, "Amount", "What it uses of the limit.")),
+        LIMITS,
+        rare=True,
+        since=2,
+    ),
+    Part(
+        "Exclusive",
+        "line.exclusive",
+        "Resources of which a station holds at most one: one robot, or one worker. Optional.",
+        FIELDS["ResourceGroup"],
+        rare=True,
+        goes_with=_RESOURCES.sheet,
+        since=2,
+    ),
+    _PINS,
+    _chosen_processes("Pinned processes", "The processes that pinned tasks keep.", _PINS),
+)
+
+_MODULES = Part(
+    "Modules",
+    "family.modules",
+    "The parts of the product. Each is one task of the line.",
+    FIELDS["Module"],
+    label="Module",
+    defines="task",
+)
+_FAMILY = (
+    _MODULES,
+    Part(
+        "Instances",
+        "instances",
+        "The ways to build each module. A variant has one instance of each module.",
+        FIELDS["Instance"],
+        _MODULES,
+        defines="instance",
+    ),
+    _combinations("Prohibited", "family.prohibited", "What is never all in one variant. Optional."),
+)
+_COMPETITORS = Part(
+    "Competitors", "competitors", "Rivals' products. Optional.", FIELDS["Competitor"]
+)
+_DEMANDS = (
+    Part(
+        "Demand",
+        "demand",
+        "The share of the market that wants an instance.",
+        (
+            one_id(KEY, "instance"),
+            Field(VALUE, "Share", "The least share of the market, from 0 to 1.", Unit.FRACTION),
+        ),
+    ),
+    Part(
+        "Required variants",
+        "required_variants",
+        "Demands for variants that have all of some instances. Optional.",
+        FIELDS["RequiredShare"],
+    ),
 )
 
 # The tasks stand first, and an owner stands before the parts that it owns.
 PARTS: dict[str, tuple[Part, ...]] = {
     "reconfiguration": (
-        line.TASKS,
-        line.PROCESSES,
-        PLANNED_GENERATIONS,
+        _TASKS,
+        _PROCESSES,
+        GENERATIONS,
         Part(
             "Generation tasks",
             "tasks",
             "The tasks of generations that list them in an order of their own.",
-            (one(VALUE, "task"),),
-            PLANNED_GENERATIONS,
+            (one_id(VALUE, "task"),),
+            GENERATIONS,
             rare=True,
         ),
-        line.task_times(PLANNED_GENERATIONS),
-        *_equipment(PLANNED_GENERATIONS),
-        *line.RULES,
+        _task_times(GENERATIONS),
+        *_equipment(GENERATIONS),
+        *_RULES,
     ),
     "design": (
-        *market.FAMILY,
-        market.COMPETITORS,
-        combinations("Required variants", "required_variants", "Variants that stay on offer."),
-        *line.RULES,
+        *_FAMILY,
+        _COMPETITORS,
+        _combinations("Required variants", "required_variants", "Variants that stay on offer."),
+        *_RULES,
     ),
     "balance": (
-        line.TASKS,
-        line.PROCESSES,
+        _TASKS,
+        _PROCESSES,
         MODELS,
-        line.task_times(MODELS),
-        replace(line.RESOURCES, since=2),
-        *line.existing_line(since=2),
-        *line.RULES,
+        _task_times(MODELS),
+        replace(_RESOURCES, since=2),
+        *_existing_line(since=2),
+        *_RULES,
     ),
-    "portfolio": (*market.FAMILY, *market.DEMANDS, *line.RULES),
+    "portfolio": (*_FAMILY, *_DEMANDS, *_RULES),
     "coevolution": (
-        *market.FAMILY,
-        _MARKETED_GENERATIONS,
-        replace(market.COMPETITORS, owner=_MARKETED_GENERATIONS),
-        *_equipment(_MARKETED_GENERATIONS),
-        combinations("Existing variants", "existing_variants", "The variants on offer today."),
-        *line.RULES,
+        *_FAMILY,
+        _MARKET_GENERATIONS,
+        replace(_COMPETITORS, owner=_MARKET_GENERATIONS),
+        *_equipment(_MARKET_GENERATIONS),
+        _combinations("Existing variants", "existing_variants", "The variants on offer today."),
+        *_RULES,
     ),
 }

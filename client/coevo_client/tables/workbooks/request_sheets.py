@@ -4,23 +4,23 @@ from functools import partial
 
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
+from coevo_client.fields import Field
 from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of
 from coevo_client.tables.cells.ids import Ids
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.workbooks import fields
+from coevo_client.tables.workbooks import conversion
 from coevo_client.tables.workbooks.book import Book, nearest
-from coevo_client.tables.workbooks.layout import GUIDE, PROBLEM, SETTINGS, VERSION, Column
+from coevo_client.tables.workbooks.layout import GUIDE, PROBLEM, SETTINGS, VERSION
 from coevo_client.tables.workbooks.other_fields import read_other
 from coevo_client.tables.workbooks.part_reader import Entry, PartReader
 from coevo_client.tables.workbooks.plan_reader import read_decisions
 from coevo_client.tables.workbooks.plan_sheets import KEPT_PLAN, PLAN
-from coevo_client.tables.workbooks.request_layout import PARTS
-from coevo_client.tables.workbooks.settings import settings_of
+from coevo_client.tables.workbooks.request_layout import PARTS, settings_of
 from coevo_client.tables.workbooks.survey_sheets import read_survey_sheet
 from coevo_client.tables.workbooks.task_matrix import OWNERS, read_columns
 
-SETTING, VALUE = Column("", "Setting", ""), Column("", "Value", "")
+SETTING, VALUE = Field("", "Setting", ""), Field("", "Value", "")
 ID_KINDS = ("task", "resource", "instance")
 
 
@@ -77,11 +77,11 @@ def _read_settings(book: Book, request: pb.SolveRequest) -> str:
     book.reading.spots[kind] = book.reading.spots["options"] = (table.sheet, None, None)
     settings = settings_of(kind)
     for setting in settings:
-        if found := rows.pop(heading(setting.title).key, None):
+        if found := rows.pop(heading(setting.heading).key, None):
             _read_setting(table, *found, values, setting, request)
     for row, label in rows.values():
         if values.column in row.cells:
-            near = nearest(label.text, (each.title for each in settings))
+            near = nearest(label.text, (each.heading for each in settings))
             hint = f"; did you mean {near!r}?" if near else ""
             table.fault(row, label, "UNKNOWN_FIELD", f"{kind} has no setting {label.text!r}{hint}")
     return kind
@@ -101,15 +101,17 @@ def _read_setting(
     row: Row,
     label: Heading,
     values: Heading,
-    setting: Column,
+    setting: Field,
     request: pb.SolveRequest,
 ) -> None:
-    field = fields.describe(request.DESCRIPTOR, setting.field)
-    table.mark(setting.field, row, values)
-    table.check_unit(label, setting.unit, row)
-    value = table.read(row, values, fields.parser(field, setting, label.unit, table.numbers, {}))
+    field = conversion.describe(request.DESCRIPTOR, setting.path)
+    table.mark(setting.path, row, values)
+    table.check_unit(label, conversion.unit_kind(setting), row)
+    value = table.read(
+        row, values, conversion.parser(field, setting, label.unit, table.numbers, {})
+    )
     if value is None:
         return
-    if setting.field == "balance.centers" and request.balance.HasField("cycle_seconds"):
+    if setting.path == "balance.centers" and request.balance.HasField("cycle_seconds"):
         table.fault(row, values, "CONFLICT", "give a cycle time or a number of centers, not both")
-    fields.put(request, setting.field, value)
+    conversion.put(request, setting.path, value)

@@ -7,9 +7,8 @@ from coevo import v1 as pb
 from coevo_client.errors import InvalidInput, invalid
 from coevo_client.tables.cells.ids import Ids
 from coevo_client.tables.cells.reading import Reading
-from coevo_client.tables.workbooks import fields
+from coevo_client.tables.workbooks import conversion
 from coevo_client.tables.workbooks.book import Book
-from coevo_client.tables.workbooks.drafts import TEXT, Draft, Head, workbook
 from coevo_client.tables.workbooks.layout import (
     FORMAT_VERSION,
     GUIDE,
@@ -20,11 +19,11 @@ from coevo_client.tables.workbooks.layout import (
 from coevo_client.tables.workbooks.other_fields import other_draft
 from coevo_client.tables.workbooks.part_sheets import entries, part_draft
 from coevo_client.tables.workbooks.plan_sheets import KEPT_PLAN, PLAN, decision_drafts
-from coevo_client.tables.workbooks.request_layout import PARTS
+from coevo_client.tables.workbooks.request_layout import PARTS, settings_of
 from coevo_client.tables.workbooks.request_sheets import ID_KINDS, SETTING, VALUE, read_book
-from coevo_client.tables.workbooks.settings import settings_of
 from coevo_client.tables.workbooks.survey_sheets import survey_draft
 from coevo_client.tables.workbooks.task_matrix import move_to_columns
+from coevo_client.tables.workbooks.writer import TEXT, Draft, Head, workbook
 
 _AIMS = {
     "reconfiguration": "Finds the line for each generation with the least net present cost.",
@@ -92,18 +91,18 @@ def _drafts(request: pb.SolveRequest, kind: str) -> list[Draft]:
 
 def _settings(request: pb.SolveRequest, kind: str) -> Draft:
     heads = [
-        Head(SETTING.title, format=TEXT),
-        Head(VALUE.title, editable=True),
+        Head(SETTING.heading, format=TEXT),
+        Head(VALUE.heading, editable=True),
         Head("Meaning", format=TEXT),
     ]
     draft = Draft(SETTINGS, "Figures that hold for the whole problem, and how to search.", heads)
     draft.rows.append([PROBLEM, kind, _AIMS[kind]])
     for setting in settings_of(kind):
-        field = fields.describe(request.DESCRIPTOR, setting.field)
-        value = fields.get(request, setting.field)
-        if setting.suits(kind) or fields.holds_something(value, field):
-            cell = fields.to_cell(value, field, setting, {})
-            draft.rows.append([setting.title, cell, setting.help])
+        field = conversion.describe(request.DESCRIPTOR, setting.path)
+        value = conversion.get(request, setting.path)
+        if setting.suits(kind) or conversion.holds_something(value, field):
+            cell = conversion.to_cell(value, field, setting, {})
+            draft.rows.append([setting.heading, cell, setting.explanation])
     draft.rows.append([VERSION, FORMAT_VERSION, "Of this workbook's layout. Leave it as it is."])
     return draft
 
@@ -142,10 +141,10 @@ def _differences(one: Any, other: Any, path: str) -> Iterator[str]:
         return
     for field in one.DESCRIPTOR.fields:
         own = f"{path}.{field.name}".lstrip(".")
-        mine, theirs = fields.get(one, field.name), fields.get(other, field.name)
+        mine, theirs = conversion.get(one, field.name), conversion.get(other, field.name)
         if mine == theirs:
             continue
-        if not field.message_type or fields.is_map(field) or None in (mine, theirs):
+        if not field.message_type or conversion.is_map(field) or None in (mine, theirs):
             yield own
         elif not field.is_repeated:
             yield from _differences(mine, theirs, own)

@@ -3,16 +3,16 @@
 import re
 
 from coevo import v1 as pb
+from coevo_client.fields import FIELDS
 from coevo_client.tables.cells.headings import Heading, heading, keys
 from coevo_client.tables.cells.ids import Ids, quoted
 from coevo_client.tables.cells.reading import CellError
 from coevo_client.tables.surveys.respondents import ROLE_KEYS, find_roles, read_respondents
-from coevo_client.tables.workbooks import fields
+from coevo_client.tables.workbooks import conversion
 from coevo_client.tables.workbooks.book import Book
-from coevo_client.tables.workbooks.drafts import TEXT, Draft, Head
 from coevo_client.tables.workbooks.layout import SURVEY
-from coevo_client.tables.workbooks.market_layout import RESPONDENT
 from coevo_client.tables.workbooks.part_sheets import as_first_cell
+from coevo_client.tables.workbooks.writer import TEXT, Draft, Head
 
 _REMARKS = keys("note, notes, comment, comments, remark, remarks")
 _INTERACTION = re.compile(r"(?i)interaction\s*:(.*)", re.DOTALL)
@@ -24,8 +24,14 @@ def sheet_name(number: int | None) -> str:
 
 
 def survey_draft(survey: pb.Survey, number: int | None, instances: Ids) -> Draft:
-    typed = [(each, fields.describe(pb.Respondent.DESCRIPTOR, each.field)) for each in RESPONDENT]
-    heads = [Head(c.title, c.help, "General" if fields.is_number(f) else TEXT) for c, f in typed]
+    typed = [
+        (each, conversion.describe(pb.Respondent.DESCRIPTOR, each.path))
+        for each in FIELDS["Respondent"]
+    ]
+    heads = [
+        Head(c.heading, c.explanation, "General" if conversion.is_number(f) else TEXT)
+        for c, f in typed
+    ]
     for id_ in survey.columns:
         reserved = heading(id_).key in ROLE_KEYS or heading(id_).key in _REMARKS
         title = quoted(id_) if reserved or _INTERACTION.match(id_) else instances.write_one(id_)
@@ -40,7 +46,9 @@ def survey_draft(survey: pb.Survey, number: int | None, instances: Ids) -> Draft
     )
     draft = Draft(sheet_name(number), about, heads)
     for respondent in survey.respondents:
-        first, *row = (fields.to_cell(fields.get(respondent, c.field), f, c, {}) for c, f in typed)
+        first, *row = (
+            conversion.to_cell(conversion.get(respondent, c.path), f, c, {}) for c, f in typed
+        )
         worths = [*respondent.part_worths, *respondent.interaction_worths]
         draft.rows.append([as_first_cell(first), *row, *worths])
     return draft
@@ -49,7 +57,7 @@ def survey_draft(survey: pb.Survey, number: int | None, instances: Ids) -> Draft
 def read_survey_sheet(
     book: Book, number: int | None, instances: Ids, path: str, survey: pb.Survey
 ) -> None:
-    if not (table := book.table(sheet_name(number), RESPONDENT)):
+    if not (table := book.table(sheet_name(number), FIELDS["Respondent"])):
         return
     bare = [each for each in table.headings if not each.text.startswith('"')]
     roles = find_roles(table, bare)

@@ -11,13 +11,12 @@ from coevo_client.tables.cells.ids import Ids, quoted
 from coevo_client.tables.cells.quantities import are_flags
 from coevo_client.tables.cells.reading import CellError, keyed
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.workbooks.drafts import Draft, Head
-from coevo_client.tables.workbooks.fields import NO, YES
-from coevo_client.tables.workbooks.line_layout import LIMITS
+from coevo_client.tables.workbooks.conversion import NO, YES
 from coevo_client.tables.workbooks.part_reader import Entry, PartReader
-from coevo_client.tables.workbooks.request_layout import MODELS, PLANNED_GENERATIONS
+from coevo_client.tables.workbooks.request_layout import GENERATIONS, LIMITS, MODELS
+from coevo_client.tables.workbooks.writer import Draft, Head
 
-OWNERS = (PLANNED_GENERATIONS, MODELS, LIMITS)
+OWNERS = (GENERATIONS, MODELS, LIMITS)
 
 _GENERATION_HELP = (
     "x: the generation has this task. A number: it has it, with this time. Empty: it does not."
@@ -88,7 +87,7 @@ def read_columns(tasks: PartReader, owners: PartReader) -> None:
             mark = table.read(task.row, column, parse)
             if mark is None or mark is False:
                 continue
-            if owners.part is PLANNED_GENERATIONS:
+            if owners.part is GENERATIONS:
                 table.mark(f"{owner.path}.tasks[{len(owner.message.tasks)}]", task.row, column)
                 owner.message.tasks.append(task.message.id)
             if mark is not True:

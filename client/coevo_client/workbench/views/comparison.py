@@ -103,7 +103,7 @@ def _changed_assumptions(
     before: pb.SolveRequest, after: pb.SolveRequest, names: wording.Names
 ) -> list[Json]:
     def shown(each: Assumption) -> str:
-        return each.quantity.empty if each.value is None else wording.number(each.value)
+        return each.field.empty if each.value is None else wording.number(each.value)
 
     changed, earlier = [], assumptions_of(before)
     for path, new in assumptions_of(after).items():

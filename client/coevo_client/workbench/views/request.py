@@ -50,8 +50,7 @@ def _ways(task: Any, names: wording.Names) -> str:
 def assumptions_view(request: pb.SolveRequest, names: wording.Names) -> Json:
     grouped: dict[int, list[Json]] = {}
     for path, each in assumptions_of(request).items():
-        quantity = each.quantity
-        shown = {"label": quantity.label, "empty": quantity.empty, "whole": quantity.whole}
+        shown = {"label": each.field.caption, "empty": each.field.empty, "whole": each.whole}
         grouped.setdefault(each.generation, []).append({"path": path, "value": each.value} | shown)
     return {
         "throughout": grouped.pop(0),

@@ -8,12 +8,12 @@ from typing import Any
 from google.protobuf.descriptor import FieldDescriptor
 
 from coevo import v1 as pb
+from coevo_client.fields import Field, Unit
 from coevo_client.tables.cells.grid import Value
 from coevo_client.tables.cells.headings import key_of
 from coevo_client.tables.cells.ids import Ids, plain_text, read_text, write_text
 from coevo_client.tables.cells.quantities import Numbers
 from coevo_client.tables.cells.reading import CellError
-from coevo_client.tables.workbooks.layout import Column
 
 Known = Mapping[str, Ids]  # by the kind of id
 
@@ -81,7 +81,7 @@ def put(message: Any, path: str, value: Any) -> None:
         setattr(message, name, value)
 
 
-def to_cell(value: Any, field: Any, column: Column, known: Known) -> Value | None:
+def to_cell(value: Any, field: Any, column: Field, known: Known) -> Value | None:
     if value is None:
         return None
     if isinstance(value, str):
@@ -100,7 +100,7 @@ def to_cell(value: Any, field: Any, column: Column, known: Known) -> Value | Non
 
 
 def parser(
-    field: Any, column: Column, unit: str, numbers: Numbers, known: Known, single: bool = False
+    field: Any, column: Field, unit: str, numbers: Numbers, known: Known, single: bool = False
 ) -> Callable[[Value], Any]:
     """`unit` is the one in the heading. A `single` cell holds one entry of a repeated field."""
     match field.type:
@@ -115,11 +115,22 @@ def parser(
             return partial(_choice, field.enum_type)
         case FieldDescriptor.TYPE_INT32:
             return _whole_numbers if field.is_repeated else numbers.whole
-    if column.unit:
-        return partial(
-            numbers.seconds if column.unit == "s" else numbers.fraction, column_unit=unit
-        )
-    return numbers.plain
+    match column.unit:
+        case Unit.SECONDS | Unit.SECONDS_AS_HOURS:
+            return partial(numbers.seconds, column_unit=unit)
+        case Unit.HOURS:
+            return partial(numbers.hours, column_unit=unit)
+        case Unit.FRACTION:
+            return partial(numbers.fraction, column_unit=unit)
+        case Unit.NONE:
+            return numbers.plain
+
+
+def unit_kind(column: Field) -> str:
+    """Which units its heading may have, for `Table.check_unit`."""
+    if column.unit is Unit.FRACTION:
+        return "%"
+    return "" if column.unit is Unit.NONE else "s"
 
 
 def is_number(field: Any) -> bool:

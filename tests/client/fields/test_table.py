@@ -1,0 +1,55 @@
+"""The field table agrees with the contract, and one row is all that a field needs."""
+
+from dataclasses import replace
+
+import pytest
+
+from coevo import v1 as pb
+from coevo_client.fields import FIELDS, Unit
+from coevo_client.tables import read_request
+from coevo_client.tables.workbooks.conversion import describe, is_number
+from coevo_client.workbench.assumptions import assuming, assumptions_of
+from tests.client.tables.support import request_file, request_of, rows_of, set_cells
+
+BALANCE = {"tasks": [{"id": "a", "seconds": 1}], "cycle_seconds": 5}
+
+
+@pytest.mark.parametrize("message", FIELDS)
+def test_each_row_is_a_field_with_a_label_of_its_own(message):
+    rows = FIELDS[message]
+    assert len({row.label for row in rows}) == len({row.path for row in rows}) == len(rows)
+    for row in rows:
+        descriptor = describe(getattr(pb, message).DESCRIPTOR, row.path)
+        assert row.explanation, row.path
+        assert not (row.required and row.empty), row.path
+        assert is_number(descriptor) or not (row.what_if or row.unit is not Unit.NONE), row.path
+        assert (row.unit.in_workbook == "s") == row.path.endswith("seconds"), row.path
+
+
+@pytest.fixture
+def row_in_hours(monkeypatch):
+    """No field is in hours, so `existing_line.volume` stands in for one."""
+    changes = {"label": "Shift", "unit": Unit.HOURS, "what_if": True, "only": None}
+    rows = [
+        replace(row, **changes) if row.path == "existing_line.volume" else row
+        for row in FIELDS["Balance"]
+    ]
+    monkeypatch.setitem(FIELDS, "Balance", tuple(rows))
+
+
+def test_a_row_gives_a_setting_of_the_workbook(tmp_path, row_in_hours):
+    request = request_of(balance=BALANCE | {"existing_line": {"volume": 23 / 3}})
+    path = request_file(tmp_path, request)
+    labels = [row[0] for row in rows_of(path, "Settings")]
+    cell = f"B{labels.index('Shift (h)') + 1}"
+    assert read_request(path).request == request
+    for typed in "7.5", "450 min", "7:30":
+        set_cells(path, "Settings", **{cell: typed})
+        assert read_request(path).request.balance.existing_line.volume == 7.5
+
+
+def test_a_row_gives_an_entry_of_what_if(row_in_hours):
+    path = "balance.existing_line.volume"
+    changed = assuming(request_of(balance=BALANCE), {path: 7.5})
+    assert changed.balance.existing_line.volume == 7.5
+    assert assumptions_of(changed)[path].field.caption == "Shift, h"
