@@ -29,7 +29,9 @@ def _read(request: pb.SolveRequest, faults: Faults, to_solve: bool) -> Problem[A
     faults.found += unknown_field_faults(request)
     if faults.found:  # the rest may look faulty only for lack of what is unknown
         return None
-    name, options, at_options = request.WhichOneof("problem"), request.options, faults.at("options")
+    name = request.WhichOneof("problem")
+    options = request.options
+    at_options = faults.at("options")
     check_options(options, name, at_options)
     if name is None:
         faults.at("problem").add("MISSING", f"the request needs one of {', '.join(NAMES)}")
@@ -72,7 +74,8 @@ def validate(request: pb.SolveRequest) -> pb.ValidateResponse:
 
 def evaluate(request: pb.SolveRequest, plan: pb.Plan) -> pb.EvaluateResponse:
     """A plan's figures and the rules it breaks. Raises InvalidRequest if either is unreadable."""
-    problem, faults = _problem(request), Faults("plan")
+    problem = _problem(request)
+    faults = Faults("plan")
     faults.found += unknown_field_faults(plan, "plan")
     faults.raise_any()
     problem.check_plan(plan, faults)
@@ -98,7 +101,9 @@ def solve(
 
     `on_event` gets better plans and progress from another thread. Setting `stop` ends the search.
     """
-    started, options, cancelled = time.monotonic(), request.options, threading.Event()
+    started = time.monotonic()
+    options = request.options
+    cancelled = threading.Event()
     streamer = Streamer(on_event or (lambda event: None), started)
     log = Log(streamer.log) if on_event and options.stream_log else Log()
 
@@ -136,7 +141,8 @@ def _search(run: Run[Any], problem: Problem[Any]) -> None:
         run.prove_infeasible()
     else:
         _offer_start_plan(run, problem)
-        run.gives_up_at -= changeover_limits.SHARE * limited
+        if limited:
+            run.gives_up_at -= changeover_limits.SHARE
         problem.search(run)
     if run.infeasible and not run.conflicts:
         run.announce("looking for the rules that conflict")
@@ -185,7 +191,9 @@ def list_configurations(
 def kernels_for(request: pb.SolveRequest) -> list[Kernels]:
     """The kernels to compile before this request's time limit starts. Raises InvalidRequest."""
     problem = _problem(request)
-    return [] if problem.conflicts() else problem.kernels_needed(request.options)
+    if plain_conflicts(problem, request.options):
+        return []
+    return problem.kernels_needed(request.options)
 
 
 def all_kernels() -> list[Kernels]:

@@ -13,7 +13,8 @@ from coevo_cp.wording import amount, listing
 CODES = frozenset({"MAX_DOWNTIME", "BUDGET", "MAX_TASK_MOVES"})
 _FIELDS = ("max_downtime_seconds", "budget", "max_task_moves")
 # The share of the time that a search without a plan leaves for this, and the most seconds.
-SHARE, _MOST_SECONDS = 0.2, 20.0
+SHARE = 0.2
+_MOST_SECONDS = 20.0
 # The share of the time that one trial gets, and how close to a failed value is close enough.
 _TRIAL_SHARE = 0.3
 _PRECISION = 0.002
@@ -51,7 +52,8 @@ def limits_of(message: Any) -> dict[_Limit, float]:
 
 def suggest_limits(run: Run[Any], problem: Problem[Any], budget: Budget) -> None:
     """Lift all limits, then bring back one after another, each as far as a plan is found."""
-    budget, asked = budget.part(1, _MOST_SECONDS), limits_of(problem.message)
+    budget = budget.part(1, _MOST_SECONDS)
+    asked = limits_of(problem.message)
 
     def plan_under(limits: dict[_Limit, float]) -> Found[Any] | None:
         def loosen(message: Any) -> None:
@@ -69,7 +71,8 @@ def suggest_limits(run: Run[Any], problem: Problem[Any], budget: Budget) -> None
         other.search(trial)
         return trial.best
 
-    found, held = plan_under({}), dict[_Limit, float]()
+    found = plan_under({})
+    held = dict[_Limit, float]()
     if found is None:
         return
     for limit, value in asked.items():
@@ -80,8 +83,12 @@ def suggest_limits(run: Run[Any], problem: Problem[Any], budget: Budget) -> None
             enough = limit.enough_for(found)
             if enough - failed <= max(1, _PRECISION * enough):
                 break
-            closer = plan_under(held | {limit: (tried := (failed + enough) // 2)})
-            found, failed = (closer, failed) if closer else (found, tried)
+            tried = (failed + enough) // 2
+            closer = plan_under(held | {limit: tried})
+            if closer:
+                found = closer
+            else:
+                failed = tried
         held[limit] = limit.enough_for(found) if limit.exceeded_by(found, value) else value
     if run.attempt(problem.to_decisions(found.evaluation.plan), found.source):
         return

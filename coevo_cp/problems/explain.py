@@ -1,4 +1,7 @@
-"""Find a small set of rules that cannot all hold, by lifting rules while the proof stands."""
+"""A small set of rules that cannot all hold: a deletion filter (Chinneck and Dravnieks 1991).
+
+Rules are lifted, in ever smaller groups, for as long as the problem stays infeasible.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,8 +10,20 @@ from coevo import v1 as pb
 from coevo_cp.problems.problem import Problem
 from coevo_cp.problems.rules import Rule, rules_of
 from coevo_cp.search.budget import Budget
+from coevo_cp.search.features import Feature, Support
 from coevo_cp.search.run import Run
 
+# The features under which `Problem.conflicts` holds.
+_CONFLICTS_SUPPORT = Support(
+    *(Feature.INSERT_STATIONS, Feature.IDLE_RESOURCES, Feature.CREWS, Feature.SHUTDOWN),
+    *(Feature.PROCESSES, Feature.AUTOMATIC, Feature.UNIT_COST, Feature.TREE, Feature.RISK),
+    *(Feature.EXCLUSIVE, Feature.ALLOWED, Feature.LIMITS, Feature.ON_TIME, Feature.PINS),
+    *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
+    *(Feature.MODEL_OVERLOAD, Feature.REBALANCING),
+    *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS),
+)
+# One trial gets this part of what is left, and at most these seconds.
+_TRIAL_SHARE = 0.5
 _SECONDS_A_TRIAL = 3.0
 # Rules that make loads larger. They break nothing themselves, but only through a limit.
 _MARGINS = ("ON_TIME_PROBABILITY", "MODEL_OVERLOAD")
@@ -17,6 +32,8 @@ _KEEPING = Rule("NOT_KEPT", "the kept plan must stay as it is", lambda message: 
 
 def plain_conflicts(problem: Problem[Any], options: pb.Options) -> list[pb.Violation]:
     """The proofs that need no search, and the margins without which they would not stand."""
+    if not _CONFLICTS_SUPPORT.covers(problem.features):
+        return []
     found = problem.conflicts()
     margins = set(_MARGINS).difference(conflict.code for conflict in found)
     for rule in rules_of(problem.message) if found else ():
@@ -29,14 +46,16 @@ def explain(run: Run[Any], problem: Problem[Any], budget: Budget) -> list[pb.Vio
     """Rules of an infeasible problem that are infeasible alone. Fewer, the more time there is."""
     rules = [*rules_of(problem.message), *problem.own_rules()][::-1]
     always = [rule.text for rule in rules if rule.lift is None]
-    rules = [rule for rule in rules if rule.lift] + [_KEEPING] * run.options.HasField("kept_plan")
+    rules = [rule for rule in rules if rule.lift]
+    if run.options.HasField("kept_plan"):
+        rules.append(_KEEPING)
     lifted: set[int] = set()
 
     def infeasible_without(more: range) -> bool:
         relaxed = _without(problem, run.options, [rules[i] for i in sorted(lifted.union(more))])
-        if relaxed.conflicts():
+        if plain_conflicts(relaxed, run.options):
             return True
-        trial = run.subproblem(relaxed, budget.part(0.5, _SECONDS_A_TRIAL), any_plan=True)
+        trial = run.subproblem(relaxed, budget.part(_TRIAL_SHARE, _SECONDS_A_TRIAL), any_plan=True)
         trial.options.method = pb.METHOD_CP_SAT
         relaxed.search(trial)
         return trial.infeasible

@@ -30,7 +30,8 @@ def removal(*path: str | int) -> Lift:
     """Clears the field, or deletes the entry of a list, at the end of `path`."""
 
     def lift(message: Any) -> None:
-        holder, last = _at(message, path[:-1]), path[-1]
+        holder = _at(message, path[:-1])
+        last = path[-1]
         if isinstance(last, int):
             del holder[last]
         else:

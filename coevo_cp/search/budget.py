@@ -52,7 +52,8 @@ class Budget:
     @property
     def progress(self) -> float:
         """The part that is spent, from 0 to 1."""
-        used, left = self.used, self.left
+        used = self.used
+        left = self.left
         return used / (used + left) if left > 0 else 1.0
 
     @property

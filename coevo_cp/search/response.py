@@ -11,7 +11,10 @@ from coevo import v1 as pb
 from coevo_cp.search.evaluator import Evaluation, Evaluator
 from coevo_cp.search.run import Run
 
+# Between events it pauses for this many times as long as sending took, within these seconds.
+_PAUSE_FACTOR = 10
 _SHORTEST_PAUSE = 0.02
+_LONGEST_PAUSE = 2.0
 
 
 def sense_of(problem: Evaluator[Any]) -> pb.Sense:
@@ -40,7 +43,8 @@ def scenario_fields(problem: Evaluator[Any], evaluation: Evaluation | None) -> d
 def _foresight(run: Run[Any]) -> pb.Foresight | None:
     if run.foresight is None or run.best is None:
         return None
-    result, cost_of = pb.Foresight(), run.problem.cost_of
+    result = pb.Foresight()
+    cost_of = run.problem.cost_of
     result.CopyFrom(run.foresight)
     result.gain = max(0.0, cost_of(run.best.evaluation.expected_total - result.expected_total))
     return result
@@ -126,11 +130,12 @@ class Streamer:
             self._changed.clear()
             last = self._closed.is_set()
             begun = time.monotonic()
-            self._send_news(run)
+            self._send_changes(run)
             # Large plans take long to send, so they go out less often.
-            self._closed.wait(min(2.0, max(_SHORTEST_PAUSE, 10 * (time.monotonic() - begun))))
+            pause = _PAUSE_FACTOR * (time.monotonic() - begun)
+            self._closed.wait(min(_LONGEST_PAUSE, max(_SHORTEST_PAUSE, pause)))
 
-    def _send_news(self, run: Run[Any]) -> None:
+    def _send_changes(self, run: Run[Any]) -> None:
         seconds = time.monotonic() - self._started
         events = [
             pb.SolveStreamResponse(log=self._lines.popleft()) for _ in range(len(self._lines))
@@ -142,7 +147,9 @@ class Streamer:
                 events.append(pb.SolveStreamResponse(improved=response_of(run, seconds)))
             if (run.bound, run.activity) != self._sent_progress:
                 self._sent_progress = run.bound, run.activity
-                news = pb.Progress(**_figures(run), solve_seconds=seconds, activity=run.activity)
-                events.append(pb.SolveStreamResponse(progress=news))
+                progress = pb.Progress(
+                    **_figures(run), solve_seconds=seconds, activity=run.activity
+                )
+                events.append(pb.SolveStreamResponse(progress=progress))
         for event in events:
             self._send(event)

@@ -98,7 +98,9 @@ class Run(Generic[D]):
         self.gives_up_at = 1.0
         self.lock = threading.RLock()
         self._on_change = on_change
-        self._log, self._level, self._logged_at = log or Log(), logging.INFO, -math.inf
+        self._log = log or Log()
+        self._level = logging.INFO
+        self._logged_at = -math.inf
         self._bounds: list[tuple[float, str]] = []
         self._doubts_proofs = False
 
@@ -169,10 +171,11 @@ class Run(Generic[D]):
         with self.lock:
             noise = _ROUNDING * abs(found.cost)
             if found.cost <= self.cost + noise if on_tie else found.cost < self.cost - noise:
-                news = self.best is None or self.best.source != source
+                is_new_source = self.best is None or self.best.source != source
                 self.best = found
                 self._check_proofs()
-                if news or time.monotonic() > self._logged_at + _SECONDS_BETWEEN_LOGGED_PLANS:
+                is_due = time.monotonic() > self._logged_at + _SECONDS_BETWEEN_LOGGED_PLANS
+                if is_new_source or is_due:
                     self._logged_at = time.monotonic()
                     self.log(self.standing())
         self._on_change()
@@ -186,7 +189,9 @@ class Run(Generic[D]):
                 self.baselines[name] = found
                 self.log(f"the {name} baseline is {found.evaluation.objective:,.10g}")
             if cut_short is not None:
-                (self.cut_short.add if cut_short else self.cut_short.discard)(name)
+                self.cut_short.discard(name)
+            if cut_short:
+                self.cut_short.add(name)
         self._on_change()
 
     def adopt_as_baseline(self, name: str) -> None:
@@ -218,13 +223,15 @@ class Run(Generic[D]):
             if refuted or self.infeasible:
                 claim = f"the bound from {refuted[0]}" if refuted else "the proof of no plan"
                 self._log.mistake(f"dropped {claim}, which a plan from {self.best.source} beats")
-                self.infeasible, self._doubts_proofs = False, True
+                self.infeasible = False
+                self._doubts_proofs = True
             if self._doubts_proofs:
                 self._bounds = [entry for entry in self._bounds if entry[0] < self.cost - slack]
         self.bound = self._bounds[-1][0] if self._bounds else -math.inf
 
     def choose(self, method: pb.Method, reason: str) -> None:
-        self.method, self.method_reason = method, reason
+        self.method = method
+        self.method_reason = reason
         self.log(f"method {pb.Method.Name(method).removeprefix('METHOD_').lower()}: {reason}")
 
     def announce(self, activity: str) -> None:
@@ -242,9 +249,12 @@ class Run(Generic[D]):
 
     def standing(self) -> str:
         """The best plan and the bound, for the log."""
-        best, objective_of = self.best, self.problem.cost_of
+        best = self.best
+        objective_of = self.problem.cost_of
         plan = f"{objective_of(best.cost):,.10g} from {best.source}" if best else "none"
-        bound = f"{objective_of(self.bound):,.10g}" if self._bounds else "none"
+        bound = "none"
+        for value, source in self._bounds[-1:]:
+            bound = f"{objective_of(value):,.10g} from {source}"
         return f"best plan {plan}, bound {bound}"
 
     def warn(self, warning: str) -> None:

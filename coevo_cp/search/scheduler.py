@@ -1,5 +1,8 @@
 """Runs a table of steps: it picks the rows that apply, and splits the time among them.
 
+A table has five parts, in this order: the first bounds and constructions; the search for plans and
+bounds; the challenge of a proof; the baselines, after which the search resumes; and the ties.
+
 A step runs only if it supports every feature of the request. So a bound or a proof never comes
 from a solver that has not been taught one of the request's fields.
 """
@@ -9,7 +12,7 @@ import threading
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import groupby, takewhile
 from typing import Any, Generic
 
@@ -20,6 +23,7 @@ from coevo_cp.search.context import Context
 from coevo_cp.search.evaluator import Evaluator
 from coevo_cp.search.method import MethodChoice
 from coevo_cp.search.parallel import in_background
+from coevo_cp.search.reserves import Reserves
 from coevo_cp.search.run import COMPILING, Aim, Run
 from coevo_cp.search.steps import ANY_METHOD, Finds, S, Step, Table
 from coevo_cp.wording import listing
@@ -30,19 +34,13 @@ _IN_LINE_SHARE = 0.25
 # Their set-up holds the interpreter, so they wait for a first plan for up to this part of it.
 _FIRST_PLAN_SHARE = 0.15
 _POLL_SECONDS = 0.02
-# The most that all baselines get together, and what the search keeps in case one beats its plan.
-_BASELINES_SHARE = 0.32
-_RESUMED_SHARE = 0.05
-# A baseline is left out if its set-up takes more than this many times its time.
-_SET_UP_FACTOR = 3.0
 # After an early end of the search, a baseline gets as long as that took, or this part of it if the
-# search was genetic. It keeps at least this part of its time, and these seconds.
+# search was not exact, since a genetic search uses whatever it gets.
 _GENETIC_PART = 0.25
-_LEAST_PART = 0.4
-_LEAST_SECONDS = 0.4
 # A genetic search is fair once it has run for this part of `Genome.effort`.
 _FAIR_EFFORT = 0.5
 _EXACT = (pb.METHOD_CP_SAT, pb.METHOD_DYNAMIC_PROGRAMMING)
+_AFTER_THE_SEARCH = Finds.COUNTEREXAMPLES | Finds.BASELINES | Finds.TIES
 _ACTIVITIES = {
     Finds.TIES: "breaking ties: {}",
     Finds.BASELINES: "finding the {}",
@@ -78,57 +76,67 @@ class Scheduler(Generic[S]):
         self.table = table
         self.run = run
         self.search = table.search(run, run.problem)
-        self._total = run.whole_budget.left
-        self._beside: list[Future[None]] = []
-        self._failed = threading.Event()
-        # How long the search for plans and bounds has taken.
-        self._searched = 0.0
-        self._cut_off = False
-        # First bounds and constructions. They run before the method is chosen, even without time.
+        # They run before the method is chosen, and even without time.
         self._first_steps = list(takewhile(_is_preliminary, table.steps))
-
-    @cached_property
-    def _method(self) -> MethodChoice:
-        rows = [step for step in self.table.steps if step.reports == pb.METHOD_CP_SAT]
-        unknown = [step.supports.declined(self.run.problem.features) for step in rows]
-        if unknown and all(unknown):
-            return MethodChoice(self.search, f"CP-SAT cannot honor {listing(unknown[0])}.")
-        return MethodChoice(self.search, self.search.cp_sat_declines())
+        later = table.steps[len(self._first_steps) :]
+        self._search_steps = [step for step in later if not step.finds & _AFTER_THE_SEARCH]
+        self._total = run.whole_budget.left
+        # How long the search has taken, once it has ended.
+        self._searched = math.inf
+        # Whether the latest solver was stopped by its limit.
+        self._cut_off = False
 
     def run_steps(self) -> None:
         """Run every row that applies, and then let the search conclude."""
-        steps = self.table.steps
-        self.run.proof_is_pending = any(Finds.COUNTEREXAMPLES in step.finds for step in steps)
-        try:
-            self._run_rows()
-        except BaseException:
-            self._failed.set()
-            raise
-        finally:
-            self._join()
-        self._end_search()
-        self.run.proof_is_pending = False
-        for step in steps if self.run.best else ():
-            if step.admits(self.search, self.search.best) and self._applies(step):
-                self.run.adopt_as_baseline(step.name.removesuffix(" baseline"))
+        run = self.run
+        challenges = self._finding(Finds.COUNTEREXAMPLES)
+        run.proof_is_pending = bool(challenges)
+        self._construct()
+        self._search()
+        for step in challenges:
+            self._challenge(step)
+        run.proof_is_pending = False
+        reserves = self._reserves
+        for step in reserves.steps:
+            if Finds.BASELINES in step.finds:
+                self._compare(step, reserves)
+        self._resume()
+        self._break_ties()
+        for step in reserves.steps:
+            if run.best and step.admits(self.search, run.decisions):
+                run.adopt_as_baseline(step.name.removesuffix(" baseline"))
         self.search.conclude()
 
-    def _run_rows(self) -> None:
-        rows = list(enumerate(self.table.steps))
-        last_baseline = max((row for row, step in rows if Finds.BASELINES in step.finds), default=0)
-        for beside, group in groupby(rows, lambda entry: entry[1].beside):
-            if beside:
-                self._start_beside(list(group))
-                continue
-            for row, step in group:
-                if step in self._first_steps:
-                    self._run_first(step)
-                elif step.is_reserved:
-                    self._run_reserved(step, row)
-                else:
-                    self._run_search(step, row)
-                if row == last_baseline:
-                    self._resume(row)
+    def run_nested(self, table: Table[Any] | None, run: Run[Any], prove: bool) -> bool:
+        """See `Context.solve`. Returns whether the search was long enough to be fair."""
+        budget = run.whole_budget
+        asked = self._method.asked
+        run.options.method = pb.METHOD_AUTO if asked == pb.METHOD_DYNAMIC_PROGRAMMING else asked
+        if not prove:
+            is_large = self.run.method in (pb.METHOD_GENETIC, pb.METHOD_BRANCH_AND_BOUND)
+            run.aim = Aim.PLAN if is_large else Aim.QUICK_PROOF
+        # Against a proven plan, equal time alone does not make the comparison fair.
+        is_as_long = budget.left >= self._searched and not self.run.proven
+        nested = Scheduler(table or self.table, run)
+        nested.run_steps()
+        budget.spend(nested.search.set_up_seconds)
+        is_thorough = is_as_long or nested.search.efforts_spent >= _FAIR_EFFORT
+        return run.settled or bool(run.finished) or is_thorough
+
+    def kernels_needed(self) -> list[Kernels]:
+        """See `kernels_to_wait_for`."""
+        self._construct()
+        steps = list(filter(self._applies, self._search_steps))
+        solver = next((step for step in steps if step.reports), None)
+        if self.run.settled or solver is None or not solver.kernels(self.search):
+            return []
+        steps += self._reserves.steps
+        return list(dict.fromkeys(group for step in steps for group in step.kernels(self.search)))
+
+    # Which rows apply, and their time
+
+    def _finding(self, finds: Finds) -> list[Step[S]]:
+        return [step for step in self.table.steps if step.finds & finds]
 
     def _applies(self, step: Step[S]) -> bool:
         run = self.run
@@ -142,39 +150,25 @@ class Scheduler(Generic[S]):
             return False
         return step.when(self.search)
 
-    # Steps for plans and bounds
+    @cached_property
+    def _method(self) -> MethodChoice:
+        rows = [step for step in self.table.steps if step.reports == pb.METHOD_CP_SAT]
+        unknown = [step.supports.declined(self.run.problem.features) for step in rows]
+        if unknown and all(unknown):
+            return MethodChoice(self.search, f"CP-SAT cannot honor {listing(unknown[0])}.")
+        return MethodChoice(self.search, self.search.cp_sat_declines())
 
-    def _run_first(self, step: Step[S]) -> None:
-        if self._applies(step):
-            self._run_step(step, self._share_of(self.run.budget, step))
+    @property
+    def _reserves(self) -> Reserves:
+        """For the baselines and ties that apply now."""
+        steps = filter(self._applies, self._finding(Finds.BASELINES | Finds.TIES))
+        return Reserves(list(steps), self._total, self.search.set_up_seconds)
 
-    def _run_search(self, step: Step[S], row: int) -> None:
-        run = self.run
-        if run.settled:
-            # Where the first steps have settled it, the response names the solver that was next.
-            if step.reports and not self._method.has_searched and self._applies(step):
-                self._method.record(step, led=False)
-            return
-        if run.whole_budget.exhausted or not self._applies(step):
-            return
-        available = self._search_budget(row)
-        self._cut_off = True
-        if not available.exhausted:
-            context = self._run_step(step, self._share_of(available, step))
-            if step.reports and context.counts:
-                self._method.record(step, context.led)
-            self._cut_off = context.cut_off or available.exhausted
-
-    def _search_budget(self, row: int) -> Budget:
-        return self.run.budget.part(1, self._seconds_for(row))
-
-    def _seconds_for(self, row: int) -> float:
-        """What is left, less the time that the later rows need."""
-        later = [step for step in self.table.steps[row + 1 :] if self._is_held_for(step)]
-        held = sum(min(self._allowance(step), step.held_share * self._total) for step in later)
-        if any(Finds.BASELINES in step.finds for step in later):
-            held += _RESUMED_SHARE * self._total
-        return max(0.0, self.run.whole_budget.left - held)
+    def _search_budget(self, later: Finds) -> Budget:
+        """What is left, less the time of the rows that find `later`."""
+        reserves = self._reserves
+        steps = [step for step in reserves.steps if step.finds & later]
+        return reserves.leaving(steps, self.run.budget)
 
     def _share_of(self, budget: Budget, step: Step[S]) -> Budget:
         seconds = max(step.share * budget.left, step.least_seconds)
@@ -196,89 +190,84 @@ class Scheduler(Generic[S]):
         run.log(f"step {step.name}: {time.monotonic() - started:.2f} s, {run.standing()}")
         return context
 
-    def _start_beside(self, rows: list[tuple[int, Step[S]]]) -> None:
+    # The parts of a table
+
+    def _construct(self) -> None:
+        for step in filter(self._applies, self._first_steps):
+            self._run_step(step, self._share_of(self.run.budget, step))
+
+    def _search(self) -> None:
+        whole = self.run.whole_budget
+        failed = threading.Event()
+        threads: list[Future[None]] = []
+        try:
+            for beside, steps in groupby(self._search_steps, lambda step: step.beside):
+                if beside:
+                    threads += self._start_beside(list(steps), failed)
+                    continue
+                for step in steps:
+                    if Finds.ESTIMATES not in step.finds:
+                        self._run_solver(step, _AFTER_THE_SEARCH)
+                    elif self._applies(step):
+                        self._run_step(step, self._share_of(whole, step))
+        except BaseException:
+            failed.set()
+            raise
+        finally:
+            for thread in threads:
+                thread.result()
+        self._searched = whole.used
+        self._end_search()
+
+    def _run_solver(self, step: Step[S], later: Finds) -> None:
         run = self.run
-        if run.settled or run.whole_budget.exhausted:
+        if run.settled:
+            # Where the first steps have settled it, the response names the solver that was next.
+            if step.reports and not self._method.has_searched and self._applies(step):
+                self._method.record(step, led=False)
             return
-        steps = [step for _, step in rows]
-        if not any(map(self._applies, steps)):
+        if run.whole_budget.exhausted or not self._applies(step):
             return
-        available = self._search_budget(rows[-1][0]).until(self._failed.is_set)
+        available = self._search_budget(later)
+        self._cut_off = True
+        if not available.exhausted:
+            context = self._run_step(step, self._share_of(available, step))
+            if step.reports and context.counts:
+                self._method.record(step, context.led)
+            self._cut_off = context.cut_off or available.exhausted
+
+    def _end_search(self) -> None:
+        """Record what ran, and whether the search came to an end by itself."""
+        self._method.report()
+        has_ended = not (self._cut_off or self.run.whole_budget.exhausted)
+        self.run.finish("the search had nothing left to try" if has_ended else "")
+
+    def _start_beside(
+        self, steps: Sequence[Step[S]], failed: threading.Event
+    ) -> list[Future[None]]:
+        run = self.run
+        if run.budget.exhausted or not any(map(self._applies, steps)):
+            return []
+        available = self._search_budget(_AFTER_THE_SEARCH).until(failed.is_set)
         if available.counted or run.workers == 1:
             self._run_in_order(steps, available.part(_IN_LINE_SHARE), announce=True)
-        else:
-            job = partial(self._run_after_first_plan, steps)
-            self._beside.append(in_background(job, available.part(_BESIDE_SHARE)))
+            return []
 
-    def _run_after_first_plan(self, steps: Sequence[Step[S]], budget: Budget) -> None:
-        waiting = budget.part(_FIRST_PLAN_SHARE)
-        while self.run.best is None and not waiting.exhausted:
-            time.sleep(_POLL_SECONDS)
-        self._run_in_order(steps, budget, announce=False)
+        def run_after_first_plan(budget: Budget) -> None:
+            waiting = budget.part(_FIRST_PLAN_SHARE)
+            while run.best is None and not waiting.exhausted:
+                time.sleep(_POLL_SECONDS)
+            self._run_in_order(steps, budget, announce=False)
+
+        return [in_background(run_after_first_plan, available.part(_BESIDE_SHARE))]
 
     def _run_in_order(self, steps: Sequence[Step[S]], budget: Budget, announce: bool) -> None:
         for step in steps:
             if not budget.exhausted and self._applies(step):
                 self._run_step(step, self._share_of(budget, step), announce)
 
-    def _join(self) -> None:
-        while self._beside:
-            self._beside.pop().result()
-
-    def _end_search(self) -> None:
-        """Record what ran, and whether the search came to an end by itself."""
-        self._join()
-        self._method.report()
-        ended = not (self._cut_off or self.run.whole_budget.exhausted)
-        if not self._searched:
-            self._searched = self.run.whole_budget.used
-            self.run.finish("the search had nothing left to try" if ended else "")
-
-    def _resume(self, row: int) -> None:
-        """The last solver goes on with the time that the baselines have left."""
-        run = self.run
-        if run.settled or run.finished or not self._searched:
-            return
-        solvers = [step for step in self.table.steps[:row] if step.reports and not step.beside]
-        if last := next(filter(self._applies, reversed(solvers)), None):
-            self._run_search(last.but(share=1.0, most_seconds=math.inf), row)
-            self._searched = 0.0
-
-    # Reserved steps
-
-    def _is_held_for(self, step: Step[S]) -> bool:
-        return step.is_reserved and Finds.COUNTEREXAMPLES not in step.finds and self._applies(step)
-
-    @cached_property
-    def _baselines_factor(self) -> float:
-        baselines = [step for step in self.table.steps if Finds.BASELINES in step.finds]
-        shares = sum(step.share for step in baselines if self._applies(step))
-        return min(1.0, _BASELINES_SHARE / shares) if shares else 1.0
-
-    def _allowance(self, step: Step[S]) -> float:
-        """The seconds of a reserved step. A baseline that cannot be set up in them gets none."""
-        seconds = min(step.share * self._total, step.most_seconds)
-        if Finds.BASELINES not in step.finds:
-            return seconds
-        seconds *= self._baselines_factor
-        return seconds if self.search.set_up_seconds <= _SET_UP_FACTOR * seconds else 0.0
-
-    def _run_reserved(self, step: Step[S], row: int) -> None:
-        run = self.run
-        if self._method.has_searched or Finds.COUNTEREXAMPLES in step.finds:
-            self._end_search()
-        if Finds.COUNTEREXAMPLES in step.finds:
-            self._challenge(step)
-        elif not self._applies(step) or (run.best is None and self._searched):
-            return
-        elif Finds.BASELINES in step.finds:
-            self._run_baseline(step)
-        elif not (run.whole_budget.exhausted or run.any_plan):
-            seconds = min(self._allowance(step), self._seconds_for(row))
-            self._run_step(step, run.whole_budget.part(1, seconds))
-
     def _challenge(self, step: Step[S]) -> None:
-        """Its share is of the time that the proof took, and its work is not counted."""
+        """Its share is of the time that the proof took. Its work is not counted."""
         run = self.run
         whole = run.whole_budget
         if (run.proven or run.infeasible) and not whole.interrupted and self._applies(step):
@@ -286,49 +275,37 @@ class Scheduler(Generic[S]):
             self._run_step(step, whole.beside(seconds))
             if not run.settled:
                 run.finish("")
-        run.proof_is_pending = False
 
-    def _run_baseline(self, step: Step[S]) -> None:
+    def _compare(self, step: Step[S], reserves: Reserves) -> None:
         run = self.run
         whole = run.whole_budget
-        if run.proven and step.admits(self.search, self.search.best):
+        if run.best is None or (run.proven and step.admits(self.search, run.decisions)):
             return
-        seconds = self._allowance(step)
+        seconds = reserves.seconds(step)
+        if run.settled or run.finished:
+            part = 1.0 if run.method in _EXACT else _GENETIC_PART
+            seconds = reserves.shortened(step, part * self._searched)
         if not seconds or whole.exhausted or self.search.set_up_seconds > whole.seconds_left:
             run.warn(f"There was no time to search for the {step.name}.")
+        else:
+            self._run_step(step, whole.part(1, seconds))
+
+    def _resume(self) -> None:
+        """The last solver goes on with the time that the baselines have left."""
+        run = self.run
+        if run.nested or run.settled or run.finished:
             return
-        if self._searched and (run.settled or run.finished):
-            like_search = self._searched * (1.0 if run.method in _EXACT else _GENETIC_PART)
-            seconds = min(seconds, max(_LEAST_PART * seconds, _LEAST_SECONDS, like_search))
-        self._run_step(step, whole.part(1, seconds))
+        solvers = (step for step in reversed(self._search_steps) if step.reports)
+        last = next(filter(self._applies, solvers), None)
+        if last:
+            self._run_solver(last.but(share=1.0, most_seconds=math.inf), Finds.TIES)
+            self._end_search()
 
-    # Other uses of a table
-
-    def run_nested(self, table: Table[Any] | None, run: Run[Any], prove: bool) -> bool:
-        """See `Context.solve`. Returns whether the search was long enough to be fair."""
-        budget = run.whole_budget
-        asked = self._method.asked
-        run.options.method = pb.METHOD_AUTO if asked == pb.METHOD_DYNAMIC_PROGRAMMING else asked
-        if not prove:
-            is_large = self.run.method in (pb.METHOD_GENETIC, pb.METHOD_BRANCH_AND_BOUND)
-            run.aim = Aim.PLAN if is_large else Aim.QUICK_PROOF
-        # Against a proven plan, equal time alone does not make the comparison fair.
-        as_long = not self.run.proven and 0 < self._searched <= budget.left
-        nested = Scheduler(table or self.table, run)
-        nested.run_steps()
-        budget.spend(nested.search.set_up_seconds)
-        thorough = as_long or nested.search.efforts_spent >= _FAIR_EFFORT
-        return run.settled or bool(run.finished) or thorough
-
-    def kernels_needed(self) -> list[Kernels]:
-        """See `kernels_to_wait_for`."""
-        later = []
-        for step in self.table.steps:
-            if step in self._first_steps:
-                self._run_first(step)
-            elif Finds.COUNTEREXAMPLES not in step.finds and self._applies(step):
-                later.append(step)
-        solver = next((step for step in later if step.reports), None)
-        if self.run.settled or solver is None or not solver.kernels(self.search):
-            return []
-        return list(dict.fromkeys(group for step in later for group in step.kernels(self.search)))
+    def _break_ties(self) -> None:
+        whole = self.run.whole_budget
+        reserves = self._reserves
+        steps = [step for step in reserves.steps if Finds.TIES in step.finds]
+        for done, step in enumerate(steps, 1):
+            if self.run.best and not whole.exhausted:
+                available = reserves.leaving(steps[done:], whole)
+                self._run_step(step, available.part(1, reserves.seconds(step)))

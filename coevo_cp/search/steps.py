@@ -118,9 +118,9 @@ class Step(Generic[S]):
     # step's answer to be right is checked by `run` itself.
     when: Callable[[S], bool] = always
     methods: frozenset[pb.Method] = ANY_METHOD
-    # Of the time that is left. For a step that `is_reserved`, of the whole time.
+    # Of the time that is left. For baselines and ties, of the whole time.
     share: float = 1.0
-    # For a reserved step: earlier steps leave only this much of its share.
+    # For those two: earlier steps leave no more than this part of the whole time for it.
     held_share: float = 1.0
     least_seconds: float = 0.0
     most_seconds: float = math.inf
@@ -144,7 +144,7 @@ class Step(Generic[S]):
 
     @property
     def is_reserved(self) -> bool:
-        """Whether earlier steps leave time for it, and it runs even after a proof."""
+        """Whether it serves the response and not the search, and so runs even after a proof."""
         return bool(self.finds & ~(Finds.PLANS | Finds.BOUNDS))
 
     def but(self, **changes: Any) -> Self:
