@@ -91,7 +91,8 @@ class _Packer:
             [*(size for size, _ in self.free[-1:]), *(max(self.sizes[b]) for b in due), 0]
         )
         width = max(width, centers_for(largest))
-        self.room = [width + FIT_TOLERANCE / 2] * len(self.sizes[0])
+        # Half the tolerance is kept for the order of sums, but a block on its own may need it all.
+        self.room = [max(width + FIT_TOLERANCE / 2, largest)] * len(self.sizes[0])
         if self.tally:
             self.tally.open(width)
         if self.current == self.last_of_all:
