@@ -1,7 +1,9 @@
-"""Bounds on a life cycle's cost and size that need no search.
+"""Bounds on a life cycle's cost and size that need no search: the ownership relaxation.
 
-They forget where equipment stands. Units of one kind can then be ranked, and the k-th unit's
-cheapest history of being owned or not is a shortest path over the tree of generations.
+It forgets where equipment stands and keeps only how many units each generation needs. The units of
+one kind can then be ranked, and the k-th unit's cheapest history of being owned or not is a
+dynamic program with two states over the tree of generations. It takes a `Lifecycle` and gives a
+lower bound on its objective. docs/proofs.md has the argument.
 """
 
 import math
@@ -12,7 +14,7 @@ import numpy as np
 
 from coevo import v1 as pb
 from coevo_cp.arrays import Bools, Floats, Ints
-from coevo_cp.lifecycle.economy import Economy, Existing, Holdings, holdings_of_line, with_margin
+from coevo_cp.lifecycle.economy import Economy, Existing, Holdings, holdings_of_line
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.line.bounds import center_bound, least_centers, staffed_bound
@@ -29,6 +31,8 @@ SUPPORT = Support(
     *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
     *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS),
 )
+# Keeps a whole quotient from being rounded down.
+_QUOTIENT_MARGIN = 1e-6
 
 
 def users_of(workload: Workload) -> dict[int, list[int]]:
@@ -50,7 +54,17 @@ def least_units(workload: Workload, kinds: int) -> Ints:
 
 
 def units_owned(existing: Existing, kinds: int) -> Ints:
+    """By kind, the units of today's line."""
     return _by_kind(existing.holdings, kinds)
+
+
+def units_needed(life: Lifecycle) -> Ints:
+    """By generation and kind. A kept line needs what it has."""
+    kinds = len(life.economy.ids)
+    needed = np.array([least_units(workload, kinds) for workload in life.workloads])
+    for g, line in life.kept.items():
+        needed[g] = _by_kind(holdings_of_line(life.workloads[g], line), kinds)
+    return needed
 
 
 def _by_kind(holdings: Holdings, kinds: int) -> Ints:
@@ -71,8 +85,8 @@ def usable_kinds(life: Lifecycle) -> Bools:
 
 
 def least_work_price(life: Lifecycle) -> Floats:
-    """What every second of each changeover's work costs at least: a shutdown loses no output."""
-    return np.where(life.economy.shutdown > 0, life.economy.wage_per_second, life.work_price)
+    """By generation, what every second of the changeover's work costs at least."""
+    return life.economy.least_work_price(life.stopped_output)
 
 
 @dataclass(frozen=True)
@@ -89,38 +103,50 @@ class UnitPrices:
 
     @staticmethod
     def of(economy: Economy, work_price: Floats) -> "UnitPrices":
-        weight, price = economy.horizon.weight[:, None], work_price[:, None]
+        """`work_price` is for a second of each changeover's work."""
+        weight = economy.horizon.weight
         keep = np.zeros_like(economy.purchase)
-        keep[:, CENTER] = economy.horizon.weight * economy.labor * economy.staff_idle
+        if economy.staff_idle:
+            keep[:, CENTER] = weight * economy.labor
+        installing = np.outer(work_price, economy.install_seconds)
+        removing = np.outer(work_price, economy.remove_seconds)
         return UnitPrices(
-            weight * (economy.purchase + price * economy.install_seconds),
-            weight * (economy.salvage - price * economy.remove_seconds),
-            keep,
-            economy.horizon.parent,
+            add=weight[:, None] * (economy.purchase + installing),
+            shed=weight[:, None] * (economy.salvage - removing),
+            keep=keep,
+            parent=economy.horizon.parent,
         )
 
     def least_cost(self, owned: Ints, needed: Ints, usable: Bools, most: int) -> float:
         """Of equipment, given the units owned at first and needed by generation and kind.
 
-        A kind that is not `usable` in a generation cannot be kept through it.
+        A kind that is not `usable` in a generation cannot be kept through it. Up to `most` units
+        of a kind may be bought without need, where that gains money.
         """
         top = np.maximum(np.maximum(owned, needed.max(axis=0)), most)
-        steps = np.sort(np.vstack([np.zeros_like(owned), owned, needed, top]), axis=0)
-        # Units ranked between two steps all have the same history.
-        step, kind = np.nonzero(units := np.diff(steps, axis=0))
-        rank = steps[step + 1, kind]
-        with_unit, without = self._histories(kind, rank <= needed[:, kind], usable[:, kind])
-        return float(units[step, kind] @ np.where(rank <= owned[kind], with_unit, without))
+        levels = np.sort(np.vstack([np.zeros_like(owned), owned, needed, top]), axis=0)
+        # Units ranked between two levels all have the same history.
+        units = np.diff(levels, axis=0)
+        level, kind = np.nonzero(units)
+        rank = levels[level + 1, kind]
+        if_owned, if_not = self._cheapest_histories(kind, rank <= needed[:, kind], usable[:, kind])
+        return float(units[level, kind] @ np.where(rank <= owned[kind], if_owned, if_not))
 
-    def spare_center(self) -> float:
-        """The least that a center costs which is owned at some time but never needed."""
-        once = np.eye(len(self.parent), dtype=np.bool_)
-        return float(self._histories(np.full(len(once), CENTER), once, once | True)[1].min())
+    def spare_center_cost(self) -> float:
+        """The least that a center costs which is not owned today, but is in some generation."""
+        count = len(self.parent)
+        needed_once = np.eye(count, dtype=np.bool_)
+        usable = np.ones_like(needed_once)
+        _, if_not = self._cheapest_histories(np.full(count, CENTER), needed_once, usable)
+        return float(if_not.min())
 
-    def _histories(self, kind: Ints, needed: Bools, usable: Bools) -> tuple[Floats, Floats]:
+    def _cheapest_histories(
+        self, kind: Ints, needed: Bools, usable: Bools
+    ) -> tuple[Floats, Floats]:
         """The least cost of each of some units, if it is owned today and if it is not."""
         # What follows a generation, with the unit in it and without. The last row is today.
-        with_unit, without = np.zeros((2, len(self.parent) + 1, len(kind)))
+        with_unit = np.zeros((len(self.parent) + 1, len(kind)))
+        without = np.zeros_like(with_unit)
         for g, parent in reversed(list(enumerate(self.parent))):
             having = np.where(usable[g], with_unit[g] + self.keep[g, kind], math.inf)
             lacking = np.where(needed[g], math.inf, without[g])
@@ -129,16 +155,11 @@ class UnitPrices:
         return with_unit[TODAY], without[TODAY]
 
 
-def units_needed(life: Lifecycle) -> Ints:
-    """By generation and kind. A kept line needs what it has."""
-    needed = np.array([least_units(workload, len(life.economy.ids)) for workload in life.workloads])
-    for g, line in life.kept.items():
-        needed[g] = _by_kind(holdings_of_line(life.workloads[g], line), needed.shape[1])
-    return needed
-
-
 def cost_bound(life: Lifecycle) -> float:
-    """What no plan avoids: the fewest workers and units, and the cheapest processes."""
+    """What no plan avoids: the fewest workers and units, and the cheapest processes.
+
+    The limits on a line's size follow from it outside any step, so it checks its own features.
+    """
     if not SUPPORT.covers(life.features):
         return -math.inf
     economy = life.economy
@@ -146,9 +167,11 @@ def cost_bound(life: Lifecycle) -> float:
     equipment = UnitPrices.of(economy, least_work_price(life)).least_cost(
         units_owned(life.existing, len(economy.ids)), units_needed(life), usable_kinds(life), most
     )
-    staffed = [0 if economy.staff_idle else staffed_bound(w) for w in life.workloads]
     running = life.volume * [w.least(w.modes.unit_cost).sum() for w in life.workloads]
-    return equipment + float(life.horizon.weight @ (economy.labor * staffed + running))
+    # Where idle centers are paid too, wages are part of keeping a center.
+    if not economy.staff_idle:
+        running += economy.labor * [staffed_bound(workload) for workload in life.workloads]
+    return equipment + float(life.horizon.weight @ running)
 
 
 def centers_affordable(life: Lifecycle, spare_money: float, lightest: Lifecycle) -> float:
@@ -157,12 +180,12 @@ def centers_affordable(life: Lifecycle, spare_money: float, lightest: Lifecycle)
     That bound pays for no center ranked above the greatest need, unless one brings a gain. Each
     is priced with the `lightest` workloads, whose changeovers lose the least.
     """
-    spare = UnitPrices.of(life.economy, least_work_price(lightest)).spare_center()
-    if spare <= 0 or spare_money == math.inf:
+    price = UnitPrices.of(life.economy, least_work_price(lightest)).spare_center_cost()
+    if price <= 0 or spare_money == math.inf:
         return math.inf
-    standing = (line.size for line in (life.existing.line, *life.kept.values()))
-    peak = max(*standing, *map(center_bound, life.workloads))
-    return peak + math.floor(max(0.0, spare_money) / spare + 1e-6)
+    decided = (line.size for line in (life.existing.line, *life.kept.values()))
+    peak = max(*decided, *map(center_bound, life.workloads))
+    return peak + math.floor(max(0.0, spare_money) / price + _QUOTIENT_MARGIN)
 
 
 def first_changeover_conflicts(life: Lifecycle) -> Iterator[pb.Violation]:
@@ -171,7 +194,8 @@ def first_changeover_conflicts(life: Lifecycle) -> Iterator[pb.Violation]:
     owned = units_owned(life.existing, len(economy.ids))
     lacking = least_units(life.workloads[0], len(economy.ids)) - owned
     seconds = float(np.maximum(lacking, 0) @ economy.install_seconds)
-    if (downtime := seconds / economy.crews[0]) > with_margin(economy.max_downtime[0]):
+    if seconds > economy.max_work[0]:
+        downtime = seconds / economy.crews[0]
         text = (
             f"installing the equipment that generation 1 needs takes at least {amount(downtime)} "
             f"s; the limit is {amount(economy.max_downtime[0])} s"
@@ -179,7 +203,7 @@ def first_changeover_conflicts(life: Lifecycle) -> Iterator[pb.Violation]:
         yield pb.Violation(code="MAX_DOWNTIME", message=text, generation=1)
     money = float(lacking @ np.where(lacking > 0, economy.purchase[0], economy.salvage[0]))
     money += seconds * economy.wage_per_second[0]
-    if money > with_margin(economy.budget[0]):
+    if money > economy.max_spent[0]:
         text = (
             f"the equipment that generation 1 needs costs at least {amount(money)} to buy and "
             f"install; the budget is {amount(economy.budget[0])}"

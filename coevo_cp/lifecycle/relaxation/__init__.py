@@ -1,6 +1,15 @@
-"""Bounds that see more than `cost_bound`, and proofs for lines with few closed sets.
+"""Lower bounds on a life cycle's cost, and proofs for lines with few precedence-closed sets.
 
-`accounts` prices changeovers from counts of stations by width and resource. What a generation's
-counts can be is said roughly by `packing` and `sharing`, at any size, or exactly by `paths`.
-`sweep` then searches all generations' paths together. docs/proofs.md gives the reasoning.
+Three methods, each of which starts from the dual values of the one before:
+
+1. `counting`: a linear relaxation over counts of stations, for lines of any length. It is the
+   `aggregate` model with the rows of `packing` and `sharing` for each generation.
+2. `column_generation`: a Lagrangian relaxation of the same model, in which each generation's
+   counts are those of a whole line: a shortest path in `paths`.
+3. `state_space`: dynamic programming over all generations' paths together, on the reduced costs
+   that are left. `arcs` are its decisions and `states` its states.
+
+Money is stated once, in `aggregate`. The others see it only as reduced costs, so a new cost of
+equipment or labor goes there. What a generation's work needs is stated twice, each time from one
+`Workload`: roughly in `packing` and exactly in `paths`. docs/proofs.md has the arguments.
 """

@@ -1,107 +1,130 @@
-"""What a generation's work needs of the counts in `Accounts`, if tasks may be split freely."""
+"""The linear relaxation of bin packing for one generation, with a choice of modes.
+
+It adds rows to an `AggregateModel`: tasks may be split freely over modes and stations, and their
+work must fit the centers, the workers and the units of each resource that they need.
+"""
 
 import numpy as np
 
 from coevo_cp.lifecycle.bounds import least_units
-from coevo_cp.lifecycle.relaxation.accounts import Accounts
+from coevo_cp.lifecycle.relaxation.aggregate import EXCESS, AggregateModel
 from coevo_cp.line.bounds import staffed_bound
 from coevo_cp.line.dimensions import FIT_TOLERANCE
 from coevo_cp.line.rules import CENTER
 from coevo_cp.search.lp import Terms, scaled
 
-# For each kind and each task that may need it, the rows of the modes in which it does.
-Users = dict[int, dict[int, list[int]]]
+# For each task that may need a kind, the modes in which it does. A mode is a row of `Modes`.
+Users = dict[int, list[int]]
+# For some modes, the variable for the part of the task that is done in that mode.
+Parts = dict[int, int]
 
 
 class Packing:
-    """`picked[row]` is the part of a task that is done in a mode, for tasks with a choice."""
+    """The rows that need no widths are added at once, the others by `split_by_width`."""
 
-    def __init__(self, accounts: Accounts, g: int) -> None:
-        self.accounts, self.program, self.g = accounts, accounts.program, g
-        self.workload = workload = accounts.life.workloads[g]
-        # Any task may be the one that uses its station's tolerance.
-        self.work = np.maximum(0, workload.modes.seconds / workload.cycle - FIT_TOLERANCE).tolist()
-        self.choices = {task: workload.choices(task) for task in workload.routing.tasks}
-        self.users: Users = {CENTER: {task: list(rows) for task, rows in self.choices.items()}}
-        for task, rows in self.choices.items():
-            for row in rows:
-                for kind in workload.modes.needs[row]:
-                    self.users.setdefault(kind, {}).setdefault(task, []).append(row)
-        self.picked: dict[int, int] = {}
-        self._state_the_least()
+    def __init__(self, model: AggregateModel, g: int) -> None:
+        self.model = model
+        self.g = g
+        self.workload = workload = model.life.workloads[g]
+        self._program = model.program
+        # By mode. Any task may be the one that uses its station's tolerance.
+        self._work = np.maximum(0, workload.modes.seconds / workload.cycle - FIT_TOLERANCE).tolist()
+        self._choices = {task: list(workload.choices(task)) for task in workload.routing.tasks}
+        # By kind.
+        self.users: dict[int, Users] = {CENTER: self._choices}
+        for task, modes in self._choices.items():
+            for mode in modes:
+                for kind in workload.modes.needs[mode]:
+                    self.users.setdefault(kind, {}).setdefault(task, []).append(mode)
+        # Empty where no task has a choice.
+        self._chosen: Parts = {}
+        self._require_least_units()
         if workload.modes.has_choice:
             self._choose_modes()
 
-    def _state_the_least(self) -> None:
-        accounts, program, g = self.accounts, self.program, self.g
-        program.add_row([(accounts.staffed[g], 1)], low=staffed_bound(self.workload))
-        program.add_row([*accounts.units(g, CENTER), (accounts.staffed[g], -1)], low=0)
-        for kind, least in enumerate(least_units(self.workload, len(accounts.held[g])).tolist()):
+    def _require_least_units(self) -> None:
+        model = self.model
+        staffed = model.staffed[self.g]
+        self._program.add_row([(staffed, 1)], low=staffed_bound(self.workload))
+        self._program.add_row([*model.units(self.g, CENTER), (staffed, -1)], low=0)
+        for kind, least in enumerate(least_units(self.workload, len(model.held[self.g])).tolist()):
             if least:
-                program.add_row(accounts.units(g, kind), low=least)
+                self._program.add_row(model.units(self.g, kind), low=least)
 
     def _choose_modes(self) -> None:
-        accounts, program, g, modes = self.accounts, self.program, self.g, self.workload.modes
-        for rows in self.choices.values():
-            self.picked |= {row: program.add_variable(1) for row in rows}
-            program.add_row([(self.picked[row], 1) for row in rows], 1, 1)
-        running = [(part, modes.unit_cost[row]) for row, part in self.picked.items()]
-        program.add_row([*running, (accounts.running[g], -1)], high=0)
-        manual = [(x, self.work[row]) for row, x in self.picked.items() if not modes.automatic[row]]
-        program.add_row([*manual, (accounts.staffed[g], -1)], high=0)
-        for kind, tasks in self.users.items():
-            units = scaled(-1, accounts.units(g, kind))
-            work = [(self.picked[row], self.work[row]) for rows in tasks.values() for row in rows]
-            program.add_row(work + units, high=0)
-            for task, needing in tasks.items():
-                if len(needing) < len(self.choices[task]):
-                    program.add_row([(self.picked[row], 1.0) for row in needing] + units, high=0)
+        """The chosen modes set the unit cost, and their work fits the workers and the units."""
+        model = self.model
+        program = self._program
+        chosen = self._chosen
+        table = self.workload.modes
+        for modes in self._choices.values():
+            chosen |= {mode: program.add_variable(1) for mode in modes}
+            program.add_row([(chosen[mode], 1) for mode in modes], 1, 1)
+        unit_cost = [(part, table.unit_cost[mode]) for mode, part in chosen.items()]
+        program.add_row([*unit_cost, (model.unit_cost[self.g], -1)], high=0)
+        manual = self._work_of([mode for mode in chosen if not table.automatic[mode]], chosen)
+        program.add_row([*manual, (model.staffed[self.g], -1)], high=0)
+        for kind, users in self.users.items():
+            less_units = scaled(-1, model.units(self.g, kind))
+            program.add_row(self._work_of(_modes_of(users), chosen) + less_units, high=0)
+            # However short a task is, it needs a whole unit.
+            for task, modes in users.items():
+                if len(modes) < len(self._choices[task]):
+                    program.add_row([(chosen[mode], 1.0) for mode in modes] + less_units, high=0)
 
-    def sort_by_width(self) -> list[dict[int, int]]:
-        """By class of width and by row: the part of a task that is done at such a station."""
-        program, classes = self.program, self.accounts.widths.classes
-        parts = [
-            {
-                row: program.add_variable(1)
-                for rows in self.choices.values()
-                for row in rows
-                if self.work[row] <= width or width == classes
-            }
-            for width in range(1, classes + 1)
-        ]
-        for row in parts[-1]:
-            whole: Terms = [(each[row], 1) for each in parts if row in each]
-            if self.picked:
-                program.add_row([*whole, (self.picked[row], -1)], 0, 0)
+    def _work_of(self, modes: list[int], parts: Parts) -> Terms:
+        return [(parts[mode], self._work[mode]) for mode in modes]
+
+    def split_by_width(self) -> list[Parts]:
+        """Returns, by class of width, the parts that are done at stations of that class."""
+        program = self._program
+        last = self.model.classes.count
+        modes = _modes_of(self._choices)
+        by_class = []
+        for width in range(1, last + 1):
+            fitting = [mode for mode in modes if self._work[mode] <= width or width == last]
+            by_class.append({mode: program.add_variable(1) for mode in fitting})
+        for mode in modes:
+            whole: Terms = [(parts[mode], 1) for parts in by_class if mode in parts]
+            if self._chosen:
+                program.add_row([*whole, (self._chosen[mode], -1)], 0, 0)
             else:
                 program.add_row(whole, 1, 1)
-        for slot, part in enumerate(parts):
-            self._fit_work(slot, part)
-            self._hold_at_stations(slot)
-        return parts
+        for width, parts in enumerate(by_class, 1):
+            self._fit_work(width, parts)
+            self._hold_at_stations(width)
+        return by_class
 
-    def _fit_work(self, slot: int, part: dict[int, int]) -> None:
+    def _fit_work(self, width: int, parts: Parts) -> None:
         """The work that needs a kind fits its units, and no station holds it without need."""
-        held, idle = self.accounts.held[self.g].tolist(), self.accounts.life.economy.keep_idle
-        for kind, tasks in self.users.items():
-            rows = [row for each in tasks.values() for row in each if row in part]
-            beyond = held[kind][-1], -float(slot == self.accounts.widths.classes - 1)
-            work = [(part[row], self.work[row]) for row in rows]
-            self.program.add_row([*work, (held[kind][slot], -slot - 1), beyond], high=0)
-            if kind != CENTER and not idle:
-                self.program.add_row(
-                    [*((part[row], 1) for row in rows), (held[kind][slot], -1)], low=0
-                )
+        held = self.model.held[self.g].tolist()
+        for kind, users in self.users.items():
+            modes = [mode for mode in _modes_of(users) if mode in parts]
+            stations = held[kind][width - 1]
+            units: Terms = [(stations, width)]
+            if width == self.model.classes.count:
+                units.append((held[kind][EXCESS], 1))
+            self._program.add_row(self._work_of(modes, parts) + scaled(-1, units), high=0)
+            if kind != CENTER and not self.model.life.economy.keep_idle:
+                tasks: Terms = [(parts[mode], 1) for mode in modes]
+                self._program.add_row([*tasks, (stations, -1)], low=0)
 
-    def _hold_at_stations(self, slot: int) -> None:
+    def _hold_at_stations(self, width: int) -> None:
         """A station holds a kind at most once, and at most one of an exclusive group."""
-        accounts, program = self.accounts, self.program
-        held, classes = accounts.held[self.g].tolist(), accounts.widths.classes
-        beyond = accounts.limits.widest - classes if slot == classes - 1 else 0
+        model = self.model
+        held = model.held[self.g].tolist()
+        most_excess = model.limits.widest - width if width == model.classes.count else 0
+        slots = (width - 1, EXCESS) if most_excess else (width - 1,)
         groups = [{kind} for kind in self.users if kind != CENTER]
-        for kinds in (*groups, *map(set, self.workload.routing.rules.exclusive)):
-            for each in (slot, -1) if beyond else (slot,):
-                terms: Terms = [(held[kind][each], 1) for kind in sorted(kinds)]
-                program.add_row([*terms, (held[CENTER][each], -1)], high=0)
-        for slots in held if beyond else ():
-            program.add_row([(slots[-1], 1), (slots[slot], -beyond)], high=0)
+        groups += map(set, self.workload.routing.rules.exclusive)
+        for kinds in groups:
+            for slot in slots:
+                holding: Terms = [(held[kind][slot], 1) for kind in sorted(kinds)]
+                self._program.add_row([*holding, (held[CENTER][slot], -1)], high=0)
+        if most_excess:
+            for own in held:
+                self._program.add_row([(own[EXCESS], 1), (own[width - 1], -most_excess)], high=0)
+
+
+def _modes_of(users: Users) -> list[int]:
+    return [mode for modes in users.values() for mode in modes]

@@ -1,4 +1,4 @@
-"""The states of a sweep, and the step from one set of them to the next."""
+"""The states of `state_space`, and the forward recursion from one stage's states to the next."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,17 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coevo_cp.arrays import Bools, Floats, Indices
-from coevo_cp.lifecycle.relaxation.steps import Steps
+from coevo_cp.lifecycle.relaxation.arcs import Arcs
 from coevo_cp.line.closed_sets import TooLarge
 from coevo_cp.search.budget import Budget
 
-# For the states of so many generations, with their trail. Sorting takes some times as much for a
-# moment, and more with each further generation, so those get less.
-_MOST_BYTES, _USUAL_GENERATIONS = 200_000_000, 6
-# With more distinct states than this part of the room, sorting out twins frees too little.
+# For the states of so many generations, with their back pointers. Sorting takes some times as much
+# for a moment, and more with each further generation, so those get less.
+_MOST_BYTES = 200_000_000
+_USUAL_GENERATIONS = 6
+_BYTES_TO_SORT_ONE = 48
+# With more distinct states than this part of the capacity, merging equal ones frees too little.
 _FULL = 0.75
-_CANDIDATES_AT_ONCE, _BYTES_TO_SORT_ONE = 1_000_000, 48
-_SECONDS_A_CANDIDATE, _SECONDS_A_STATE, _SECONDS_A_STEP = 4e-8, 2.5e-7, 4e-4
+_CANDIDATES_AT_ONCE = 1_000_000
+# Counted work.
+_SECONDS_A_CANDIDATE = 4e-8
+_SECONDS_A_STATE = 2.5e-7
+_SECONDS_A_MERGE = 4e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,153 +37,182 @@ class States:
 
     @staticmethod
     def start(generations: int, kinds: int) -> "States":
-        node, equipment = np.zeros((2, 1, generations), np.int16)
-        return States(np.zeros(1), node, equipment, np.zeros((1, generations, kinds), np.int16))
+        """The one state in which no line has a station."""
+        return States(
+            cost=np.zeros(1),
+            node=np.zeros((1, generations), np.int16),
+            equipment=np.zeros((1, generations), np.int16),
+            units=np.zeros((1, generations, kinds), np.int16),
+        )
 
     def __getitem__(self, chosen: Any) -> "States":
         return States(*(part[chosen] for part in vars(self).values()))
 
     @property
     def nbytes(self) -> int:
+        """The memory that they take."""
         return sum(part.nbytes for part in vars(self).values())
 
     @property
     def most_bytes(self) -> int:
+        """The memory that a search with such states may take."""
         return _MOST_BYTES * _USUAL_GENERATIONS // max(_USUAL_GENERATIONS, self.node.shape[1])
 
-    def beats(self, earlier: list["States"]) -> Bools:
+    def undominated_by(self, earlier: list["States"]) -> Bools:
         """Whether each is cheaper than all `earlier` states of the same closed sets."""
         nodes = np.concatenate([each.node for each in (*earlier, self)])
         cost = np.concatenate([each.cost for each in (*earlier, self)])
-        key, first = _key_of(list(nodes.T)), len(cost) - len(self.cost)
-        known, group = np.unique(key, return_inverse=True)
-        least = np.full(len(known), np.inf)
+        first = len(cost) - len(self.cost)
+        keys, group = np.unique(_row_keys(list(nodes.T)), return_inverse=True)
+        least = np.full(len(keys), np.inf)
         np.minimum.at(least, group[:first], cost[:first])
         return self.cost < least[group[first:]]
 
 
-class Successors(NamedTuple):
-    cost: Floats
-    # The state that each comes from, and its step.
-    before: Indices
-    step: Indices
+class Transitions(NamedTuple):
+    """Ways to extend states: the cost after each, the state that it comes from, and its arc."""
 
-    def only(self, chosen: Indices | Bools) -> "Successors":
-        return Successors(self.cost[chosen], self.before[chosen], self.step[chosen])
+    cost: Floats
+    state: Indices
+    arc: Indices
+
+    def only(self, chosen: Indices | Bools) -> "Transitions":
+        """The chosen ones."""
+        return Transitions(self.cost[chosen], self.state[chosen], self.arc[chosen])
 
 
 @dataclass(frozen=True, eq=False)
-class Turn:
+class Stage:
     """Gives generation g its next station."""
 
     g: int
-    steps: Steps
-    # For each generation that has had its turn: the changeover's cost by its equipment and g's.
+    arcs: Arcs
+    # For its parent or children that have this station already: the changeover's reduced cost, by
+    # their equipment and g's.
     neighbors: dict[int, Floats]
-    # The generations whose equipment a later turn needs, so that it tells states apart.
+    # The generations whose equipment a later stage needs, so that it tells states apart.
     pending: list[int]
 
-    def take(
-        self, states: States, usable: Indices, most: float, budget: Budget
-    ) -> tuple[States, Successors]:
-        """The cheapest way to each state that costs less than `most`. Raises TooLarge."""
-        # States that have the same choices at the same costs are in one situation.
+    def advance(
+        self, states: States, usable: Indices, threshold: float, budget: Budget
+    ) -> tuple[States, Transitions]:
+        """The next states below the threshold, and the cheapest way to each. Raises TooLarge."""
+        # The states of one class have the same arcs at the same costs, so these are priced once.
         facts = [states.node[:, self.g], *(states.equipment[:, other] for other in self.neighbors)]
-        _, example, situation = np.unique(_key_of(facts), return_index=True, return_inverse=True)
-        cheapest = np.full(len(example), np.inf)
-        np.minimum.at(cheapest, situation, states.cost)
-        room = states.most_bytes // (_BYTES_TO_SORT_ONE + states[:1].nbytes)
-        choices = self._choices(states[example], usable, most - cheapest, room, budget)
-        found: list[Successors] = []
-        for state, choice in _affordable(
-            choices.before, choices.cost, situation, most - states.cost
-        ):
-            some = Successors(
-                states.cost[state] + choices.cost[choice], state, choices.step[choice]
-            )
-            found.append(self._cheapest(states, some, budget))
-            if sum(len(each.cost) for each in found) > room:
+        _, examples, class_of = np.unique(_row_keys(facts), return_index=True, return_inverse=True)
+        cheapest = np.full(len(examples), np.inf)
+        np.minimum.at(cheapest, class_of, states.cost)
+        capacity = states.most_bytes // (_BYTES_TO_SORT_ONE + states[:1].nbytes)
+        priced = self._price_arcs(states[examples], usable, threshold - cheapest, capacity, budget)
+        found: list[Transitions] = []
+        slack = threshold - states.cost
+        for state, index in _range_join(priced.state, priced.cost, class_of, slack):
+            some = Transitions(states.cost[state] + priced.cost[index], state, priced.arc[index])
+            found.append(self._cheapest_to_each(states, some, budget))
+            if sum(len(each.cost) for each in found) > capacity:
                 found = [self._merged(states, found, budget)]
-            if budget.exhausted or len(found[0].cost) > room * _FULL:
+            if budget.exhausted or len(found[0].cost) > capacity * _FULL:
                 raise TooLarge
         best = self._merged(states, found, budget)
-        after, equipment = states[best.before], self.steps.equipment[best.step]
-        after.cost[:], after.node[:, self.g] = best.cost, self.steps.target[best.step]
+        return self._states_after(states, best), best
+
+    def _states_after(self, states: States, transitions: Transitions) -> States:
+        after = states[transitions.state]
+        equipment = self.arcs.equipment[transitions.arc]
+        after.cost[:] = transitions.cost
+        after.node[:, self.g] = self.arcs.target[transitions.arc]
         after.equipment[:, self.g] = equipment
-        after.units[:, self.g] += self.steps.units[:, : after.units.shape[2]][equipment]
-        return after, best
+        if after.units.shape[2]:
+            after.units[:, self.g] += self.arcs.units[equipment]
+        return after
 
-    def _choices(
-        self, examples: States, usable: Indices, spare: Floats, room: int, budget: Budget
-    ) -> Successors:
-        """By example and cost: the steps that cost no more than its `spare`, with changeovers."""
-        steps, found = self.steps, []
-        nodes, costs = examples.node[:, self.g], steps.cost[usable]
-        for example, index in _affordable(steps.source[usable], costs, nodes, spare):
-            cost, step = costs[index], usable[index]
+    def _price_arcs(
+        self, examples: States, usable: Indices, slack: Floats, capacity: int, budget: Budget
+    ) -> Transitions:
+        """Sorted by example and cost: the arcs that, with their changeovers, fit its `slack`."""
+        arcs = self.arcs
+        nodes = examples.node[:, self.g]
+        found = []
+        for example, index in _range_join(arcs.source[usable], arcs.cost[usable], nodes, slack):
+            arc = usable[index]
+            cost = arcs.cost[arc]
             for other, changeover in self.neighbors.items():
-                cost += changeover[examples.equipment[:, other][example], steps.equipment[step]]
-            kept = np.flatnonzero(cost < spare[example])
+                cost += changeover[examples.equipment[:, other][example], arcs.equipment[arc]]
+            kept = np.flatnonzero(cost < slack[example])
             kept = kept[np.lexsort((cost[kept], example[kept]))]
-            found.append(Successors(cost, example, step).only(kept))
+            found.append(Transitions(cost, example, arc).only(kept))
             budget.spend(_SECONDS_A_CANDIDATE * len(cost))
-            if budget.exhausted or sum(len(each.cost) for each in found) > room:
+            if budget.exhausted or sum(len(each.cost) for each in found) > capacity:
                 raise TooLarge
-        return _joined(found)
+        return _concatenated(found)
 
-    def _merged(self, states: States, found: list[Successors], budget: Budget) -> Successors:
-        return found[0] if len(found) == 1 else self._cheapest(states, _joined(found), budget)
+    def _merged(self, states: States, found: list[Transitions], budget: Budget) -> Transitions:
+        if len(found) == 1:
+            return found[0]
+        return self._cheapest_to_each(states, _concatenated(found), budget)
 
-    def _cheapest(self, states: States, found: Successors, budget: Budget) -> Successors:
-        budget.spend(_SECONDS_A_STEP + _SECONDS_A_STATE * len(found.cost))
+    def _cheapest_to_each(self, states: States, found: Transitions, budget: Budget) -> Transitions:
+        """Of the transitions into the same state, one of the least cost."""
+        budget.spend(_SECONDS_A_MERGE + _SECONDS_A_STATE * len(found.cost))
         if not len(found.cost):
             return found
-        key = self._keys(states, found)
+        key = self._state_keys(states, found)
         order = np.argsort(key)
-        starts, cost = np.flatnonzero(np.diff(key[order], prepend=-1)), found.cost[order]
+        cost = found.cost[order]
+        starts = np.flatnonzero(np.diff(key[order], prepend=-1))
         least = np.repeat(np.minimum.reduceat(cost, starts), np.diff(starts, append=len(key)))
         cheapest = order[cost == least]
         return found.only(cheapest[np.diff(key[cheapest], prepend=-1) != 0])
 
-    def _keys(self, states: States, found: Successors) -> Indices:
-        g, before, equipment = self.g, found.before, self.steps.equipment[found.step]
-        columns = list(np.delete(states.node[before], g, axis=1).T)
-        columns += [states.equipment[:, other][before] for other in self.pending if other != g]
-        columns += [self.steps.target[found.step], *[equipment] * (g in self.pending)]
+    def _state_keys(self, states: States, found: Transitions) -> Indices:
+        """Numbers that are equal exactly for transitions into the same state."""
+        g = self.g
+        equipment = self.arcs.equipment[found.arc]
+        columns = list(np.delete(states.node[found.state], g, axis=1).T)
+        columns += [states.equipment[:, other][found.state] for other in self.pending if other != g]
+        columns.append(self.arcs.target[found.arc])
+        if g in self.pending:
+            columns.append(equipment)
         if states.units.shape[2]:
-            units = states.units[before]
-            units[:, g] += self.steps.units[equipment]
+            units = states.units[found.state]
+            units[:, g] += self.arcs.units[equipment]
             columns += list(units.reshape(len(units), -1).T)
-        return _key_of(columns)
+        return _row_keys(columns)
 
 
-def _joined(parts: list[Successors]) -> Successors:
-    return Successors(*map(np.concatenate, zip(*parts, strict=True)))
+def _concatenated(parts: list[Transitions]) -> Transitions:
+    return Transitions(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _affordable(
-    group: Indices, cost: Floats, own: Indices, spare: Floats
+def _range_join(
+    group: Indices, cost: Floats, wanted: Indices, slack: Floats
 ) -> Iterator[tuple[Indices, Indices]]:
-    """In chunks: each buyer, with each item of its `own` group that costs at most its `spare`.
+    """In chunks, all index pairs (i, j) with group[j] == wanted[i] and cost[j] <= slack[i].
 
-    Items are sorted by `group` and `cost`, so those of one buyer are a range.
+    `group` and `cost` are sorted together, so the j of one i are a range.
     """
-    span = 2 * spare.max(initial=0) or 1.0
+    # One sorted key: the group, plus a fraction below 1 that is at most a half for any slack.
+    span = 2 * slack.max(initial=0) or 1.0
     key = group + (cost / span).clip(max=0.75)
-    first = np.searchsorted(key, own)
-    count = np.searchsorted(key, own + spare.clip(min=0) / span, "right") - first
-    chunks = np.flatnonzero(np.diff(np.cumsum(count) // _CANDIDATES_AT_ONCE)) + 1
-    for buyers in np.split(np.arange(len(count), dtype=np.int32), chunks):
-        some = count[buyers]
-        offsets = np.repeat(first[buyers] + some - some.cumsum(), some)
-        yield np.repeat(buyers, some), np.arange(len(offsets)) + offsets
+    first = np.searchsorted(key, wanted)
+    count = np.searchsorted(key, wanted + slack.clip(min=0) / span, "right") - first
+    cuts = np.flatnonzero(np.diff(np.cumsum(count) // _CANDIDATES_AT_ONCE)) + 1
+    for chunk in np.split(np.arange(len(count), dtype=np.int32), cuts):
+        counts = count[chunk]
+        offsets = np.repeat(first[chunk] + counts - counts.cumsum(), counts)
+        yield np.repeat(chunk, counts), np.arange(len(offsets)) + offsets
 
 
-def _key_of(columns: list[Indices]) -> Indices:
+def _row_keys(columns: list[Indices]) -> Indices:
     """Numbers that are equal exactly for equal rows."""
-    key, room = np.zeros(len(columns[0]), np.int64), 2**62
+    key = np.zeros(len(columns[0]), np.int64)
+    # By how much the keys can still be multiplied.
+    headroom = 2**62
     for column in columns:
-        if (base := int(column.max(initial=0)) + 1) > room:
-            key, room = np.unique(key, return_inverse=True)[1], 2**62 // len(key)
-        key, room = key * base + column, room // base
+        base = int(column.max(initial=0)) + 1
+        if base > headroom:
+            key = np.unique(key, return_inverse=True)[1]
+            headroom = 2**62 // len(key)
+        key = key * base + column
+        headroom //= base
     return key

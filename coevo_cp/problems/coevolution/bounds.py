@@ -1,10 +1,19 @@
-"""A bound on co-evolution's cost that treats each generation's market on its own."""
+"""A Lagrangian relaxation of co-evolution, in which each generation's market stands alone.
+
+A line holds at least as many units of a kind as its users have work. With Lagrange multipliers on
+that, labor and equipment are charged by the second of assembly time, and become part of each
+instance's value. The multipliers are not searched for: each is what it costs to own a unit through
+a generation. It takes a `ProductProgram`, and gives those values. `market.bounds` bounds the sales
+at them, and `least_cost` makes that a bound on the objective. Rules, task moves and the weight on
+the worst case are left out, since they only add cost.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from coevo_cp.arrays import Floats
+from coevo_cp.arrays import Bools, Floats
 from coevo_cp.lifecycle.bounds import (
     UnitPrices,
     least_units,
@@ -17,58 +26,91 @@ from coevo_cp.line.dimensions import FIT_TOLERANCE
 from coevo_cp.line.rules import CENTER
 from coevo_cp.problems.coevolution.program import ProductProgram
 
-# A resource is charged by its work where the heaviest family would need more units than this.
-_RENTED_FROM = 2
+# A resource of which no family needs more units than this is charged by whole units, not by work.
+_FEW_UNITS = 2
 
 
 class LinearCosts:
     """Every plan costs at least `fixed`, less the expected present value of its sales at `values`.
 
-    Labor and equipment are charged by the second of assembly time, since a line holds at least as
-    many units as its users' work. Rules, task moves and the weight on the worst case only add cost.
+    `values` are by generation and instance, for one unit sold.
     """
 
     def __init__(self, program: ProductProgram) -> None:
-        economy, family, horizon = program.economy, program.family, program.horizon
-        lightest, kinds = program.lightest, len(economy.ids)
-        work_price = least_work_price(lightest)
-        prices, owned = UnitPrices.of(economy, work_price), units_owned(program.existing, kinds)
-        # What a unit costs at the cheapest time so far. Any history of units costs at least its
-        # changes at that price, if selling never brings more; and those sum to a rent for each.
-        cheapest = horizon.discount[:, None] * (
-            economy.purchase + work_price[:, None] * economy.install_seconds
-        )
-        for g, parent in enumerate(horizon.parent[1:], 1):
-            cheapest[g] = np.minimum(cheapest[g], cheapest[parent])
-        cheapest *= horizon.probability[:, None]
-        most = np.max([least_units(workload, kinds) for workload in program.heaviest.workloads], 0)
-        rented = (cheapest >= prices.shed).all(axis=0) & (
-            (most > _RENTED_FROM) | (np.arange(kinds) == CENTER)
-        )
-        rent = rented * (cheapest - [cheapest[each].sum(axis=0) for each in horizon.children])
-        prices.add[:, rented] = prices.shed[:, rented] = prices.keep[:] = 0
-        self.fixed = prices.least_cost(
-            owned,
-            units_needed(lightest),
-            usable_kinds(program.heaviest),
-            program.assembly.rules.largest,
-        ) - float(cheapest[0] @ (owned * rented))
-        started = sum(program.development[options].min() for options in program.markets[0].choices)
-        self.fixed += horizon.weight[0] * (
-            started + program.launch_cost * (not program.existing_variants)
-        )
-        rent[:, CENTER] += horizon.weight * economy.labor
-        # Each station may be loaded a tolerance beyond its centers.
-        self.fixed -= FIT_TOLERANCE * len(family.options) * float(rent.sum())
-        uses = np.zeros((kinds, len(family.ids)))
-        for instance, needed in enumerate(program.resources):
-            uses[[CENTER, *needed], instance] = 1
+        economy = program.economy
+        horizon = program.horizon
         self._weight = horizon.weight
-        seconds = np.where(horizon.weight > 0, horizon.weight, np.inf) * economy.production_seconds
-        self.values: list[Floats] = list(
-            family.margin - family.seconds * (rent @ uses) / seconds[:, None]
-        )
+        work_price = least_work_price(program.lightest)
+        prices = UnitPrices.of(economy, work_price)
+        cheapest = _cheapest_so_far(program, work_price)
+        # Any history of units costs at least its changes at the cheapest price so far, if selling
+        # never brings more. Those sum to a multiplier for each unit in each generation.
+        by_work = _plentiful(program) & (cheapest >= prices.shed).all(axis=0)
+        cheapest = np.where(by_work, cheapest, 0)
+        multipliers = cheapest - [cheapest[children].sum(axis=0) for children in horizon.children]
+        multipliers[:, CENTER] += horizon.weight * economy.labor
+        owned = units_owned(program.existing, len(economy.ids))
+        self.fixed = _whole_units_cost(program, prices, ~by_work) - float(cheapest[0] @ owned)
+        self.fixed += _first_variant_cost(program)
+        # Each station may be loaded a tolerance beyond its centers.
+        self.fixed -= FIT_TOLERANCE * len(program.family.options) * float(multipliers.sum())
+        self.values: list[Floats] = list(program.family.margin - _work_costs(program, multipliers))
 
     def least_cost(self, most_values: Sequence[float]) -> float:
         """Given a bound on each generation's sales at its `values`."""
         return self.fixed - float(self._weight @ most_values)
+
+
+def _cheapest_so_far(program: ProductProgram, work_price: Floats) -> Floats:
+    """By generation and kind: a unit's least present cost up to then, times the probability."""
+    economy = program.economy
+    horizon = program.horizon
+    installing = np.outer(work_price, economy.install_seconds)
+    cheapest = horizon.discount[:, None] * (economy.purchase + installing)
+    for g, parent in enumerate(horizon.parent[1:], 1):
+        cheapest[g] = np.minimum(cheapest[g], cheapest[parent])
+    return cheapest * horizon.probability[:, None]
+
+
+def _plentiful(program: ProductProgram) -> Bools:
+    """By kind, whether a line may need so many units that their work says more than their count."""
+    kinds = len(program.economy.ids)
+    most = np.max([least_units(workload, kinds) for workload in program.heaviest.workloads], axis=0)
+    plentiful: Bools = most > _FEW_UNITS
+    plentiful[CENTER] = True
+    return plentiful
+
+
+def _whole_units_cost(program: ProductProgram, prices: UnitPrices, counted: Bools) -> float:
+    """The ownership relaxation for the `counted` kinds, without wages."""
+    prices = replace(
+        prices,
+        add=np.where(counted, prices.add, 0),
+        shed=np.where(counted, prices.shed, 0),
+        keep=np.zeros_like(prices.keep),
+    )
+    return prices.least_cost(
+        units_owned(program.existing, len(counted)),
+        units_needed(program.lightest),
+        usable_kinds(program.heaviest),
+        program.assembly.rules.largest,
+    )
+
+
+def _first_variant_cost(program: ProductProgram) -> float:
+    """The first generation offers a variant, so it develops an instance of every module."""
+    cost = sum(program.development[options].min() for options in program.markets[0].choices)
+    if not program.existing_variants:
+        cost += program.launch_cost
+    return float(program.horizon.weight[0] * cost)
+
+
+def _work_costs(program: ProductProgram, multipliers: Floats) -> Floats:
+    """By generation and instance, what the multipliers charge for one unit made, as paid."""
+    uses = np.zeros((multipliers.shape[1], len(program.family.ids)))
+    for instance, resources in enumerate(program.resources):
+        uses[[CENTER, *resources], instance] = 1
+    weight = program.horizon.weight
+    # A generation without a chance has no multipliers either.
+    seconds = np.where(weight > 0, weight, np.inf) * program.economy.production_seconds
+    return np.asarray(program.family.seconds * (multipliers @ uses) / seconds[:, None])

@@ -32,7 +32,7 @@ from coevo_cp.search.run import Run
 from coevo_cp.search.steps import ModelLimits
 
 if TYPE_CHECKING:
-    from coevo_cp.problems.coevolution.listed.bound import ListedBound
+    from coevo_cp.problems.coevolution.listed.branch_and_price import BranchAndPrice
 
 # Without a plan, so many single variants are tried, of up to so many candidates.
 _SINGLE_VARIANTS = 12
@@ -63,12 +63,12 @@ class RoadmapSearch(MarketSearch[Roadmap]):
         self.open_generations = len(program.markets) - len(program.kept)
 
     @cached_property
-    def listed(self) -> "ListedBound | None":
+    def listed(self) -> "BranchAndPrice | None":
         """Branch and price, unless the families are too many to list."""
-        from coevo_cp.problems.coevolution.listed.bound import ListedBound
+        from coevo_cp.problems.coevolution.listed.branch_and_price import BranchAndPrice
 
         with suppress(TooLarge):
-            return ListedBound(self.program)
+            return BranchAndPrice(self.program)
         return None
 
     @property

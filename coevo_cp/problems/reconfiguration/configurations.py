@@ -2,6 +2,7 @@
 
 The thesis groups every task sequence into subsets and then drops the repeats. Paths through the
 precedence-closed sets are the same configurations, each once, and can be counted without a list.
+It takes a `Workload` and limits on a line's size, and gives their number and each as a `Line`.
 """
 
 import math
@@ -31,8 +32,10 @@ SUPPORT = Support(
     Feature.SHUTDOWN,
     Feature.TREE,
 )
-_MOST_CENTERS = _MOST_BLOCKS = 60
-_MOST_SETS, _MOST_STEPS = 10_000, 1_500_000
+_MOST_CENTERS = 60
+_MOST_BLOCKS = 60
+_MOST_SETS = 10_000
+_MOST_ARCS = 1_500_000
 _SECONDS_FOR_FEWEST = 2.0
 
 
@@ -50,29 +53,32 @@ def centers_needed(life: Lifecycle) -> list[int]:
 
 
 class Configurations:
-    """Those within the limits."""
+    """Those within the limits. `count` is their number. Raises TooLarge."""
 
     def __init__(self, workload: Workload, limits: SizeLimits) -> None:
-        self.routing, rules = workload.routing, workload.routing.rules
+        self.routing = workload.routing
+        rules = workload.routing.rules
         self.centers = min(limits.centers, rules.max_centers, limits.length * limits.widest)
         self.length = min(limits.length, rules.max_stations, self.centers)
         self.widest = min(limits.widest, rules.max_parallel, self.centers)
         if self.centers > _MOST_CENTERS or len(self.routing.blocks) > _MOST_BLOCKS:
             raise TooLarge
-        self._network = network = network_of(workload, self.widest, _MOST_SETS, _MOST_STEPS)
+        self._network = network = network_of(workload, self.widest, _MOST_SETS, _MOST_ARCS)
         self._first_arc = np.searchsorted(network.source, np.arange(len(network.sets) + 1))
         self._permitted = [network.may_stand_at(station) for station in range(self.length)]
-        self._all = len(network.sets) - 1
+        self._full_set = len(network.sets) - 1
+        # By the set that is done, the next station and the centers left: the ways to finish.
         self._counts: dict[tuple[int, int, int], int] = {}
-        self._steps = 0
+        self._arcs_visited = 0
         self.count = self._count(0, 0, self.centers)
 
     def _stations(self, done: int, station: int, left: int) -> Iterator[tuple[int, int]]:
         """The set that is done after each possible next station, and that station's centers."""
         if station < self.length and left:
             arcs = np.arange(*self._first_arc[done : done + 2])
-            arcs, network = arcs[self._permitted[station][arcs]], self._network
-            targets, needed = network.target[arcs].tolist(), network.centers[arcs].tolist()
+            arcs = arcs[self._permitted[station][arcs]]
+            targets = self._network.target[arcs].tolist()
+            needed = self._network.centers[arcs].tolist()
             for now, least in zip(targets, needed, strict=True):
                 yield from ((now, centers) for centers in range(least, min(self.widest, left) + 1))
 
@@ -80,11 +86,11 @@ class Configurations:
         key = done, station, left
         if key not in self._counts:
             stations = list(self._stations(*key))
-            self._steps += len(stations)
-            if self._steps > _MOST_STEPS:
+            self._arcs_visited += len(stations)
+            if self._arcs_visited > _MOST_ARCS:
                 raise TooLarge
             longer = sum(self._count(now, station + 1, left - centers) for now, centers in stations)
-            self._counts[key] = longer + (done == self._all)
+            self._counts[key] = longer + 1 if done == self._full_set else longer
         return self._counts[key]
 
     def __iter__(self) -> Iterator[Line]:
@@ -92,7 +98,7 @@ class Configurations:
 
     def _lines(self, reached: list[int], widths: list[int], left: int) -> Iterator[Line]:
         done = reached[-1] if reached else 0
-        if done == self._all:
+        if done == self._full_set:
             block_station = (~self._network.sets.members[reached]).sum(axis=0).tolist()
             yield Line(stations_of_blocks(self.routing, block_station), np.array(widths, np.int64))
         for now, centers in self._stations(done, len(widths), left):

@@ -1,4 +1,8 @@
-"""The thesis's exact method: a shortest path through every generation's configurations (4.4.2)."""
+"""Dynamic programming over every generation's configurations (Bryan 2008, 4.4.2).
+
+A stage is a generation, a state is one of its configurations, and the backward recursion runs over
+the tree. It takes a very small `Lifecycle`, and gives its best plan with a proof.
+"""
 
 import math
 from collections.abc import Callable
@@ -28,13 +32,17 @@ SUPPORT = Support(*configurations.SUPPORT.features, Feature.MAX_UNITS, Feature.K
 _MOST_STATES = 50_000
 _MOST_TRANSITIONS = 400_000_000
 _TRANSITIONS_AT_ONCE = 1_000_000
-_SECONDS_A_STATE, _SECONDS_A_TRANSITION = 8e-5, 2e-8
+# Counted work.
+_SECONDS_A_STATE = 8e-5
+_SECONDS_A_TRANSITION = 2e-8
+
 _METHOD = "METHOD_DYNAMIC_PROGRAMMING"
 
 
 def check(life: Lifecycle, faults: Faults) -> None:
     """Report a field that it cannot honor, or a problem too large. `faults` are at the method."""
-    if declined := SUPPORT.declined(life.features):
+    declined = SUPPORT.declined(life.features)
+    if declined:
         text = (
             f"dynamic programming cannot honor {listing(declined)}; use the method auto or cp-sat"
         )
@@ -60,13 +68,14 @@ class DynamicProgram:
     """For a problem that `check` accepts."""
 
     def __init__(self, life: Lifecycle) -> None:
-        self.life, most = life, life.workloads[0].routing.rules.largest
+        self.life = life
+        most = life.workloads[0].routing.rules.largest
         limited = most < UNLIMITED
         if not limited:
             needed = [centers for centers in centers_needed(life) if centers < UNLIMITED]
             standing = (line.size for line in (life.existing.line, *life.kept.values()))
             most = max(1, *standing, *needed)
-        self.limits = SizeLimits(most, most, most, limited, limited)
+        self.limits = SizeLimits(most, most, most, keeps_best=limited, keeps_some=limited)
         self._stages = self._stages_within(self.limits)
 
     def _stages_within(self, limits: SizeLimits) -> dict[int, Configurations]:
@@ -84,10 +93,15 @@ class DynamicProgram:
         self, run: Run[Lines], context: Context[Lines], safe_limits: Callable[[], SizeLimits]
     ) -> None:
         """Without a limit on centers it starts from the thesis's (4-20), then widens if it can."""
-        cost, limits = self._shortest_path(context, self._stages), self.limits
+        limits = self.limits
+        cost = self._shortest_path(context, self._stages)
         with suppress(TooLarge):
-            while not (limits.keeps_best or run.settled) and (wider := safe_limits()) != limits:
-                cost, limits = self._shortest_path(context, self._stages_within(wider)), wider
+            while not (limits.keeps_best or run.settled):
+                wider = safe_limits()
+                if wider == limits:
+                    break
+                cost = self._shortest_path(context, self._stages_within(wider))
+                limits = wider
         if cost == math.inf and limits.keeps_some:
             context.prove_infeasible()
         elif not limits.keeps_best and not run.proven:
@@ -102,14 +116,18 @@ class DynamicProgram:
         self, context: Context[Lines], stages: dict[int, Configurations]
     ) -> float | None:
         """Offers the best plan and returns its cost. None if the budget ended first."""
-        life, budget, parents = self.life, context.budget, self.life.horizon.parent.tolist()
+        life = self.life
+        budget = context.budget
+        parents = life.horizon.parent.tolist()
         states = {TODAY: [State(life.existing.line, life.existing.holdings)]}
         # By generation and state: the least cost of it and of all that follows it.
         value = {TODAY: np.zeros(1)}
         for g in range(len(parents)):
             states[g], value[g] = self._states(g, stages, budget)
-            if budget.exhausted or not states[g]:
-                return None if budget.exhausted else math.inf
+            if budget.exhausted:
+                return None
+            if not states[g]:
+                return math.inf
         best_next: dict[int, Ints] = {}
         for g, parent in reversed(list(enumerate(parents))):
             transitions = Transitions(life, g, states[parent], states[g])
@@ -119,7 +137,7 @@ class DynamicProgram:
                 if budget.exhausted:
                     return None
                 part = slice(start, start + rows)
-                total = transitions.of(part) + value[g]  # (4-23)
+                total = transitions.costs(part) + value[g]  # (4-23)
                 value[parent][part] += total.min(axis=1)
                 best_next[g][part] = total.argmin(axis=1)
                 budget.spend(_SECONDS_A_TRANSITION * total.size)
@@ -135,7 +153,10 @@ class DynamicProgram:
         self, g: int, stages: dict[int, Configurations], budget: Budget
     ) -> tuple[list[State], Floats]:
         """A generation's lines, and the expected present value of each one's wages."""
-        life, workload, states, staffed = self.life, self.life.workloads[g], [], []
+        life = self.life
+        workload = life.workloads[g]
+        states = []
+        staffed = []
         for line in stages[g] if g in stages else [life.kept[g]]:
             if budget.exhausted:
                 break

@@ -17,11 +17,14 @@ from coevo_cp.problems.reconfiguration.problem import Reconfiguration
 from coevo_cp.search.features import Feature
 
 _MOST_LISTED = 100_000
+# What the response's field can hold.
+_LARGEST_COUNT = 2**63 - 1
 
 
 def list_for_request(
     problem: Problem[Any], generation: int, limit: int
 ) -> pb.ListConfigurationsResponse:
+    """Count a generation's configurations and list up to `limit`. Raises InvalidRequest."""
     faults = Faults()
     if not isinstance(problem, Reconfiguration):
         faults.at("reconfiguration").add(
@@ -30,7 +33,7 @@ def list_for_request(
         raise InvalidRequest(faults.found)
     faults.at("generation").in_range(generation, len(problem.life.workloads), 1)
     faults.at("limit").in_range(limit, _MOST_LISTED)
-    for field in SUPPORT.declined(problem.life.features - _beside_the_point(problem.life)):
+    for field in SUPPORT.declined(problem.life.features - _irrelevant_features(problem.life)):
         text = f"configurations cannot be listed with {field}"
         faults.at("reconfiguration").add("NOT_APPLICABLE", text)
     faults.raise_any()
@@ -44,7 +47,7 @@ def list_for_request(
         raise InvalidRequest(faults.found) from None
 
 
-def _beside_the_point(life: Lifecycle) -> set[Feature]:
+def _irrelevant_features(life: Lifecycle) -> set[Feature]:
     """A configuration is centers and tasks. Only a placing rule asks which station is which."""
     placed = any(workload.routing.placements for workload in life.workloads)
     others = {Feature.RISK, Feature.KEPT_PLAN, Feature.IDLE_RESOURCES}
@@ -52,11 +55,13 @@ def _beside_the_point(life: Lifecycle) -> set[Feature]:
 
 
 def _list(life: Lifecycle, g: int, limit: int) -> pb.ListConfigurationsResponse:
-    workload, needed = life.workloads[g], centers_needed(life)
+    workload = life.workloads[g]
+    needed = centers_needed(life)
     most = workload.routing.rules.max_centers
-    most = max((n for n in needed if n < UNLIMITED), default=1) if most == UNLIMITED else most
+    if most == UNLIMITED:
+        most = max((centers for centers in needed if centers < UNLIMITED), default=1)
     found = Configurations(workload, SizeLimits(most, most, most))
-    if found.count >= 2**63:
+    if found.count > _LARGEST_COUNT:
         raise TooLarge
     response = pb.ListConfigurationsResponse(
         min_centers=needed[g] if found.count else 0,

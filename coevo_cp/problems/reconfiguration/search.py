@@ -22,7 +22,7 @@ from coevo_cp.search.run import Run
 from coevo_cp.search.steps import ModelLimits, Search
 
 if TYPE_CHECKING:
-    from coevo_cp.lifecycle.relaxation.sweep import Sweep
+    from coevo_cp.lifecycle.relaxation.state_space import StateSpaceSearch
 
 KERNELS = [annealer.KERNELS]
 # What a search takes for each task of each generation to be set up and evaluated.
@@ -38,10 +38,10 @@ class LinesSearch(Search[Lines]):
         self.task_count = sum(len(workload.routing.tasks) for workload in self.life.workloads)
         self.set_up_seconds = _SET_UP_SECONDS * self.task_count
         self.first_bound = cost_bound(self.life)
-        # Each relaxation starts from the one before: the counting program's duals, then the sweep
+        # Each relaxation starts from the one before: the counting program's duals, then the states
         # at the prices of column generation.
         self.duals: Floats | None = None
-        self.sweep: Sweep | None = None
+        self.state_space: StateSpaceSearch | None = None
         # The relaxations that have nothing more to give.
         self.ended: set[str] = set()
         # Whether the genetic algorithm should start from the best plan without reheating it.

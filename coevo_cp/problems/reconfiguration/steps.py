@@ -37,7 +37,7 @@ COUNTING = Step("counting relaxation", relaxations.count, Finds.BOUNDS, GENERAL_
 COLUMNS = Step("column generation", relaxations.generate_columns, Finds.BOUNDS, COLUMNS_SUPPORT)
 SWEEP = Step(
     "dynamic programming",
-    relaxations.sweep,
+    relaxations.search_states,
     _PLANS_AND_BOUNDS,
     SWEEP_SUPPORT,
     methods=AUTO,

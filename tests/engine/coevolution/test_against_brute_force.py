@@ -85,7 +85,7 @@ def with_moving_prices(problem, seed):
 
 @pytest.mark.parametrize("seed", range(55, 75))
 def test_the_bounds_without_stations_are_valid(seed, monkeypatch):
-    monkeypatch.setattr("coevo_cp.problems.coevolution.bounds._RENTED_FROM", seed % 2)
+    monkeypatch.setattr("coevo_cp.problems.coevolution.bounds._FEW_UNITS", seed % 2)
     document = cases.coevolution(seed, *cases.mixed(seed, cases.FIELDS)[: seed % 4])
     document = with_moving_prices(document, seed) if seed % 5 < 3 else document
     steps = "market relaxation", "construction", "relaxation without stations"

@@ -10,7 +10,7 @@ from coevo_cp.lifecycle.model.known import LifecycleModel
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.cpsat import Cost, in_steps, largest_of, minimize
-from tests.engine.exact.cases import life_of, solved
+from tests.engine.lifecycle.cases import life_of, solved
 
 LIMITS = SizeLimits(3, 3, 3)
 

@@ -10,7 +10,7 @@ from coevo_cp.lifecycle.bounds import cost_bound
 from coevo_cp.lifecycle.model.known import LifecycleModel
 from coevo_cp.lifecycle.size_limits import SizeLimits, safe_limits
 from coevo_cp.search.budget import Budget
-from tests.engine.exact.cases import life_of
+from tests.engine.lifecycle.cases import life_of
 from tests.engine.plant_optimum import optimum
 from tests.engine.support import case, solve
 

@@ -8,7 +8,7 @@ import pytest
 from coevo_cp.balancing.dynamic import applies, fewest_within
 from coevo_cp.line.closed_sets import ClosedSets, TooLarge, network_of
 from coevo_cp.search.budget import Budget
-from tests.engine.exact.cases import life_of
+from tests.engine.lifecycle.cases import life_of
 from tests.engine.plant_cases import plant
 from tests.engine.problems.balance.brute_force import may_share, station_seconds
 from tests.engine.problems.balance.lines import plant_request

@@ -12,14 +12,14 @@ import numpy as np
 from coevo_cp.arrays import Floats, Ints
 from coevo_cp.lifecycle.bounds import UnitPrices
 from coevo_cp.lifecycle.horizon import TODAY
-from coevo_cp.problems.coevolution.listed.roadmaps import Choice
+from coevo_cp.problems.coevolution.listed.pricing import Column
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.lp import LinearProgram
 
 _SMALLEST_WEIGHT = 1e-9
 
 # Columns with their weights, which sum to 1.
-Mix = list[tuple[float, Choice]]
+Mix = list[tuple[float, Column]]
 
 
 class MasterSolution(NamedTuple):
@@ -34,7 +34,7 @@ class RestrictedMaster:
 
     def __init__(self, prices: UnitPrices, owned: Ints, most: int) -> None:
         self._program = program = LinearProgram()
-        self._columns: dict[int, Choice] = {}
+        self._columns: dict[int, Column] = {}
         self._convexity = program.add_row([], 1, 1)
         # By generation and kind, the row that says that its units are enough.
         self._enough = np.zeros(prices.add.shape, np.int64)
@@ -52,7 +52,7 @@ class RestrictedMaster:
                 program.add_row([(before, 1), (added, 1), (shed, -1), (units, -1)], 0, 0)
                 self._enough[g, kind] = program.add_row([(units, 1), (lacking, 1)], low=0)
 
-    def add(self, column: Choice) -> None:
+    def add(self, column: Column) -> None:
         """Let the mix use a roadmap."""
         weight = self._program.add_variable(math.inf, cost=column.cost)
         self._columns[weight] = column

@@ -1,4 +1,4 @@
-"""The steps of branch and price over the listed families. `bound` has the method."""
+"""The steps of branch and price over the listed families. `branch_and_price` has the method."""
 
 import math
 from collections.abc import Callable

@@ -15,7 +15,7 @@ from coevo_cp.problems.reconfiguration.steps import TABLE
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.run import Run
 from coevo_cp.search.scheduler import run_table
-from tests.engine.exact.cases import SAMPLES, life_of, solved
+from tests.engine.lifecycle.cases import SAMPLES, life_of, solved
 from tests.engine.random_cases import equipment, precedence
 
 
