@@ -4,19 +4,21 @@ from coevo import v1 as pb
 
 
 class BestSoFar:
-    """What a search has sent until now. `progress` is the news since its last plan."""
+    """What a search has sent until now. `progress` is the latest since its last plan."""
 
     def __init__(self) -> None:
         self.response = pb.SolveResponse(status=pb.STATUS_UNKNOWN)
         self.finished = False
         self.progress: pb.Progress | None = None
 
-    def take(self, event: pb.SolveStreamResponse) -> None:
+    def update(self, event: pb.SolveStreamResponse) -> None:
         match event.WhichOneof("event"):
             case "result":
-                self.response, self.finished = event.result, True
+                self.response = event.result
+                self.finished = True
             case "improved":
-                self.response, self.progress = event.improved, None
+                self.response = event.improved
+                self.progress = None
             case "progress":
                 self.progress = event.progress
 
@@ -24,7 +26,8 @@ class BestSoFar:
         """Makes the last plan the result, with the latest bound."""
         if self.finished:
             return
-        response, progress = self.response, self.progress
+        response = self.response
+        progress = self.progress
         response.stop_reason = reason
         if progress is not None:
             response.solve_seconds = progress.solve_seconds
@@ -36,6 +39,7 @@ class BestSoFar:
 
 
 def as_response(answer: pb.EvaluateResponse) -> pb.SolveResponse:
+    """An evaluation as a response that claims no proof. A plan that breaks rules has no status."""
     response = pb.SolveResponse(
         status=pb.STATUS_UNSPECIFIED if answer.violations else pb.STATUS_FEASIBLE,
         sense=answer.sense,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -14,9 +14,15 @@ class CoevoError(Exception):
 
 
 class InvalidInput(CoevoError):
-    """A file cannot be read, or the server refused a request. A fault's `field` is its place."""
+    """A file cannot be read, or the server refused a request. A fault's `field` is its place.
 
-    def __init__(self, faults: Iterable[pb.Fault]) -> None:
+    `options_needed` has each fault that giving a reading option would mend, under that option.
+    """
+
+    def __init__(
+        self, faults: Iterable[pb.Fault], options_needed: Mapping[str, pb.Fault] | None = None
+    ) -> None:
+        self.options_needed = dict(options_needed or {})
         self.faults: list[pb.Fault] = list(faults)
         super().__init__(self.faults)
 
@@ -59,8 +65,16 @@ class JobConflict(CoevoError):
     """The idempotency key was already used with another request."""
 
 
-def invalid(code: str, place: str, message: str, value: str = "") -> InvalidInput:
-    """The exception for a single fault."""
+def invalid(
+    code: str, place: str, message: str, value: str = "", *, option: str = ""
+) -> InvalidInput:
+    """The exception for a single fault. `option` names the reading option that would mend it."""
     from coevo import v1 as pb
 
-    return InvalidInput([pb.Fault(code=code, field=place, value=value, message=message)])
+    fault = pb.Fault(code=code, field=place, value=value, message=message)
+    return InvalidInput([fault], {option: fault} if option else None)
+
+
+def refusal(reason: str) -> InvalidInput:
+    """The exception for an action that cannot be done now, and has no place in a file."""
+    return invalid("NOT_APPLICABLE", "", reason)

@@ -1,10 +1,9 @@
-"""A plan's generations as a tree of futures. A plain forecast is a tree without branches."""
+"""Generations as a scenario tree. A plain forecast is a tree without branches."""
 
-import math
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from coevo import v1 as pb
+from coevo_client.messages import has_generations, problem_of
 
 AnyGeneration = pb.Generation | pb.MarketGeneration | pb.GenerationPlan
 
@@ -28,56 +27,19 @@ def chances(plan: pb.Plan) -> list[float]:
     return [each.probability if branching else 1.0 for each in plan.generations]
 
 
-class Branch(NamedTuple):
-    """A generation in its tree. `total` is the expected total of the futures that pass it.
-
-    `forks` has an entry for each fork above it: whether further branches of that fork follow.
-    """
-
-    position: int
-    figures: pb.GenerationPlan
-    chance: float
-    total: float
-    depth: int
-    forks: tuple[bool, ...]
-    starts_branch: bool
-    is_last: bool
+def parents_of(request: pb.SolveRequest) -> dict[int, int]:
+    """Each generation's number to that of the one it follows, or to 0."""
+    if not has_generations(request):
+        return {1: 0}
+    generations = list(enumerate(problem_of(request).generations, 1))
+    numbers = {each.id: number for number, each in generations if each.id}
+    return {number: numbers.get(each.parent, number - 1) for number, each in generations}
 
 
-def branches(plan: pb.Plan, earning: bool) -> list[Branch]:
-    """Every generation, each directly before those that follow it."""
-    generations = dict(enumerate(plan.generations, 1))
-    branching = has_branches(plan.generations)
-    children: dict[int, list[int]] = {position: [] for position in (0, *generations)}
-    own, so_far = {}, {0: 0.0}
-    for position, each in generations.items():
-        parent = each.parent if branching and each.parent < position else position - 1
-        children[parent].append(position)
-        now = each.costs.discounted
-        own[position] = now.margin - now.total if earning else now.total
-        so_far[position] = so_far[parent] + own[position]
-    chance = dict(enumerate(chances(plan), 1))
-    total: dict[int, float] = {}
-    for position in reversed(generations):
-        after = children[position]
-        weights = [chance[child] if chance[position] else 1.0 for child in after]
-        ahead = math.fsum(
-            weight * total[child] for weight, child in zip(weights, after, strict=True)
-        )
-        total[position] = ahead / sum(weights) if sum(weights) else so_far[position]
-    return [
-        Branch(at, generations[at], chance[at], total[at], depth, forks, starts, not children[at])
-        for at, depth, forks, starts in _walk(children)
-    ]
-
-
-def _walk(children: dict[int, list[int]]) -> Iterator[tuple[int, int, tuple[bool, ...], bool]]:
-    waiting: list[tuple[int, int, tuple[bool, ...], bool]] = [(0, 0, (), False)]
-    while waiting:
-        position, depth, forks, _ = entry = waiting.pop()
-        if position:
-            yield entry
-        after = children[position]
-        for child in reversed(after):
-            own = (*forks, child != after[-1]) if len(after) > 1 else forks
-            waiting.append((child, depth + 1, own, len(after) > 1))
+def with_descendants(request: pb.SolveRequest, generation: int) -> list[int]:
+    """The numbers of a generation and of all that come after it in some future."""
+    subtree = [generation]
+    for number, parent in parents_of(request).items():
+        if parent in subtree:
+            subtree.append(number)
+    return subtree

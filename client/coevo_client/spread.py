@@ -8,7 +8,8 @@ from coevo import v1 as pb
 from coevo.limits import MAX_GENERATIONS
 from coevo_client.errors import invalid
 from coevo_client.futures import has_branches
-from coevo_client.wording import count, percent, problem_of
+from coevo_client.messages import problem_of
+from coevo_client.wording import count, percent
 
 _FLAG = "--demand-spread"
 _LEVELS = {"low": -1, "expected": 0, "high": 1}
@@ -16,7 +17,8 @@ _CHANCES = {"low": 0.25, "expected": 0.5, "high": 0.25}
 # Demand tends to stay where it is: with this chance it is not drawn again.
 _PERSISTENCE = 0.5
 # Trees that a search of the usual length can still plan well.
-_SMALL_TREE, _LARGE_TREE = 40, 121
+_SMALL_TREE = 40
+_LARGE_TREE = 121
 _MOST_TASKS_IN_LARGE_TREE = 50
 
 
@@ -38,6 +40,7 @@ class Spread:
     notes: list[str]
 
     def is_for_forecast(self, plan: pb.Plan) -> bool:
+        """Whether the plan has no more generations than the forecast."""
         return 0 < len(plan.generations) <= self.origins[-1] + 1
 
     def in_every_branch(self, plan: pb.Plan) -> pb.Plan:
@@ -73,10 +76,12 @@ def spread_demand(forecast: pb.SolveRequest, fraction: float) -> Spread:
         generation.CopyFrom(plain[node.origin])
         generation.id = id_
         if node.levels:
-            generation.parent, generation.probability = ids[node.parent], node.chance
+            generation.parent = ids[node.parent]
+            generation.probability = node.chance
             name = generation.name or plain[node.origin].id or f"G{node.origin + 1}"
             generation.name = f"{name}: {', '.join(node.levels)}"
-            if generation.HasField(demand) and (step := _LEVELS[node.levels[-1]]):
+            step = _LEVELS[node.levels[-1]]
+            if generation.HasField(demand) and step:
                 scaled = getattr(generation, demand) * (1 + step * fraction)
                 setattr(generation, demand, float(f"{scaled:.12g}"))
     origins = [node.origin for node in nodes]
@@ -104,7 +109,8 @@ def _check(forecast: pb.SolveRequest, fraction: float) -> None:
     if len(generations) < 2:
         cause = "needs two generations or more, since the first one's demand is taken as known"
         raise invalid("NOT_APPLICABLE", _FLAG, cause)
-    if (least := _size(len(generations), 1)) > MAX_GENERATIONS:
+    least = _size(len(generations), 1)
+    if least > MAX_GENERATIONS:
         cause = f"would make {least:,} generations; the limit is {MAX_GENERATIONS:,}"
         raise invalid("LIMIT_EXCEEDED", _FLAG, cause)
 
@@ -117,7 +123,8 @@ def _forks(forecast: pb.SolveRequest) -> int:
     """The earliest forks are kept, since they bear most on what to build now."""
     generations = len(problem_of(forecast).generations)
     is_small = 0 < len(forecast.reconfiguration.tasks) <= _MOST_TASKS_IN_LARGE_TREE
-    most, forks = _LARGE_TREE if is_small else _SMALL_TREE, 1
+    most = _LARGE_TREE if is_small else _SMALL_TREE
+    forks = 1
     while forks + 1 < generations and _size(generations, forks + 1) <= most:
         forks += 1
     return forks
@@ -126,7 +133,7 @@ def _forks(forecast: pb.SolveRequest) -> int:
 def _nodes(generations: int, forks: int) -> list[_Node]:
     """In order of time, so that a plan's first generations stay the first."""
     nodes = [_Node(0, 0, (), 1.0)]
-    for position, node in enumerate(nodes):  # It grows on the way.
+    for position, node in enumerate(nodes):  # The list grows as it is walked.
         if node.origin + 1 == generations:
             break
         if node.origin >= forks:
@@ -134,7 +141,9 @@ def _nodes(generations: int, forks: int) -> list[_Node]:
             continue
         for level, chance in _CHANCES.items():
             if node.levels:
-                chance = _PERSISTENCE * (level == node.levels[-1]) + (1 - _PERSISTENCE) * chance
+                chance *= 1 - _PERSISTENCE
+                if level == node.levels[-1]:
+                    chance += _PERSISTENCE
             nodes.append(_Node(node.origin + 1, position, (*node.levels, level), chance))
     return nodes
 
@@ -150,14 +159,17 @@ def _ids(plain: Any, nodes: list[_Node]) -> list[str]:
 
 def _copy_pins(line: pb.LineRules, origins: list[int]) -> list[int]:
     """A pin in one generation holds in each branch of it. Returns where each pin came from."""
-    pins, pin_origins = pb.LineRules(pins=line.pins).pins, []
+    pins = pb.LineRules(pins=line.pins).pins
+    pin_origins = []
     if pins:
         del line.pins[:]
     for index, pin in enumerate(pins):
         copies = [at for at, origin in enumerate(origins, 1) if origin + 1 == pin.generation]
         # One past the forecast's end stays a fault.
-        stray = pin.generation if pin.generation <= 0 else max(pin.generation, len(origins) + 1)
-        for generation in copies or [stray]:
+        invalid_number = (
+            pin.generation if pin.generation <= 0 else max(pin.generation, len(origins) + 1)
+        )
+        for generation in copies or [invalid_number]:
             line.pins.append(pin)
             line.pins[-1].generation = generation
             pin_origins.append(index)

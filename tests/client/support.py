@@ -28,6 +28,8 @@ BALANCE = {
         "cycle_seconds": 6,
     }
 }
+# A pin that costs a third center.
+PINNED = {"balance": BALANCE["balance"] | {"line": {"pins": [{"tasks": ["C"], "station": 3}]}}}
 
 
 def start_command(*arguments, **more):

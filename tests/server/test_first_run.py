@@ -7,8 +7,7 @@ import pytest
 from filelock import FileLock
 
 from coevo import v1 as pb
-from coevo_client import Client, read_request
-from coevo_client.cli import examples
+from coevo_client import Client, example_files, read_request
 from coevo_cp.engine import kernels_for
 from coevo_cp.search.kernel_cache import cache_root
 from tests.server.harness import QUICK_OPTIMUM, Server, case, quick, until
@@ -58,7 +57,7 @@ def test_a_small_problem_does_not_wait_for_the_compiler(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", ["gen_data", "balance", "design", "portfolio"])
 def test_the_starter_examples_need_no_compiler(name):
-    assert kernels_for(read_request(examples.find(name))) == []
+    assert kernels_for(read_request(example_files.find(name))) == []
 
 
 def test_a_shared_server_is_healthy_only_once_it_has_compiled(unfinished_cache, tmp_path):

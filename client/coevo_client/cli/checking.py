@@ -9,20 +9,22 @@ from coevo_client.cli import outputs
 from coevo_client.cli.command import Exit
 from coevo_client.cli.flags import OutputFlags, RequestFlags, SearchFlags
 from coevo_client.cli.inputs import Inputs
+from coevo_client.cli.kept_line import keep_first_line
 from coevo_client.cli.searching import search_and_deliver
 from coevo_client.cli.session import Session
-from coevo_client.cli.stressing import keep_first_line
 from coevo_client.errors import InvalidInput, invalid
 from coevo_client.files.reading import STDIN, name_of
+from coevo_client.messages import problem_of
 from coevo_client.terminal.notes import note
 from coevo_client.terminal.page import Page
 from coevo_client.terminal.results import show_configurations, show_warnings
-from coevo_client.wording import money, objective_name, problem_of, rule_sentences, verdict
+from coevo_client.wording import money, objective_name, rule_sentences, verdict
 
 
 def evaluate(
     session: Session, given: RequestFlags, plan: Path, search: SearchFlags, flags: OutputFlags
 ) -> Exit:
+    """Costs a plan. With a spread and a plan for the forecast, searches on from its first line."""
     inputs = Inputs(given)
     saved = inputs.read_plan(plan)
     outputs.check_targets(flags, inputs.paths)
@@ -47,6 +49,7 @@ def evaluate(
 
 
 def report(session: Session, given: RequestFlags, plan: Path, target: Path | None) -> Exit:
+    """Evaluates the plan again, and repeats its search's claims only where they still hold."""
     from coevo_client.report import render
 
     inputs = Inputs(given)
@@ -67,12 +70,13 @@ def report(session: Session, given: RequestFlags, plan: Path, target: Path | Non
         )
     outputs.save(target, render(inputs.request, response, answer.violations).encode())
     page = Page()
-    page.line(verdict(inputs.request, response, answer.violations))
+    page.line(str(verdict(inputs.request, response, answer.violations)))
     page.line(f"The report is in {target}.")
     return Exit.NO_VALID_PLAN if answer.violations else Exit.DONE
 
 
 def validate(session: Session, given: RequestFlags, as_json: bool) -> Exit:
+    """Lists the file's faults and the server's together."""
     try:
         inputs = Inputs(given)
         answer = inputs.validate(session)

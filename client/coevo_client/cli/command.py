@@ -42,7 +42,8 @@ def verb(app: typer.Typer, name: str) -> Callable[[Callable[..., Exit]], None]:
         own: list[inspect.Parameter] = []
         flat: list[inspect.Parameter] = []
         for parameter in inspect.signature(function).parameters.values():
-            if inspect.isclass(kind := parameter.annotation) and dataclasses.is_dataclass(kind):
+            kind = parameter.annotation
+            if inspect.isclass(kind) and dataclasses.is_dataclass(kind):
                 groups[parameter.name] = kind
                 flat += inspect.signature(kind).parameters.values()
             else:
@@ -81,6 +82,7 @@ def _flag_name(parameter: inspect.Parameter) -> str | None:
 
 
 def report_error(error: CoevoError) -> Exit:
+    """Prints the error, and gives its exit code."""
     if isinstance(error, InvalidInput):
         note_faults(error.faults)
         return Exit.BAD_INPUT

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from coevo import v1 as pb
-from coevo_client.cli import examples, outputs
+from coevo_client import example_files
+from coevo_client.cli import outputs
 from coevo_client.cli.command import Exit
 from coevo_client.cli.flags import RequestFlags
 from coevo_client.cli.inputs import Inputs
@@ -13,11 +14,12 @@ from coevo_client.files.reading import name_of, read_request
 
 
 def example(name: str | None, target: Path | None) -> Exit:
+    """Lists the examples, or prints or saves one."""
     if name is None and target is None:
-        for each, summary in (examples.SUMMARIES | examples.TABLES).items():
+        for each, summary in (example_files.SUMMARIES | example_files.TABLES).items():
             print(f"{each:<13}{summary}")
         return Exit.DONE
-    path = examples.find(name or "gen_data")
+    path = example_files.find(name or "gen_data")
     if target is None:
         outputs.print_bytes(path.read_bytes())
         return Exit.DONE
@@ -31,6 +33,7 @@ def example(name: str | None, target: Path | None) -> Exit:
 
 
 def convert(given: RequestFlags, target: Path | None) -> Exit:
+    """Prints the request as JSON, or saves it as JSON or a workbook."""
     inputs = Inputs(given)
     if inputs.faults:
         raise InvalidInput(inputs.faults)

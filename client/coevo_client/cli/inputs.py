@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from coevo import v1 as pb
-from coevo_client.cli import examples
+from coevo_client import example_files
 from coevo_client.cli.flags import RequestFlags, SearchFlags
 from coevo_client.cli.session import Session
 from coevo_client.errors import CoevoError, InvalidInput, invalid
@@ -27,7 +27,10 @@ class Inputs:
         try:
             self._source = load_request(flags.file, read_options(flags))
         except InvalidInput as error:
-            if not flags.file.exists() and flags.file.stem in examples.SUMMARIES | examples.TABLES:
+            if (
+                not flags.file.exists()
+                and flags.file.stem in example_files.SUMMARIES | example_files.TABLES
+            ):
                 command = f"coevo-client example {flags.file.stem} -o {name_of(flags.file)}"
                 error.faults[0].message += f"; `{command}` writes the example of that name"
             raise
@@ -37,13 +40,14 @@ class Inputs:
             note(f"Note: {text}")
         for text in self._source.warnings:
             note(f"Warning: {text}")
-        self.request, self.spread = self._source.request, self._source.spread
+        self.request = self._source.request
+        self.spread = self._source.spread
         self.faults = self._source.placed(self._source.faults)
         self.paths = [path for path in (flags.file, flags.survey) if path]
         # By field path: the plan files, and the flags, that gave a part of the call.
         self._plans: dict[str, Path] = {}
         self._locating_seconds = 0.0
-        self._given = {"generation": "--generation", "limit": "--limit"}
+        self._flags_by_field = {"generation": "--generation", "limit": "--limit"}
 
     def read_plan(self, path: Path, field: str = "plan") -> pb.SolveResponse:
         """A faulty file adds to `faults`, so that the request's faults are shown as well."""
@@ -55,6 +59,7 @@ class Inputs:
             return pb.SolveResponse()
 
     def apply(self, flags: SearchFlags) -> None:
+        """Sets the request's options from the flags that are given."""
         method = pb.Method.Value(f"METHOD_{flags.method.name}") if flags.method else None
         for name, field, value in (
             ("--time-limit", "time_limit_seconds", flags.time_limit),
@@ -68,7 +73,7 @@ class Inputs:
         ):
             if value is not None:
                 setattr(self.request.options, field, value)
-                self._given[f"options.{field}"] = name
+                self._flags_by_field[f"options.{field}"] = name
         if flags.start_plan:
             saved = self.read_plan(flags.start_plan, "options.start_plan")
             if saved.HasField("plan"):
@@ -112,7 +117,11 @@ class Inputs:
         for start, file in self._plans.items():
             if path == start or path.startswith(f"{start}."):
                 return moved(fault, self._in_plan(file, "plan" + path.removeprefix(start)))
-        return moved(fault, self._given.get(path) or self._source.locate(path)) if path else fault
+        return (
+            moved(fault, self._flags_by_field.get(path) or self._source.locate(path))
+            if path
+            else fault
+        )
 
     def _in_plan(self, file: Path, path: str) -> str:
         started = time.monotonic()
@@ -122,6 +131,7 @@ class Inputs:
 
 
 def read_options(flags: RequestFlags) -> ReadOptions:
+    """Raises InvalidInput for a repeatable flag that is not KEY=VALUE."""
     values = {each.name: getattr(flags, each.name) for each in dataclasses.fields(ReadOptions)}
     columns: dict[str, list[str]] = {}
     for role, heading in _pairs(flags.columns, "--column", "ROLE=HEADING"):

@@ -24,6 +24,8 @@ from coevo_client.wording import number
 
 _OPEN_STATES = (pb.JOB_STATE_QUEUED, pb.JOB_STATE_RUNNING)
 _RECONNECT_SECONDS = 120.0
+_RECONNECT_PAUSE_SECONDS = 0.5
+_LARGEST_PAGE = 1000
 # The server checks the request first, and may be busy.
 _SUBMIT_SECONDS = 600.0
 
@@ -64,31 +66,33 @@ def deliver(flags: JobOutputFlags, fetch: Callable[[], pb.Job]) -> Exit:
         page = Page(flags.full)
         page.line(_headline(job))
         if job.HasField("response"):
-            show_response(page, _request_like(job.response), job.response)
+            show_response(page, _inferred_request(job.response), job.response)
     if job.state == pb.JOB_STATE_FAILED:
         return Exit.SERVER_FAILED
-    hopeful = job.state in _OPEN_STATES or job.response.HasField("plan")
-    return Exit.DONE if hopeful else Exit.NO_VALID_PLAN
+    has_or_may_get_plan = job.state in _OPEN_STATES or job.response.HasField("plan")
+    return Exit.DONE if has_or_may_get_plan else Exit.NO_VALID_PLAN
 
 
 def follow(client: Client, job_id: str) -> pb.Job:
     """The job once it has ended. A job outlives a restart of its server, and so does this."""
-    job, give_up = None, None
+    job = None
+    deadline = None
     with ProgressLine(pb.SolveRequest(), "Ctrl-C leaves the job running") as display:
         while job is None or job.state in _OPEN_STATES:
             try:
                 with contextlib.closing(client.watch_job(job_id)) as changes:
                     for job in changes:
-                        give_up, display.request = None, _request_like(job.response)
+                        deadline = None
+                        display.request = _inferred_request(job.response)
                         display.update(job.response, _state(job))
             except ServerUnavailable:
-                if job is None or (give_up is not None and time.monotonic() > give_up):
+                if job is None or (deadline is not None and time.monotonic() > deadline):
                     raise
-                if give_up is None:
+                if deadline is None:
                     note("Note: the connection broke. Waiting for the server to return.")
-                    give_up = time.monotonic() + _RECONNECT_SECONDS
+                    deadline = time.monotonic() + _RECONNECT_SECONDS
             if job is None or job.state in _OPEN_STATES:
-                time.sleep(0.5)
+                time.sleep(_RECONNECT_PAUSE_SECONDS)
     return job
 
 
@@ -105,7 +109,7 @@ def cancel(client: Client, job_id: str, as_json: bool) -> Exit:
 def list_jobs(client: Client, limit: int, as_json: bool) -> Exit:
     """Fetches one job past the limit, to tell whether there are more."""
     wanted = client.list_jobs(
-        page_size=min(limit + 1, 1000) if limit else 1000, timeout=CALL_SECONDS
+        page_size=min(limit + 1, _LARGEST_PAGE) if limit else _LARGEST_PAGE, timeout=CALL_SECONDS
     )
     jobs = list(itertools.islice(wanted, min(limit, 2**31) + 1 if limit else None))
     if limit and len(jobs) > limit:
@@ -140,7 +144,7 @@ def _headline(job: pb.Job) -> str:
     return f"Job {job.id} is {_state(job)}."
 
 
-def _request_like(response: pb.SolveResponse) -> pb.SolveRequest:
+def _inferred_request(response: pb.SolveResponse) -> pb.SolveRequest:
     """A job comes without its request, but the plan's shape tells the problem."""
     if not response.plan.generations:
         return pb.SolveRequest()
@@ -151,13 +155,13 @@ def _request_like(response: pb.SolveResponse) -> pb.SolveRequest:
         counted = response.objective == first.line.centers
         return pb.SolveRequest(balance={"cycle_seconds": 1} if counted else {"centers": 1})
     if response.sense != pb.SENSE_MAXIMIZE:
-        return pb.SolveRequest(reconfiguration=_futures_like(response))
+        return pb.SolveRequest(reconfiguration=_inferred_tree(response))
     if len(response.plan.generations) > 1 or first.changes:
-        return pb.SolveRequest(coevolution=_futures_like(response))
+        return pb.SolveRequest(coevolution=_inferred_tree(response))
     return pb.SolveRequest(design={})
 
 
-def _futures_like(response: pb.SolveResponse) -> dict[str, Any]:
+def _inferred_tree(response: pb.SolveResponse) -> dict[str, Any]:
     """The fields that name the objective: expected, or weighted towards the worst future."""
     if not has_branches(response.plan.generations):
         return {}

@@ -39,7 +39,8 @@ def same_file(one: Path, other: Path) -> bool:
 
 def check_target(path: Path, in_use: Sequence[Path] = (), page: bool = False) -> None:
     """Refuses a path that cannot be written, has the wrong ending, or is another file's."""
-    name, suffix = name_of(path), path.suffix.lower()
+    name = name_of(path)
+    suffix = path.suffix.lower()
     if str(path) == "-":
         raise invalid("BAD_OUTPUT", name, "give a file's name; --json prints to standard output")
     if any(same_file(path, other) for other in in_use):
@@ -56,6 +57,7 @@ def check_target(path: Path, in_use: Sequence[Path] = (), page: bool = False) ->
 
 
 def check_targets(flags: OutputFlags, in_use: Sequence[Path]) -> None:
+    """Checks the paths of --output and --report, which may not be the same."""
     if flags.output:
         check_target(flags.output, in_use)
     if flags.report:
@@ -63,6 +65,7 @@ def check_targets(flags: OutputFlags, in_use: Sequence[Path]) -> None:
 
 
 def save(path: Path, data: bytes) -> None:
+    """Replaces the file in one step. Raises InvalidInput."""
     try:
         write_atomically(path, data)
     except OSError as error:
@@ -76,7 +79,8 @@ def deliver(
     evaluation: pb.EvaluateResponse | None = None,
 ) -> None:
     """Saves and prints a search's or an evaluation's answer. Neither failure stops the other."""
-    answer, violations = evaluation or response, evaluation.violations if evaluation else ()
+    answer = evaluation or response
+    violations = evaluation.violations if evaluation else ()
     try:
         if flags.output and not is_workbook(flags.output):
             save(flags.output, to_json(answer).encode())
@@ -91,7 +95,7 @@ def deliver(
 
             save(flags.report, render(request, response, violations).encode())
     except Exception:
-        _rescue(answer)
+        _save_backup(answer)
         raise
     finally:
         if flags.as_json:
@@ -103,7 +107,7 @@ def deliver(
             show_response(Page(flags.full), request, response, violations)
 
 
-def _rescue(answer: Message) -> None:
+def _save_backup(answer: Message) -> None:
     """An hour's search must not be lost to a full disk or a file that Excel holds open."""
     try:
         with tempfile.NamedTemporaryFile(prefix="coevo-", suffix=".json", delete=False) as file:

@@ -27,10 +27,12 @@ def plan(session: Session, given: RequestFlags, search: SearchFlags, outputs: Ou
 def search_and_deliver(
     session: Session, inputs: Inputs, search: SearchFlags, outputs: OutputFlags
 ) -> Exit:
+    """Saves and shows the best plan, also after Ctrl-C or a broken connection."""
     if not outputs.as_json:
         # Loaded while the server starts, and not between the result and its display.
         import coevo_client.terminal.results  # noqa: F401
-    best, failure = BestSoFar(), None
+    best = BestSoFar()
+    failure = None
     display = ProgressLine(inputs.request, "Ctrl-C stops and keeps the best plan")
     try:
         with inputs.checked(session):
@@ -44,7 +46,7 @@ def search_and_deliver(
             failure = error
             best.cut_short(pb.STOP_REASON_SOLVER_FAILED)
             best.response.warnings.append(f"This is the last plan that arrived. {error}")
-    _forgive_one_interrupt()
+    _ignore_next_interrupt()
     found = best.response.HasField("plan")
     if not found and outputs.output and outputs.output.is_file():
         resumed = search.start_plan and same_file(search.start_plan, outputs.output)
@@ -64,7 +66,7 @@ def _follow(
 ) -> None:
     with display, contextlib.closing(events):
         for event in events:
-            best.take(event)
+            best.update(event)
             if event.HasField("improved"):
                 display.update(event.improved)
             elif event.HasField("progress"):
@@ -75,7 +77,7 @@ def _follow(
         raise ServerFailed("The server ended the search without a result.")
 
 
-def _forgive_one_interrupt() -> None:
+def _ignore_next_interrupt() -> None:
     """A Ctrl-C that comes twice, or just too late, must not cost the plan."""
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(

@@ -20,6 +20,8 @@ _LOOPBACK = ("127.", "localhost:", "[::1]:", "unix:")
 
 
 class Session:
+    """With `jobs`, a private server will not do, since it ends with the command."""
+
     def __init__(self, flags: ServerFlags, jobs: bool = False) -> None:
         self._flags = flags
         self._address = (flags.server or "").strip()
@@ -32,7 +34,7 @@ class Session:
     def __enter__(self) -> Self:
         log = logging.getLogger("coevo_client")
         log.setLevel(logging.INFO)
-        log.handlers = [_Notes()]
+        log.handlers = [_NoteHandler()]
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -43,6 +45,7 @@ class Session:
 
     @property
     def client(self) -> "Client":
+        """Connects on first use."""
         if self._client is None:
             self._client = self._connect()
         return self._client
@@ -59,7 +62,8 @@ def connection(flags: ServerFlags) -> dict[str, Any]:
     """The arguments of a client for the server that the flags name. Empty for a private one."""
     from coevo_client import Tls
 
-    if not (address := (flags.server or "").strip()):
+    address = (flags.server or "").strip()
+    if not address:
         return {}
     tls = Tls(ca_cert=flags.ca_cert, client_cert=flags.client_cert, client_key=flags.client_key)
     secure = flags.tls or tls != Tls()
@@ -69,7 +73,7 @@ def connection(flags: ServerFlags) -> dict[str, Any]:
     return {"address": address, "token": token, "tls": secure and tls}
 
 
-class _Notes(logging.Handler):
+class _NoteHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         note(record.getMessage())
 

@@ -141,7 +141,8 @@ def _load(path: Path, options: ReadOptions) -> Source:
         return _json_request(text, name, encoding_notes(data, name, options.encoding))
     source = read_in2(text, name) if kind == ".in2" else read_alb(text, name)
     if (source.request.balance.WhichOneof("given"), options.takt(), options.centers) == (None,) * 3:
-        raise invalid("MISSING", name, "say which is given: --cycle-time or --centers")
+        cause = "say which is given: --cycle-time or --centers"
+        raise invalid("MISSING", name, cause, option="cycle_seconds")
     return source
 
 

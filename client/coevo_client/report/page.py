@@ -9,13 +9,14 @@ import jinja2
 from markupsafe import Markup
 
 from coevo import v1 as pb
-from coevo_client import futures, wording
+from coevo_client import wording
 from coevo_client.report import summary
-from coevo_client.report.generation import generations_of
-from coevo_client.report.money import Ledger
+from coevo_client.report.labels import generation_title, name_has_id
 from coevo_client.report.plots import centers, costs, graph, share, tree, yamazumi
-from coevo_client.report.precedence import Precedence
 from coevo_client.report.text import printable
+from coevo_client.viewmodel.market import variant_figures
+from coevo_client.viewmodel.plan import PlanView
+from coevo_client.viewmodel.precedence import Precedence
 
 
 def render(
@@ -25,20 +26,14 @@ def render(
 
     `violations` are the rules that an evaluated plan breaks.
     """
-    names = wording.Names(request)
+    plan = PlanView(request, response, violations)
     style = (resources.files(__package__) / "templates" / "style.css").read_text("utf-8")
     page = _environment().get_template("page.html.j2")
-    plan = response.plan
-    branching = futures.has_branches(plan.generations)
     return page.render(
-        request=request,
-        response=response,
-        violations=violations,
-        names=names,
-        generations=generations_of(request, plan, violations, names),
-        branches=futures.branches(plan, wording.earns(request)) if branching else [],
-        automation=wording.automation(plan, names),
-        ledger=Ledger(request, response),
+        plan=plan,
+        names=plan.names,
+        generations=plan.generations,
+        costs=plan.costs,
         precedence=Precedence(request),
         style=Markup(style),
         style_hash=base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
@@ -66,6 +61,9 @@ def _environment() -> jinja2.Environment:
     environment.globals.update(
         wording=wording,
         summary=summary,
+        generation_title=generation_title,
+        name_has_id=name_has_id,
+        variant_figures=variant_figures,
         centers_plot=centers.draw,
         costs_plot=costs.draw,
         graph_plot=graph.draw,

@@ -1,113 +1,76 @@
-"""The figures and facts that stand on the page as words."""
+"""The tiles at the head of the report, and the facts on the search at its foot."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 
-from coevo import v1 as pb
 from coevo_client import wording
-from coevo_client.futures import has_branches
-from coevo_client.report.generation import GenerationView
-from coevo_client.wording import sentence_case
-
-_TITLES = {
-    "reconfiguration": "Line reconfiguration plan",
-    "design": "Product family and line design",
-    "balance": "Line balance",
-    "portfolio": "Product portfolio and line",
-    "coevolution": "Product family and line plan",
-}
+from coevo_client.viewmodel.figures import Figure
+from coevo_client.viewmodel.plan import PlanView
 
 
-def title(request: pb.SolveRequest) -> str:
-    return _TITLES.get(request.WhichOneof("problem") or "", "Plan")
-
-
-def tone(response: pb.SolveResponse, violations: Sequence[pb.Violation]) -> str:
-    """The style of the verdict."""
-    if violations or not response.HasField("plan"):
-        return "failed"
-    return "proven" if response.status == pb.STATUS_OPTIMAL else "valid"
-
-
-def key_figures(request: pb.SolveRequest, response: pb.SolveResponse) -> dict[str, str]:
+def key_figures(plan: PlanView) -> dict[str, str]:
     """Label to value. Over several generations a figure is its range."""
-    generations = response.plan.generations
+    response = plan.response
     figures = {}
-    if response.HasField("objective") and not request.HasField("balance"):
-        objective = wording.objective_value(request, response.objective)
-        figures[sentence_case(wording.objective_name(request))] = objective
+    if response.HasField("objective") and not plan.request.HasField("balance"):
+        figures[plan.objective.label] = str(plan.objective)
     if response.HasField("holdout"):
-        estimate = response.holdout.expected_profit, response.holdout.standard_error
-        shown = (wording.number(each, 0) for each in estimate)
-        figures["From new respondents"] = " \N{PLUS-MINUS SIGN} ".join(shown)
-    if has_branches(generations):
-        return figures | _decision(request, response)
-    if any(each.variants for each in generations):
-        figures["Variants"] = _span(len(each.variants) for each in generations)
-    if markets := [each.market for each in generations if each.HasField("market")]:
-        figures["Market share"] = _span((each.share for each in markets), wording.percent)
-    if lines := [each for each in generations if each.stations]:
-        figures["Stations"] = _span(len(each.stations) for each in lines)
-        figures["Centers"] = _span(each.line.centers for each in lines)
-        if len(generations) == 1:
-            figures["Cycle time"] = f"{wording.number(lines[0].cycle_seconds)} s"
-        efficiencies = (each.line.efficiency for each in lines)
-        figures["Line efficiency"] = _span(efficiencies, wording.percent)
-    if downtime := sum(each.downtime_seconds for each in generations):
+        profit = wording.number(response.holdout.expected_profit, 0)
+        error = wording.number(response.holdout.standard_error, 0)
+        figures["From new respondents"] = f"{profit} \N{PLUS-MINUS SIGN} {error}"
+    return figures | (_tree_figures(plan) if plan.has_branches else _forecast_figures(plan))
+
+
+def _forecast_figures(plan: PlanView) -> dict[str, str]:
+    every = [each.indicators for each in plan.generations]
+    markets = [each.indicators for each in plan.generations if each.figures.HasField("market")]
+    lines = [each for each in every if each.stations.value]
+    figures = {}
+    if any(each.variants.value for each in every):
+        figures["Variants"] = _range(each.variants for each in every)
+    if markets:
+        figures["Market share"] = _range(each.market_share for each in markets)
+    if lines:
+        figures["Stations"] = _range(each.stations for each in lines)
+        figures["Centers"] = _range(each.centers for each in lines)
+        if len(every) == 1:
+            figures["Cycle time"] = str(lines[0].cycle_time)
+        figures["Line efficiency"] = _range(each.efficiency for each in lines)
+    if downtime := sum(each.downtime.value for each in every):
         figures["Changeover time"] = wording.duration(downtime)
     return figures
 
 
-def _decision(request: pb.SolveRequest, response: pb.SolveResponse) -> dict[str, str]:
-    first, figures = response.plan.generations[0], {}
+def _tree_figures(plan: PlanView) -> dict[str, str]:
+    response = plan.response
+    first, *later = (each.indicators for each in plan.generations)
+    figures = {}
     if response.scenarios:
-        if wording.problem_of(request).risk_weight:
+        if plan.costs.weighs_risk:
             figures["Expected"] = wording.money(response.expected_total)
         figures["Worst future"] = wording.money(response.worst_total)
         figures["Futures"] = wording.number(len(response.scenarios))
-    figures["Stations now"] = wording.number(len(first.stations))
-    figures["Centers now"] = wording.number(first.line.centers)
-    figures["Centers later"] = _span(
-        each.line.centers for each in response.plan.generations[1:] or [first]
-    )
+    figures["Stations now"] = str(first.stations)
+    figures["Centers now"] = str(first.centers)
+    figures["Centers later"] = _range(each.centers for each in later or [first])
     return figures
 
 
-def line_figures(generation: pb.GenerationPlan) -> dict[str, str]:
-    """Label to value, for the head of one generation."""
-    if not generation.stations:
-        return {}
-    figures = {}
-    if has_branches([generation]):
-        figures["After generation"] = str(generation.parent)
-        figures["Chance"] = wording.percent(generation.probability)
-    if generation.volume:
-        figures["Volume"] = wording.number(generation.volume, 0)
-    return figures | {
-        "Cycle time": f"{wording.number(generation.cycle_seconds)} s",
-        "Centers": wording.number(generation.line.centers),
-        "Workers": wording.number(generation.line.staffed_centers),
-        "Line efficiency": wording.percent(generation.line.efficiency),
-        "Idle time per cycle": f"{wording.number(generation.line.idle_seconds)} s",
-        "Smoothness index": f"{wording.number(generation.line.smoothness_seconds)} s",
-    }
+def by_label(figures: Iterable[Figure]) -> dict[str, str]:
+    return {each.label: str(each) for each in figures}
 
 
-def non_buyers(generation: GenerationView, names: wording.Names) -> str:
-    ids = generation.figures.market.non_buyers
-    return wording.listing((names.respondent(id_, generation.position) for id_ in ids), most=20)
-
-
-def search_facts(request: pb.SolveRequest, response: pb.SolveResponse) -> dict[str, str]:
+def search_facts(plan: PlanView) -> dict[str, str]:
     """Label to value. A plan that was only evaluated has none."""
+    response = plan.response
     facts = {}
     if response.method in wording.METHODS:
-        method = sentence_case(wording.METHODS[response.method])
+        method = wording.sentence_case(wording.METHODS[response.method])
         facts["Method"] = f"{method}. {response.method_reason}"
     if response.found_by:
         facts["Plan found by"] = response.found_by
     if response.HasField("bound"):
-        scope = wording.search_scope(request, response)
-        facts[f"No plan{scope} can beat"] = wording.objective_value(request, response.bound)
+        scope = wording.search_scope(plan.request, response)
+        facts[f"No plan{scope} can beat"] = plan.objective.show(response.bound)
     if response.HasField("gap"):
         facts["Gap"] = wording.percent(response.gap)
     if facts:
@@ -115,7 +78,6 @@ def search_facts(request: pb.SolveRequest, response: pb.SolveResponse) -> dict[s
     return facts
 
 
-def _span(values: Iterable[float], show: Callable[[float], str] = wording.number) -> str:
-    ordered = sorted(values)
-    low, high = show(ordered[0]), show(ordered[-1])
-    return low if low == high else f"{low}\N{EN DASH}{high}"
+def _range(figures: Iterable[Figure]) -> str:
+    ordered = [str(each) for each in sorted(figures, key=lambda each: each.value)]
+    return ordered[0] if ordered[0] == ordered[-1] else f"{ordered[0]}\N{EN DASH}{ordered[-1]}"

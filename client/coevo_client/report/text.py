@@ -22,6 +22,7 @@ _WIDTHS = {
 
 
 def printable(text: str) -> str:
+    """With a replacement mark for each control character."""
     return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
@@ -49,7 +50,8 @@ def shorten(text: str, room: float, size: float) -> str:
 
 def wrap(text: str, room: float, size: float, most_lines: int) -> list[str]:
     """Break at spaces. The last line is shortened to fit."""
-    rest, lines = " ".join(text.split()), list[str]()
+    rest = " ".join(text.split())
+    lines = list[str]()
     while len(lines) < most_lines - 1 and (end := _fitting(rest, room, size)) < len(rest):
         if (space := rest.rfind(" ", 2, end + 1)) < 0:
             break

@@ -3,67 +3,67 @@
 from collections.abc import Sequence
 
 from coevo import v1 as pb
-from coevo_client import wording
+from coevo_client.messages import target_of
 from coevo_client.terminal.page import Column, Page
-from coevo_client.wording import COST_TERMS, Job, Names, money
+from coevo_client.viewmodel.changeover import WorkItem
+from coevo_client.viewmodel.generation import GenerationView
+from coevo_client.viewmodel.plan import PlanView
+from coevo_client.wording import Names, change_subject, money, ranges
 
-_OF_THE_FAMILY = (pb.SUBJECT_VARIANT, pb.SUBJECT_INSTANCE)
 _MOST_PURCHASES = 5  # More are one entry, so that they do not crowd out the work.
 
 
-def show_changeover(
-    page: Page, request: pb.SolveRequest, generation: pb.GenerationPlan, position: int, names: Names
-) -> None:
-    jobs = wording.job_sheet(generation, names)
-    work = [job for job in jobs if job.changes[0].subject not in _OF_THE_FAMILY]
-    if not work:
+def show_changeover(page: Page, generation: GenerationView) -> None:
+    """The work on the line. What changes in the family stands with the variants."""
+    items = generation.changeover.line_items
+    if not items:
         page.line("The line does not change.", indent=2)
         return
-    page.line(f"Changeover, {wording.changeover(request, generation, position)}:", indent=2)
-    purchases = [job for job in work if job.changes[0].action == pb.ACTION_BUY]
+    page.line(f"Changeover, {generation.changeover.summary}:", indent=2)
+    purchases = [item.lead for item in items if item.lead.action == pb.ACTION_BUY]
     if len(purchases) > _MOST_PURCHASES and not page.full:
-        things = page.listing(job.sentence.removeprefix("Buy ") for job in purchases)
-        changes = [job.changes[0] for job in purchases]
-        work = [Job(f"Buy {things}, all", changes), *(job for job in work if job not in purchases)]
-    page.bullets(_work_list(work), indent=4)
+        things = page.listing(change_subject(each, generation.names) for each in purchases)
+        others = [item for item in items if item.lead.action != pb.ACTION_BUY]
+        items = [WorkItem(f"Buy {things}, all", purchases), *others]
+    page.bullets([_entry(each, generation.names) for each in _grouped(items)], indent=4)
 
 
-def _work_list(work: Sequence[Job]) -> list[str]:
-    """The same installation at several stations is one entry."""
-    entries: dict[object, list[Job]] = {}
-    for position, job in enumerate(work):
-        change = job.changes[0]
+def _grouped(items: Sequence[WorkItem]) -> list[list[WorkItem]]:
+    """The same installation at several stations is one group."""
+    groups: dict[object, list[WorkItem]] = {}
+    for position, item in enumerate(items):
+        change = item.lead
         installs = change.action == pb.ACTION_INSTALL and change.subject != pb.SUBJECT_TASK
         key = (change.subject, change.id, change.count) if installs else position
-        entries.setdefault(key, []).append(job)
-    sentences = []
-    for alike in entries.values():
-        sentence, cost = alike[0].sentence, alike[0].cost
-        if len(alike) > 1:
-            stations = wording.ranges(wording.target_of(job.changes[0]) for job in alike)
-            sentence = f"{sentence.rpartition(' at station ')[0]} at each of stations {stations}"
-        sentences.append(f"{sentence} for {money(abs(cost))}" if cost else sentence)
-    return sentences
+        groups.setdefault(key, []).append(item)
+    return list(groups.values())
 
 
-def show_costs(page: Page, costs: pb.Costs) -> None:
-    amounts = {label.lower(): getattr(costs.paid, term) for term, label in COST_TERMS.items()}
-    terms = ", ".join(f"{label} {money(amount)}" for label, amount in amounts.items() if amount)
-    page.line(f"Costs {money(costs.paid.total)}{': ' if terms else ''}{terms}", indent=2)
+def _entry(group: Sequence[WorkItem], names: Names) -> str:
+    first = group[0]
+    sentence = first.sentence
+    if len(group) > 1:
+        stations = ranges(target_of(item.lead) for item in group)
+        sentence = f"Install {change_subject(first.lead, names)} at each of stations {stations}"
+    return f"{sentence} for {money(abs(first.cost))}" if first.cost else sentence
 
 
-def show_totals(page: Page, plan: pb.Plan, names: Names, earning: bool) -> None:
+def show_costs(page: Page, generation: GenerationView) -> None:
+    total = f"Costs {money(generation.figures.costs.paid.total)}"
+    terms = ", ".join(f"{each.label.lower()} {each}" for each in generation.paid_costs)
+    page.line(f"{total}: {terms}" if terms else total, indent=2)
+
+
+def show_totals(page: Page, plan: PlanView) -> None:
     """Each generation's money, and how it adds up to the objective."""
-    paid = [generation.costs.paid for generation in plan.generations]
-    now = [generation.costs.discounted for generation in plan.generations]
-    present = [terms.margin - terms.total if earning else terms.total for terms in now]
-    labels = [names.generation(i + 1) for i in range(len(paid))]
-    page.heading("Net present profit" if earning else "Net present cost")
+    paid = [each.figures.costs.paid for each in plan.generations]
+    labels = [plan.names.generation(each.number) for each in plan.generations]
+    page.heading("Net present profit" if plan.earns else "Net present cost")
     page.table(
         Column("", [*labels, "Total"], "left"),
-        Column("Margin", _with_total([terms.margin for terms in paid]) if earning else []),
+        Column("Margin", _with_total([terms.margin for terms in paid]) if plan.earns else []),
         Column("Costs", _with_total([terms.total for terms in paid])),
-        Column("Present value", _with_total(present)),
+        Column("Present value", _with_total([each.present_result for each in plan.generations])),
     )
 
 

@@ -3,80 +3,79 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from coevo import v1 as pb
-from coevo_client import futures, wording
-from coevo_client.futures import Branch
 from coevo_client.terminal.page import Column, Page
-from coevo_client.wording import Names, count, duration, money, number, percent
+from coevo_client.viewmodel.plan import PlanView
+from coevo_client.viewmodel.tree import Branch, Position
+from coevo_client.wording import Names, count, money, percent
 
 _MOST_ROWS = 45
 _MOST_STATIONS_SPELLED = 8
-_ROOMY_WIDTH = 100
+_WIDE_TERMINAL = 100
 _SHORTEST_NAME = 12
 
 
-def show_tree(page: Page, plan: pb.Plan, names: Names, earning: bool) -> None:
-    every = futures.branches(plan, earning)
-    branching = futures.has_branches(plan.generations)
-    rows = every if page.full else _earliest(every)
-    result = "profit" if earning else "cost"
-    columns = _figures(rows, roomy=page.width >= _ROOMY_WIDTH)
-    if branching:
+def show_tree(page: Page, plan: PlanView) -> None:
+    rows = plan.tree if page.full else _earliest(plan.tree)
+    result = "profit" if plan.earns else "cost"
+    columns = _figures(rows, wide=page.width >= _WIDE_TERMINAL)
+    if plan.has_branches:
         columns.insert(0, Column("Chance", [percent(each.chance) for each in rows]))
         columns.append(Column(f"Total {result}", [money(each.total) for each in rows]))
     taken = sum(max(map(len, [each.heading, *each.cells])) + 2 for each in columns)
-    labels = [_label(each, names, page, page.width - taken - 3) for each in rows]
-    page.heading("The futures" if branching else "The generations")
+    labels = [_label(each.position, plan.names, page, page.width - taken - 3) for each in rows]
+    page.heading("The futures" if plan.has_branches else "The generations")
     page.table(Column("Generation", labels, "left", whole=True), *columns, cut=False)
-    if branching:
+    if plan.has_branches:
         page.line(
             f"Total {result} is the net present {result} of the whole future, from today on; "
             "before a fork, its expected value.",
             "dim",
             indent=2,
         )
-    if left_out := len(every) - len(rows):
+    if left_out := len(plan.tree) - len(rows):
         page.line(f"... and {count(left_out, 'later generation')} (--full shows all)", "dim", 2)
 
 
-def _figures(rows: Sequence[Branch], roomy: bool) -> list[Column]:
-    lines = [each.figures for each in rows]
-    centers = [[station.centers for station in each.stations] for each in lines]
-    columns = [Column("Volume", [number(each.volume, 0) for each in lines])]
-    parallel = any(sum(each) > len(each) for each in centers)
-    if parallel and max(map(len, centers)) <= _MOST_STATIONS_SPELLED:
-        columns.append(Column("Centers", ["+".join(map(str, each)) for each in centers]))
+def _figures(rows: Sequence[Branch], wide: bool) -> list[Column]:
+    lines = [each.generation.indicators for each in rows]
+    layouts = [[station.centers for station in each.generation.figures.stations] for each in rows]
+    parallel = any(sum(each) > len(each) for each in layouts)
+    columns = [Column("Volume", [str(each.volume) for each in lines])]
+    if parallel and max(map(len, layouts)) <= _MOST_STATIONS_SPELLED:
+        columns.append(Column("Centers", ["+".join(map(str, each)) for each in layouts]))
     else:
-        if parallel and roomy:
-            columns.append(Column("Stations", [number(len(each)) for each in centers]))
-        columns.append(Column("Centers", [number(sum(each)) for each in centers]))
-    if roomy:
-        columns.append(Column("Workers", [number(each.line.staffed_centers) for each in lines]))
-        columns.append(Column("Moves", [number(wording.moved_tasks(each)) for each in lines]))
-    return [*columns, Column("Downtime", [duration(each.downtime_seconds) for each in lines])]
+        if parallel and wide:
+            columns.append(Column("Stations", [str(each.stations) for each in lines]))
+        columns.append(Column("Centers", [str(each.centers) for each in lines]))
+    if wide:
+        columns.append(Column("Workers", [str(each.workers) for each in lines]))
+        columns.append(Column("Moves", [str(each.tasks_moved) for each in lines]))
+    return [*columns, Column("Downtime", [str(each.downtime) for each in lines])]
 
 
-def _label(branch: Branch, names: Names, page: Page, room: int) -> str:
+def _label(position: Position, names: Names, page: Page, width: int) -> str:
     """A row stays one line. A long name keeps its end, which tells the branches apart."""
-    guides, name = _guides(branch, page), names.branch(branch.position)
-    room = max(room - len(guides), _SHORTEST_NAME)
-    if len(name) > room:
-        start = f"{branch.position} ..."
-        name = start + name[len(start) - room :]
+    guides = _guides(position, page)
+    name = names.branch(position.number)
+    width = max(width - len(guides), _SHORTEST_NAME)
+    if len(name) > width:
+        start = f"{position.number} ..."
+        name = start + name[len(start) - width :]
     return guides + name
 
 
 def _earliest(branches: Sequence[Branch]) -> list[Branch]:
-    """As many whole steps in time as fit."""
-    sizes, depth = Counter(each.depth for each in branches), 2
-    while sizes[depth + 1] and sum(sizes[step] for step in range(depth + 2)) <= _MOST_ROWS:
+    """As many whole levels of the tree as fit, and at least two."""
+    sizes = Counter(each.position.depth for each in branches)
+    depth = 2
+    while sizes[depth + 1] and sum(sizes[level] for level in range(depth + 2)) <= _MOST_ROWS:
         depth += 1
-    return [each for each in branches if each.depth <= depth]
+    return [each for each in branches if each.position.depth <= depth]
 
 
-def _guides(branch: Branch, page: Page) -> str:
+def _guides(position: Position, page: Page) -> str:
     trunk, middle, last = "|+`" if page.ascii_only else "\u2502\u251c\u2514"
-    marks = [trunk if more else " " for more in branch.forks]
-    if branch.starts_branch:
-        marks[-1] = middle if branch.forks[-1] else last
+    marks = [trunk if more else " " for more in position.forks]
+    if position.starts_branch:
+        marks[-1] = middle if position.forks[-1] else last
     return "".join(f"{mark} " for mark in marks)

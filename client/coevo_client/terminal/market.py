@@ -1,58 +1,57 @@
 """The variants on offer, and who buys them."""
 
-from collections.abc import Mapping
-
-from coevo import v1 as pb
 from coevo_client.terminal.page import Column, Page
-from coevo_client.wording import Names, buying_nothing, choice_rule, count, money, number, percent
+from coevo_client.viewmodel.generation import GenerationView
+from coevo_client.viewmodel.market import Market, variant_figures
+from coevo_client.wording import count, money, number, percent
+
+_LONG_VARIANT = 100  # letters
 
 
-def show_sales(
-    page: Page, request: pb.SolveRequest, generation: pb.GenerationPlan, position: int, names: Names
-) -> None:
-    variants, market = generation.variants, generation.market
-    if not variants:
+def show_sales(page: Page, generation: GenerationView) -> None:
+    """The variants of `design` or `coevolution`, and what the rest of the market does."""
+    figures = generation.figures
+    if not figures.variants:
         page.line("Nothing is offered.", indent=2)
         return
     page.line(
-        f"{count(len(variants), 'variant')}, {count(round(generation.volume), 'unit')}, "
-        f"{percent(market.share)} of the market, margin {money(generation.costs.paid.margin)}",
+        f"{count(len(figures.variants), 'variant')}, {count(round(figures.volume), 'unit')}, "
+        f"{generation.indicators.market_share} of the market, "
+        f"margin {money(figures.costs.paid.margin)}",
         indent=2,
     )
-    fates = ["launched" if each.launched else "kept" for each in variants]
+    offers = ["launched" if each.launched else "kept" for each in figures.variants]
+    variants = [variant_figures(each) for each in figures.variants]
     _show_variants(
         page,
         generation,
-        names,
-        Column("Offer", fates if request.HasField("coevolution") else []),
-        Column("Share", [percent(each.share) for each in variants]),
-        Column("Volume", [number(each.volume, 0) for each in variants]),
-        Column("Price", [money(each.price) for each in variants]),
-        Column("Margin", [money(each.margin) for each in variants]),
+        Column("Offer", offers if generation.request.HasField("coevolution") else []),
+        Column("Share", [str(each.share) for each in variants]),
+        Column("Volume", [str(each.volume) for each in variants]),
+        Column("Price", [str(each.price) for each in variants]),
+        Column("Margin", [str(each.margin) for each in variants]),
     )
-    retired = [change for change in generation.changes if change.action == pb.ACTION_RETIRE]
-    if retired:
+    market = generation.market
+    if market.retired:
         page.line("Retired:", indent=2)
-        page.bullets([names.variant(change.instances) for change in retired], indent=4)
-    if developed := [c for c in generation.changes if c.action == pb.ACTION_DEVELOP]:
-        costs = [
-            names.instance(c.id) + (f" ({money(c.cost)})" if c.cost else "") for c in developed
-        ]
-        page.line(f"Developed: {page.listing(costs)}", indent=2)
-    _show_others(page, market, position, names)
-    if rule := choice_rule(request, position):
-        page.line(rule, "dim", indent=2)
-
-
-def _show_others(page: Page, market: pb.MarketFigures, position: int, names: Names) -> None:
-    if market.competitors:
-        shares = (
-            f"{names.competitor(c.id, position)} {percent(c.share)}" for c in market.competitors
+        page.bullets(market.retired, indent=4)
+    if market.developed:
+        costs = (
+            f"{each.label} ({each})" if each.value else each.label for each in market.developed
         )
+        page.line(f"Developed: {page.listing(costs)}", indent=2)
+    _show_other_buyers(page, market)
+    if market.choice_rule:
+        page.line(market.choice_rule, "dim", indent=2)
+
+
+def _show_other_buyers(page: Page, market: Market) -> None:
+    if market.competitors:
+        shares = (f"{each.label} {each}" for each in market.competitors)
         page.line(f"Competitors: {page.listing(shares)}", indent=2)
-    nothing = percent(buying_nothing(market))
+    nothing = percent(market.buying_nothing)
     if market.non_buyers and not market.competitors:
-        who = page.listing(names.respondent(id_, position) for id_ in market.non_buyers)
+        who = page.listing(market.non_buyers)
         many = count(len(market.non_buyers), "respondent")
         page.line(f"Buying nothing: {nothing} of the market, {many}: {who}", indent=2)
     elif nothing != percent(0):
@@ -61,24 +60,23 @@ def _show_others(page: Page, market: pb.MarketFigures, position: int, names: Nam
         page.line("Every respondent buys.", indent=2)
 
 
-def show_portfolio(
-    page: Page, generation: pb.GenerationPlan, names: Names, demand: Mapping[str, float]
-) -> None:
-    variants, figures = generation.variants, generation.portfolio
+def show_portfolio(page: Page, generation: GenerationView) -> None:
+    """The variants' rates, supply against demand, and the parts of the score."""
+    variants = generation.figures.variants
+    figures = generation.figures.portfolio
+    supplies = generation.supplies
     page.heading("Variants")
     _show_variants(
         page,
         generation,
-        names,
         Column("Rate", [number(each.share, 4) for each in variants]),
         Column("Time (s)", [number(each.seconds) for each in variants]),
     )
     page.heading(f"Oversupply {number(figures.oversupply, 4)}")
-    wanted = sorted(figures.supply)
     page.table(
-        Column("Instance", [names.instance(id_) for id_ in wanted], "left"),
-        Column("Demand", [number(demand[id_], 4) if id_ in demand else "" for id_ in wanted]),
-        Column("Supply", [number(figures.supply[id_], 4) for id_ in wanted]),
+        Column("Instance", [each.name for each in supplies], "left"),
+        Column("Demand", ["" if x.demand is None else number(x.demand, 4) for x in supplies]),
+        Column("Supply", [number(each.supply, 4) for each in supplies]),
     )
     page.heading(f"Efficiency {number(figures.efficiency, 4)}")
     page.line(
@@ -90,13 +88,12 @@ def show_portfolio(
     page.line("The score is 1 / (1 + oversupply) + efficiency.", "dim", indent=2)
 
 
-def _show_variants(
-    page: Page, generation: pb.GenerationPlan, names: Names, *figures: Column
-) -> None:
+def _show_variants(page: Page, generation: GenerationView, *figures: Column) -> None:
     """Long variants are told apart by what they do not share."""
-    made_of = [list(variant.instances) for variant in generation.variants]
+    names = generation.names
+    made_of = [list(variant.instances) for variant in generation.figures.variants]
     common: list[str] = []
-    if len(made_of) > 1 and len(names.variant(made_of[0])) > 100:
+    if len(made_of) > 1 and len(names.variant(made_of[0])) > _LONG_VARIANT:
         common = [id_ for id_ in made_of[0] if all(id_ in other for other in made_of)]
     labels = [names.variant(id_ for id_ in ids if id_ not in common) for ids in made_of]
     numbers = Column("#", [str(i + 1) for i in range(len(labels))])

@@ -12,17 +12,19 @@ if TYPE_CHECKING:
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
-def inert(text: str) -> str:
+def escape_controls(text: str) -> str:
     """One line in which an escape code is shown and not obeyed."""
     one_line = re.sub(r"\r\n|[\t\r\n]", " ", text)
     return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), one_line)
 
 
 def note(text: str) -> None:
-    print(inert(text), file=sys.stderr, flush=True)
+    """One line on stderr."""
+    print(escape_controls(text), file=sys.stderr, flush=True)
 
 
 def note_faults(faults: Iterable["pb.Fault"]) -> None:
+    """An error with each fault's place, cause and value, on stderr."""
     lines = []
     for fault in faults:
         line = f"{fault.field}: {fault.message}" if fault.field else fault.message

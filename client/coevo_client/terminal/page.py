@@ -14,9 +14,11 @@ from rich.table import Table
 from rich.text import Text
 
 from coevo_client import wording
-from coevo_client.terminal.notes import inert
+from coevo_client.terminal.notes import escape_controls
 
 _MOST_ROWS = 25
+# Leaving out fewer rows than this would save nothing.
+_SPARE_ROWS = 5
 _MOST_ITEMS = 12
 _PIPE_WIDTH = 120
 _LONG_HEADING = 13
@@ -48,6 +50,7 @@ class Page:
 
     @property
     def has_scrolled(self) -> bool:
+        """Whether the first line is no longer on the screen."""
         return self._console.is_terminal and self._lines > self._console.height
 
     @property
@@ -61,9 +64,9 @@ class Page:
     def line(self, text: str = "", style: str = "", indent: int = 0) -> None:
         """A terminal breaks it between words. In a file it stays one line."""
         if self._console.is_terminal and text:
-            self._show(Text(inert(text), style), indent)
+            self._show(Text(escape_controls(text), style), indent)
         else:
-            self._console.print(Text(" " * indent + inert(text), style), soft_wrap=True)
+            self._console.print(Text(" " * indent + escape_controls(text), style), soft_wrap=True)
             self._lines += 1
 
     def heading(self, text: str) -> None:
@@ -71,13 +74,13 @@ class Page:
         self.line(text, "bold")
 
     def bullets(self, items: Sequence[str], style: str = "", indent: int = 2) -> None:
-        for item in self._first(items):
+        for item in self._shown_rows(items):
             self.line(f"- {item}", style, indent)
-        self._rest(len(items), indent)
+        self._count_hidden_rows(len(items), indent)
 
     def table(self, *columns: Column, cut: bool = True) -> None:
         """Leaves out columns that are empty."""
-        first = self._first if cut else list
+        first = self._shown_rows if cut else list
         kept = [column for column in columns if any(column.cells)]
         if not kept:
             return
@@ -86,29 +89,32 @@ class Page:
         for heading, cells, justify, whole in kept:
             # Figures stay whole while a column of words can give way.
             words = heading.split() if len(heading) > _LONG_HEADING else [heading]
-            widest = max(map(cell_len, map(inert, [*words, *first(cells)])))
+            widest = max(map(cell_len, map(escape_controls, [*words, *first(cells)])))
             width = widest if whole or justify == "right" else None
-            table.add_column(Text(inert(heading)), justify=justify, overflow="fold", width=width)
+            table.add_column(
+                Text(escape_controls(heading)), justify=justify, overflow="fold", width=width
+            )
             needed += (width or min(widest, _NARROWEST_WORDS)) + 2
         for row in zip(*(first(column.cells) for column in kept), strict=True):
-            table.add_row(*(Text(inert(cell)) for cell in row))
+            table.add_row(*(Text(escape_controls(cell)) for cell in row))
         # On a narrow terminal, lines that wrap are better than columns that vanish.
         self._show(table, 2, needed)
         if cut:
-            self._rest(len(kept[0].cells), 2)
+            self._count_hidden_rows(len(kept[0].cells), 2)
 
     def listing(self, items: Iterable[str]) -> str:
+        """With commas, and cut short unless the page is `full`."""
         words = list(items)
         return ", ".join(words) if self._fits(words) else wording.listing(words, _MOST_ITEMS)
 
     def _fits(self, words: Sequence[str]) -> bool:
         return self.full or len(words) <= _MOST_ITEMS
 
-    def _first(self, rows: Sequence[str]) -> Sequence[str]:
-        return rows if self.full or len(rows) <= _MOST_ROWS + 5 else rows[:_MOST_ROWS]
+    def _shown_rows(self, rows: Sequence[str]) -> Sequence[str]:
+        return rows if self.full or len(rows) <= _MOST_ROWS + _SPARE_ROWS else rows[:_MOST_ROWS]
 
-    def _rest(self, total: int, indent: int) -> None:
-        if not self.full and total > _MOST_ROWS + 5:
+    def _count_hidden_rows(self, total: int, indent: int) -> None:
+        if not self.full and total > _MOST_ROWS + _SPARE_ROWS:
             self.line(f"... and {total - _MOST_ROWS:,} more (--full shows all)", "dim", indent)
 
     def _show(self, block: Text | Table, indent: int, least_width: int = 0) -> None:

@@ -5,7 +5,7 @@ import time
 from typing import TYPE_CHECKING, Self
 
 from coevo import v1 as pb
-from coevo_client.terminal.notes import inert, note
+from coevo_client.terminal.notes import escape_controls, note
 from coevo_client.wording import objective_value, percent
 
 if TYPE_CHECKING:
@@ -42,21 +42,21 @@ class ProgressLine:
         if self._live is not None:
             self._live.stop()
 
-    def update(self, news: pb.SolveResponse | pb.Progress, activity: str = "") -> None:
+    def update(self, latest: pb.SolveResponse | pb.Progress, activity: str = "") -> None:
         if self._compiled is not None:
             self._started = time.monotonic()  # the time limit has not begun before
         self._compiled = None
-        if isinstance(news, pb.Progress) and news.HasField("compiled_fraction"):
-            self._compiled = news.compiled_fraction
-        self._started = min(self._started, time.monotonic() - news.solve_seconds)
-        found = news.HasField("objective")
+        if isinstance(latest, pb.Progress) and latest.HasField("compiled_fraction"):
+            self._compiled = latest.compiled_fraction
+        self._started = min(self._started, time.monotonic() - latest.solve_seconds)
+        found = latest.HasField("objective")
         parts = [
-            f"best {objective_value(self.request, news.objective)}" if found else "no plan yet"
+            f"best {objective_value(self.request, latest.objective)}" if found else "no plan yet"
         ]
-        if news.HasField("bound"):
-            parts.append(f"bound {objective_value(self.request, news.bound)}")
-        if news.HasField("gap"):
-            parts.append(f"gap {percent(news.gap)}")
+        if latest.HasField("bound"):
+            parts.append(f"bound {objective_value(self.request, latest.bound)}")
+        if latest.HasField("gap"):
+            parts.append(f"gap {percent(latest.gap)}")
         self._figures = "   ".join(parts)
         self._activity = activity or self._activity
         if "compiling" in activity.lower() and not self._told_of_compiling:
@@ -73,7 +73,7 @@ class ProgressLine:
             bar = ProgressBar(total=1, completed=compiled, width=30)
             row.add_row("Compiling", bar, f"{compiled:4.0%}", Text("then the search starts", "dim"))
             return row
-        doing = f"{inert(self._activity)}; " if self._activity else ""
+        doing = f"{escape_controls(self._activity)}; " if self._activity else ""
         return Text.assemble(
             (f"{time.monotonic() - self._started:5.1f} s   ", "cyan"),
             (self._figures, "bold"),

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 
 from coevo import v1 as pb
 from coevo_client import wording
-from coevo_client.futures import has_branches
 from coevo_client.terminal import costs, futures, line, market
 from coevo_client.terminal.page import Page
+from coevo_client.viewmodel.generation import GenerationView
+from coevo_client.viewmodel.plan import PlanView
 from coevo_client.wording import Names, count, money, percent
 
 # With more generations than this, only the first is shown in detail.
-_MOST_DETAILED_IN_TURN, _MOST_DETAILED_IN_TREE = 8, 4
+_MOST_DETAILED_IN_TURN = 8
+_MOST_DETAILED_IN_TREE = 4
 _COLORS = {pb.STATUS_OPTIMAL: "bold green", pb.STATUS_FEASIBLE: "bold"}
 
 
@@ -20,23 +22,25 @@ def show_response(
     response: pb.SolveResponse,
     violations: Sequence[pb.Violation] = (),
 ) -> None:
-    verdict = wording.verdict(request, response, violations)
+    """The verdict with all that qualifies it, and then the plan."""
+    plan = PlanView(request, response, violations)
+    verdict = str(plan.verdict)
     color = _COLORS.get(response.status, "bold red")
     page.line(verdict, color)
-    page.bullets(wording.rule_sentences(request, [*violations, *response.conflicts]), "red")
-    for headline in () if violations else wording.headlines(request, response):
-        page.line(headline)
+    page.bullets([*plan.broken_rules, *plan.conflicts], "red")
+    for headline in plan.headlines:
+        page.line(headline.text)
     if response.method in wording.METHODS:
         ran = f"Method: {wording.METHODS[response.method]}, {response.solve_seconds:,.1f} s."
         page.line(f"{ran} {response.method_reason}".strip(), "dim")
     show_warnings(page, response.warnings)
     for assumption in response.assumptions:
         page.line(f"Assumption: {assumption}", "yellow")
-    if pins := wording.pin_sentences(request, response):
+    if pins := plan.pins:
         page.line("Pins:")
         page.bullets(pins)
-    if response.plan.generations:
-        _show_plan(page, request, response.plan)
+    if plan.generations:
+        _show_plan(page, plan)
     if page.has_scrolled:
         page.line()
         warnings = f" See {count(len(response.warnings), 'warning')} above."
@@ -51,64 +55,59 @@ def show_warnings(page: Page, warnings: Sequence[str]) -> None:
         page.bullets(warnings, "yellow")
 
 
-def _show_plan(page: Page, request: pb.SolveRequest, plan: pb.Plan) -> None:
-    names, first = Names(request), plan.generations[0]
-    match request.WhichOneof("problem"):
+def _show_plan(page: Page, plan: PlanView) -> None:
+    first = plan.generations[0]
+    match plan.request.WhichOneof("problem"):
         case "balance" | "portfolio":
-            if request.HasField("portfolio"):
-                market.show_portfolio(page, first, names, request.portfolio.demand)
+            if plan.request.HasField("portfolio"):
+                market.show_portfolio(page, first)
             page.heading("Line")
-            line.show_line(page, request, first, names)
-            line.show_model_loads(page, first, names)
-            if first.changes or request.balance.existing_line.stations:
+            line.show_line(page, first)
+            line.show_model_loads(page, first)
+            if first.figures.changes or first.follows_a_line:
                 page.heading("From today's line")
-                costs.show_changeover(page, request, first, 1, names)
+                costs.show_changeover(page, first)
         case "design":
             page.heading("Family")
-            market.show_sales(page, request, first, 1, names)
+            market.show_sales(page, first)
             page.heading("Line")
-            line.show_line(page, request, first, names)
-            paid = first.costs.paid
-            page.heading(f"Profit {money(paid.margin - paid.total)}")
-            page.line(f"Margin {money(paid.margin)}", indent=2)
-            costs.show_costs(page, first.costs)
+            line.show_line(page, first)
+            page.heading(f"Profit {money(first.paid_result)}")
+            page.line(f"Margin {money(first.figures.costs.paid.margin)}", indent=2)
+            costs.show_costs(page, first)
         case _:
-            _show_generations(page, request, plan, names)
+            _show_generations(page, plan)
 
 
-def _show_generations(page: Page, request: pb.SolveRequest, plan: pb.Plan, names: Names) -> None:
-    earning, branching = wording.earns(request), has_branches(plan.generations)
-    most = _MOST_DETAILED_IN_TREE if branching else _MOST_DETAILED_IN_TURN
+def _show_generations(page: Page, plan: PlanView) -> None:
+    most = _MOST_DETAILED_IN_TREE if plan.has_branches else _MOST_DETAILED_IN_TURN
     detailed = page.full or len(plan.generations) <= most
-    if branching or not detailed:
-        futures.show_tree(page, plan, names, earning)
-    for position, generation in enumerate(
-        plan.generations if detailed else plan.generations[:1], 1
-    ):
-        _show_generation(page, request, generation, position, names)
+    if plan.has_branches or not detailed:
+        futures.show_tree(page, plan)
+    for generation in plan.generations if detailed else plan.generations[:1]:
+        _show_generation(page, generation, plan.earns)
     if not detailed:
         page.line()
         page.line("--full and --report show each later line with its work list.", "dim")
-    line.show_automation(page, plan, names)
-    if not branching:
-        costs.show_totals(page, plan, names, earning)
+    line.show_automation(page, plan)
+    if not plan.has_branches:
+        costs.show_totals(page, plan)
 
 
-def _show_generation(
-    page: Page, request: pb.SolveRequest, generation: pb.GenerationPlan, position: int, names: Names
-) -> None:
-    title = names.generation(position)
-    if has_branches([generation]):
-        title += f", after generation {generation.parent}, chance {percent(generation.probability)}"
-    if wording.earns(request):
+def _show_generation(page: Page, generation: GenerationView, earning: bool) -> None:
+    figures = generation.figures
+    title = generation.title
+    if generation.is_uncertain:
+        title += f", after generation {figures.parent}, chance {percent(figures.probability)}"
+    if earning:
         page.heading(title)
-        market.show_sales(page, request, generation, position, names)
+        market.show_sales(page, generation)
         page.line()
     else:
-        page.heading(f"{title}: {count(generation.volume, 'unit')}")
-    line.show_line(page, request, generation, names)
-    costs.show_costs(page, generation.costs)
-    costs.show_changeover(page, request, generation, position, names)
+        page.heading(f"{title}: {count(figures.volume, 'unit')}")
+    line.show_line(page, generation)
+    costs.show_costs(page, generation)
+    costs.show_changeover(page, generation)
 
 
 def show_configurations(

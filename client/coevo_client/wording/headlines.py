@@ -1,13 +1,15 @@
 """The sentences under the verdict: the decision, its risk, and what the plan gains."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.futures import has_branches
-from coevo_client.wording.figures import count, money, number, percent
-from coevo_client.wording.names import Names, problem_of
-from coevo_client.wording.stations import line_size
-from coevo_client.wording.verdicts import earns, objective_value
+from coevo_client.messages import earns, problem_of
+from coevo_client.wording.formats import count, money, number, percent
+from coevo_client.wording.line import line_size
+from coevo_client.wording.names import Names
+from coevo_client.wording.verdicts import objective_value
 
 _BASELINES = {
     "most_likely": "planning for the likeliest future alone",
@@ -22,17 +24,24 @@ _BASELINES = {
 }
 
 
-def headlines(request: pb.SolveRequest, response: pb.SolveResponse) -> list[str]:
+class Headline(NamedTuple):
+    text: str
+    is_about_baseline: bool = False
+
+
+def headlines(request: pb.SolveRequest, response: pb.SolveResponse) -> list[Headline]:
     """For a plan that breaks no rule."""
     if not response.plan.generations:
         return []
-    lines = list(_decision(request, response)) if has_branches(response.plan.generations) else []
+    lines: list[Headline] = []
+    if has_branches(response.plan.generations):
+        lines += [Headline(text) for text in _decision(request, response)]
     if response.HasField("holdout"):
-        lines.append(_holdout(response))
-    baselines = sorted(response.baselines, key=lambda each: each.name != "most_likely")
-    lines += [saving(request, baseline) for baseline in baselines]
+        lines.append(Headline(_holdout(response)))
+    for baseline in sorted(response.baselines, key=lambda each: each.name != "most_likely"):
+        lines.append(Headline(saving(request, baseline), is_about_baseline=True))
     if response.HasField("foresight"):
-        lines.append(_foresight(request, response))
+        lines.append(Headline(_foresight(request, response)))
     return lines
 
 
@@ -43,7 +52,8 @@ def baseline_name(name: str) -> str:
 
 def saving(request: pb.SolveRequest, baseline: pb.Baseline) -> str:
     """What the plan gains over one baseline. A gain that is not sure is not stated as a fact."""
-    other, gain = baseline_name(baseline.name), objective_value(request, baseline.gain)
+    other = baseline_name(baseline.name)
+    gain = objective_value(request, baseline.gain)
     if gain == objective_value(request, 0):
         return f"As good as {other}."
     if baseline.objective > 0:
@@ -63,7 +73,8 @@ def saving(request: pb.SolveRequest, baseline: pb.Baseline) -> str:
 
 
 def _decision(request: pb.SolveRequest, response: pb.SolveResponse) -> Iterator[str]:
-    first, names = response.plan.generations[0], Names(request)
+    first = response.plan.generations[0]
+    names = Names(request)
     paid = first.costs.paid
     offer = f", for {count(len(first.variants), 'variant')}" if first.variants else ""
     outlay = paid.total - paid.labor - paid.running
@@ -78,14 +89,15 @@ def _decision(request: pb.SolveRequest, response: pb.SolveResponse) -> Iterator[
         f"{'profit' if earns(request) else 'cost'} is {money(response.expected_total)}. "
         f"The worst is {money(response.worst_total)}, with a chance of "
         f"{percent(worst.probability)}, on the way to "
-        f"{names.generation(worst.generation_numbers[-1]).replace('G', 'g', 1)}."
+        f"{names.generation_in_sentence(worst.generation_numbers[-1])}."
     )
     if weight := problem_of(request).risk_weight:
         yield f"The objective lies {percent(weight)} of the way from the expected to the worst."
 
 
 def _foresight(request: pb.SolveRequest, response: pb.SolveResponse) -> str:
-    foresight, expected = response.foresight, response.expected_total
+    foresight = response.foresight
+    expected = response.expected_total
     share = f" ({percent(foresight.gain / expected)})" if expected > 0 and foresight.gain else ""
     worth = f"{money(foresight.gain)}{share} {'more' if earns(request) else 'less'}"
     if foresight.proven:

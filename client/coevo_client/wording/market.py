@@ -1,7 +1,7 @@
 """How the respondents choose, in enough detail to repeat it in another simulator."""
 
 from coevo import v1 as pb
-from coevo_client.wording.figures import count, number
+from coevo_client.wording.formats import count, number
 
 
 def choice_rule(request: pb.SolveRequest, generation: int = 1) -> str:
@@ -22,8 +22,3 @@ def choice_rule(request: pb.SolveRequest, generation: int = 1) -> str:
         rule = "first choice"
     forced = " Buying nothing is no option." if survey.forced_choice else ""
     return f"Shares are by {rule}, over {count(len(survey.respondents), 'respondent')}.{forced}"
-
-
-def buying_nothing(market: pb.MarketFigures) -> float:
-    """The share that buys neither a variant nor a rival's product."""
-    return max(0.0, market.no_purchase_share - sum(each.share for each in market.competitors))

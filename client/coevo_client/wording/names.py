@@ -4,15 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from coevo import v1 as pb
-
-
-def problem_of(request: pb.SolveRequest) -> Any:
-    return getattr(request, request.WhichOneof("problem") or "reconfiguration")
-
-
-def station_label(station: pb.Station, number: int) -> str:
-    """A station keeps its label when another is put in before it."""
-    return station.id or str(number)
+from coevo_client.messages import problem_of, tasks_of
+from coevo_client.wording.formats import sentence_case
 
 
 class Names:
@@ -21,7 +14,7 @@ class Names:
     def __init__(self, request: pb.SolveRequest) -> None:
         problem = problem_of(request)
         modules = problem.family.modules if hasattr(problem, "family") else []
-        self._tasks = _labels(getattr(problem, "tasks", modules))
+        self._tasks = _labels(tasks_of(request))
         self._resources = _labels(getattr(problem, "resources", []))
         self._models = _labels(getattr(problem, "models", []))
         self._limits = _labels(problem.line.limits)
@@ -68,14 +61,19 @@ class Names:
 
     def generation(self, position: int) -> str:
         """`Generation 2` or `Generation 2 (Facelift)`, counted from 1."""
+        return sentence_case(self.generation_in_sentence(position))
+
+    def generation_in_sentence(self, position: int) -> str:
+        """The same with a small first letter."""
         name = self.generation_name(position)
-        return f"Generation {position} ({name})" if name else f"Generation {position}"
+        return f"generation {position} ({name})" if name else f"generation {position}"
 
     def branch(self, position: int) -> str:
         """A generation in a tree, where room is short: `2 Facelift`."""
         return f"{position} {self.generation_name(position)}".strip()
 
     def generation_name(self, position: int) -> str:
+        """Its own name or id, or empty."""
         return self._generations[position - 1] if position <= len(self._generations) else ""
 
     def variant(self, instances: Iterable[str]) -> str:
@@ -86,11 +84,11 @@ class Names:
 
 def _labels(items: Iterable[Any]) -> dict[str, str]:
     """Things that share a name also show their ids."""
-    bearers: dict[str, list[str]] = {}
+    ids_by_name: dict[str, list[str]] = {}
     for item in items:
-        bearers.setdefault(item.name or item.id, []).append(item.id)
+        ids_by_name.setdefault(item.name or item.id, []).append(item.id)
     return {
         id_: name if len(ids) == 1 or name == id_ else f"{name} ({id_})"
-        for name, ids in bearers.items()
+        for name, ids in ids_by_name.items()
         for id_ in ids
     }

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.futures import has_branches
-from coevo_client.wording.figures import count, listing, money, number, percent, sentence_case
-from coevo_client.wording.names import Names, problem_of
+from coevo_client.messages import pins_behind, problem_of
+from coevo_client.wording.formats import count, money, number, percent
 
 COST_TERMS = {
     "labor": "Labor",
@@ -34,7 +34,13 @@ _STOPS = {
     pb.STOP_REASON_CANCELLED: "The search was cancelled.",
     pb.STOP_REASON_SOLVER_FAILED: "The solver failed before the search was over.",
 }
-_MOST_TASKS_NAMED = 3
+_TITLES = {
+    "reconfiguration": "Line reconfiguration plan",
+    "design": "Product family and line design",
+    "balance": "Line balance",
+    "portfolio": "Product portfolio and line",
+    "coevolution": "Product family and line plan",
+}
 _MONEY_OBJECTIVES = {
     "reconfiguration": "net present cost",
     "design": "profit",
@@ -42,11 +48,13 @@ _MONEY_OBJECTIVES = {
 }
 
 
-def earns(request: pb.SolveRequest) -> bool:
-    return request.WhichOneof("problem") in ("design", "coevolution")
+def title(request: pb.SolveRequest) -> str:
+    """What kind of plan the request asks for."""
+    return _TITLES.get(request.WhichOneof("problem") or "", "Plan")
 
 
 def objective_name(request: pb.SolveRequest) -> str:
+    """In lower case, such as "expected net present cost"."""
     problem = request.WhichOneof("problem") or ""
     if problem == "balance":
         return "cycle time" if request.balance.HasField("centers") else "line size"
@@ -62,11 +70,6 @@ def objective_value(request: pb.SolveRequest, value: float) -> str:
         timed = request.balance.HasField("centers")
         return f"{number(value, 4)} s" if timed else count(value, "center")
     return money(value) if request.WhichOneof("problem") in _MONEY_OBJECTIVES else number(value, 4)
-
-
-def pins_behind(request: pb.SolveRequest, response: pb.SolveResponse) -> Sequence[pb.Pin]:
-    """The pins that a response's status depends on. An older server's response repeats none."""
-    return response.pins or problem_of(request).line.pins
 
 
 def search_scope(request: pb.SolveRequest, response: pb.SolveResponse) -> str:
@@ -89,13 +92,6 @@ class Verdict(NamedTuple):
 
 def verdict(
     request: pb.SolveRequest, response: pb.SolveResponse, violations: Sequence[pb.Violation] = ()
-) -> str:
-    """Both parts of the verdict as one text."""
-    return str(verdict_parts(request, response, violations))
-
-
-def verdict_parts(
-    request: pb.SolveRequest, response: pb.SolveResponse, violations: Sequence[pb.Violation] = ()
 ) -> Verdict:
     """A proof or a bound is claimed only for the plans that were searched."""
     stop = _STOPS.get(response.stop_reason, "")
@@ -117,51 +113,3 @@ def verdict_parts(
         bound = objective_value(request, response.bound)
         certainty += f", but none {side} {bound}{scope} (gap {percent(response.gap)})"
     return Verdict(f"Valid plan{scope}: {value}.", f"{certainty}. {stop}".strip())
-
-
-def pin_place(pin: pb.Pin) -> str:
-    """Where a pin holds, such as "Generation 2, station 3, whole"."""
-    parts = [f"generation {pin.generation}"] if pin.generation else []
-    if not pin.new_station:
-        parts.append(f"station {pin.station}")
-    elif pin.station:
-        parts.append(f"new station after {pin.station}")
-    else:
-        parts.append("new first station")
-    if pin.whole_station:
-        parts.append("whole")
-    return sentence_case(", ".join(parts))
-
-
-def pin_sentences(request: pb.SolveRequest, response: pb.SolveResponse) -> list[str]:
-    """Each pin with all its tasks, and with the processes that it fixes."""
-    names = Names(request)
-    sentences = []
-    for pin in pins_behind(request, response):
-        tasks = [_pinned_task(pin, task, names) for task in pin.tasks]
-        sentences.append(f"{pin_place(pin)}: {listing(tasks, len(tasks))}")
-    return sentences
-
-
-def _pinned_task(pin: pb.Pin, task: str, names: Names) -> str:
-    if task not in pin.processes:
-        return names.task(task)
-    return f"{names.task(task)} ({names.process(task, pin.processes[task])})"
-
-
-def rule_sentences(request: pb.SolveRequest, rules: Sequence[pb.Violation]) -> list[str]:
-    """The server writes ids and numbers, which in a routing or a tree say little without names."""
-    names = Names(request)
-
-    def sentence(rule: pb.Violation) -> str:
-        few = rule.tasks if len(rule.tasks) <= _MOST_TASKS_NAMED else []
-        keys = [f"{id_} is {names.task(id_)}" for id_ in few if _is_bare_code(id_, names)]
-        if rule.generation and (name := names.generation_name(rule.generation)):
-            keys.append(f"generation {rule.generation} is {name}")
-        return f"{rule.message} [{'; '.join(keys)}]" if keys else rule.message
-
-    return list(map(sentence, rules))
-
-
-def _is_bare_code(task: str, names: Names) -> bool:
-    return names.task(task) != task and any(map(str.isdigit, task))

@@ -6,21 +6,20 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt, TypeAdapter
 
-from coevo_client import wording
-from coevo_client.cli import examples
-from coevo_client.errors import InvalidInput
+from coevo_client import example_files, wording
+from coevo_client.errors import InvalidInput, refusal
 from coevo_client.files.source import moved
+from coevo_client.messages import copy_of, problem_of
 from coevo_client.tables.options import ReadOptions
-from coevo_client.wording import problem_of
 from coevo_client.workbench import line_edits, opening, variant_edits
 from coevo_client.workbench.assumptions import assuming, assumptions_of
-from coevo_client.workbench.desk import Desk
+from coevo_client.workbench.decisions import decisions_of
 from coevo_client.workbench.editing import Edit, edited
-from coevo_client.workbench.intake import Choices
-from coevo_client.workbench.problem import copy_of, decisions_of, refusal
-from coevo_client.workbench.work import Solved
+from coevo_client.workbench.file_import import ImportSettings
+from coevo_client.workbench.snapshot import EvaluatedPlan
+from coevo_client.workbench.workspace import Workspace
 
-Action = Callable[[Desk, Any], Awaitable[None]]
+Action = Callable[[Workspace, Any], Awaitable[None]]
 
 EDITS: TypeAdapter[Edit] = TypeAdapter(
     Annotated[line_edits.LineEdit | variant_edits.VariantEdit, Field(discriminator="kind")]
@@ -38,107 +37,118 @@ class _Details(BaseModel):
     values: dict[str, float | None] = {}
 
 
-async def _example(desk: Desk, sent: Any) -> None:
-    path = examples.find(_Details.model_validate(sent).name)
-    await opening.open_request(desk, path, ReadOptions())
+async def _example(workspace: Workspace, sent: Any) -> None:
+    path = example_files.find(_Details.model_validate(sent).name)
+    await opening.open_request(workspace, path, ReadOptions())
 
 
-async def _resume(desk: Desk, sent: Any) -> None:
-    opening.resume(desk, _Details.model_validate(sent).id)
+async def _resume(workspace: Workspace, sent: Any) -> None:
+    opening.resume(workspace, _Details.model_validate(sent).id)
 
 
-async def _read_again(desk: Desk, sent: Any) -> None:
-    await opening.read_again(desk, Choices.model_validate(sent))
+async def _read_again(workspace: Workspace, sent: Any) -> None:
+    await opening.read_again(workspace, ImportSettings.model_validate(sent))
 
 
-async def _accept(desk: Desk, _: Any) -> None:
-    await opening.accept(desk)
+async def _accept(workspace: Workspace, _: Any) -> None:
+    await opening.accept(workspace)
 
 
-async def _cancel(desk: Desk, _: Any) -> None:
-    desk.intake = None
+async def _cancel(workspace: Workspace, _: Any) -> None:
+    workspace.file_import = None
 
 
-async def _solve(desk: Desk, sent: Any) -> None:
-    desk.start_search(_Details.model_validate(sent).time_limit)
+async def _solve(workspace: Workspace, sent: Any) -> None:
+    workspace.start_search(_Details.model_validate(sent).time_limit)
 
 
-async def _stop(desk: Desk, _: Any) -> None:
-    await desk.stop_search()
+async def _stop(workspace: Workspace, _: Any) -> None:
+    await workspace.stop_search()
 
 
-async def _edit(desk: Desk, sent: Any) -> None:
-    now = desk.idle_work().now
-    after = edited(now, EDITS.validate_python(sent))
-    if (after.decisions, after.request) != (now.decisions, now.request):
-        await desk.advance_and_evaluate(after)
+async def _edit(workspace: Workspace, sent: Any) -> None:
+    current = workspace.idle_project().current
+    after = edited(current, EDITS.validate_python(sent))
+    if (after.decisions, after.request) != (current.decisions, current.request):
+        await workspace.evaluate_and_push(after)
 
 
-async def _evaluate(desk: Desk, _: Any) -> None:
-    work = desk.idle_work()
-    work.now = await desk.evaluated(work.now)
-    desk.changed()
+async def _evaluate(workspace: Workspace, _: Any) -> None:
+    project = workspace.idle_project()
+    project.current = await workspace.evaluated(project.current)
+    workspace.record_change()
 
 
-async def _undo(desk: Desk, _: Any) -> None:
-    desk.idle_work().undo()
-    desk.changed()
+async def _undo(workspace: Workspace, _: Any) -> None:
+    workspace.idle_project().undo()
+    workspace.record_change()
 
 
-async def _redo(desk: Desk, _: Any) -> None:
-    desk.idle_work().redo()
-    desk.changed()
+async def _redo(workspace: Workspace, _: Any) -> None:
+    workspace.idle_project().redo()
+    workspace.record_change()
 
 
-async def _pin_edits(desk: Desk, _: Any) -> None:
-    now = desk.idle_work().now
+async def _pin_edits(workspace: Workspace, _: Any) -> None:
+    current = workspace.idle_project().current
     edits = [
         line_edits.PinTasks(kind="pin_tasks", generation=number, tasks=tasks, pinned=True)
-        for number, tasks in now.loose_edits().items()
+        for number, tasks in current.unpinned_edits().items()
     ]
     if edits:
-        await desk.advance_and_evaluate(edited(now, *edits))
+        await workspace.evaluate_and_push(edited(current, *edits))
 
 
-async def _release(desk: Desk, sent: Any) -> None:
+async def _release(workspace: Workspace, sent: Any) -> None:
     """One pin, by its place in the request, or else all."""
-    now, place = desk.idle_work().now, _Details.model_validate(sent).pin
-    request = copy_of(now.request)
+    current = workspace.idle_project().current
+    place = _Details.model_validate(sent).pin
+    request = copy_of(current.request)
     del problem_of(request).line.pins[slice(place - 1, place) if place else slice(None)]
-    released = replace(now.with_request(request), step="releasing pins")
-    await desk.advance_and_evaluate(released)
+    released = replace(current.with_request(request), step="releasing pins")
+    await workspace.evaluate_and_push(released)
 
 
-async def _what_if(desk: Desk, sent: Any) -> None:
-    now, details = desk.idle_work().now, _Details.model_validate(sent)
-    request = assuming(now.request, details.values)
-    if faults := (await desk.client.validate(request)).faults:
-        known, names = assumptions_of(request), wording.Names(request)
+async def _what_if(workspace: Workspace, sent: Any) -> None:
+    current = workspace.idle_project().current
+    details = _Details.model_validate(sent)
+    request = assuming(current.request, details.values)
+    if faults := (await workspace.client.validate(request)).faults:
+        known = assumptions_of(request)
+        names = wording.Names(request)
         titles = {path: each.title(names) for path, each in known.items()}
         raise InvalidInput(moved(each, titles.get(each.field, each.field)) for each in faults)
-    await desk.advance_and_evaluate(now.assuming(request, "the what-if"))
-    desk.start_search(details.time_limit, continues_step=True)
+    await workspace.evaluate_and_push(current.assuming(request, "the what-if"))
+    workspace.start_search(details.time_limit, continues_step=True)
 
 
-async def _set_aside(desk: Desk, _: Any) -> None:
-    now = desk.idle_work().now
-    desk.advance(replace(now, step="setting a plan aside", aside=Solved(now.request, now.response)))
+async def _set_aside(workspace: Workspace, _: Any) -> None:
+    current = workspace.idle_project().current
+    workspace.push(
+        replace(
+            current,
+            step="setting a plan aside",
+            aside=EvaluatedPlan(current.request, current.response),
+        )
+    )
 
 
-async def _adopt(desk: Desk, sent: Any) -> None:
+async def _adopt(workspace: Workspace, sent: Any) -> None:
     """The plan that is compared and the plan on view trade places."""
-    now, against = desk.idle_work().now, _Details.model_validate(sent).against
-    if (chosen := now.alternatives().get(against)) is None:
+    current = workspace.idle_project().current
+    against = _Details.model_validate(sent).against
+    if (chosen := current.alternatives().get(against)) is None:
         raise refusal("There is no such plan to compare with.")
-    step, mine = "changing to the other plan", Solved(now.request, now.response)
-    if chosen is now.aside:
-        after = now.assuming(chosen.request, step)
+    step = "changing to the other plan"
+    mine = EvaluatedPlan(current.request, current.response)
+    if chosen is current.aside:
+        after = current.assuming(chosen.request, step)
         if chosen.response.stop_reason:
             after = after.solved(chosen.response)
     else:
-        after = now.with_request(chosen.request if against == "unpinned" else now.request)
+        after = current.with_request(chosen.request if against == "unpinned" else current.request)
         after = replace(after, step=step, aside=mine, edited_tasks=frozenset())
-    await desk.advance_and_evaluate(replace(after, decisions=decisions_of(chosen.response.plan)))
+    await workspace.evaluate_and_push(replace(after, decisions=decisions_of(chosen.response.plan)))
 
 
 ACTIONS: dict[str, Action] = {

@@ -7,10 +7,9 @@ from typing import Any
 
 from coevo import v1 as pb
 from coevo_client import wording
-from coevo_client.errors import invalid
+from coevo_client.errors import invalid, refusal
 from coevo_client.fields import FIELDS, Field, Unit
-from coevo_client.wording import problem_of
-from coevo_client.workbench.problem import copy_of, has_generations, kind_of, refusal
+from coevo_client.messages import copy_of, has_generations, kind_of, problem_of
 
 _LARGEST_COUNT = 2**31 - 1
 # A generation has no such field: its takt is its production time over its volume.

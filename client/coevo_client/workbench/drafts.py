@@ -1,4 +1,4 @@
-"""Keeps the state of the work on disk after each step, so that a crash loses no edit."""
+"""Keeps the state of a project on disk after each step, so that a crash loses no edit."""
 
 import base64
 import contextlib
@@ -14,8 +14,9 @@ from google.protobuf.message import DecodeError, Message
 from coevo import v1 as pb
 from coevo_client.errors import invalid
 from coevo_client.files.atomic import write_atomically
-from coevo_client.workbench.problem import M
-from coevo_client.workbench.work import Snapshot, Solved, Work
+from coevo_client.messages import M
+from coevo_client.workbench.project import Project
+from coevo_client.workbench.snapshot import EvaluatedPlan, Snapshot
 
 _FORMAT = 1
 _MOST_DRAFTS = 20
@@ -25,7 +26,7 @@ _MOST_DRAFTS = 20
 class Draft:
     id: str
     name: str
-    origin: str
+    request_hash: str
     edited: bool
     saved_at: float
 
@@ -35,7 +36,8 @@ def default_folder() -> Path:
     return Path(home) / "coevo" / "workbench"
 
 
-def origin_of(request: pb.SolveRequest) -> str:
+def hash_of(request: pb.SolveRequest) -> str:
+    """The key of a request's drafts. It must never change, or stored drafts are not found."""
     return hashlib.sha256(request.SerializeToString(deterministic=True)).hexdigest()
 
 
@@ -46,6 +48,7 @@ class Drafts:
         self._folder = folder
 
     def newest_first(self) -> list[Draft]:
+        """Without those that are damaged or of another format."""
         drafts = []
         for path in self._folder.glob("*.draft"):
             with contextlib.suppress(OSError, ValueError, KeyError, TypeError), path.open() as file:
@@ -55,27 +58,31 @@ class Drafts:
                     drafts.append(Draft(path.stem, *facts))
         return sorted(drafts, key=lambda each: -each.saved_at)
 
-    def save(self, work: Work) -> None:
+    def save(self, project: Project) -> None:
         """Raises OSError."""
-        now, path = work.now, self._path(work.id)
+        current = project.current
+        path = self._path(project.id)
         messages: dict[str, Message | None] = {
-            "request": now.request,
-            "decisions": now.decisions,
-            "evaluation": now.evaluation,
-            "unpinned": now.unpinned,
+            "request": current.request,
+            "decisions": current.decisions,
+            "evaluation": current.evaluation,
+            "unpinned": current.unpinned,
         }
-        for key, solved in ("best", now.best), ("aside", now.aside):
+        for key, solved in ("best", current.best), ("aside", current.aside):
             if solved:
                 messages |= {f"{key}_request": solved.request, f"{key}_response": solved.response}
         # A part that is the very same message as another is written once.
-        firsts: dict[int, str] = {}
-        parts = {key: firsts.setdefault(id(x), key) for key, x in messages.items() if x is not None}
-        head = {"format": _FORMAT, "name": work.name, "origin": work.origin}
-        head["edited"] = bool(now.step)
+        first_keys: dict[int, str] = {}
+        parts = {}
+        for key, message in messages.items():
+            if message is not None:
+                parts[key] = first_keys.setdefault(id(message), key)
+        head = {"format": _FORMAT, "name": project.name, "origin": project.request_hash}
+        head["edited"] = bool(current.step)
         state = {
-            "notes": work.notes,
-            "costed": now.costed,
-            "tasks": sorted(now.edited_tasks),
+            "notes": project.notes,
+            "costed": current.costed,
+            "tasks": sorted(current.edited_tasks),
             "parts": parts,
             "messages": {
                 key: base64.b64encode(message.SerializeToString()).decode()
@@ -89,8 +96,8 @@ class Drafts:
         for old in self.newest_first()[_MOST_DRAFTS:] if is_new else ():
             self.delete(old.id)
 
-    def load(self, id_: str) -> Work:
-        """The work gets an id of its own, so that two workbenches never write one draft."""
+    def load(self, id_: str) -> Project:
+        """The project gets an id of its own, so that two workbenches never write one draft."""
         try:
             head, state = map(json.loads, self._path(id_).read_bytes().splitlines())
 
@@ -100,10 +107,10 @@ class Drafts:
             def optional(key: str, kind: type[M]) -> M | None:
                 return read(key, kind) if key in state["parts"] else None
 
-            def solved(key: str) -> Solved | None:
+            def solved(key: str) -> EvaluatedPlan | None:
                 if (request := optional(f"{key}_request", pb.SolveRequest)) is None:
                     return None
-                return Solved(request, read(f"{key}_response", pb.SolveResponse))
+                return EvaluatedPlan(request, read(f"{key}_response", pb.SolveResponse))
 
             snapshot = Snapshot(
                 request=read("request", pb.SolveRequest),
@@ -116,7 +123,7 @@ class Drafts:
                 aside=solved("aside"),
                 edited_tasks=frozenset(map(tuple, state["tasks"])),
             )
-            return Work(head["name"], snapshot, state["notes"], head["origin"])
+            return Project(head["name"], snapshot, state["notes"], head["origin"])
         except (OSError, ValueError, KeyError, TypeError, DecodeError):
             raise invalid("UNREADABLE_FILE", "", "This draft is gone or damaged.") from None
 

@@ -5,9 +5,9 @@ from typing import Literal
 from pydantic import NonNegativeInt, PositiveInt
 
 from coevo import v1 as pb
-from coevo_client.wording import problem_of
-from coevo_client.workbench.editing import Edit, Line
-from coevo_client.workbench.problem import refusal
+from coevo_client.errors import refusal
+from coevo_client.messages import problem_of
+from coevo_client.workbench.editing import Edit, EditedLine
 
 
 class MoveTask(Edit):
@@ -18,13 +18,13 @@ class MoveTask(Edit):
     task: str
     station: PositiveInt
 
-    def apply(self, line: Line) -> None:
-        if (source := line.home(self.task)) is None:
+    def apply(self, line: EditedLine) -> None:
+        if (source := line.station_of(self.task)) is None:
             return
-        opens = self.station == len(line.on_view.stations) + 1
+        opens = self.station == len(line.displayed.stations) + 1
         target = _open_station(line, self.station - 1) if opens else line.station(self.station)
         if target is not None and target.id != source.id:
-            _hand_over(self.task, source, target)
+            _move_task(self.task, source, target)
             line.edited_tasks.add(self.task)
 
 
@@ -33,7 +33,7 @@ class AddStation(Edit):
     kind: Literal["add_station"]
     behind: NonNegativeInt
 
-    def apply(self, line: Line) -> None:
+    def apply(self, line: EditedLine) -> None:
         _open_station(line, self.behind)
 
 
@@ -44,7 +44,7 @@ class RemoveStation(Edit):
     kind: Literal["remove_station"]
     station: PositiveInt
 
-    def apply(self, line: Line) -> None:
+    def apply(self, line: EditedLine) -> None:
         if (station := line.station(self.station)) is None:
             return
         stations = line.plan.stations
@@ -52,7 +52,7 @@ class RemoveStation(Edit):
             raise refusal("A line needs at least one station.")
         place = [each.id for each in stations].index(station.id)
         for task in list(station.tasks):
-            _hand_over(task, station, stations[place - 1 if place else 1])
+            _move_task(task, station, stations[place - 1 if place else 1])
             line.edited_tasks.add(task)
         del stations[place]
 
@@ -63,7 +63,7 @@ class ChangeCenters(Edit):
     station: PositiveInt
     by: Literal[-1, 1]
 
-    def apply(self, line: Line) -> None:
+    def apply(self, line: EditedLine) -> None:
         if station := line.station(self.station):
             station.centers = max(1, station.centers + self.by)
 
@@ -74,8 +74,8 @@ class ChangeProcess(Edit):
     task: str
     process: str
 
-    def apply(self, line: Line) -> None:
-        if station := line.home(self.task):
+    def apply(self, line: EditedLine) -> None:
+        if station := line.station_of(self.task):
             station.processes[self.task] = self.process
             line.edited_tasks.add(self.task)
 
@@ -89,12 +89,12 @@ class KeepResource(Edit):
     resource: str
     kept: bool
 
-    def apply(self, line: Line) -> None:
+    def apply(self, line: EditedLine) -> None:
         if not getattr(problem_of(line.request), "keep_idle_resources", False):
             raise refusal("Only a request with keep_idle_resources lets a resource stand idle.")
         if station := line.station(self.station):
             others = [each for each in station.resources if each != self.resource]
-            station.resources[:] = others + [self.resource] * self.kept
+            station.resources[:] = [*others, self.resource] if self.kept else others
 
 
 class PinTasks(Edit):
@@ -103,9 +103,9 @@ class PinTasks(Edit):
     tasks: list[str]
     pinned: bool
 
-    def apply(self, line: Line) -> None:
+    def apply(self, line: EditedLine) -> None:
         for task in self.tasks:
-            if (station := line.home(task)) is None:
+            if (station := line.station_of(task)) is None:
                 continue
             if self.pinned:
                 line.pinned.add({task})
@@ -120,7 +120,7 @@ class PinStation(Edit):
     station: PositiveInt
     pinned: bool
 
-    def apply(self, line: Line) -> None:
+    def apply(self, line: EditedLine) -> None:
         if (station := line.station(self.station)) is None:
             return
         if self.pinned:
@@ -143,16 +143,16 @@ LineEdit = (
 )
 
 
-def _hand_over(task: str, source: pb.Station, target: pb.Station) -> None:
+def _move_task(task: str, source: pb.Station, target: pb.Station) -> None:
     source.tasks.remove(task)
     target.tasks.append(task)
     if task in source.processes:
         target.processes[task] = source.processes.pop(task)
 
 
-def _open_station(line: Line, behind: int) -> pb.Station:
+def _open_station(line: EditedLine, behind: int) -> pb.Station:
     """In a later generation, it follows the last of the earlier stations that still stands."""
-    earlier = {each.id for each in line.on_view.stations[:behind]}
+    earlier = {each.id for each in line.displayed.stations[:behind]}
     stations = line.plan.stations
     place = max((n for n, each in enumerate(stations, 1) if each.id in earlier), default=0)
     stations.insert(place, pb.Station(id=line.fresh_id, centers=1))

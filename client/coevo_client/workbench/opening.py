@@ -1,140 +1,171 @@
-"""Puts a request, a plan, a survey or a draft on the desk. A bad file changes nothing."""
+"""Opens a request, a plan, a survey or a draft in the workspace. A bad file changes nothing."""
 
 import asyncio
 from dataclasses import replace
 from pathlib import Path
 
 from coevo import v1 as pb
-from coevo_client.errors import InvalidInput
+from coevo_client.errors import InvalidInput, refusal
 from coevo_client.files.json_writer import to_json
 from coevo_client.files.reading import cell_in_plan, load_response
 from coevo_client.files.source import moved
+from coevo_client.messages import copy_of, earns
 from coevo_client.tables.options import ReadOptions
-from coevo_client.workbench.desk import Desk
-from coevo_client.workbench.drafts import origin_of
-from coevo_client.workbench.intake import Choices, Intake, choices_in
-from coevo_client.workbench.problem import copy_of, has_survey, refusal
-from coevo_client.workbench.work import RESTORING, Snapshot, Work
+from coevo_client.workbench.drafts import hash_of
+from coevo_client.workbench.file_import import FileImport, ImportSettings, settings_in
+from coevo_client.workbench.project import RESTORING, Project
+from coevo_client.workbench.snapshot import Snapshot
+from coevo_client.workbench.workspace import Workspace
 
 # Each fault that is traced to its cell reads the plan workbook again.
 _MOST_LOCATED_FAULTS = 5
 
 
-async def open_request(desk: Desk, path: Path, options: ReadOptions, named: bool = False) -> None:
-    desk.require_idle()
-    intake = Intake(path, options, choices_in(options), named)
-    await intake.read(desk.client)
-    if intake.needs_the_user:
-        desk.intake = intake
+async def open_request(
+    workspace: Workspace, path: Path, options: ReadOptions, is_from_command_line: bool = False
+) -> None:
+    """Opens it as a project or, where the user must say how to read it, as a file import."""
+    workspace.require_idle()
+    file_import = FileImport(path, options, settings_in(options), is_from_command_line)
+    await file_import.read(workspace.client)
+    if file_import.needs_the_user:
+        workspace.file_import = file_import
     else:
-        await _begin(desk, intake)
+        await _open_project(workspace, file_import)
 
 
-async def open_any(desk: Desk, path: Path) -> None:
+async def open_any(workspace: Workspace, path: Path) -> None:
     """A request or, while one is open, a plan or a survey for it."""
-    if desk.intake and desk.intake.lacks_survey and path.suffix.lower() != ".json":
-        await open_survey(desk, path)
+    if (
+        workspace.file_import
+        and workspace.file_import.lacks_survey
+        and path.suffix.lower() != ".json"
+    ):
+        await open_survey(workspace, path)
         return
     try:
-        await open_request(desk, path, ReadOptions())
+        await open_request(workspace, path, ReadOptions())
     except InvalidInput as error:
-        if desk.work is None or not await asyncio.to_thread(_holds_a_plan, path):
+        if workspace.project is None or not await asyncio.to_thread(_holds_a_plan, path):
             raise error from None
-        await open_plan(desk, path)
-    intake = desk.intake
+        await open_plan(workspace, path)
+    file_import = workspace.file_import
     if (
-        intake
-        and intake.table
-        and intake.faults
-        and desk.work
-        and has_survey(desk.work.now.request)
+        file_import
+        and file_import.table
+        and file_import.faults
+        and workspace.project
+        and earns(workspace.project.current.request)
     ):
-        desk.intake = None
+        workspace.file_import = None
         try:
-            await open_survey(desk, path)
+            await open_survey(workspace, path)
         except InvalidInput:
-            desk.intake = intake
+            workspace.file_import = file_import
 
 
-async def read_again(desk: Desk, choices: Choices) -> None:
-    intake = _intake(desk)
-    if choices.sheet != intake.choices.sheet:
-        choices.roles, choices.only = {}, {}
-        intake.options = intake.options.without("columns")
-    intake.choices, intake.options = choices, choices.applied_to(intake.options, intake.table)
-    await intake.read(desk.client)
+async def read_again(workspace: Workspace, settings: ImportSettings) -> None:
+    """Reads the file being imported with other settings."""
+    file_import = _pending_import(workspace)
+    if settings.sheet != file_import.settings.sheet:
+        settings.roles = {}
+        settings.only = {}
+        file_import.options = file_import.options.without("columns")
+    file_import.settings = settings
+    file_import.options = settings.applied_to(file_import.options, file_import.table)
+    await file_import.read(workspace.client)
 
 
-async def accept(desk: Desk) -> None:
-    await _begin(desk, _intake(desk))
+async def accept(workspace: Workspace) -> None:
+    """Opens the file being imported as a project."""
+    await _open_project(workspace, _pending_import(workspace))
 
 
-async def open_plan(desk: Desk, path: Path) -> None:
-    now = desk.idle_work().now
+async def open_plan(workspace: Workspace, path: Path) -> None:
+    """Loads a plan for the open request."""
+    current = workspace.idle_project().current
     saved = await asyncio.to_thread(load_response, path)
     try:
-        answer = await desk.client.evaluate(now.request, saved.plan)
+        answer = await workspace.client.evaluate(current.request, saved.plan)
     except InvalidInput as error:
         raise InvalidInput(await asyncio.to_thread(_placed_in_plan, path, error.faults)) from None
-    desk.intake = None
-    desk.advance(replace(now.loaded(answer), step="loading a plan"))
+    workspace.file_import = None
+    workspace.push(replace(current.loaded(answer), step="loading a plan"))
 
 
-async def open_survey(desk: Desk, path: Path) -> None:
-    if desk.intake is not None:
-        desk.intake.options = replace(desk.intake.options, survey=path)
-        await desk.intake.read(desk.client)
+async def open_survey(workspace: Workspace, path: Path) -> None:
+    """Loads respondents for the file being imported, or else for the open request."""
+    if workspace.file_import is not None:
+        workspace.file_import.options = replace(workspace.file_import.options, survey=path)
+        await workspace.file_import.read(workspace.client)
         return
-    work = desk.idle_work()
+    project = workspace.idle_project()
     beside = path.with_name(f"request for {path.stem}.json")
-    beside.write_text(to_json(work.now.request, zeros=False), "utf-8")
-    intake = Intake(beside, ReadOptions(survey=path), Choices())
-    await intake.read(desk.client)
-    if intake.request is None:
-        raise InvalidInput(intake.faults)
-    await desk.advance_and_evaluate(work.now.assuming(intake.request, "loading a survey"))
-    work.notes = list(map(desk.uploads.without_folder, [*intake.warnings, *intake.notes]))
+    beside.write_text(to_json(project.current.request, zeros=False), "utf-8")
+    file_import = FileImport(beside, ReadOptions(survey=path), ImportSettings())
+    await file_import.read(workspace.client)
+    if file_import.request is None:
+        raise InvalidInput(file_import.faults)
+    await workspace.evaluate_and_push(
+        project.current.assuming(file_import.request, "loading a survey")
+    )
+    project.notes = list(
+        map(workspace.uploads.without_folder, [*file_import.warnings, *file_import.notes])
+    )
 
 
-def resume(desk: Desk, draft_id: str) -> None:
-    desk.require_idle()
-    desk.work, desk.intake = desk.drafts.load(draft_id), None
-    if desk.changed():
-        desk.drafts.delete(draft_id)
+def resume(workspace: Workspace, draft_id: str) -> None:
+    """Opens a draft, which is then kept under the project's new id."""
+    workspace.require_idle()
+    workspace.project = workspace.drafts.load(draft_id)
+    workspace.file_import = None
+    if workspace.record_change():
+        workspace.drafts.delete(draft_id)
 
 
-async def _begin(desk: Desk, intake: Intake) -> None:
-    desk.require_idle()
-    if intake.request is None:
-        raise InvalidInput(intake.faults) if intake.faults else refusal("Give the takt first.")
-    request, start = copy_of(intake.request), intake.request.options.start_plan
+async def _open_project(workspace: Workspace, file_import: FileImport) -> None:
+    workspace.require_idle()
+    if file_import.request is None:
+        raise (
+            InvalidInput(file_import.faults)
+            if file_import.faults
+            else refusal("Give the takt first.")
+        )
+    request = copy_of(file_import.request)
+    start = file_import.request.options.start_plan
     request.options.ClearField("start_plan")
     fresh = Snapshot(request)
     if start.generations:
-        fresh = fresh.loaded(await desk.client.evaluate(request, start))
-    origin = origin_of(intake.request)
-    earlier = [each for each in desk.drafts.newest_first() if each.origin == origin and each.edited]
-    if intake.named and earlier:
+        fresh = fresh.loaded(await workspace.client.evaluate(request, start))
+    request_hash = hash_of(file_import.request)
+    earlier = [
+        each
+        for each in workspace.drafts.newest_first()
+        if each.request_hash == request_hash and each.edited
+    ]
+    if file_import.is_from_command_line and earlier:
         try:
-            resume(desk, earlier[0].id)
+            resume(workspace, earlier[0].id)
         except InvalidInput:
-            intake.warnings.append("The draft of your earlier edits is damaged, and was not used.")
+            file_import.warnings.append(
+                "The draft of your earlier edits is damaged, and was not used."
+            )
         else:
-            assert desk.work is not None
-            desk.work.past.append(fresh)
-            desk.work.now = replace(desk.work.now, step=RESTORING)
+            assert workspace.project is not None
+            workspace.project.undo_stack.append(fresh)
+            workspace.project.current = replace(workspace.project.current, step=RESTORING)
             return
-    notes = list(map(desk.uploads.without_folder, [*intake.warnings, *intake.notes]))
-    desk.work = Work(intake.name, fresh, notes, origin)
-    desk.intake = None
-    if desk.changed():
-        desk.drafts.delete_unedited(but=desk.work.id)
+    notes = list(map(workspace.uploads.without_folder, [*file_import.warnings, *file_import.notes]))
+    workspace.project = Project(file_import.name, fresh, notes, request_hash)
+    workspace.file_import = None
+    if workspace.record_change():
+        workspace.drafts.delete_unedited(but=workspace.project.id)
 
 
-def _intake(desk: Desk) -> Intake:
-    if desk.intake is None:
+def _pending_import(workspace: Workspace) -> FileImport:
+    if workspace.file_import is None:
         raise refusal("No file is being read.")
-    return desk.intake
+    return workspace.file_import
 
 
 def _holds_a_plan(path: Path) -> bool:

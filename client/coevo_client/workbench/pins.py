@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 
 from coevo import v1 as pb
-from coevo_client.wording import problem_of
-from coevo_client.workbench.problem import (
+from coevo_client.messages import (
+    copy_of,
     existing_stations,
     has_generations,
     pins_of,
+    problem_of,
     stations_by_task,
 )
 
@@ -23,40 +24,55 @@ class Pinned:
     stations: set[str] = field(default_factory=set)
 
     def add(self, tasks: set[str]) -> None:
+        """Pins the tasks with their processes."""
         self.tasks |= tasks
         self.processes |= tasks
+
+
+def without_pins(request: pb.SolveRequest) -> pb.SolveRequest:
+    """A copy."""
+    free = copy_of(request)
+    del problem_of(free).line.pins[:]
+    return free
 
 
 def obeyed_pins(request: pb.SolveRequest, plan: pb.Plan, generation: int) -> list[pb.Pin]:
     """A pin that the plan breaks came with a file. No edit rewrites it, so it stays reported."""
     line = plan.generations[generation - 1]
-    places, homes = _places(request, line), stations_by_task(line)
+    places = _places(request, line)
+    station_of = stations_by_task(line)
 
     def is_obeyed(pin: pb.Pin) -> bool:
-        numbers = {homes[task] for task in pin.tasks if task in homes}
+        numbers = {station_of[task] for task in pin.tasks if task in station_of}
         if pin.generation not in (0, generation) or len(numbers) != 1:
             return False
         index = numbers.pop() - 1
-        (number, is_new), station = places[index], line.stations[index]
+        number, is_new = places[index]
+        station = line.stations[index]
         return (
             is_new == pin.new_station
             # Where stations have closed, a gap has several numbers.
             and (number <= pin.station if is_new else number == pin.station)
             and not (pin.whole_station and set(station.tasks) - set(pin.tasks))
-            and all(station.processes.get(task, way) == way for task, way in pin.processes.items())
+            and all(
+                station.processes.get(task, process) == process
+                for task, process in pin.processes.items()
+            )
         )
 
     return list(filter(is_obeyed, pins_of(request)))
 
 
 def pinned_by(pins: list[pb.Pin], line: pb.GenerationPlan) -> Pinned:
-    pinned, homes = Pinned(), stations_by_task(line)
+    """What these pins hold in this line."""
+    pinned = Pinned()
+    station_of = stations_by_task(line)
     for pin in pins:
-        tasks = homes.keys() & pin.tasks
+        tasks = station_of.keys() & pin.tasks
         pinned.tasks |= tasks
         pinned.processes.update(pin.processes)
         if pin.whole_station:
-            pinned.stations.update(line.stations[homes[task] - 1].id for task in tasks)
+            pinned.stations.update(line.stations[station_of[task] - 1].id for task in tasks)
     return pinned
 
 
@@ -64,10 +80,12 @@ def pins_for(
     request: pb.SolveRequest, plan: pb.Plan, generation: int, pinned: Pinned
 ) -> list[pb.Pin]:
     """One pin for each station that has pinned tasks."""
-    line, pins = plan.generations[generation - 1], []
+    line = plan.generations[generation - 1]
+    pins = []
     for station, (number, new) in zip(line.stations, _places(request, line), strict=True):
         whole = station.id in pinned.stations
-        if tasks := [task for task in station.tasks if whole or task in pinned.tasks]:
+        tasks = [task for task in station.tasks if whole or task in pinned.tasks]
+        if tasks:
             kept = pinned.processes.intersection(tasks, station.processes)
             pins.append(
                 pb.Pin(
@@ -115,7 +133,8 @@ def _places(request: pb.SolveRequest, line: pb.GenerationPlan) -> list[tuple[int
     if not problem_of(request).line.insert_stations:
         return [(number, False) for number in range(1, len(line.stations) + 1)]
     existing = {str(number) for number in range(1, existing_stations(request) + 1)}
-    places, last = [], 0
+    places = []
+    last = 0
     for station in line.stations:
         last = int(station.id) if station.id in existing else last
         places.append((last, station.id not in existing))

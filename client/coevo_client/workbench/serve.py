@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import os
 import secrets
 import signal
 import socket
@@ -18,10 +19,10 @@ from coevo_client.calls.asynchronous import AsyncClient
 from coevo_client.errors import invalid
 from coevo_client.tables.options import ReadOptions
 from coevo_client.terminal.notes import note
-from coevo_client.workbench.desk import Desk
 from coevo_client.workbench.drafts import Drafts, default_folder
 from coevo_client.workbench.opening import open_request
 from coevo_client.workbench.web import application
+from coevo_client.workbench.workspace import Workspace
 
 _LOOPBACK = "127.0.0.1"
 _SHUTDOWN_SECONDS = 2
@@ -34,7 +35,7 @@ def serve(
     try:
         listener = socket.create_server((_LOOPBACK, port))
     except OSError as error:
-        cause = (error.strerror or str(error)).partition(" (")[0].lower()
+        cause = (os.strerror(error.errno) if error.errno else str(error)).lower()
         raise invalid("BAD_PORT", "--port", f"cannot listen at {port}: {cause}") from None
     # Uvicorn passes the signal on once it has stopped. Both kinds should then clean up.
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -52,17 +53,18 @@ async def _run(
     browse: bool,
     server: Mapping[str, Any],
 ) -> None:
-    host, token = f"{_LOOPBACK}:{listener.getsockname()[1]}", secrets.token_urlsafe(24)
+    host = f"{_LOOPBACK}:{listener.getsockname()[1]}"
+    token = secrets.token_urlsafe(24)
     async with (
         AsyncClient(**server) as client,
-        contextlib.aclosing(Desk(client, Drafts(default_folder()))) as desk,
+        contextlib.aclosing(Workspace(client, Drafts(default_folder()))) as workspace,
     ):
         if file is not None:
-            await open_request(desk, file, options, named=True)
+            await open_request(workspace, file, options, is_from_command_line=True)
         elif server:
             await client.validate(pb.SolveRequest())  # A wrong address should fail here and now.
         config = uvicorn.Config(
-            application(desk, host, token),
+            application(workspace, host, token),
             lifespan="off",
             ws="none",
             log_level="error",
@@ -70,7 +72,8 @@ async def _run(
             server_header=False,
             timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
         )
-        print(address := f"http://{host}/{token}/", flush=True)
+        address = f"http://{host}/{token}/"
+        print(address, flush=True)
         note("The workbench is at this address. Ctrl-C ends it, and keeps your edits.")
         if browse:
             # A browser in the terminal would not return until it is closed.

@@ -7,9 +7,9 @@ from typing import Literal
 from pydantic import NonNegativeFloat, PositiveInt
 
 from coevo import v1 as pb
-from coevo_client.wording import problem_of
-from coevo_client.workbench.editing import Edit, Line
-from coevo_client.workbench.problem import refusal
+from coevo_client.errors import refusal
+from coevo_client.messages import problem_of
+from coevo_client.workbench.editing import Edit, EditedLine
 
 # The rate of a variant that is added to a portfolio, where a rate must be above 0.
 _FIRST_RATE = 0.01
@@ -21,7 +21,7 @@ class AddVariant(Edit):
     step = "adding a variant"
     kind: Literal["add_variant"]
 
-    def apply(self, line: Line) -> None:
+    def apply(self, line: EditedLine) -> None:
         family = _family(line)
         offered = [set(each.instances) for each in line.plan.variants]
         prohibited = [set(each.instances) for each in family.prohibited]
@@ -40,7 +40,7 @@ class RemoveVariant(Edit):
     kind: Literal["remove_variant"]
     variant: PositiveInt
 
-    def apply(self, line: Line) -> None:
+    def apply(self, line: EditedLine) -> None:
         if variant := _find(line, self.variant):
             line.plan.variants.remove(variant)
 
@@ -53,13 +53,15 @@ class ChangeVariant(Edit):
     variant: PositiveInt
     instance: str
 
-    def apply(self, line: Line) -> None:
+    def apply(self, line: EditedLine) -> None:
         choices = [[each.id for each in module.instances] for module in _family(line).modules]
-        rivals = next((each for each in choices if self.instance in each), None)
-        if rivals is None:
+        alternatives = next((each for each in choices if self.instance in each), None)
+        if alternatives is None:
             raise refusal(f"The family has no instance {self.instance!r}.")
         if variant := _find(line, self.variant):
-            variant.instances[:] = [self.instance if x in rivals else x for x in variant.instances]
+            variant.instances[:] = [
+                self.instance if x in alternatives else x for x in variant.instances
+            ]
 
 
 class ChangeRate(Edit):
@@ -68,7 +70,7 @@ class ChangeRate(Edit):
     variant: PositiveInt
     share: NonNegativeFloat
 
-    def apply(self, line: Line) -> None:
+    def apply(self, line: EditedLine) -> None:
         if not line.request.HasField("portfolio"):
             raise refusal("Only a portfolio sets its rates. Elsewhere the customers choose.")
         if variant := _find(line, self.variant):
@@ -78,29 +80,31 @@ class ChangeRate(Edit):
 VariantEdit = AddVariant | RemoveVariant | ChangeVariant | ChangeRate
 
 
-def _family(line: Line) -> pb.Family:
+def _family(line: EditedLine) -> pb.Family:
     family: pb.Family | None = getattr(problem_of(line.request), "family", None)
     if family is None:
         raise refusal("This problem has no variants.")
     return family
 
 
-def _find(line: Line, number: int) -> pb.Variant | None:
+def _find(line: EditedLine, number: int) -> pb.Variant | None:
     """None in a later generation that does not offer this variant."""
-    if number > len(line.on_view.variants):
+    if number > len(line.displayed.variants):
         raise refusal(f"The plan has no variant {number}.")
-    wanted = line.on_view.variants[number - 1]
+    wanted = line.displayed.variants[number - 1]
     if len(line.plan.variants) >= number and line.plan.variants[number - 1] == wanted:
         return line.plan.variants[number - 1]
     return next((each for each in line.plan.variants if each.instances == wanted.instances), None)
 
 
-def _candidates(line: Line) -> Iterator[list[str]]:
+def _candidates(line: EditedLine) -> Iterator[list[str]]:
     """Each variant on view, and those that differ from it in one module."""
     modules = _family(line).modules
-    plainest = [module.instances[0].id for module in modules]
-    for start in [list(each.instances) for each in line.on_view.variants] or [plainest]:
+    firsts = [module.instances[0].id for module in modules]
+    for start in [list(each.instances) for each in line.displayed.variants] or [firsts]:
         yield start
         for module in modules:
-            rivals = [each.id for each in module.instances]
-            yield from ([rival if x in rivals else x for x in start] for rival in rivals)
+            alternatives = [each.id for each in module.instances]
+            yield from (
+                [other if x in alternatives else x for x in start] for other in alternatives
+            )

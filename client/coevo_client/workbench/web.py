@@ -17,20 +17,19 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Scope
 
 from coevo import v1 as pb
-from coevo_client.errors import CoevoError, InvalidInput
+from coevo_client.errors import CoevoError, InvalidInput, refusal
 from coevo_client.workbench import opening
+from coevo_client.workbench.access import AccessMiddleware
 from coevo_client.workbench.actions import ACTIONS, BY_PLACE
-from coevo_client.workbench.desk import Desk
 from coevo_client.workbench.downloads import DOWNLOADS
-from coevo_client.workbench.guard import Guard
-from coevo_client.workbench.problem import refusal
 from coevo_client.workbench.views.state import View, faults_view, search_view, state_view
+from coevo_client.workbench.workspace import Workspace
 
 _UPLOADS = {"any": opening.open_any, "plan": opening.open_plan, "survey": opening.open_survey}
 _OUTDATED = "The plan was changed in another tab, so this edit was not made. This is the plan now."
 _log = logging.getLogger("coevo_client")
 
-Handler = Callable[[Desk, Request], Awaitable[Response | None]]
+Handler = Callable[[Workspace, Request], Awaitable[Response | None]]
 
 
 class _PageFiles(StaticFiles):
@@ -43,87 +42,102 @@ class _PageFiles(StaticFiles):
         return response
 
 
-def application(desk: Desk, host: str, token: str) -> ASGIApp:
+def application(workspace: Workspace, host: str, token: str) -> ASGIApp:
+    """The page and its API, under `/token/`."""
+
     def route(path: str, handler: Handler, method: str) -> Route:
-        return Route(path, functools.partial(_answer, desk, handler), methods=[method])
+        return Route(path, functools.partial(_answer, workspace, handler), methods=[method])
 
     routes = [
-        route("/api/state", _look, "GET"),
-        route("/api/search", _watch, "GET"),
+        route("/api/state", _state, "GET"),
+        route("/api/search", _search_progress, "GET"),
         route("/api/download/{file}", _download, "GET"),
         route("/api/upload", _upload, "POST"),
         route("/api/{action}", _act, "POST"),
         Route("/colors.css", _colors),
         Mount("/", _PageFiles(directory=Path(__file__).with_name("page"), html=True)),
     ]
-    return Guard(Starlette(routes=[Mount(f"/{token}", routes=routes)]), host, token)
+    return AccessMiddleware(Starlette(routes=[Mount(f"/{token}", routes=routes)]), host, token)
 
 
-async def _answer(desk: Desk, handler: Handler, request: Request) -> Response:
+async def _answer(workspace: Workspace, handler: Handler, request: Request) -> Response:
     faults: list[pb.Fault] = []
-    status, work = 200, desk.work
+    status = 200
+    project = workspace.project
     try:
-        if (response := await handler(desk, request)) is not None:
+        if (response := await handler(workspace, request)) is not None:
             return response
     except InvalidInput as error:
-        status, faults = 400, error.faults
+        status = 400
+        faults = error.faults
     except ValidationError as error:
         problems = ((".".join(map(str, each["loc"])), each["msg"]) for each in error.errors())
-        status, faults = 400, [pb.Fault(field=place, message=cause) for place, cause in problems]
+        status = 400
+        faults = [pb.Fault(field=place, message=cause) for place, cause in problems]
     except CoevoError as error:
-        status, faults = 502, [pb.Fault(message=str(error))]
+        status = 502
+        faults = [pb.Fault(message=str(error))]
     except ClientDisconnect:
         return Response(status_code=400)
     except Exception as error:
         _log.exception("The workbench failed at %s.", request.url.path.rpartition("/")[2])
-        status, faults = 500, [pb.Fault(message=f"The workbench failed: {error!r}")]
-    # Newly opened work starts at its first line.
-    state = state_view(desk, View.asked(request.query_params if desk.work is work else {}))
-    return JSONResponse({"state": state, "faults": faults_view(desk, faults)}, status)
+        status = 500
+        faults = [pb.Fault(message=f"The workbench failed: {error!r}")]
+    # A newly opened project starts at its first line.
+    state = state_view(
+        workspace, View.from_query(request.query_params if workspace.project is project else {})
+    )
+    return JSONResponse({"state": state, "faults": faults_view(workspace, faults)}, status)
 
 
-async def _look(desk: Desk, request: Request) -> None:
+async def _state(workspace: Workspace, request: Request) -> None:
     """Waits for an action in progress, so that a reload shows its result."""
-    async with desk.lock:
+    async with workspace.lock:
         pass
 
 
-async def _watch(desk: Desk, request: Request) -> Response:
+async def _search_progress(workspace: Workspace, request: Request) -> Response:
     """Asked often during a search, from which the whole state would take too much time."""
-    return JSONResponse({"revision": desk.revision, "search": search_view(desk)})
+    return JSONResponse({"revision": workspace.revision, "search": search_view(workspace)})
 
 
-async def _act(desk: Desk, request: Request) -> None:
-    if (name := request.path_params["action"]) not in ACTIONS:
+async def _act(workspace: Workspace, request: Request) -> None:
+    name = request.path_params["action"]
+    if name not in ACTIONS:
         raise refusal("There is no such action.")
     try:
         sent = await request.json()
     except ValueError:
         raise refusal("An action's details must be JSON.") from None
-    async with desk.lock:
-        if name in BY_PLACE and request.query_params.get("revision") != str(desk.revision):
+    async with workspace.lock:
+        if name in BY_PLACE and request.query_params.get("revision") != str(workspace.revision):
             raise refusal(_OUTDATED)
-        await ACTIONS[name](desk, sent)
+        await ACTIONS[name](workspace, sent)
 
 
-async def _upload(desk: Desk, request: Request) -> None:
+async def _upload(workspace: Workspace, request: Request) -> None:
     query = request.query_params
-    if (take := _UPLOADS.get(query.get("role", "any"))) is None:
+    open_file = _UPLOADS.get(query.get("role", "any"))
+    if open_file is None:
         raise refusal("A file is a request, a plan or a survey.")
     size = int(request.headers.get("content-length", 0))
-    path = await desk.uploads.store(query.get("name", ""), size, request.stream())
-    async with desk.lock:
+    path = await workspace.uploads.store(query.get("name", ""), size, request.stream())
+    async with workspace.lock:
         try:
-            await take(desk, path)
+            await open_file(workspace, path)
         finally:
-            if not (desk.intake and path in (desk.intake.path, desk.intake.options.survey)):
-                desk.uploads.discard(path)
+            if not (
+                workspace.file_import
+                and path in (workspace.file_import.path, workspace.file_import.options.survey)
+            ):
+                workspace.uploads.discard(path)
 
 
-async def _download(desk: Desk, request: Request) -> Response:
-    if (write := DOWNLOADS.get(request.path_params["file"])) is None or desk.work is None:
+async def _download(workspace: Workspace, request: Request) -> Response:
+    write = DOWNLOADS.get(request.path_params["file"])
+    if write is None or workspace.project is None:
         raise refusal("There is no such file to save.")
-    data = await asyncio.to_thread(write, desk.work.now)
+    data = await asyncio.to_thread(write, workspace.project.current)
     headers = {"Content-Disposition": "attachment"}
     return Response(data, headers=headers, media_type="application/octet-stream")
 

@@ -1,6 +1,7 @@
 """Requests with plans. The plans are made by rule and evaluated, so no test waits for a search."""
 
 import math
+import random
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -37,13 +38,15 @@ def evaluated(request, plan):
 
 def plan_by_rule(request, tasks_a_station=3, centers=(1, 2, 1, 3)):
     """Obeys precedence, ignores the load, and changes from each generation to the next."""
-    problem, plan = problem_of(request), pb.Plan()
+    problem = problem_of(request)
+    plan = pb.Plan()
     modules = problem.family.modules if hasattr(problem, "family") else []
     after = {task.id: task.after for task in modules or problem.tasks}
     order = list(TopologicalSorter(after).static_order())
     for g, generation in enumerate(getattr(problem, "generations", [None])):
         present = set(getattr(generation, "tasks", order))
-        tasks, size = [task for task in order if task in present], tasks_a_station + g % 2
+        tasks = [task for task in order if task in present]
+        size = tasks_a_station + g % 2
         out = plan.generations.add()
         for n in range(math.ceil(len(tasks) / size)):
             here = tasks[n * size : (n + 1) * size]
@@ -73,3 +76,15 @@ def with_awkward_names(message):
                 item.name = AWKWARD_NAMES[position % len(AWKWARD_NAMES)]
             with_awkward_names(item)
     return message
+
+
+def random_graph(seed, size=40):
+    """A request, some of its tasks in a valid order, and all that comes before each task."""
+    rng = random.Random(seed)
+    request = pb.SolveRequest()
+    earlier = {}
+    for task in map(str, range(size)):
+        after = rng.sample(list(earlier), min(len(earlier), rng.randrange(4)))
+        request.balance.tasks.add(id=task, after=after)
+        earlier[task] = set(after).union(*(earlier[other] for other in after))
+    return request, [task for task in earlier if rng.random() < 0.7], earlier

@@ -19,7 +19,9 @@ PROBLEMS = ["plan_9x3", "design_chair", "balance_mixed", "portfolio_chair", "coe
 class Page(HTMLParser):
     def __init__(self, source):
         super().__init__()
-        self.source, self.tags, self._texts = source, set(), []
+        self.source = source
+        self.tags = set()
+        self._texts = []
         self.feed(source[source.index("<body>") :])
         self.text = " ".join(" ".join(self._texts).split())
 
@@ -71,7 +73,7 @@ def small_plan(*generations):
 
 def test_it_opens_with_the_verdict_and_the_savings():
     request, response, _ = with_baselines(small_request(), small_plan())
-    opening = [wording.verdict(request, response)]
+    opening = [str(wording.verdict(request, response))]
     opening += [wording.saving(request, baseline) for baseline in response.baselines]
     text = Page(render(request, response)).text
     assert text.startswith("Line reconfiguration plan " + " ".join(opening))
@@ -162,7 +164,8 @@ def test_a_design_that_offers_nothing_says_so():
 def test_every_problem_shows_its_line_and_its_variants(name):
     request, response, violations = evaluated(case(name), plan_by_rule(case(name)))
     page = Page(render(request, response, violations))
-    generations, names = response.plan.generations, wording.Names(request)
+    generations = response.plan.generations
+    names = wording.Names(request)
     for generation, chart in zip(generations, page.figures("yamazumi"), strict=True):
         assert len(shapes(chart, "block")) == sum(len(each.tasks) for each in generation.stations)
         for variant in generation.variants:
@@ -174,7 +177,8 @@ def test_every_problem_shows_its_line_and_its_variants(name):
 
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_names_stay_text(name):
-    plain, awkward = case(name), samples.with_awkward_names(case(name))
+    plain = case(name)
+    awkward = samples.with_awkward_names(case(name))
     page = Page(render(*with_baselines(awkward, plan_by_rule(awkward))))
     assert page.tags - {"small"} == Page(render(*with_baselines(plain, plan_by_rule(plain)))).tags
     assert all(each in page.text for each in samples.AWKWARD_NAMES[:5])

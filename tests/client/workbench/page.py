@@ -32,8 +32,8 @@ class Page:
         self.settle()
 
     def _to_start(self):
-        self.tab.locator(".bench, .start").wait_for()
-        if self.tab.locator(".bench").count():
+        self.tab.locator(".workspace, .start").wait_for()
+        if self.tab.locator(".workspace").count():
             self.press("Open")
 
     def open_file(self, path):

@@ -72,7 +72,9 @@ class Workbench:
         self.address = self.process.stdout.readline().strip()
         assert self.address, self.process.stderr.read()
         self.url = urlsplit(self.address)
-        self.state, self.faults, self.view = {"revision": 0}, [], {}
+        self.state = {"revision": 0}
+        self.faults = []
+        self.view = {}
 
     def __enter__(self):
         return self
@@ -94,8 +96,9 @@ class Workbench:
     def call(self, path, body=None, **query):
         query = urlencode({"revision": self.state["revision"]} | self.view | query)
         answer = json.loads(self.fetch(f"api/{path}?{query}", body).data)
-        self.state, self.faults = answer["state"], answer["faults"]
-        return self.state["work"]
+        self.state = answer["state"]
+        self.faults = answer["faults"]
+        return self.state["project"]
 
     def act(self, action, **details):
         return self.call(action, json.dumps(details))
@@ -108,5 +111,5 @@ class Workbench:
         return json.loads(self.fetch(f"api/download/{file}").data)
 
 
-def stations(work):
-    return ["".join(sorted(x["id"] for x in each["tasks"])) for each in work["line"]["stations"]]
+def stations(project):
+    return ["".join(sorted(x["id"] for x in each["tasks"])) for each in project["line"]["stations"]]

@@ -7,14 +7,14 @@ from google.protobuf import json_format
 
 import coevo_cp
 from coevo import v1 as pb
-from coevo_client import InvalidInput, wording
+from coevo_client import InvalidInput
+from coevo_client.messages import pins_of, stations_by_task
+from coevo_client.viewmodel.precedence import Precedence
 from coevo_client.workbench.actions import EDITS
 from coevo_client.workbench.assumptions import assuming
+from coevo_client.workbench.decisions import decisions_of
 from coevo_client.workbench.editing import edited
-from coevo_client.workbench.problem import decisions_of, pins_of, stations_by_task
-from coevo_client.workbench.views.reach import reaches
-from coevo_client.workbench.views.rules import rule_sentence
-from coevo_client.workbench.work import Snapshot
+from coevo_client.workbench.snapshot import Snapshot
 from tests.client.support import BALANCE
 from tests.client.workbench.support import plant
 
@@ -111,8 +111,10 @@ def test_a_broken_pin_of_the_file_is_never_rewritten():
 def random_edit(rng, snapshot):
     generation = rng.randint(1, 2)
     line = snapshot.decisions.generations[generation - 1]
-    task, count = rng.choice(sorted(stations_by_task(line))), len(line.stations)
-    station, pinned = rng.randint(1, count), rng.random() < 0.75
+    task = rng.choice(sorted(stations_by_task(line)))
+    count = len(line.stations)
+    station = rng.randint(1, count)
+    pinned = rng.random() < 0.75
     kind, details = rng.choice(
         [
             *[("move_task", {"task": task, "station": rng.randint(1, count + 1)})] * 3,
@@ -132,7 +134,8 @@ def random_edit(rng, snapshot):
 
 @pytest.mark.parametrize("insert_stations", [False, True])
 def test_no_run_of_edits_breaks_a_pin_or_loses_a_task(insert_stations):
-    rng, pinned = random.Random(1), 0
+    rng = random.Random(1)
+    pinned = 0
     for _ in range(15):
         now = opened(plant(line={"insert_stations": insert_stations}))
         for _ in range(12):
@@ -142,7 +145,7 @@ def test_no_run_of_edits_breaks_a_pin_or_loses_a_task(insert_stations):
     assert pinned > 50
 
 
-def test_the_reach_of_a_task_is_where_the_evaluator_sees_no_fault_of_precedence():
+def test_the_station_window_of_a_task_is_where_the_evaluator_sees_no_fault_of_precedence():
     rng = random.Random(2)
     tasks = [
         {"id": f"T{n}", "seconds": 1, "after": [f"T{m}" for m in range(n) if rng.random() < 0.3]}
@@ -157,14 +160,17 @@ def test_the_reach_of_a_task_is_where_the_evaluator_sees_no_fault_of_precedence(
             "options": {"start_plan": {"generations": [line]}},
         }
     )
-    for task, reach in reaches(start.request, start.decisions.generations[0]).items():
+    for task, window in (
+        Precedence(start.request).station_windows(start.decisions.generations[0]).items()
+    ):
         moves = {n: after(start, "move_task", task=task, station=n) for n in range(1, 5)}
         allowed = [n for n, moved in moves.items() if not moved.violations]
-        assert allowed == list(range(reach.first, reach.last + 1))
+        assert allowed == list(range(window.earliest, window.latest + 1))
 
 
 def test_what_if_converts_its_units_and_leaves_the_request_as_it_was():
-    request, path = opened(plant()).request, "reconfiguration.generations[1]"
+    request = opened(plant()).request
+    path = "reconfiguration.generations[1]"
     values = {f"{path}.takt": 45, f"{path}.max_downtime_seconds": 1.5}
     changed = assuming(request, values | {"reconfiguration.line.max_parallel_centers": None})
     generation = changed.reconfiguration.generations[1]
@@ -192,17 +198,3 @@ def test_what_if_turns_a_balance_from_a_takt_to_a_number_of_centers():
     request = json_format.ParseDict(BALANCE, pb.SolveRequest())
     changed = assuming(request, {"balance.centers": 3, "balance.cycle_seconds": None})
     assert (changed.balance.WhichOneof("given"), changed.balance.centers) == ("centers", 3)
-
-
-@pytest.mark.parametrize(
-    ("ids", "sentence"),
-    [
-        ("xy", "Seal at station 1 must come after Fit at station 2."),
-        ("12", "1 at station 1 must come after 2 at station 2 (1: Seal; 2: Fit)."),
-    ],
-)
-def test_a_broken_rule_names_its_tasks_and_never_takes_a_number_for_one(ids, sentence):
-    tasks = [pb.Task(id=ids[0], name="Seal"), pb.Task(id=ids[1], name="Fit")]
-    names = wording.Names(pb.SolveRequest(balance=pb.Balance(tasks=tasks)))
-    message = f"{ids[0]} at station 1 must come after {ids[1]} at station 2"
-    assert rule_sentence(pb.Violation(message=message, tasks=ids), names) == sentence

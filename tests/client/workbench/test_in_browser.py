@@ -7,8 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import coevo_cp
 from coevo import v1 as pb
-from coevo_client import read_plan, read_request, to_json
-from coevo_client.cli import examples
+from coevo_client import example_files, read_plan, read_request, to_json
 from tests.client.report.browser import chromium
 from tests.client.support import BALANCE, EndlessSearch
 from tests.client.workbench.page import Page
@@ -36,7 +35,9 @@ def browser():
 @pytest.fixture
 def blank(browser):
     """No script may fail, break the policy, or ask for anything from another address."""
-    tab, complaints, asked = browser.new_page(), [], []
+    tab = browser.new_page()
+    complaints = []
+    asked = []
     tab.on("pageerror", lambda error: complaints.append(str(error)))
     tab.on("console", lambda message: complaints.append(message.text))
     tab.on("request", lambda request: asked.append(request.url))
@@ -54,7 +55,8 @@ def page(blank, workbench):
 
 def evaluated(page, cli, folder):
     """What the command line makes of the files that the page saves."""
-    request, plan = page.save("request.json", folder), page.save("plan.json", folder)
+    request = page.save("request.json", folder)
+    plan = page.save("plan.json", folder)
     return json.loads(cli("evaluate", request, plan, "--json").stdout)
 
 
@@ -65,7 +67,7 @@ def test_a_task_table_is_corrected_from_menus_and_balanced(page, write):
     page.choose("Role of What", "Name")
     page.choose("Role of Needs", "Predecessors")
     page.choose("Times are in", "Minutes")
-    assert page.text(".intake .strip") == "Tasks 3 Precedence links 2 Work 90 s"
+    assert page.text(".file-import .strip") == "Tasks 3 Precedence links 2 Work 90 s"
     page.field("Takt").fill("45")
     page.press("Open this line")
     page.press("Find a plan")
@@ -78,8 +80,8 @@ def test_a_task_table_is_corrected_from_menus_and_balanced(page, write):
     assert (page.stations(0), page.stations(1), page.objective) == (["AB", "C"], ["ABC"], 90)
 
     page.drop_file("bad.csv", "Task,Time\nA,5\nB,soon\n")
-    assert page.text(".intake .faults").startswith("bad.csv")
-    assert "B3" in page.text(".intake .faults")
+    assert page.text(".file-import .faults").startswith("bad.csv")
+    assert "B3" in page.text(".file-import .faults")
     page.press("Cancel")
     assert page.objective == 90
 
@@ -142,7 +144,8 @@ def test_an_edited_plan_has_the_figure_of_the_command_line(page, cli, write, tmp
     page.press("Add a center")
     assert page.status == "Breaks 1 rule"
     page.press("Remove a center")
-    edited, stations = page.objective, page.stations()
+    edited = page.objective
+    stations = page.stations()
     assert (page.status, edited) == ("Valid plan", evaluated(page, cli, tmp_path)["objective"])
     assert f"+{edited - best:,.2f}" in page.text("aside .against")
 
@@ -205,8 +208,9 @@ def test_what_if_shows_both_plans_and_can_go_back(page, write):
 
 
 def solve_briefly(page, write, example):
-    request = read_request(examples.find(example))
-    request.options.work_limit, request.options.workers = 0.1, 1
+    request = read_request(example_files.find(example))
+    request.options.work_limit = 0.1
+    request.options.workers = 1
     page.open_file(write("brief.json", to_json(request)))
     page.press("Solve")
     return request
@@ -258,7 +262,7 @@ def test_names_stay_text_and_forty_stations_fit_the_window(page, write):
     page.drag("<0>", 40)
     assert page.stations()[-1] == "<0><39>"
     assert page.text("[aria-label=Task] h3") == f"{name} 0"
-    assert page.tab.locator(".bench img, .bench script").count() == 0
+    assert page.tab.locator(".workspace img, .workspace script").count() == 0
     overflowing = "all => all.filter(x => x.scrollWidth > x.clientWidth).map(x => x.className)"
     boxes = page.tab.locator("html, header, .columns, .pane-body, aside > *")
     assert boxes.evaluate_all(overflowing) == []

@@ -1,10 +1,12 @@
 """The workbench over HTTP: whom it admits, what it reads, and what survives a crash."""
 
 import contextlib
+import io
 import json
 import socket
 
 import grpc
+import openpyxl
 import psutil
 import pytest
 
@@ -129,12 +131,36 @@ def test_a_survey_that_is_dropped_takes_the_place_of_the_requests_own(workbench)
     instances = [{"id": "plain", "price": 5}, {"id": "fancy", "price": 9}]
     design = {"family": {"modules": [{"id": "top", "instances": instances}]}, "market_size": 10}
     workbench.upload("d.json", {"design": design | {"production_seconds": 99, "wage_per_hour": 1}})
-    assert workbench.state["intake"]["asks_for_survey"]
+    assert workbench.state["file_import"]["asks_for_survey"]
     workbench.upload("a.csv", "Respondent,plain,fancy,None\nAnn,3,1,0\n")
     workbench.act("accept")
     workbench.upload("b.csv", "Respondent,plain,fancy,None\nBo,1,4,0\nCy,2,2,0\n")
     respondents = workbench.saved("request.json")["design"]["survey"]["respondents"]
     assert [each["id"] for each in respondents] == ["Bo", "Cy"]
+
+
+def test_the_import_form_asks_for_what_the_reader_needs(workbench):
+    def imported(name, content):
+        workbench.upload(name, content)
+        shown = workbench.state["file_import"]
+        workbench.act("cancel")
+        return shown
+
+    table = imported("line.csv", "Task,Name,Time\nA,Tür,5\nB,Tor,soon\n".encode("cp1252"))
+    assert table["asks_for_takt"] and table["table"]["encoding_guessed"]
+    assert [each["place"] for each in table["faults"]] == ["line.csv, line 3 (cell C3)"]
+    table = imported("line.csv", "Task,Time\nA,5\n")
+    assert (table["faults"], table["table"]["encoding_guessed"]) == ([], False)
+    benchmark = imported("line.IN2", "2\n3\n4\n1,2\n-1,-1\n")
+    assert (benchmark["asks_for_takt"], benchmark["faults"]) == (True, [])
+
+    workbook = openpyxl.Workbook()
+    for sheet in workbook.active, workbook.create_sheet("Other"):
+        sheet.append(["Task", "Time"])
+        sheet.append(["A", 5])
+    data = io.BytesIO()
+    workbook.save(data)
+    assert imported("line.xlsx", data.getvalue())["table"]["sheets"] == ["Sheet", "Other"]
 
 
 def test_an_edit_outlives_a_server_that_does_not_answer_and_a_workbench_that_is_killed(
@@ -153,17 +179,17 @@ def test_an_edit_outlives_a_server_that_does_not_answer_and_a_workbench_that_is_
         before = first.call("state")["figures"]["objective"]
         first.act("edit", kind="pin_tasks", tasks=["A"], pinned=True)
         failing.append(True)
-        work = first.act("edit", **MOVE)
+        project = first.act("edit", **MOVE)
         assert "out of order" in first.faults[0]["message"]
-        assert (stations(work), work["figures"]["objective"]) == (["A", "BD"], None)
+        assert (stations(project), project["figures"]["objective"]) == (["A", "BD"], None)
         assert first.fetch("api/download/report.html").status == 400
         first.process.kill()
     failing.clear()
     with Workbench(*arguments) as second:
-        work = second.act("evaluate")
-        assert work["restored"] and stations(work) == ["A", "BD"]
-        assert work["figures"]["objective"] > before
-        assert [pin["value"] for pin in work["figures"]["pins"]] == ["Place base"]
+        project = second.act("evaluate")
+        assert project["restored"] and stations(project) == ["A", "BD"]
+        assert project["figures"]["objective"] > before
+        assert [pin["value"] for pin in project["figures"]["pins"]] == ["Place base"]
         assert stations(second.act("undo")) == ["AB", "D"]
 
 
@@ -174,7 +200,7 @@ def test_a_draft_that_cannot_be_written_is_reported_and_the_edit_is_made(
     with Workbench(tmp_path, write("plant.json", plant()), "--server", real_server) as workbench:
         workbench.call("state")
         assert stations(workbench.act("edit", **MOVE)) == ["A", "BD"]
-        assert "Save your work" in workbench.state["trouble"]
+        assert "Save your work" in workbench.state["error"]
 
 
 def test_a_private_server_that_dies_is_replaced_and_ends_with_the_workbench(write, tmp_path):
@@ -183,9 +209,9 @@ def test_a_private_server_that_dies_is_replaced_and_ends_with_the_workbench(writ
         (server,) = psutil.Process(workbench.process.pid).children()
         server.kill()
         eventually(lambda: not is_alive(server))
-        work = workbench.act("edit", **MOVE)
-        assert (workbench.faults, stations(work)) == ([], ["A", "BD"])
-        assert work["figures"]["objective"] > before
+        project = workbench.act("edit", **MOVE)
+        assert (workbench.faults, stations(project)) == ([], ["A", "BD"])
+        assert project["figures"]["objective"] > before
         children = psutil.Process(workbench.process.pid).children(recursive=True)
     eventually(lambda: not any(map(is_alive, children)))
     assert not list(tmp_path.glob("coevo-workbench-*"))

@@ -63,7 +63,7 @@ def ticks(low: float, high: float, most: int = 6) -> list[float]:
     return [step * n for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
-def brief(value: float) -> str:
+def abbreviated(value: float) -> str:
     """A figure in few letters, for an axis: 250, 1.5k, 12M."""
     for suffix, unit in ("", 1), ("k", 1e3), ("M", 1e6), ("G", 1e9), ("T", 1e12):
         if abs(value) < 999.95 * unit:
@@ -71,7 +71,7 @@ def brief(value: float) -> str:
     return f"{value:.2g}"
 
 
-def bands(items: Sequence[_Item], most: int) -> list[Sequence[_Item]]:
+def split_evenly(items: Sequence[_Item], most: int) -> list[Sequence[_Item]]:
     """The fewest rows of at most `most` items, about equally long."""
     if not items:
         return []

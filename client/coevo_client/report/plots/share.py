@@ -3,7 +3,8 @@
 from coevo_client.report.plots.canvas import Canvas
 from coevo_client.wording import percent
 
-_WIDTH, _HEIGHT = 160, 14
+_WIDTH = 160
+_HEIGHT = 14
 
 
 def draw(share: float, style: str = "center") -> Canvas:

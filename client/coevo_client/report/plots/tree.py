@@ -3,37 +3,47 @@
 from collections.abc import Sequence
 
 from coevo_client import wording
-from coevo_client.futures import Branch
 from coevo_client.report import text
-from coevo_client.report.generation import GenerationView
-from coevo_client.report.plots.canvas import FONT, WIDTH, Canvas, bands, brief
-from coevo_client.wording import Names, duration, money, number, percent
+from coevo_client.report.labels import station_tooltip
+from coevo_client.report.plots.canvas import FONT, WIDTH, Canvas, abbreviated, split_evenly
+from coevo_client.viewmodel.generation import GenerationView
+from coevo_client.viewmodel.plan import PlanView
+from coevo_client.viewmodel.tree import Branch
+from coevo_client.wording import Names, money, percent
 
-_ROW, _HEAD, _INDENT = 24, 22, 16
+_ROW = 24
+_HEAD = 22
+_INDENT = 16
 _ROWS_A_PIECE = 20
 _DEEPEST_FORK = 8
 # The right edges of the columns of figures, and the line's two edges.
-_CHANCE, _VOLUME, _LINE, _LINE_END, _WORKERS, _MOVES, _DOWNTIME = 350, 425, 445, 645, 700, 750, 825
-_SQUARE, _GAP = 10, 5
+_CHANCE = 350
+_VOLUME = 425
+_LINE = 445
+_LINE_END = 645
+_WORKERS = 700
+_MOVES = 750
+_DOWNTIME = 825
+_SQUARE = 10
+_GAP = 5
 
 
-def draw(
-    branches: Sequence[Branch], generations: Sequence[GenerationView], names: Names, result: str
-) -> list[Canvas]:
+def draw(plan: PlanView, result: str) -> list[Canvas]:
+    """`result` heads the column of totals."""
     pieces: list[Canvas] = []
-    squares = has_squares(generations)
-    for rows in bands(branches, _ROWS_A_PIECE):
+    squares = has_squares(plan.generations)
+    for rows in split_evenly(plan.tree, _ROWS_A_PIECE):
         head = 0 if pieces else _HEAD
         canvas = Canvas("The futures, with each one's line and total", head + _ROW * len(rows))
         if head:
             _headings(canvas, result)
         for row, branch in enumerate(rows):
             top = head + _ROW * row
-            if not branch.is_last:
+            if not branch.is_leaf:
                 canvas.box("lane", 0, top + 1, WIDTH, _ROW - 2)
-            _name(canvas, branch, names, top)
+            _name(canvas, branch, plan.names, top)
             _figures(canvas, branch, top + _ROW / 2)
-            _line(canvas, generations[branch.position - 1], top + _ROW / 2, squares)
+            _line(canvas, branch.generation, top + _ROW / 2, squares)
         pieces.append(canvas)
     return pieces
 
@@ -53,28 +63,29 @@ def _headings(canvas: Canvas, result: str) -> None:
 
 
 def _name(canvas: Canvas, branch: Branch, names: Names, top: float) -> None:
-    forks, middle = branch.forks[-_DEEPEST_FORK:], top + _ROW / 2
+    forks = branch.position.forks[-_DEEPEST_FORK:]
+    middle = top + _ROW / 2
     for column, continues in enumerate(forks):
         x = 8 + _INDENT * column
         if continues:
             canvas.line("flow", x, top, x, top + _ROW)
-        if branch.starts_branch and column == len(forks) - 1:
+        if branch.position.starts_branch and column == len(forks) - 1:
             canvas.shape("path", "link", d=f"M{x} {top:g}V{middle:g}h{_INDENT - 7}")
     left = 4 + _INDENT * len(forks)
-    label = text.shorten(names.branch(branch.position), _CHANCE - 50 - left, FONT)
-    canvas.text("" if branch.is_last else "strong", left, middle, label)
+    label = text.shorten(names.branch(branch.position.number), _CHANCE - 50 - left, FONT)
+    canvas.text("" if branch.is_leaf else "strong", left, middle, label)
 
 
 def _figures(canvas: Canvas, branch: Branch, y: float) -> None:
-    figures = branch.figures
-    volume = number(figures.volume, 0) if figures.volume < 1e7 else brief(figures.volume)
-    total = money(branch.total) if abs(branch.total) < 1e13 else brief(branch.total)
+    line = branch.generation.indicators
+    volume = str(line.volume) if line.volume.value < 1e7 else abbreviated(line.volume.value)
+    total = money(branch.total) if abs(branch.total) < 1e13 else abbreviated(branch.total)
     canvas.text("end", _CHANCE, y, percent(branch.chance))
     canvas.text("end", _VOLUME, y, volume)
-    canvas.text("end", _WORKERS, y, brief(figures.line.staffed_centers))
-    canvas.text("end", _MOVES, y, number(wording.moved_tasks(figures)))
-    canvas.text("end", _DOWNTIME, y, text.shorten(duration(figures.downtime_seconds), 70, FONT))
-    canvas.text("end" if branch.is_last else "end muted", WIDTH - 4, y, total)
+    canvas.text("end", _WORKERS, y, abbreviated(line.workers.value))
+    canvas.text("end", _MOVES, y, str(line.tasks_moved))
+    canvas.text("end", _DOWNTIME, y, text.shorten(str(line.downtime), 70, FONT))
+    canvas.text("end" if branch.is_leaf else "end muted", WIDTH - 4, y, total)
 
 
 def has_squares(generations: Sequence[GenerationView]) -> bool:
@@ -83,19 +94,22 @@ def has_squares(generations: Sequence[GenerationView]) -> bool:
 
 
 def _length(generation: GenerationView) -> float:
-    return sum((_SQUARE + 1) * sum(each.center_marks.values()) + _GAP for each in generation.places)
+    return sum(
+        (_SQUARE + 1) * sum(each.center_marks.values()) + _GAP
+        for each in generation.stations_with_closed
+    )
 
 
 def _line(canvas: Canvas, generation: GenerationView, y: float, squares: bool) -> None:
     if not squares:
-        change = sum(place.center_change for place in generation.places)
+        change = sum(station.center_change for station in generation.stations_with_closed)
         words = wording.line_size(generation.figures) + (f" ({change:+,})" if change else "")
         canvas.text("", _LINE, y, text.shorten(words, _LINE_END - _LINE, FONT))
         return
     x = float(_LINE)
-    for place in generation.places:
-        tooltip = f"Station {place.label}: {wording.count(place.figures.centers, 'center')}"
-        for mark in (mark for mark, units in place.center_marks.items() for _ in range(units)):
+    for station in generation.stations_with_closed:
+        tooltip = station_tooltip(station)
+        for mark in (mark for mark, units in station.center_marks.items() for _ in range(units)):
             canvas.box(mark, x, y - _SQUARE / 2, _SQUARE, _SQUARE, tooltip)
             x += _SQUARE + 1
         x += _GAP

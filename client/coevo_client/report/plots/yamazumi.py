@@ -4,14 +4,29 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from coevo_client.report import text
-from coevo_client.report.generation import GenerationView, StationView, TaskView
-from coevo_client.report.plots.canvas import FONT, LINE_HEIGHT, WIDTH, Canvas, bands, brief, ticks
+from coevo_client.report.labels import task_tooltip
+from coevo_client.report.plots.canvas import (
+    FONT,
+    LINE_HEIGHT,
+    WIDTH,
+    Canvas,
+    abbreviated,
+    split_evenly,
+    ticks,
+)
+from coevo_client.viewmodel.generation import GenerationView
+from coevo_client.viewmodel.stations import StationView, TaskView
 from coevo_client.wording import number, percent
 
-_LEFT, _RIGHT, _TOP = 76, WIDTH - 76, 30
-_LABELED_BAND, _DENSE_BAND = 14, 70
+_LEFT = 76
+_RIGHT = WIDTH - 76
+_TOP = 30
+_LABELED_BAND = 14
+_DENSE_BAND = 70
 _MOST_LABELED = 4 * _LABELED_BAND
 _ROW = 17
+# A name that is cut shorter than this says less than its id.
+_FEWEST_LETTERS = 14
 
 
 @dataclass(frozen=True)
@@ -28,15 +43,16 @@ class _Scale:
 
 def draw(generation: GenerationView) -> list[Canvas]:
     """A long line takes several charts on one scale; a very long one has no labels in its bars."""
-    stations, cycle = generation.stations, generation.figures.cycle_seconds
+    stations = generation.stations
+    cycle = generation.figures.cycle_seconds
     dense = len(stations) > _MOST_LABELED
     loads = [
-        _a_center(each.figures.load_seconds + each.figures.safety_seconds, each)
+        _per_center(each.figures.load_seconds + each.figures.safety_seconds, each)
         for each in stations
     ]
     loads += [load for station in stations for load in _model_loads(station)]
     scale = _Scale(1.04 * max([cycle, *loads]) or 1, _TOP + (150 if dense else 270), cycle)
-    rows = bands(stations, _DENSE_BAND if dense else _LABELED_BAND)
+    rows = split_evenly(stations, _DENSE_BAND if dense else _LABELED_BAND)
     charts = []
     for band in rows:
         label = f"Yamazumi chart of stations {band[0].label} to {band[-1].label}"
@@ -46,26 +62,28 @@ def draw(generation: GenerationView) -> list[Canvas]:
         _bars(canvas, scale, band, slot, bool(generation.models))
         if cycle:
             canvas.line("cycle", _LEFT, scale.y(cycle), _RIGHT + 4, scale.y(cycle))
-            seconds = f"{number(cycle) if 0.01 < cycle < 1e4 else brief(cycle)} s"
+            seconds = f"{number(cycle) if 0.01 < cycle < 1e4 else abbreviated(cycle)} s"
             canvas.text("strong", _RIGHT + 9, scale.y(cycle), "Cycle time", seconds)
         _captions(canvas, scale.floor + 14, band, slot, dense)
         charts.append(canvas)
     return charts
 
 
-def _a_center(seconds: float, station: StationView) -> float:
+def _per_center(seconds: float, station: StationView) -> float:
     return seconds / max(1, station.figures.centers)
 
 
 def _model_loads(station: StationView) -> list[float]:
-    return [_a_center(each.load_seconds, station) for each in station.figures.model_loads]
+    return [_per_center(each.load_seconds, station) for each in station.figures.model_loads]
 
 
 def _axis(canvas: Canvas, scale: _Scale) -> None:
     canvas.text("muted", 0, 9, "Seconds per center")
     for value in ticks(0, scale.highest):
         canvas.line("grid" if value else "axis", _LEFT, scale.y(value), _RIGHT, scale.y(value))
-        canvas.text("muted end", _LEFT - 8, scale.y(value) - (0 if value else 3), brief(value))
+        canvas.text(
+            "muted end", _LEFT - 8, scale.y(value) - (0 if value else 3), abbreviated(value)
+        )
 
 
 def _bars(
@@ -73,19 +91,19 @@ def _bars(
 ) -> None:
     width = min(200, slot * (0.76 if mixed else 0.86))
     for column, station in enumerate(band):
-        left, stacked = _LEFT + slot * (column + 0.5) - width / 2, 0.0
+        left = _LEFT + slot * (column + 0.5) - width / 2
+        stacked = 0.0
         for task in station.tasks:
             bottom = scale.y(stacked)
-            stacked += _a_center(task.seconds, station)
+            stacked += _per_center(task.seconds, station)
             top = scale.y(stacked)
-            style = f"block {task.mark}{' automatic' * task.automatic}"
-            canvas.box(style, left, top, width, bottom - top, task.tooltip)
-            if top < (cut := scale.y(scale.cycle)) < bottom:  # Keep the label off the cycle line.
-                top, bottom = (top, cut) if cut - top > bottom - cut else (cut, bottom)
+            style = f"block {task.mark} automatic" if task.automatic else f"block {task.mark}"
+            canvas.box(style, left, top, width, bottom - top, task_tooltip(task))
+            top, bottom = _larger_side(top, bottom, scale.y(scale.cycle))
             lines = _label(task, width - 4, int((bottom - top) // LINE_HEIGHT))
             canvas.text(f"middle on-{task.mark}", left + width / 2, (top + bottom) / 2, *lines)
         if safety := station.figures.safety_seconds:
-            top = scale.y(stacked + _a_center(safety, station))
+            top = scale.y(stacked + _per_center(safety, station))
             tooltip = f"Reserve for times that vary: {number(safety)} s"
             canvas.box("safety", left, top, width, scale.y(stacked) - top, tooltip)
         if station.broken:
@@ -94,12 +112,19 @@ def _bars(
             _model_range(canvas, scale, station, left + width + min(7, slot * 0.1))
 
 
+def _larger_side(top: float, bottom: float, cycle_line: float) -> tuple[float, float]:
+    """The part of a block for its label, which must stay off the cycle line."""
+    if not top < cycle_line < bottom:
+        return top, bottom
+    return (top, cycle_line) if cycle_line - top > bottom - cycle_line else (cycle_line, bottom)
+
+
 def _label(task: TaskView, room: float, most_lines: int) -> list[str]:
     """The name if enough of it fits, else the id, else nothing."""
     if not most_lines or room < 2 * FONT:
         return []
     lines = text.wrap(task.sign + task.name, room, FONT, most_lines)
-    if text.ELLIPSIS not in lines[-1] or sum(map(len, lines)) >= 14:
+    if text.ELLIPSIS not in lines[-1] or sum(map(len, lines)) >= _FEWEST_LETTERS:
         return lines
     choices = task.sign + task.id, task.sign.strip() + task.id, task.sign.strip()
     return [each for each in choices if text.width(each, FONT) <= room][:1]
@@ -107,7 +132,8 @@ def _label(task: TaskView, room: float, most_lines: int) -> list[str]:
 
 def _model_range(canvas: Canvas, scale: _Scale, station: StationView, x: float) -> None:
     heights = [scale.y(load) for load in _model_loads(station)]
-    top, bottom = min(heights), max(heights)
+    top = min(heights)
+    bottom = max(heights)
     if bottom - top >= 1:
         canvas.line("range", x, top, x, bottom)
         for y in top, bottom:
@@ -121,18 +147,20 @@ def _captions(
     for row, heading in enumerate(headings):
         canvas.text("muted", 0, top + row * _ROW, heading)
     for column, station in enumerate(band):
-        x, figures = _LEFT + slot * (column + 0.5), station.figures
+        x = _LEFT + slot * (column + 0.5)
+        figures = station.figures
         if dense:
             if station.number % 5 == 0:
                 canvas.text("middle", x, top, text.shorten(station.label, 4 * slot, FONT))
             continue
         style = "middle alarm" if station.broken else "middle"
-        label = text.shorten(f"{'! ' * station.broken}{station.label}", slot - 6, FONT)
+        sign = "! " if station.broken else ""
+        label = text.shorten(sign + station.label, slot - 6, FONT)
         canvas.text(f"{style} strong", x, top, label)
         cells = [
-            (number(figures.centers), brief(figures.centers)),
-            (number(figures.load_seconds), brief(figures.load_seconds)),
-            (percent(figures.utilization), f"{brief(100 * figures.utilization)}%"),
+            (number(figures.centers), abbreviated(figures.centers)),
+            (number(figures.load_seconds), abbreviated(figures.load_seconds)),
+            (percent(figures.utilization), f"{abbreviated(100 * figures.utilization)}%"),
         ]
         for row, (full, short) in enumerate(cells, 1):
             shown = full if text.width(full, FONT) < slot - 4 else short

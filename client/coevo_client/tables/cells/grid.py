@@ -43,6 +43,7 @@ class Sheet:
     delimiter: str = ""
     hidden: bool = False
     notes: list[str] = field(default_factory=list)
+    encoding_guessed: bool = False
     lines: dict[int, int] = field(default_factory=dict)  # where a row's line has another number
     widths: dict[int, int] = field(default_factory=dict)  # a line's cells, blank ones included
     # In a sheet that was rearranged: the row and column of the file from which a cell came.

@@ -66,11 +66,15 @@ class Reading:
         self.faults: list[pb.Fault] = []
         self.spots: dict[str, Spot] = {}
         self.summary: TableSummary | None = None
+        self._options_needed: dict[str, pb.Fault] = {}
         self._notes: dict[str, str] = {}
         self._warnings: dict[str, str] = {}
 
-    def fault(self, code: str, place: str, cause: str, value: str = "") -> None:
+    def fault(self, code: str, place: str, cause: str, value: str = "", option: str = "") -> None:
+        """`option` names the reading option that would mend it."""
         self.faults.append(pb.Fault(code=code, field=place, message=cause, value=value[:200]))
+        if option:
+            self._options_needed[option] = self.faults[-1]
 
     def note(self, text: str, topic: str = "") -> None:
         """Only the first note on a topic is kept."""
@@ -85,7 +89,7 @@ class Reading:
 
     def check(self) -> None:
         if self.faults:
-            raise InvalidInput(self.faults)
+            raise InvalidInput(self.faults, self._options_needed)
 
     def result(self, request: pb.SolveRequest) -> TableRequest:
         self.check()

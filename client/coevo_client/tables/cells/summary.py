@@ -1,9 +1,7 @@
 """How a task table was read, for a person to check before trusting the result."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
 from coevo_client.wording import count, listing, number
 
@@ -22,6 +20,7 @@ class TableSummary:
     place: str = ""
     sheets: list[str] = field(default_factory=list)  # none for a text file
     sheet: str = ""
+    encoding_guessed: bool = False
     header_row: int | None = None
     columns: list[ColumnSummary] = field(default_factory=list)
     first_rows: list[list[str]] = field(default_factory=list)  # a text for each of `columns`
@@ -56,6 +55,6 @@ class TableSummary:
 class TableRefused(InvalidInput):
     """A task table cannot be read as it is. `table` says what was made of it."""
 
-    def __init__(self, faults: Iterable[pb.Fault], table: TableSummary | None = None) -> None:
-        super().__init__(faults)
+    def __init__(self, error: InvalidInput, table: TableSummary | None = None) -> None:
+        super().__init__(error.faults, error.options_needed)
         self.table = table

@@ -34,6 +34,7 @@ def read_delimited(
     check_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")), name)
     sheet = _split(text, name, delimiter)
     sheet.notes = encoding_notes(data, name, encoding)
+    sheet.encoding_guessed = bool(sheet.notes)
     return sheet
 
 

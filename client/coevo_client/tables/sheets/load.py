@@ -73,5 +73,5 @@ def only_sheet(sheets: list[Sheet], fitness: Fitness, what: str) -> Sheet | None
     if len(fitting) > 1:
         names = listing(sheet.name for sheet in fitting)
         cause = f"the sheets {names} each hold {what}; pick one with --sheet"
-        raise invalid("AMBIGUOUS", fitting[0].file, cause)
+        raise invalid("AMBIGUOUS", fitting[0].file, cause, option="sheet")
     return fitting[0] if fitting else None

@@ -40,13 +40,14 @@ def read_task_table(sheets: list[Sheet], options: ReadOptions, reading: Reading)
     try:
         sheet = task_sheet(sheets, options)
         summary.place, summary.sheet = sheet.place(), sheet.name
+        summary.encoding_guessed = sheet.encoding_guessed
         if not sheet.rows:
             raise invalid("EMPTY_FILE", sheet.place(), "is empty")
         table = open_table(sheet, options, reading)
         balance = _TaskTable(table, sheets, options, columns).read(summary)
         reading.check()
     except InvalidInput as error:
-        raise TableRefused(error.faults, summary) from None
+        raise TableRefused(error, summary) from None
     finally:
         if table:
             advice.describe_columns(summary, table, columns)
@@ -93,7 +94,10 @@ class _TaskTable:
         elif options.takt() is None and options.centers is None:
             cause = "is a plain task table, which needs --cycle-time or --centers"
             table.reading.fault(
-                "MISSING", table.sheet.file, f"{cause}, or --demand and --available"
+                "MISSING",
+                table.sheet.file,
+                f"{cause}, or --demand and --available",
+                option="cycle_seconds",
             )
         return balance
 

@@ -8,10 +8,12 @@ from collections.abc import Iterable, Sequence
 from coevo import v1 as pb
 from coevo_client import wording
 from coevo_client.futures import chances, has_branches
+from coevo_client.messages import moved_tasks, source_of, target_of
 from coevo_client.tables.cells.grid import Value
 from coevo_client.tables.workbooks.layout import FORMAT_VERSION, PROBLEM, VERSION
 from coevo_client.tables.workbooks.plan_sheets import SUMMARY
 from coevo_client.tables.workbooks.writer import DECIMAL, MONEY, PERCENT, TEXT, Draft, Head
+from coevo_client.viewmodel import changeover
 from coevo_client.wording import Names
 
 _EDITING = (
@@ -50,10 +52,9 @@ def summary(
         draft.formats[len(draft.rows)] = format_
         draft.rows.append(shown_cells([item, value]))
 
-    add("Verdict", wording.verdict(request, response, violations))
-    savings = [wording.saving(request, baseline) for baseline in response.baselines]
+    add("Verdict", str(wording.verdict(request, response, violations)))
     for headline in () if violations else wording.headlines(request, response):
-        add("Against usual practice" if headline in savings else "Outlook", headline)
+        add("Against usual practice" if headline.is_about_baseline else "Outlook", headline.text)
     if response.HasField("objective"):
         add(wording.objective_name(request).capitalize(), response.objective)
     if response.HasField("bound"):
@@ -94,7 +95,7 @@ def generations(plan: pb.Plan, names: Names) -> Draft:
     if any(each.changeover_work_seconds > each.downtime_seconds for each in lines):
         work = shown_cells(each.changeover_work_seconds for each in lines)
         draft.add_column(Head("Changeover work (s)", format=DECIMAL), work)
-    draft.add_column(Head("Tasks moved"), map(wording.moved_tasks, lines))
+    draft.add_column(Head("Tasks moved"), map(moved_tasks, lines))
     if has_branches(lines):
         draft.add_column(Head("Follows"), (each.parent or None for each in lines))
         draft.add_column(Head("Chance", format=PERCENT), shown_cells(chances(plan)))
@@ -144,8 +145,8 @@ def work_list(plan: pb.Plan, names: Names) -> Draft:
     heads = heads_of(generation="General", work=TEXT, from_station=TEXT, to_station=TEXT)
     draft = Draft("Work list", "", heads + heads_of(work_time_seconds=DECIMAL, cost=MONEY))
     for number, generation in enumerate(plan.generations, 1):
-        for job in wording.job_sheet(generation, names):
-            stations = wording.source_of(job.changes[0]), wording.target_of(job.changes[0])
+        for job in changeover.work_list(generation, names):
+            stations = source_of(job.lead), target_of(job.lead)
             figures = job.seconds or None, job.cost or None
             draft.rows.append(shown_cells([number, job.sentence, *stations, *figures]))
     return draft

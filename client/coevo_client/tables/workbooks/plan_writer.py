@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from coevo import v1 as pb
-from coevo_client import wording
+from coevo_client.messages import problem_of
 from coevo_client.tables.workbooks import plan_figures as figures
 from coevo_client.tables.workbooks.plan_figures import heads_of, shown_cells
 from coevo_client.tables.workbooks.plan_sheets import PLAN, decision_drafts
@@ -29,7 +29,7 @@ def plan_workbook(
     names, plan = Names(request), response.plan
     drafts = [figures.summary(request, response, violations)]
     if plan.generations:
-        problem = wording.problem_of(request)
+        problem = problem_of(request)
         keeps_resources = getattr(problem, "keep_idle_resources", False)
         decisions = _as_edited(plan, problem.line.insert_stations)
         assignments, stations, variants = decision_drafts(decisions, PLAN, keeps_resources)

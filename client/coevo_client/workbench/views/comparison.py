@@ -1,23 +1,20 @@
 """Two plans side by side."""
 
+from collections.abc import Iterable
+
 from coevo import v1 as pb
 from coevo_client import wording
+from coevo_client.messages import has_generations, pins_of
+from coevo_client.viewmodel.comparison import CUT_SHORT, Comparison
+from coevo_client.viewmodel.figures import Figure, Row, paired
+from coevo_client.viewmodel.plan import PlanView
+from coevo_client.viewmodel.stations import TaskView
 from coevo_client.workbench.assumptions import Assumption, assumptions_of
-from coevo_client.workbench.problem import has_generations, pins_of
-from coevo_client.workbench.views.chart import Marks, chart_view
-from coevo_client.workbench.views.figures import standing
-from coevo_client.workbench.views.parts import (
-    CUT_SHORT,
-    Figure,
-    Json,
-    at_best,
-    choices,
-    claim_no_gain,
-    objective_figure,
-    rows,
-)
-from coevo_client.workbench.views.terms import in_use, line_terms, terms_of
-from coevo_client.workbench.work import Snapshot, Solved
+from coevo_client.workbench.pins import Pinned
+from coevo_client.workbench.snapshot import EvaluatedPlan, Snapshot
+from coevo_client.workbench.views.chart import chart_view
+from coevo_client.workbench.views.parts import Json, choices, difference_view, fact
+from coevo_client.workbench.views.plan import status_view
 
 _TITLES = {
     "aside": "The plan set aside",
@@ -26,97 +23,96 @@ _TITLES = {
 }
 
 
-def comparison_view(now: Snapshot, generation: int, against: str, names: wording.Names) -> Json:
-    others = now.alternatives() if now.costed else {}
+def comparison_view(snapshot: Snapshot, generation: int, against: str) -> Json:
+    """`against` is a key of the snapshot's alternatives. An unknown one stands for the first."""
+    others = snapshot.alternatives() if snapshot.costed else {}
     titles = {id_: _title(id_, each) for id_, each in others.items()}
-    against = against if against in others else next(iter(others), "")
-    view: Json = {"choices": choices(titles), "against": against, "difference": None}
+    if against not in others:
+        against = next(iter(others), "")
+    view: Json = {"choices": choices(titles), "against": against}
     if not against:
-        return view | {"sides": [], "tables": []}
-    other, this = others[against], Solved(now.request, now.response)
-    # A balance can have gone from counting centers to timing the cycle.
-    if wording.objective_name(other.request) == wording.objective_name(this.request):
-        objective = objective_figure(this.request, this.response.objective)
-        view["difference"] = objective.difference_from(other.response.objective, True)
-        if other.cut_short:
-            view["difference"] = at_best(view["difference"])
-    sides = [
-        _side(titles[against], other, this, generation, [], names),
-        _side("This plan", this, other, generation, now.violations, names),
-    ]
-    lines = [
-        line_terms(each.request, each.response.plan.generations[generation - 1])
-        for each in (other, this)
-    ]
-    terms = in_use(*(terms_of(each.request, each.response.plan) for each in (other, this)))
+        return view | {"difference": None, "sides": [], "tables": []}
+    plan = PlanView(snapshot.request, snapshot.response, snapshot.violations)
+    other = PlanView(others[against].request, others[against].response)
+    comparison = Comparison(plan, other, others[against].cut_short)
+    line_title = f"Line in generation {generation}" if has_generations(plan.request) else "Line"
     tables = {
-        "What was changed": _changed_assumptions(other.request, this.request, names),
-        "Terms": _paired(terms[0], terms[1]),
-        f"Line in generation {generation}" if has_generations(now.request) else "Line": _paired(
-            lines[0], lines[1]
-        ),
+        "What was changed": _changed_assumptions(other.request, plan.request, plan.names),
+        "Terms": _rows(comparison.terms()),
+        line_title: _rows(comparison.line(generation)),
     }
-    filled = [{"title": title, "rows": entries} for title, entries in tables.items() if entries]
-    view |= {"sides": sides, "tables": filled}
-    if now.violations or other.cut_short:
-        claim_no_gain(view)
-    return view
+    return view | {
+        "difference": difference_view(comparison.objective()),
+        "sides": [
+            _side(titles[against], other, plan, generation),
+            _side("This plan", plan, other, generation),
+        ],
+        "tables": [{"title": title, "rows": rows} for title, rows in tables.items() if rows],
+    }
 
 
-def _title(id_: str, other: Solved) -> str:
+def _title(id_: str, other: EvaluatedPlan) -> str:
     title = _TITLES.get(id_) or wording.sentence_case(wording.baseline_name(id_))
     return title + CUT_SHORT if other.cut_short else title
 
 
-def _side(
-    title: str,
-    side: Solved,
-    other: Solved,
-    generation: int,
-    broken: list[pb.Violation],
-    names: wording.Names,
-) -> Json:
-    line = side.response.plan.generations[generation - 1]
-    here, there = _placements(line), _placements(other.response.plan.generations[generation - 1])
-    marks = Marks(violations=[x for x in broken if x.generation in (0, generation)])
-    for task in here.keys() & there.keys():
-        if here[task] != there[task]:
-            way = f" by {names.process(task, there[task][1])}" * (there[task][1] != here[task][1])
-            marks.tasks[task] = "moved", f"at station {there[task][0]}{way} in the other plan"
-    chart = chart_view(side.request, line, generation, marks, names)
-    return standing(side.request, side.response, len(broken)) | {"title": title, "chart": chart}
+def _side(title: str, plan: PlanView, other: PlanView, number: int) -> Json:
+    """Tasks are marked against the other plan, and not against the generation before."""
+    generation = plan.generations[number - 1]
+    elsewhere = other.generations[number - 1].placements
+
+    def annotate(task: TaskView) -> Json:
+        here = generation.placements[task.id]
+        there = elsewhere.get(task.id, here)
+        if there == here:
+            return {"mark": "kept", "note": ""}
+        note = f"at station {there.station}"
+        if there.process != here.process:
+            note += f" by {plan.names.process(task.id, there.process)}"
+        return {"mark": "moved", "note": f"{note} in the other plan"}
+
+    chart = chart_view(generation, annotate, Pinned(), marks_changes=False)
+    return status_view(plan) | {"title": title, "chart": chart}
 
 
-def _placements(line: pb.GenerationPlan) -> dict[str, tuple[str, str]]:
-    return {
-        task: (wording.station_label(station, number), station.processes.get(task, ""))
-        for number, station in enumerate(line.stations, 1)
-        for task in station.tasks
-    }
-
-
-def _paired(others: dict[str, Figure], figures: dict[str, Figure]) -> list[Json]:
-    return [row | {"other": str(others.get(row["label"], ""))} for row in rows(figures, others)]
+def _rows(rows: Iterable[Row]) -> list[Json]:
+    return [
+        fact(row.figure)
+        | {"other": str(row.other or ""), "difference": difference_view(row.difference)}
+        for row in rows
+    ]
 
 
 def _changed_assumptions(
     before: pb.SolveRequest, after: pb.SolveRequest, names: wording.Names
 ) -> list[Json]:
-    def shown(each: Assumption) -> str:
-        return each.field.empty if each.value is None else wording.number(each.value)
-
-    changed, earlier = [], assumptions_of(before)
-    for path, new in assumptions_of(after).items():
-        if (old := earlier[path]).value != new.value:
-            row: Json = {"label": new.title(names), "other": shown(old), "value": shown(new)}
-            row["difference"] = None
-            if old.value is not None and new.value is not None:
-                row["difference"] = Figure(new.value).difference_from(old.value, True)
-            changed.append(row)
+    earlier = assumptions_of(before)
+    changed = [
+        _changed_assumption(earlier[path], new, names)
+        for path, new in assumptions_of(after).items()
+        if earlier[path].value != new.value
+    ]
     if pins_of(before) != pins_of(after):
-        pinned = [
-            {"Pinned tasks": Figure(sum(len(pin.tasks) for pin in pins_of(each)))}
-            for each in (before, after)
-        ]
-        changed += _paired(pinned[0], pinned[1])
+        changed += _rows(paired([_pinned_tasks(after)], [_pinned_tasks(before)]))
     return changed
+
+
+def _changed_assumption(old: Assumption, new: Assumption, names: wording.Names) -> Json:
+    label = new.title(names)
+    difference = None
+    if old.value is not None and new.value is not None:
+        difference = Figure(label, new.value).difference_from(old.value, relative=True)
+    return {
+        "label": label,
+        "other": _shown(old),
+        "value": _shown(new),
+        "difference": difference_view(difference),
+    }
+
+
+def _shown(each: Assumption) -> str:
+    return each.field.empty if each.value is None else wording.number(each.value)
+
+
+def _pinned_tasks(request: pb.SolveRequest) -> Figure:
+    return Figure("Pinned tasks", sum(len(pin.tasks) for pin in pins_of(request)))

@@ -1,43 +1,33 @@
 """The list or tree of generations."""
 
-from collections import Counter
-
 from coevo_client import wording
-from coevo_client.wording import problem_of
-from coevo_client.workbench.problem import has_generations, parents_of, pins_of
-from coevo_client.workbench.views.line import shown_line
+from coevo_client.messages import has_generations, pins_of
+from coevo_client.viewmodel.plan import PlanView
+from coevo_client.workbench.snapshot import Snapshot
 from coevo_client.workbench.views.parts import Json
-from coevo_client.workbench.work import Snapshot
 
 
-def generations_view(now: Snapshot) -> list[Json]:
-    """Each is followed by its descendants, and is indented once for each branching above it."""
-    if not has_generations(now.request) or now.evaluation is None:
+def generations_view(snapshot: Snapshot, plan: PlanView | None) -> list[Json]:
+    """Each is followed by its descendants, and is indented once for each fork above it."""
+    if plan is None or not has_generations(plan.request):
         return []
-    given, parents = problem_of(now.request).generations, parents_of(now.request)
-    children = Counter(parents.values())
-    paths: dict[int, list[int]] = {0: []}
-    for number, parent in parents.items():
-        paths[number] = [*paths[parent], number]
-    broken = Counter(each.generation for each in now.violations)
-    overloads = [each for each in now.violations if each.code == "STATION_OVERLOADED"]
-    pinned = {pin.generation for pin in pins_of(now.request)}
+    pinned = {pin.generation for pin in pins_of(snapshot.request)}
     entries = []
-    for number in sorted(parents, key=paths.__getitem__):
-        line, generation = shown_line(now, number), given[number - 1]
-        depth = sum(children[each] > 1 for each in paths[number][:-1])
-        size = wording.count(sum(each.centers for each in line.stations), "center")
+    for branch in plan.tree:
+        generation = branch.generation
+        depth = len(branch.position.forks)
+        size = wording.count(generation.indicators.centers.value, "center")
         entries.append(
             {
-                "number": number,
-                "name": generation.name or generation.id,
+                "number": generation.number,
+                "name": plan.names.generation_name(generation.number),
                 "depth": depth,
-                "chance": wording.percent(line.probability) if depth and now.costed else "",
-                "caption": f"{size}, {wording.number(line.cycle_seconds, 1)} s",
-                "utilizations": [round(each.utilization, 4) for each in line.stations],
-                "overloaded": [x.station for x in overloads if x.generation == number],
-                "broken": broken[number],
-                "pinned": not pinned.isdisjoint((0, number)),
+                "chance": wording.percent(branch.chance) if depth and snapshot.costed else "",
+                "caption": f"{size}, {wording.number(generation.figures.cycle_seconds, 1)} s",
+                "utilizations": [round(x.utilization, 4) for x in generation.figures.stations],
+                "overloaded": generation.overloaded_stations,
+                "broken": sum(x.generation == generation.number for x in generation.violations),
+                "pinned": not pinned.isdisjoint((0, generation.number)),
             }
         )
     return entries

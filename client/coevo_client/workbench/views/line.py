@@ -4,115 +4,94 @@ from collections.abc import Mapping, Sequence
 
 from coevo import v1 as pb
 from coevo_client import wording
-from coevo_client.report.summary import line_figures
-from coevo_client.wording import problem_of
+from coevo_client.messages import has_generations, problem_of, tasks_of
+from coevo_client.viewmodel.changeover import Changeover, WorkItem
+from coevo_client.viewmodel.generation import GenerationView
+from coevo_client.viewmodel.precedence import Precedence, StationWindow
+from coevo_client.viewmodel.stations import TaskView
 from coevo_client.workbench import pins
-from coevo_client.workbench.problem import (
-    copy_of,
-    existing_stations,
-    has_generations,
-    parents_of,
-    tasks_of,
-)
-from coevo_client.workbench.views.chart import Marks, chart_view
-from coevo_client.workbench.views.parts import Json, choices, facts, seconds
-from coevo_client.workbench.views.reach import reaches
-from coevo_client.workbench.work import Snapshot
+from coevo_client.workbench.snapshot import Snapshot
+from coevo_client.workbench.views.chart import chart_view
+from coevo_client.workbench.views.parts import Json, choices, fact
 
-_MOST_JOBS = 200
+_MOST_WORK_ITEMS = 200
 
 
-def line_view(now: Snapshot, generation: int, names: wording.Names) -> Json:
-    assert now.decisions is not None
-    request, problem, line = now.request, problem_of(now.request), shown_line(now, generation)
-    follows_a_line = parents_of(request)[generation] or existing_stations(request)
-    # On an empty floor everything is new, and marking it all would say nothing.
-    marks = _marks(line.changes if follows_a_line else (), now.violations, generation)
-    obeyed = pins.obeyed_pins(request, now.decisions, generation)
-    marks.pinned = pins.pinned_by(obeyed, now.decisions.generations[generation - 1])
-    view = chart_view(request, line, generation, marks, names)
-    _add_choices(view, request, line, names)
-    has_changeover = now.costed and (has_generations(request) or follows_a_line)
+def line_view(snapshot: Snapshot, generation: GenerationView) -> Json:
+    """With where each task can go, and how else it can be done."""
+    request = snapshot.request
+    names = generation.names
+    windows = Precedence(request).station_windows(generation.figures)
+    processes: Mapping[str, Sequence[pb.Process]] = {
+        task.id: getattr(task, "processes", ()) for task in tasks_of(request)
+    }
+
+    def annotate(task: TaskView) -> Json:
+        labels = {each.id: _process_label(task.id, each, names) for each in processes[task.id]}
+        return {
+            "mark": task.mark,
+            "note": _note(task),
+            "window": _window(windows[task.id], names),
+            "processes": choices(labels),
+        }
+
+    has_changeover = snapshot.costed and (has_generations(request) or generation.follows_a_line)
+    problem = problem_of(request)
     keepable = problem.resources if getattr(problem, "keep_idle_resources", False) else []
-    figures = line_figures(line) if now.costed else {}
-    return view | {
-        "facts": facts({label.replace("Cycle time", "Takt"): x for label, x in figures.items()}),
-        "changeover": _changeover(request, line, generation, names) if has_changeover else None,
+    return chart_view(generation, annotate, _pinned(snapshot, generation.number)) | {
+        "facts": _summary(generation) if snapshot.costed else [],
+        "changeover": _changeover(generation.changeover) if has_changeover else None,
         "keepable": choices({each.id: names.resource(each.id) for each in keepable}),
     }
 
 
-def shown_line(now: Snapshot, generation: int) -> pb.GenerationPlan:
-    """An edit that has no figures yet is drawn with the last task times that were known."""
-    assert now.evaluation is not None and now.decisions is not None
-    last = now.evaluation.plan.generations[generation - 1]
-    if now.costed:
-        return last
-    times = {
-        task: time
-        for station in last.stations
-        for task, time in zip(station.tasks, station.task_seconds, strict=True)
+def _pinned(snapshot: Snapshot, generation: int) -> pins.Pinned:
+    assert snapshot.decisions is not None
+    obeyed = pins.obeyed_pins(snapshot.request, snapshot.decisions, generation)
+    return pins.pinned_by(obeyed, snapshot.decisions.generations[generation - 1])
+
+
+def _summary(generation: GenerationView) -> list[Json]:
+    cycle_time = generation.indicators.cycle_time
+    return [fact(x.labeled("Takt") if x is cycle_time else x) for x in generation.summary]
+
+
+def _note(task: TaskView) -> str:
+    match task.mark:
+        case "broken":
+            return "breaks a rule"
+        case "moved":
+            return f"from station {task.came_from}"
+        case "new":
+            return "new"
+        case "kept":
+            return "by another process than before" if task.switched_process else ""
+
+
+def _window(window: StationWindow, names: wording.Names) -> Json:
+    return {
+        "earliest": window.earliest,
+        "latest": window.latest,
+        "predecessor": names.task(window.predecessor),
+        "successor": names.task(window.successor),
     }
-    line = copy_of(now.decisions.generations[generation - 1])
-    line.cycle_seconds = last.cycle_seconds
-    for station in line.stations:
-        station.task_seconds.extend(times.get(task, 0.0) for task in station.tasks)
-        station.load_seconds, station.staffed_centers = sum(station.task_seconds), station.centers
-        station.idle_resources.extend(station.resources)
-    return line
-
-
-def _marks(changes: Sequence[pb.Change], broken: Sequence[pb.Violation], generation: int) -> Marks:
-    marks = Marks(
-        changes=changes, violations=[x for x in broken if x.generation in (0, generation)]
-    )
-    for change in (each for each in changes if each.subject == pb.SUBJECT_TASK):
-        if change.action == pb.ACTION_MOVE:
-            origin = change.from_station_id or change.from_station
-            marks.tasks[change.id] = "moved", f"from station {origin}"
-        elif change.action == pb.ACTION_INSTALL:
-            marks.tasks[change.id] = "new", "new"
-        elif change.action == pb.ACTION_SWITCH:
-            marks.tasks.setdefault(change.id, ("kept", "by another process than before"))
-    for violation in marks.violations:
-        marks.tasks |= dict.fromkeys(violation.tasks, ("broken", "breaks a rule"))
-    return marks
-
-
-def _add_choices(
-    chart: Json, request: pb.SolveRequest, line: pb.GenerationPlan, names: wording.Names
-) -> None:
-    """Where each task can go, and how else it can be done."""
-    reach = reaches(request, line)
-    processes: Mapping[str, Sequence[pb.Process]] = {
-        task.id: getattr(task, "processes", ()) for task in tasks_of(request)
-    }
-    for task in (each for station in chart["stations"] for each in station["tasks"]):
-        first, after, last, before = reach[id_ := task["id"]]
-        limits = {"after": names.task(after), "before": names.task(before)}
-        task["reach"] = {"first": first, "last": last} | limits
-        task["processes"] = choices({x.id: _process_label(id_, x, names) for x in processes[id_]})
 
 
 def _process_label(task: str, process: pb.Process, names: wording.Names) -> str:
     price = f", {wording.number(process.unit_cost)} a unit" if process.unit_cost else ""
-    return f"{names.process(task, process.id)}, {seconds(process.seconds)}{price}"
+    return f"{names.process(task, process.id)}, {wording.seconds(process.seconds)}{price}"
 
 
-def _changeover(
-    request: pb.SolveRequest, line: pb.GenerationPlan, generation: int, names: wording.Names
-) -> Json:
-    jobs = wording.job_sheet(line, names)
-
-    def effort(job: wording.Job) -> str:
-        return (
-            wording.money(job.cost)
-            if job.cost
-            else wording.duration(job.seconds) * bool(job.seconds)
-        )
-
+def _changeover(changeover: Changeover) -> Json:
+    shown = changeover.items[:_MOST_WORK_ITEMS]
     return {
-        "facts": wording.changeover(request, line, generation),
-        "jobs": [{"label": job.sentence, "value": effort(job)} for job in jobs[:_MOST_JOBS]],
-        "more": max(0, len(jobs) - _MOST_JOBS),
+        "summary": changeover.summary,
+        "items": [{"label": item.sentence, "value": _effort(item)} for item in shown],
+        "more": len(changeover.items) - len(shown),
     }
+
+
+def _effort(item: WorkItem) -> str:
+    if item.cost:
+        return wording.money(item.cost)
+    return wording.duration(item.seconds) if item.seconds else ""

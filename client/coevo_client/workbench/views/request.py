@@ -4,19 +4,20 @@ from typing import Any
 
 from coevo import v1 as pb
 from coevo_client import wording
-from coevo_client.wording import problem_of
+from coevo_client.messages import existing_stations, has_family, problem_of, tasks_of
+from coevo_client.wording import seconds
 from coevo_client.workbench.assumptions import assumptions_of
-from coevo_client.workbench.problem import existing_stations, tasks_of
-from coevo_client.workbench.views.parts import Json, facts, seconds
+from coevo_client.workbench.views.parts import Json, facts
 
 _MOST_ROWS = 300
 
 
 def overview_view(request: pb.SolveRequest, names: wording.Names) -> Json:
-    problem, tasks = problem_of(request), tasks_of(request)
-    has_family = hasattr(problem, "family")
+    """What a request holds, shown while it has no plan."""
+    problem = problem_of(request)
+    tasks = tasks_of(request)
     counts = {
-        "Modules" if has_family else "Tasks": len(tasks),
+        "Modules" if has_family(request) else "Tasks": len(tasks),
         "Precedence links": sum(len(task.after) for task in tasks),
         "Generations": len(getattr(problem, "generations", ())),
         "Models": len(getattr(problem, "models", ())),
@@ -29,21 +30,27 @@ def overview_view(request: pb.SolveRequest, names: wording.Names) -> Json:
         shown["Takt"] = seconds(takt)
     return {
         "facts": facts(shown),
-        "headings": ["Module", "Instances", "After"] if has_family else ["Task", "Time", "After"],
+        "headings": ["Module", "Instances", "After"]
+        if has_family(request)
+        else ["Task", "Time", "After"],
         "rows": [
-            [names.task(task.id), _ways(task, names), wording.listing(map(names.task, task.after))]
+            [
+                names.task(task.id),
+                _times_or_instances(task, names),
+                wording.listing(map(names.task, task.after)),
+            ]
             for task in tasks[:_MOST_ROWS]
         ],
         "more": max(0, len(tasks) - _MOST_ROWS),
     }
 
 
-def _ways(task: Any, names: wording.Names) -> str:
+def _times_or_instances(task: Any, names: wording.Names) -> str:
     if isinstance(task, pb.Module):
         return wording.listing(names.instance(each.id) for each in task.instances)
     if task.processes:
-        ways = (f"{seconds(x.seconds)} ({names.process(task.id, x.id)})" for x in task.processes)
-        return wording.listing(ways, 4)
+        times = (f"{seconds(x.seconds)} ({names.process(task.id, x.id)})" for x in task.processes)
+        return wording.listing(times, 4)
     return seconds(task.seconds) if task.HasField("seconds") else "varies"
 
 

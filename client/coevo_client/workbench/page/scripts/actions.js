@@ -18,12 +18,12 @@ let nextPoll = 0;
  * @returns {Promise<boolean>} whether the action was carried out
  */
 function send(path, init, more, isAwaited = true) {
-  const weight = Number(isAwaited);
-  update({ busy: page.busy + weight });
+  const pending = isAwaited ? 1 : 0;
+  update({ busy: page.busy + pending });
   queue = queue.then(async () => {
     const answer = await exchange(path, init, more);
-    page.busy -= weight;
-    if (answer) take(answer, Boolean(init));
+    page.busy -= pending;
+    if (answer) applyAnswer(answer, Boolean(init));
     update({ unreachable: !answer });
     clearTimeout(nextPoll);
     if (!answer) nextPoll = setTimeout(refresh, RETRY_MS);
@@ -47,7 +47,7 @@ async function exchange(path, init, more) {
     /** @type {Answer} */
     const answer = await (await fetch(`api/${path}?${query}`, init)).json();
     // The view may have been changed again while this answer was on its way.
-    if (answer.state.work && page.view === asked) page.view = answer.state.work.view;
+    if (answer.state.project && page.view === asked) page.view = answer.state.project.view;
     return answer;
   } catch {
     return null;
@@ -58,8 +58,8 @@ async function exchange(path, init, more) {
  * @param {Answer} answer
  * @param {boolean} wasAction
  */
-function take({ state, faults }, wasAction) {
-  if (page.state && state.work?.id !== page.state.work?.id) {
+function applyAnswer({ state, faults }, wasAction) {
+  if (page.state && state.project?.id !== page.state.project?.id) {
     const fresh = { opening: false, station: 1, task: null, timeLimit: null, whatIf: {} };
     Object.assign(page, fresh);
   }
@@ -75,12 +75,12 @@ function viewQuery() {
 /** Asks for the whole state only once the search has a new plan, or has ended. */
 async function watchSearch() {
   /** @type {Pick<State, "revision" | "search"> | null} */
-  const news = await fetch("api/search")
+  const latest = await fetch("api/search")
     .then((response) => response.json())
     .catch(() => null);
   const { state } = page;
-  if (!news?.search || !state?.search || news.revision !== state.revision) return refresh();
-  update({ state: { ...state, search: news.search } });
+  if (!latest?.search || !state?.search || latest.revision !== state.revision) return refresh();
+  update({ state: { ...state, search: latest.search } });
   clearTimeout(nextPoll);
   nextPoll = setTimeout(watchSearch, SEARCH_POLL_MS);
 }
@@ -90,8 +90,8 @@ export function refresh() {
 }
 
 /** @param {Partial<View>} changes */
-export function look(changes) {
-  Object.assign(page, { view: { ...page.view, ...changes }, held: null });
+export function navigate(changes) {
+  Object.assign(page, { view: { ...page.view, ...changes }, drag: null });
   return send("state");
 }
 
@@ -109,12 +109,12 @@ export function act(action, details = {}) {
  * @param {object} [details]
  */
 export function edit(kind, details = {}) {
-  const generation = page.state?.work?.view.generation;
+  const generation = page.state?.project?.view.generation;
   return act("edit", { kind, generation, onward: page.onward, ...details });
 }
 
 export function timeLimit() {
-  return page.timeLimit ?? page.state?.work?.time_limit;
+  return page.timeLimit ?? page.state?.project?.time_limit;
 }
 
 export function solve() {
@@ -127,7 +127,7 @@ export function solve() {
  */
 export async function upload(file, role) {
   const taken = await send("upload", { method: "POST", body: file }, { name: file.name, role });
-  if (taken && !page.state?.intake) update({ opening: false });
+  if (taken && !page.state?.file_import) update({ opening: false });
 }
 
 /** @param {string} file */
@@ -139,7 +139,7 @@ export async function download(file) {
   if (!response.ok) return update({ faults: (await response.json()).faults });
   const link = document.createElement("a");
   link.href = URL.createObjectURL(await response.blob());
-  link.download = `${page.state?.work?.name.replace(/\.\w+$/, "")}.${file}`;
+  link.download = `${page.state?.project?.name.replace(/\.\w+$/, "")}.${file}`;
   link.click();
   URL.revokeObjectURL(link.href);
 }

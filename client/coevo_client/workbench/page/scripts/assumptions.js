@@ -1,35 +1,35 @@
 // The tab that asks "what if": change the request's figures and solve again.
 
-import { act, look, timeLimit } from "./actions.js";
+import { act, navigate, timeLimit } from "./actions.js";
 import { button, count, icon, textRow } from "./controls.js";
 import { classes, h } from "./dom.js";
 import { isSearching, page, update } from "./store.js";
 
-/** @import {Assumption, Assumptions, Work} from "./state.d.ts" */
+/** @import {Assumption, Assumptions, Project} from "./state.d.ts" */
 
 /**
  * A balance is given one of the two, so a value for one empties the other.
  * @type {Record<string, string>}
  */
-const RIVALS = {
+const EXCLUSIVE_FIELDS = {
   "balance.cycle_seconds": "balance.centers",
   "balance.centers": "balance.cycle_seconds",
 };
 
 /**
- * @param {Work} work
+ * @param {Project} project
  * @param {Assumptions} assumptions
  */
-export function assumptionsTab(work, { generations, throughout }) {
+export function assumptionsTab(project, { generations, throughout }) {
   const changes = Object.keys(page.whatIf).length;
   /** @param {SubmitEvent} event */
   const onsubmit = async (event) => {
     event.preventDefault();
     if (!(await act("what_if", { values: page.whatIf, time_limit: timeLimit() }))) return;
     page.whatIf = {};
-    look({ tab: work.has_plan ? "comparison" : "line", against: "aside" });
+    navigate({ tab: project.has_plan ? "comparison" : "line", against: "aside" });
   };
-  const hint = work.has_plan
+  const hint = project.has_plan
     ? "Change any figure. The plan on view is set aside, to compare with the new one. Pins still hold."
     : "Change any figure before you solve.";
   return h(
@@ -45,7 +45,7 @@ export function assumptionsTab(work, { generations, throughout }) {
         "button",
         { class: "primary" },
         icon("play"),
-        work.has_plan ? "Solve and compare" : "Solve with these",
+        project.has_plan ? "Solve and compare" : "Solve with these",
       ),
     ),
     h("p", { class: "hint" }, hint),
@@ -95,11 +95,12 @@ function field({ path, value, empty, whole }, label) {
   const oninput = ({ target }) => {
     const typed = target.value === "" ? null : target.valueAsNumber;
     const others = Object.entries(page.whatIf).filter(
-      ([each]) => each !== path && each !== RIVALS[path],
+      ([each]) => each !== path && each !== EXCLUSIVE_FIELDS[path],
     );
     const whatIf = Object.fromEntries(others);
     if (typed !== present) whatIf[path] = typed;
-    if (RIVALS[path] && typed !== null && typed !== present) whatIf[RIVALS[path]] = null;
+    if (EXCLUSIVE_FIELDS[path] && typed !== null && typed !== present)
+      whatIf[EXCLUSIVE_FIELDS[path]] = null;
     update({ whatIf });
   };
   return h("input", {

@@ -1,6 +1,6 @@
 // The tab that shows two plans side by side.
 
-import { act, look } from "./actions.js";
+import { act, navigate } from "./actions.js";
 import { button, differenceText, menu, textRow } from "./controls.js";
 import { h } from "./dom.js";
 import { isSearching } from "./store.js";
@@ -11,7 +11,7 @@ import { highestOf, yamazumi } from "./yamazumi.js";
 /** @param {Comparison} comparison */
 export function comparisonTab(comparison) {
   const { choices, against, sides } = comparison;
-  const setAside = async () => (await act("set_aside")) && look({ against: "aside" });
+  const setAside = async () => (await act("set_aside")) && navigate({ against: "aside" });
   const disabled = isSearching();
   return h(
     "div",
@@ -21,7 +21,9 @@ export function comparisonTab(comparison) {
       { class: "heading" },
       h("h2", null, "Compare", sides.length > 0 && " with"),
       sides.length > 0 &&
-        menu("Compare with", choices, against, (id) => look({ against: id }), { class: "beside" }),
+        menu("Compare with", choices, against, (id) => navigate({ against: id }), {
+          class: "beside",
+        }),
       sides.length > 0 && button("Work on that one", () => act("adopt", { against }), { disabled }),
       button("Set this plan aside", setAside, {
         disabled,

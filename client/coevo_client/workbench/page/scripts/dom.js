@@ -1,12 +1,12 @@
-// Describes elements, and brings the page into line with a description. Elements that stay are
-// kept, and so are their focus and scroll position. Text is only ever set as text.
+// A small virtual DOM: `h` describes elements, and `patch` makes the page match. Elements that
+// stay are kept, and so are their focus and scroll position. Text is only set as text.
 
 /**
  * @typedef {Record<string, any>} Props
- * @typedef {{tag: string, props: Props, children: Part[], node?: Element}} Tag
- * @typedef {{tag?: undefined, text: string, node?: Text}} Words
- * @typedef {Tag | Words} Part
- * @typedef {Tag | string | number | false | null | undefined} Child
+ * @typedef {{tag: string, props: Props, children: VNode[], node?: Element}} VElement
+ * @typedef {{tag?: undefined, text: string, node?: Text}} VText
+ * @typedef {VElement | VText} VNode
+ * @typedef {VElement | string | number | false | null | undefined} Child
  */
 
 const SVG_TAGS = new Set(["svg", "path"]);
@@ -19,14 +19,14 @@ const UNPRINTABLE = /(?![\t\n\r])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
  * @param {string} tag
  * @param {Props | null} [props]
  * @param {(Child | Child[])[]} children
- * @returns {Tag}
+ * @returns {VElement}
  */
 export function h(tag, props, ...children) {
-  const parts = children.flat().map((child) => {
+  const vNodes = children.flat().map((child) => {
     if (typeof child === "object" && child) return child;
     return { text: child || child === 0 ? String(child) : "" };
   });
-  return { tag, props: props ?? {}, children: parts };
+  return { tag, props: props ?? {}, children: vNodes };
 }
 
 /** @param {(string | false | null | undefined)[]} names */
@@ -34,8 +34,8 @@ export function classes(...names) {
   return names.filter(Boolean).join(" ");
 }
 
-/** @type {WeakMap<Element, Part[]>} */
-const drawn = new WeakMap();
+/** @type {WeakMap<Element, VNode[]>} */
+const rendered = new WeakMap();
 /** @type {WeakMap<Element, (size: DOMRectReadOnly) => void>} */
 const sizeHandlers = new WeakMap();
 const sizes = new ResizeObserver((entries) => {
@@ -47,42 +47,42 @@ const sizes = new ResizeObserver((entries) => {
 
 /**
  * @param {Element} parent
- * @param {Part[]} parts
+ * @param {VNode[]} vNodes
  */
-export function draw(parent, parts) {
-  const before = drawn.get(parent) ?? [];
-  drawn.set(parent, parts);
-  parts.forEach((part, place) => {
+export function patch(parent, vNodes) {
+  const before = rendered.get(parent) ?? [];
+  rendered.set(parent, vNodes);
+  vNodes.forEach((vNode, place) => {
     const old = before[place];
-    const node = part.tag === undefined ? drawWords(part, old) : drawTag(part, old);
+    const node = vNode.tag === undefined ? patchText(vNode, old) : patchElement(vNode, old);
     if (!old?.node) parent.append(node);
     else if (old.node !== node) old.node.replaceWith(node);
   });
-  for (const old of before.slice(parts.length)) old.node?.remove();
+  for (const old of before.slice(vNodes.length)) old.node?.remove();
 }
 
 /**
- * @param {Words} words
- * @param {Part | undefined} old
+ * @param {VText} vText
+ * @param {VNode | undefined} old
  */
-function drawWords(words, old) {
+function patchText(vText, old) {
   const kept = old?.tag === undefined ? old?.node : undefined;
-  words.node = kept ?? document.createTextNode("");
-  const text = words.text.replace(UNPRINTABLE, "\ufffd");
-  if (words.node.data !== text) words.node.data = text;
-  return words.node;
+  vText.node = kept ?? document.createTextNode("");
+  const text = vText.text.replace(UNPRINTABLE, "\ufffd");
+  if (vText.node.data !== text) vText.node.data = text;
+  return vText.node;
 }
 
 /**
- * @param {Tag} tag
- * @param {Part | undefined} old
+ * @param {VElement} tag
+ * @param {VNode | undefined} old
  */
-function drawTag(tag, old) {
+function patchElement(tag, old) {
   const kept = old?.tag === tag.tag && old.props.key === tag.props.key ? old : undefined;
   const element = kept?.node ?? create(tag.tag);
   tag.node = element;
   // A select takes its value only once it has its options.
-  draw(element, tag.children);
+  patch(element, tag.children);
   const before = kept?.props ?? {};
   for (const name of Object.keys({ ...before, ...tag.props })) {
     setProp(/** @type {HTMLElement} */ (element), name, tag.props[name], before[name]);

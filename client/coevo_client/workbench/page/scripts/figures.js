@@ -1,14 +1,14 @@
 // The panel that stays in view: the objective, broken rules, pins, terms and baselines.
 
-import { act, look } from "./actions.js";
+import { act, navigate } from "./actions.js";
 import { bullets, button, count, differenceText, factList, icon, iconButton } from "./controls.js";
 import { h } from "./dom.js";
 import { select } from "./store.js";
 
-/** @import {Figures, Search, Violation, Work} from "./state.d.ts" */
+/** @import {Figures, Search, Violation, Project} from "./state.d.ts" */
 
 /**
- * @param {Work} work
+ * @param {Project} project
  * @param {Search | null} search
  */
 export function figuresPanel({ figures, view }, search) {
@@ -19,15 +19,15 @@ export function figuresPanel({ figures, view }, search) {
     h(
       "fieldset",
       { class: "scrolls", disabled: Boolean(search) },
-      figures.fruitless &&
+      figures.failed_search &&
         h(
           "section",
           { class: "callout failed" },
-          h("b", null, figures.fruitless.verdict),
-          bullets(figures.fruitless.conflicts),
+          h("b", null, figures.failed_search.verdict),
+          bullets(figures.failed_search.conflicts),
         ),
       figures.violations.length > 0 && brokenRules(figures, view.generation),
-      (figures.pins.length > 0 || figures.loose_edits > 0) && pins(figures),
+      (figures.pins.length > 0 || figures.unpinned_edits > 0) && pins(figures),
       h("div", null, figures.tables.map(figureTable)),
       remarks("Outlook", figures.outlook),
       remarks("Notes", figures.notes),
@@ -75,7 +75,7 @@ function verdict(
 function brokenRules({ violations, more_violations }, onView) {
   /** @param {Violation} violation */
   const show = async ({ generation, station, task }) => {
-    await look({ tab: "line", generation: generation || onView });
+    await navigate({ tab: "line", generation: generation || onView });
     if (station || task) select(station || 1, task || null);
   };
   return h(
@@ -98,7 +98,7 @@ function brokenRules({ violations, more_violations }, onView) {
 }
 
 /** @param {Figures} figures */
-function pins({ pins, pins_cost, loose_edits }) {
+function pins({ pins, pins_cost, unpinned_edits }) {
   const entries = pins.map(({ label, value }, place) =>
     h(
       "li",
@@ -116,11 +116,11 @@ function pins({ pins, pins_cost, loose_edits }) {
       "Pins",
       pins.length > 1 && button("Release all", () => act("release"), { class: "link" }),
     ),
-    loose_edits > 0 &&
+    unpinned_edits > 0 &&
       h(
         "p",
-        { class: "loose" },
-        h("span", null, `Optimize may undo your edit of ${count(loose_edits, "task")}.`),
+        { class: "unpinned-edits" },
+        h("span", null, `Optimize may undo your edit of ${count(unpinned_edits, "task")}.`),
         button([icon("pin"), "Pin my edits"], () => act("pin_edits"), { class: "small" }),
       ),
     pins_cost && h("p", { class: "pins-cost" }, pins_cost),
@@ -137,7 +137,7 @@ function remarks(title, texts) {
 }
 
 /** @param {Figures["tables"][number]} table */
-function figureTable({ title, against, rows }) {
+function figureTable({ title, against, rows, stacked }) {
   const entries = rows.map(({ label, value, difference }) =>
     h(
       "tr",
@@ -151,10 +151,6 @@ function figureTable({ title, against, rows }) {
     "section",
     null,
     h("h3", null, title, h("small", null, against)),
-    h(
-      "table",
-      { class: title === "Baselines" && "stacked", "aria-label": title },
-      h("tbody", null, entries),
-    ),
+    h("table", { class: stacked && "stacked", "aria-label": title }, h("tbody", null, entries)),
   );
 }

@@ -1,16 +1,16 @@
 // The generations as a list or a tree, each with its line in miniature.
 
-import { look } from "./actions.js";
+import { navigate } from "./actions.js";
 import { button, count, icon } from "./controls.js";
 import { h } from "./dom.js";
 
-/** @import {Generation, Work} from "./state.d.ts" */
+/** @import {Generation, Project} from "./state.d.ts" */
 
-// The miniature's height, in units of the takt.
+// The thumbnail's height, in units of the takt.
 const HEIGHT = 1.25;
 const MOST_INDENTS = 4;
 
-/** @param {Work} work */
+/** @param {Project} project */
 export function generationsRail({ generations, view }) {
   const branches = generations.some((each) => each.depth > 0);
   const width = Math.max(4, ...generations.map((each) => each.utilizations.length));
@@ -54,8 +54,8 @@ function entry(
     "li",
     { style: { "--depth": Math.min(depth, MOST_INDENTS) } },
     button(
-      [heading, details, utilizations.length > 0 && miniature(utilizations, overloaded, width)],
-      () => look({ generation: number }),
+      [heading, details, utilizations.length > 0 && thumbnail(utilizations, overloaded, width)],
+      () => navigate({ generation: number }),
       {
         "aria-current": current,
         title: name,
@@ -69,7 +69,7 @@ function entry(
  * @param {number[]} overloaded
  * @param {number} width
  */
-function miniature(utilizations, overloaded, width) {
+function thumbnail(utilizations, overloaded, width) {
   /** @param {boolean} isOverloaded */
   const bars = (isOverloaded) =>
     utilizations
@@ -82,7 +82,7 @@ function miniature(utilizations, overloaded, width) {
   return h(
     "svg",
     {
-      class: "miniature",
+      class: "thumbnail",
       viewBox: `0 0 ${width} ${HEIGHT}`,
       preserveAspectRatio: "none",
       "aria-hidden": "true",

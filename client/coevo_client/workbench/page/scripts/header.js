@@ -5,7 +5,7 @@ import { button, icon, iconButton } from "./controls.js";
 import { h } from "./dom.js";
 import { page, update } from "./store.js";
 
-/** @import {Search, State, Work} from "./state.d.ts" */
+/** @import {Search, State, Project} from "./state.d.ts" */
 
 const FILES = [
   { file: "request.json", label: "Request", about: "With its pins and what-if values" },
@@ -17,29 +17,29 @@ const FILES = [
 
 /** @param {State | null} state */
 export function header(state) {
-  const work = state?.intake || page.opening ? null : state?.work;
+  const project = state?.file_import || page.opening ? null : state?.project;
   const search = state?.search ?? null;
   return h(
     "header",
     null,
     h("img", { src: "icon.svg", alt: "", width: 28, height: 28 }),
     h("span", { class: "brand" }, h("b", null, "coevo"), " workbench"),
-    work && h("h1", { title: work.name }, work.name, h("small", null, work.title)),
-    work && tools(work, search),
+    project && h("h1", { title: project.name }, project.name, h("small", null, project.title)),
+    project && tools(project, search),
     search && h("div", { class: "progress", style: { width: `${100 * search.done}%` } }),
   );
 }
 
 /**
- * @param {Work} work
+ * @param {Project} project
  * @param {Search | null} search
  */
-function tools(work, search) {
+function tools(project, search) {
   /** @param {"undo" | "redo"} action @param {string} label */
   const step = (action, label) =>
     iconButton(action, label, () => act(action), {
-      title: `${label} ${work[action]}`,
-      disabled: !work[action] || Boolean(search),
+      title: `${label} ${project[action]}`,
+      disabled: !project[action] || Boolean(search),
     });
   return h(
     "div",
@@ -48,17 +48,17 @@ function tools(work, search) {
     step("redo", "Redo"),
     h("span", { class: "divider" }),
     button([icon("open"), "Open"], () => update({ opening: true }), { disabled: Boolean(search) }),
-    saveMenu(work),
+    saveMenu(project),
     h("span", { class: "divider" }),
-    searchForm(work, search),
+    searchForm(project, search),
   );
 }
 
 /**
- * @param {Work} work
+ * @param {Project} project
  * @param {Search | null} search
  */
-function searchForm(work, search) {
+function searchForm(project, search) {
   /** @param {SubmitEvent} event */
   const onsubmit = (event) => {
     event.preventDefault();
@@ -75,8 +75,8 @@ function searchForm(work, search) {
     /** @param {{target: HTMLInputElement}} event */
     onchange: ({ target }) => target.validity.valid && update({ timeLimit: target.valueAsNumber }),
   });
-  const label = work.has_plan ? "Optimize" : "Solve";
-  const title = work.has_plan && "Search from this plan. Only what is pinned has to stay.";
+  const label = project.has_plan ? "Optimize" : "Solve";
+  const title = project.has_plan && "Search from this plan. Only what is pinned has to stay.";
   return h(
     "form",
     { onsubmit },
@@ -87,8 +87,8 @@ function searchForm(work, search) {
   );
 }
 
-/** @param {Work} work */
-function saveMenu(work) {
+/** @param {Project} project */
+function saveMenu(project) {
   const entries = FILES.map(({ file, label, about }) =>
     button(
       [h("b", null, label), h("code", null, file.split(".")[1]), h("small", null, about)],
@@ -96,7 +96,7 @@ function saveMenu(work) {
       {
         role: "menuitem",
         "data-file": file,
-        disabled: !work.has_plan && !file.startsWith("request"),
+        disabled: !project.has_plan && !file.startsWith("request"),
       },
     ),
   );

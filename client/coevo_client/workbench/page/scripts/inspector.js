@@ -3,7 +3,7 @@
 import { edit } from "./actions.js";
 import { menu, number, pane, pinButton } from "./controls.js";
 import { h } from "./dom.js";
-import { moveTask } from "./holding.js";
+import { moveTask } from "./drag.js";
 import { stationPane } from "./station.js";
 import { findTask, page, selectedStation } from "./store.js";
 
@@ -26,15 +26,17 @@ export function inspector(line) {
  * @param {Task} task
  * @param {Line} line
  */
-export function reachSentence({ reach: { first, last, after, before } }, { stations }) {
-  const reasons = [after && `after ${after}`, before && `before ${before}`]
+export function windowSentence({ window: allowed }, { stations }) {
+  const { earliest, latest, predecessor, successor } = allowed;
+  const reasons = [predecessor && `after ${predecessor}`, successor && `before ${successor}`]
     .filter(Boolean)
     .join(", ");
   if (!reasons) return "Precedence allows any station.";
-  if (first > last)
+  if (earliest > latest)
     return `Precedence allows no station until other tasks move: it comes ${reasons}.`;
-  const [from, to] = [first, last].map((place) => stations[place - 1]?.label);
-  const places = first === last ? `only station ${from}` : `stations ${from} to ${to}`;
+  const from = stations[earliest - 1]?.label;
+  const to = stations[latest - 1]?.label;
+  const places = earliest === latest ? `only station ${from}` : `stations ${from} to ${to}`;
   return `Precedence allows ${places}: it comes ${reasons}.`;
 }
 
@@ -70,7 +72,7 @@ function taskPane(task, station, line) {
       task.processes.length > 0 && h("span", null, "Process"),
       task.processes.length > 0 && menu("Process", task.processes, task.process, changeProcess),
     ),
-    h("p", { class: "hint" }, reachSentence(task, line)),
+    h("p", { class: "hint" }, windowSentence(task, line)),
   );
 }
 
@@ -94,16 +96,16 @@ function helpPane() {
 }
 
 /** @param {NonNullable<Line["changeover"]>} changeover */
-function changeoverPane({ facts, jobs, more }) {
-  const entries = jobs.map(({ label, value }) =>
+function changeoverPane({ summary, items, more }) {
+  const entries = items.map(({ label, value }) =>
     h("li", null, h("span", null, label), h("span", null, value)),
   );
   return pane(
     "Changeover",
     [h("h3", null, "Changeover")],
-    h("p", { class: "hint" }, facts),
+    h("p", { class: "hint" }, summary),
     h("ul", { class: "entries wraps" }, entries),
-    !jobs.length && h("p", { class: "hint" }, "Nothing changes from the line before."),
+    !items.length && h("p", { class: "hint" }, "Nothing changes from the line before."),
     more > 0 && h("p", { class: "hint" }, `And ${number(more)} more, in the plan workbook.`),
   );
 }

@@ -3,24 +3,24 @@
 import { edit } from "./actions.js";
 import { button, checkbox, factList, icon, number } from "./controls.js";
 import { classes, h } from "./dom.js";
-import { grab, pressKey } from "./holding.js";
-import { inspector, reachSentence } from "./inspector.js";
+import { pressKey, startDrag } from "./drag.js";
+import { inspector, windowSentence } from "./inspector.js";
 import { findTask, isSearching, page, select, selectedStation, update } from "./store.js";
 import { centersOf, highestOf, isCrowded, yamazumi } from "./yamazumi.js";
 
-/** @import {Line, Task, Work} from "./state.d.ts" */
+/** @import {Line, Task, Project} from "./state.d.ts" */
 /** @import {Behavior} from "./yamazumi.js" */
 
 /**
- * @param {Work} work
+ * @param {Project} project
  * @param {Line} line
  */
-export function lineTab(work, line) {
+export function lineTab(project, line) {
   if (!line.stations.length) {
     const text = "This plan offers nothing, so it has no line. Add a variant to get one.";
     return h("div", { class: "tab", key: "no-line" }, h("p", { class: "callout" }, text));
   }
-  const inHand = findTask(page.held?.task)?.task;
+  const dragged = findTask(page.drag?.task)?.task;
   return h(
     "div",
     { class: "tab line", key: "line" },
@@ -28,67 +28,67 @@ export function lineTab(work, line) {
       "div",
       { class: "heading" },
       h("h2", { title: line.title }, line.title),
-      onwardBox(work),
-      finder(line),
+      onwardBox(project),
+      taskSearch(line),
     ),
     factList(line.facts, "strip"),
     h(
       "div",
       { class: "legend" },
-      h("p", { role: "status" }, inHand && heldSentence(inHand, line)),
-      !inHand && legend(line),
-      !inHand && isCrowded("line", line) && widthSwitch(),
+      h("p", { role: "status" }, dragged && dropSentence(dragged, line)),
+      !dragged && legend(line),
+      !dragged && isCrowded("line", line) && widthSwitch(),
     ),
-    yamazumi("line", line, highestOf(line), editable(line, inHand)),
+    yamazumi("line", line, highestOf(line), editable(line, dragged)),
     inspector(line),
-    inHand && !page.held?.byKeys && h("div", { class: "in-hand" }, inHand.name),
+    dragged && !page.drag?.byKeyboard && h("div", { class: "drag-label" }, dragged.name),
   );
 }
 
-/** @param {Work} work */
-export function onwardBox(work) {
+/** @param {Project} project */
+export function onwardBox(project) {
   return (
-    work.has_later_generations &&
+    project.has_later_generations &&
     checkbox("Edit later generations too", page.onward, (onward) => update({ onward }))
   );
 }
 
 /**
  * @param {Line} line
- * @param {Task | undefined} inHand
+ * @param {Task | undefined} dragged
  * @returns {Behavior}
  */
-function editable(line, inHand) {
+function editable(line, dragged) {
   const selected = selectedStation();
   const tasks = line.stations.flatMap((each) => each.tasks);
   const entry = findTask(page.task)?.task ?? selected?.tasks[0] ?? tasks[0];
   const last = line.stations.length;
   /** @param {number} place */
   const dropStyle = (place) =>
-    inHand &&
+    dragged &&
     classes(
-      isAllowed(inHand, place, last) ? "allowed" : "barred",
-      place === page.held?.over && "target",
+      isAllowed(dragged, place, last) ? "allowed" : "barred",
+      place === page.drag?.target && "target",
     );
   return {
     wide: page.wideColumns,
     column: (station) => ({
-      class: classes(dropStyle(station.number), !inHand && station === selected && "selected"),
+      class: classes(dropStyle(station.number), !dragged && station === selected && "selected"),
       "data-station": station.number,
       /** @param {PointerEvent} event */
       onpointerdown: (event) => event.defaultPrevented || select(station.number, null),
     }),
     block: (task, station) => ({
-      class: classes(task.id === page.task && "selected", task === inHand && "lifted"),
+      class: classes(task.id === page.task && "selected", task === dragged && "lifted"),
       role: "button",
       tabindex: task === entry ? 0 : -1,
-      onpointerdown: (/** @type {PointerEvent} */ event) => grab(event, task, station),
+      onpointerdown: (/** @type {PointerEvent} */ event) => startDrag(event, task, station),
       onkeydown: (/** @type {KeyboardEvent} */ event) => pressKey(event, task, station),
     }),
     above: (station, { pixels }) => {
-      if (!inHand || station.number !== page.held?.over || station.tasks.includes(inHand))
+      if (!dragged || station.number !== page.drag?.target || station.tasks.includes(dragged))
         return null;
-      const [bottom, height] = [station.load + station.safety, inHand.seconds].map(
+      const [bottom, height] = [station.load + station.safety, dragged.seconds].map(
         (seconds) => `${pixels(seconds / centersOf(station))}px`,
       );
       return h("div", { class: "ghost", style: { bottom, height } });
@@ -108,22 +108,23 @@ function editable(line, inHand) {
  * @param {number} place
  * @param {number} last
  */
-function isAllowed({ reach }, place, last) {
-  return place > last ? !reach.before : reach.first <= place && place <= reach.last;
+function isAllowed({ window: allowed }, place, last) {
+  if (place > last) return !allowed.successor;
+  return allowed.earliest <= place && place <= allowed.latest;
 }
 
 /**
  * @param {Task} task
  * @param {Line} line
  */
-function heldSentence(task, line) {
-  const over = page.held?.over ?? 0;
+function dropSentence(task, line) {
+  const target = page.drag?.target ?? 0;
   const last = line.stations.length;
-  const place = over > last ? "A new station" : `Station ${line.stations[over - 1]?.label}`;
-  const verdict = isAllowed(task, over, last)
+  const place = target > last ? "A new station" : `Station ${line.stations[target - 1]?.label}`;
+  const verdict = isAllowed(task, target, last)
     ? h("b", { class: "yes" }, `${place} keeps the order. `)
     : h("b", { class: "no" }, `${place} breaks the order. `);
-  return [over > 0 && verdict, reachSentence(task, line)];
+  return [target > 0 && verdict, windowSentence(task, line)];
 }
 
 /** @param {Line} line */
@@ -170,7 +171,7 @@ function widthSwitch() {
 }
 
 /** @param {Line} line */
-function finder({ stations }) {
+function taskSearch({ stations }) {
   const tasks = stations.flatMap((each) => each.tasks);
   /** @param {KeyboardEvent & {target: HTMLInputElement}} event */
   const onkeydown = (event) => {

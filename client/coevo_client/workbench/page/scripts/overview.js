@@ -5,16 +5,16 @@ import { button, factList, icon, number, textRow } from "./controls.js";
 import { h } from "./dom.js";
 import { isSearching } from "./store.js";
 
-/** @import {Overview, Work} from "./state.d.ts" */
+/** @import {Overview, Project} from "./state.d.ts" */
 
 /**
- * @param {Work} work
+ * @param {Project} project
  * @param {Overview} overview
  */
-export function overviewTab(work, { facts, headings, rows, more }) {
+export function overviewTab(project, { facts, headings, rows, more }) {
   const invitation = isSearching()
     ? "Searching. The line appears here with the first plan."
-    : work.figures.fruitless
+    : project.figures.failed_search
       ? "Loosen a limit under What if, or release a pin, and solve again."
       : "The request is read and checked. Solve it to see the line.";
   return h(

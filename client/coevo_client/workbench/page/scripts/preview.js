@@ -4,15 +4,15 @@ import { menu } from "./controls.js";
 import { classes, h } from "./dom.js";
 
 /** @import {Child} from "./dom.js" */
-/** @import {Choices, Table} from "./state.d.ts" */
+/** @import {ImportSettings, Table} from "./state.d.ts" */
 
 // Choosing one of these roles takes it from the column that had it.
 const SINGLE_ROLES = ["task", "name", "unit", "order", "station", "allowed", "stddev", "batch"];
 
 /**
  * @param {Table} table
- * @param {Choices["roles"]} chosen  the roles that the user has set, by column number
- * @param {(roles: Choices["roles"]) => unknown} choose
+ * @param {ImportSettings["roles"]} chosen  the roles that the user has set, by column number
+ * @param {(roles: ImportSettings["roles"]) => unknown} choose
  */
 export function preview({ columns, rows, roles }, chosen, choose) {
   /** @param {Table["columns"][number]} column */

@@ -5,10 +5,10 @@ import { button, fileButton, icon } from "./controls.js";
 import { h } from "./dom.js";
 import { update } from "./store.js";
 
-/** @import {State, Work} from "./state.d.ts" */
+/** @import {State, Project} from "./state.d.ts" */
 
 /** @param {State} state */
-export function startSheet({ work, examples, drafts }) {
+export function startSheet({ project, examples, drafts }) {
   const draftCards = drafts.map(({ id, name, saved_at }) => {
     const format = /** @type {const} */ ({ dateStyle: "medium", timeStyle: "short" });
     const when = new Date(1000 * saved_at).toLocaleString(undefined, format);
@@ -29,7 +29,7 @@ export function startSheet({ work, examples, drafts }) {
         { class: "lead" },
         "Solve it, move what you know better, and have the rest worked out again.",
       ),
-      work && openWork(work),
+      project && openProject(project),
       h(
         "div",
         { class: "drop" },
@@ -45,19 +45,19 @@ export function startSheet({ work, examples, drafts }) {
   );
 }
 
-/** @param {Work} work */
-function openWork(work) {
+/** @param {Project} project */
+function openProject(project) {
   return h(
     "div",
-    { class: "callout open-work" },
+    { class: "callout open-project" },
     h(
       "span",
       null,
-      h("b", null, work.name),
+      h("b", null, project.name),
       " is open. If you open another, it stays under Continue.",
     ),
     fileButton("Load a plan for it", "plan"),
-    work.has_survey && fileButton("Load a survey", "survey"),
+    project.has_survey && fileButton("Load a survey", "survey"),
     button("Back to it", () => update({ opening: false })),
   );
 }

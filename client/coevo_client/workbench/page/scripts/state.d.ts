@@ -17,10 +17,10 @@ export interface State {
   revision: number;
   examples: { name: string; summary: string }[];
   drafts: { id: string; name: string; saved_at: number }[];
-  intake: Intake | null;
-  work: Work | null;
+  file_import: FileImport | null;
+  project: Project | null;
   search: Search | null;
-  trouble: string;
+  error: string;
 }
 
 export interface Fault {
@@ -53,19 +53,19 @@ export interface Search {
   facts: Fact[];
 }
 
-export interface Intake {
+export interface FileImport {
   name: string;
   ready: boolean;
   faults: Fault[];
   warnings: string[];
   notes: string[];
-  choices: Choices;
+  settings: ImportSettings;
   asks_for_takt: boolean;
   asks_for_survey: boolean;
   table: Table | null;
 }
 
-export interface Choices {
+export interface ImportSettings {
   takt: string;
   stations: number | null;
   parallel: number | null;
@@ -84,11 +84,12 @@ export interface Table {
   roles: Choice[];
   units: Choice[];
   unit_is_assumed: boolean;
+  encoding_guessed: boolean;
   sheets: string[];
   sheet: string;
 }
 
-export interface Work {
+export interface Project {
   id: string;
   name: string;
   title: string;
@@ -140,13 +141,13 @@ export interface Figures {
   costed: boolean;
   difference: Difference | null;
   best: Fact | null;
-  fruitless: { verdict: string; conflicts: string[] } | null;
+  failed_search: { verdict: string; conflicts: string[] } | null;
   violations: Violation[];
   more_violations: number;
-  tables: { title: string; against: string; rows: Row[] }[];
+  tables: { title: string; against: string; rows: Row[]; stacked: boolean }[];
   pins: Fact[];
   pins_cost: string;
-  loose_edits: number;
+  unpinned_edits: number;
   outlook: string[];
   notes: string[];
 }
@@ -168,7 +169,7 @@ export interface Chart {
 
 export interface Line extends Chart {
   facts: Fact[];
-  changeover: { facts: string; jobs: Fact[]; more: number } | null;
+  changeover: { summary: string; items: Fact[]; more: number } | null;
   keepable: Choice[];
 }
 
@@ -199,18 +200,18 @@ export interface Task {
   automatic: boolean;
   pinned: boolean;
   /** The name of its process, unless that goes without saying. */
-  way: string;
+  process_name: string;
   process: string;
   processes: Choice[];
-  reach: Reach;
+  window: StationWindow;
 }
 
 /** The stations that precedence allows, and the names of the tasks that set each end. */
-export interface Reach {
-  first: number;
-  last: number;
-  after: string;
-  before: string;
+export interface StationWindow {
+  earliest: number;
+  latest: number;
+  predecessor: string;
+  successor: string;
 }
 
 export interface Variants {

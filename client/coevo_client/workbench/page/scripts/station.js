@@ -3,7 +3,7 @@
 import { edit } from "./actions.js";
 import { button, icon, iconButton, menu, number, pane, pinButton } from "./controls.js";
 import { classes, h } from "./dom.js";
-import { grab } from "./holding.js";
+import { startDrag } from "./drag.js";
 import { page, select } from "./store.js";
 
 /** @import {Line, Station, Task} from "./state.d.ts" */
@@ -81,7 +81,7 @@ function taskEntry(task, station) {
     {
       class: classes("grip", task.id === page.task && "selected"),
       title: task.name,
-      onpointerdown: (/** @type {PointerEvent} */ event) => grab(event, task, station),
+      onpointerdown: (/** @type {PointerEvent} */ event) => startDrag(event, task, station),
     },
     h("span", null, h("i", { class: task.mark }), task.name),
     h("span", null, task.pinned && icon("pin"), `${number(task.seconds)} s`),

@@ -19,31 +19,31 @@ export const page = {
   busy: 0,
   opening: false,
   saving: false,
-  fileAbove: false,
+  isFileDragged: false,
   onward: false,
   wideColumns: false,
   station: 1,
   /** @type {string | null} */
   task: null,
-  /** @type {{task: string, over: number, byKeys: boolean} | null} */
-  held: null,
+  /** @type {{task: string, target: number, byKeyboard: boolean} | null} */
+  drag: null,
   /** @type {number | null} */
   timeLimit: null,
   /** @type {Record<string, number | null>} */
   whatIf: {},
 };
 
-let painter = () => {};
+let renderer = () => {};
 
-/** @param {() => void} paint */
-export function paintWith(paint) {
-  painter = paint;
+/** @param {() => void} render */
+export function setRenderer(render) {
+  renderer = render;
 }
 
 /** @param {Partial<typeof page>} [changes] */
 export function update(changes) {
   Object.assign(page, changes);
-  painter();
+  renderer();
 }
 
 export function isSearching() {
@@ -51,7 +51,7 @@ export function isSearching() {
 }
 
 export function stationsOnView() {
-  return page.state?.work?.line?.stations ?? [];
+  return page.state?.project?.line?.stations ?? [];
 }
 
 /**

@@ -7,13 +7,13 @@ import { onwardBox } from "./line.js";
 import { isSearching } from "./store.js";
 
 /** @import {Child} from "./dom.js" */
-/** @import {Variants, Work} from "./state.d.ts" */
+/** @import {Variants, Project} from "./state.d.ts" */
 
 /**
- * @param {Work} work
+ * @param {Project} project
  * @param {Variants} variants
  */
-export function variantsTab(work, variants) {
+export function variantsTab(project, variants) {
   return h(
     "fieldset",
     { class: "tab scrolls", key: "variants", disabled: isSearching() },
@@ -21,7 +21,7 @@ export function variantsTab(work, variants) {
       "div",
       { class: "heading" },
       h("h2", null, variants.title),
-      onwardBox(work),
+      onwardBox(project),
       button([icon("plus"), "Add a variant"], () => edit("add_variant")),
     ),
     h(

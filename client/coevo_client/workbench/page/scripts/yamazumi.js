@@ -32,12 +32,12 @@ const UPRIGHT_LINE = 40;
 const LETTER = 6.5;
 const TICK = 36;
 const COLUMN = { narrowest: 14, named: 104, wide: 136, widest: 300 };
-// Leaves room to show a held task on top of a full station.
+// Leaves room to show a dragged task on top of a full station.
 const HEADROOM = 1.15;
 const SIGNS = { kept: "", new: "+ ", moved: "→ ", broken: "! " };
 
 /** @type {Map<string, {width: number, height: number}>} */
-const rooms = new Map();
+const chartSizes = new Map();
 
 /** @param {Chart[]} charts */
 export function highestOf(...charts) {
@@ -61,7 +61,9 @@ export function centersOf(station) {
  * @param {Chart} chart
  */
 export function isCrowded(key, chart) {
-  return chart.stations.length * COLUMN.named > (rooms.get(key)?.width ?? Infinity) - MARGINS - END;
+  return (
+    chart.stations.length * COLUMN.named > (chartSizes.get(key)?.width ?? Infinity) - MARGINS - END
+  );
 }
 
 /**
@@ -73,7 +75,7 @@ export function isCrowded(key, chart) {
 export function yamazumi(key, chart, highest, behavior) {
   /** @param {DOMRectReadOnly} size */
   const onsize = ({ width, height }) => {
-    rooms.set(key, { width, height });
+    chartSizes.set(key, { width, height });
     requestAnimationFrame(() => update());
   };
   const props = {
@@ -83,16 +85,16 @@ export function yamazumi(key, chart, highest, behavior) {
     "aria-label": `Yamazumi chart: ${chart.title}`,
     onsize,
   };
-  const room = rooms.get(key);
-  if (!room) return h("div", props);
+  const size = chartSizes.get(key);
+  if (!size) return h("div", props);
 
-  const share = (room.width - MARGINS - (behavior ? END : 0)) / chart.stations.length;
+  const share = (size.width - MARGINS - (behavior ? END : 0)) / chart.stations.length;
   const column = Math.min(
     COLUMN.widest,
     Math.max(share, behavior?.wide ? COLUMN.wide : COLUMN.narrowest),
   );
   const rows = captionRows(chart, column);
-  const plot = room.height - HEAD - captionHeight(rows) - (column > share ? SCROLLBAR : 0);
+  const plot = size.height - HEAD - captionHeight(rows) - (column > share ? SCROLLBAR : 0);
   const scale = {
     column,
     rows,
@@ -219,8 +221,14 @@ function blockLabel(task, width, height) {
     h(
       "span",
       { class: classes("label", upright && "upright", lines === 1 && "one-line") },
-      h("span", { style: { "-webkit-line-clamp": lines - Number(timed) } }, text),
-      timed && h("small", null, `${number(task.seconds)} s`, task.way && `, ${task.way}`),
+      h("span", { style: { "-webkit-line-clamp": timed ? lines - 1 : lines } }, text),
+      timed &&
+        h(
+          "small",
+          null,
+          `${number(task.seconds)} s`,
+          task.process_name && `, ${task.process_name}`,
+        ),
     )
   );
 }

@@ -1,0 +1,16 @@
+"""The view model: all that the terminal, the report and the workbench derive from a plan.
+
+It is plain data, and holds no markup and no layout. A view only picks from it and arranges it, so
+a new figure is derived here once. What the evaluator has computed is not copied: a view reads it
+from the message, which each part has as `figures`.
+
+    PlanView (plan.py)               verdict, rules, pins, automation
+      CostTable (costs.py)           the plan's and its baselines' money
+      Branch (tree.py)               the generations as a tree of futures
+      GenerationView (generation.py)
+        Indicators (indicators.py)   the line's key figures, each a Figure (figures.py)
+        StationView (stations.py)    tasks, tools and limits, with their marks
+        Changeover (changeover.py)   the work list
+        Market, Supply (market.py)   who buys what
+    Comparison (comparison.py)       two PlanViews, figure by figure
+"""

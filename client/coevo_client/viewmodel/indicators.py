@@ -1,0 +1,48 @@
+"""A generation's key figures: the one table of their labels, formats and better directions."""
+
+from functools import partial
+from typing import NamedTuple
+
+from coevo import v1 as pb
+from coevo_client.messages import moved_tasks
+from coevo_client.viewmodel.figures import Better, Figure
+from coevo_client.wording import duration, number, percent, seconds
+
+whole_number = partial(number, decimals=0)
+
+
+class Indicators(NamedTuple):
+    volume: Figure
+    cycle_time: Figure
+    stations: Figure
+    centers: Figure
+    workers: Figure
+    slowest_station: Figure
+    efficiency: Figure
+    idle_time: Figure
+    smoothness: Figure
+    variants: Figure
+    market_share: Figure
+    downtime: Figure
+    tasks_moved: Figure
+
+
+def indicators_of(generation: pb.GenerationPlan) -> Indicators:
+    """A figure that the problem does not have is 0."""
+    line = generation.line
+    paces = [each.load_seconds / each.centers for each in generation.stations if each.centers]
+    return Indicators(
+        volume=Figure("Volume", generation.volume, whole_number),
+        cycle_time=Figure("Cycle time", generation.cycle_seconds, seconds),
+        stations=Figure("Stations", len(generation.stations)),
+        centers=Figure("Centers", line.centers, number, Better.LOWER),
+        workers=Figure("Workers", line.staffed_centers, number, Better.LOWER),
+        slowest_station=Figure("Slowest station", max(paces, default=0), seconds, Better.LOWER),
+        efficiency=Figure("Line efficiency", line.efficiency, percent, Better.HIGHER),
+        idle_time=Figure("Idle time per cycle", line.idle_seconds, seconds, Better.LOWER),
+        smoothness=Figure("Smoothness index", line.smoothness_seconds, seconds, Better.LOWER),
+        variants=Figure("Variants", len(generation.variants)),
+        market_share=Figure("Market share", generation.market.share, percent, Better.HIGHER),
+        downtime=Figure("Downtime", generation.downtime_seconds, duration, Better.LOWER),
+        tasks_moved=Figure("Tasks moved", moved_tasks(generation), number, Better.LOWER),
+    )

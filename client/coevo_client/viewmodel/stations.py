@@ -1,0 +1,259 @@
+"""A line's stations, with its changes and broken rules sorted to their tasks, tools and limits."""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from coevo import v1 as pb
+from coevo_client.messages import problem_of, source_of, station_label, target_of
+from coevo_client.viewmodel.violations import exceeded_limits
+from coevo_client.wording import Names
+
+Mark = Literal["kept", "new", "moved", "broken"]
+
+# A sign goes with each mark's color, for print in grey.
+_SIGNS = {"kept": "", "new": "+ ", "moved": "\N{RIGHTWARDS ARROW} ", "broken": "! "}
+# A load that is longer than the station's time by less than this part is so only by rounding.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class TaskView:
+    id: str
+    name: str
+    seconds: float
+    mark: Mark = "kept"
+    # The label of its station in the line before, if it has moved.
+    came_from: str = ""
+    # The name of its process, unless that goes without saying.
+    process: str = ""
+    switched_process: bool = False
+    automatic: bool = False
+
+    @property
+    def sign(self) -> str:
+        """What stands before its name, with a space."""
+        return _SIGNS[self.mark]
+
+
+class ResourceView(NamedTuple):
+    id: str
+    name: str
+    # Units that the changeover adds, less those that it takes away.
+    change: int
+    idle: bool
+    # Whether it is the station's one worker or robot, and not a tool.
+    is_operator: bool
+
+
+class LimitView(NamedTuple):
+    name: str
+    figures: pb.LimitUse
+    exceeded: bool
+
+
+class ModelLoad(NamedTuple):
+    """A model may take longer than the station has for a unit without breaking a rule."""
+
+    seconds: float
+    is_over: bool
+
+
+@dataclass
+class StationView:
+    """`number` is its place in this line, from 1. Its `label` is the same in every generation."""
+
+    number: int
+    label: str
+    # Empty for a station that the changeover closes.
+    figures: pb.Station
+    # Its centers times the cycle time.
+    available_seconds: float = 0.0
+    opened: bool = False
+    closed: bool = False
+    broken: bool = False
+    center_change: int = 0
+    tasks: list[TaskView] = field(default_factory=list)
+    resources: list[ResourceView] = field(default_factory=list)
+    limits: list[LimitView] = field(default_factory=list)
+    # Names of what the changeover ends or takes away here.
+    ended_tasks: list[str] = field(default_factory=list)
+    removed_resources: list[str] = field(default_factory=list)
+    resources_change: bool = False
+
+    @property
+    def operators(self) -> list[str]:
+        """Names of who works here."""
+        return [each.name for each in self.resources if each.is_operator]
+
+    @property
+    def tools(self) -> list[ResourceView]:
+        return [each for each in self.resources if not each.is_operator]
+
+    @property
+    def unstaffed_centers(self) -> int:
+        return max(0, self.figures.centers - self.figures.staffed_centers)
+
+    @property
+    def unstaffed_word(self) -> str:
+        """A center without a worker is idle, unless a machine works there."""
+        return "unstaffed" if self.figures.automatic_tasks else "idle"
+
+    @property
+    def center_marks(self) -> dict[str, int]:
+        """How many centers are of each kind. A center with no worker is `idle`, new or not."""
+        idle = self.unstaffed_centers
+        staffed = self.figures.centers - idle
+        added = min(staffed, max(0, self.center_change - idle))
+        gone = max(0, -self.center_change)
+        return {"center": staffed - added, "added": added, "idle": idle, "gone": gone}
+
+    @property
+    def model_loads(self) -> list[ModelLoad]:
+        """In the order of the generation's `models`."""
+        longest = self.available_seconds * (1 + _ROUNDING)
+        loads = (each.load_seconds for each in self.figures.model_loads)
+        return [ModelLoad(load, load > longest) for load in loads]
+
+
+class Staffing:
+    """A resource of an exclusive group is the one worker, or the one robot, of its station."""
+
+    def __init__(self, request: pb.SolveRequest) -> None:
+        problem = problem_of(request)
+        self._exclusive = {id_ for group in problem.line.exclusive for id_ in group.resources}
+        self._processes = {task.id: task.processes for task in getattr(problem, "tasks", [])}
+
+    def is_operator(self, station: pb.Station, resource: str) -> bool:
+        return resource in self._exclusive and resource not in station.idle_resources
+
+    def is_process_notable(self, station: pb.Station, task: str) -> bool:
+        """False for the task's usual process, and for one that only names the station's worker."""
+        if task not in station.processes:
+            return False
+        offered = self._processes.get(task)
+        if not offered:
+            return True
+        is_usual = station.processes[task] == offered[0].id and task not in station.automatic_tasks
+        names_worker = all(self._exclusive.intersection(each.resources) for each in offered)
+        return not (is_usual or names_worker)
+
+
+class StationViews:
+    """Builds the views of one line. `changes` and `violations` are those to be marked."""
+
+    def __init__(
+        self,
+        changes: Sequence[pb.Change],
+        violations: Sequence[pb.Violation],
+        names: Names,
+        staffing: Staffing,
+    ) -> None:
+        self._names = names
+        self._staffing = staffing
+        self._violations: dict[int, list[pb.Violation]] = defaultdict(list)
+        for violation in violations:
+            self._violations[violation.station].append(violation)
+        self._broken_tasks = {task for each in violations for task in each.tasks}
+        # By station label.
+        self._opened = {each.id for each in changes if each.action == pb.ACTION_OPEN}
+        self._old_numbers = {source_of(x): x.from_station for x in changes if source_of(x)}
+        self._center_changes: Counter[str] = Counter()
+        self._resource_changes: dict[str, Counter[str]] = defaultdict(Counter)
+        self._ended_tasks: dict[str, list[str]] = defaultdict(list)
+        # By task id. A new task's origin is empty.
+        self._origins: dict[str, str] = {}
+        self._switched: set[str] = set()
+        for change in changes:
+            self._record(change)
+
+    def standing(self, line: pb.GenerationPlan) -> list[StationView]:
+        """The line's stations, in order."""
+        return [
+            self._station(number, station_label(station, number), station, line.cycle_seconds)
+            for number, station in enumerate(line.stations, 1)
+        ]
+
+    def closed(self, standing: Sequence[StationView]) -> list[StationView]:
+        """The stations of the line before that are gone, numbered on from the `standing` ones."""
+        labels = {each.label for each in standing}
+        gone = [label for label in self._old_numbers if label not in labels]
+        gone.sort(key=self._old_numbers.__getitem__)
+        return [
+            self._station(number, label, pb.Station(), 0.0, closed=True)
+            for number, label in enumerate(gone, len(standing) + 1)
+        ]
+
+    def _record(self, change: pb.Change) -> None:
+        source = source_of(change)
+        target = target_of(change)
+        if change.subject == pb.SUBJECT_CENTER:
+            self._center_changes[source] -= change.count
+            self._center_changes[target] += change.count
+        elif change.subject == pb.SUBJECT_RESOURCE:
+            self._resource_changes[source][change.id] -= change.count
+            self._resource_changes[target][change.id] += change.count
+        elif change.action == pb.ACTION_SWITCH:
+            self._switched.add(change.id)
+        elif change.subject == pb.SUBJECT_TASK and change.action == pb.ACTION_REMOVE:
+            self._ended_tasks[source].append(self._names.task(change.id))
+        elif change.subject == pb.SUBJECT_TASK:
+            self._origins[change.id] = source
+
+    def _station(
+        self, number: int, label: str, station: pb.Station, cycle: float, closed: bool = False
+    ) -> StationView:
+        names = self._names
+        violations = [] if closed else self._violations[number]
+        exceeded = exceeded_limits(station, violations)
+        changes = self._resource_changes[label]
+        times = itertools.chain(station.task_seconds, itertools.repeat(0.0))
+        return StationView(
+            number=number,
+            label=label,
+            figures=station,
+            available_seconds=station.centers * cycle,
+            opened=label in self._opened,
+            closed=closed,
+            broken=bool(violations),
+            center_change=self._center_changes[label],
+            tasks=[self._task(station, *each) for each in zip(station.tasks, times, strict=False)],
+            resources=[self._resource(station, id_, changes[id_]) for id_ in station.resources],
+            limits=[LimitView(names.limit(x.id), x, x.id in exceeded) for x in station.limits],
+            ended_tasks=self._ended_tasks[label],
+            removed_resources=[names.resource(x) for x in changes if x not in station.resources],
+            resources_change=bool(changes),
+        )
+
+    def _task(self, station: pb.Station, task: str, seconds: float) -> TaskView:
+        process = ""
+        if self._staffing.is_process_notable(station, task):
+            process = self._names.process(task, station.processes[task])
+        return TaskView(
+            id=task,
+            name=self._names.task(task),
+            seconds=seconds,
+            mark=self._mark(task),
+            came_from=self._origins.get(task, ""),
+            process=process,
+            switched_process=task in self._switched,
+            automatic=task in station.automatic_tasks,
+        )
+
+    def _mark(self, task: str) -> Mark:
+        if task in self._broken_tasks:
+            return "broken"
+        if task not in self._origins:
+            return "kept"
+        return "moved" if self._origins[task] else "new"
+
+    def _resource(self, station: pb.Station, resource: str, change: int) -> ResourceView:
+        return ResourceView(
+            id=resource,
+            name=self._names.resource(resource),
+            change=change,
+            idle=resource in station.idle_resources,
+            is_operator=self._staffing.is_operator(station, resource),
+        )
