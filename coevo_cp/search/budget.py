@@ -28,6 +28,8 @@ class Budget:
         self._work = math.inf if work is None else work
         self._spent = 0.0
         self._stopped = stopped
+        # The stop of the outermost budget, without the conditions that `until` adds.
+        self._cancelled = stopped
         self._whole: Budget | None = None
         self._lock = threading.Lock()
 
@@ -87,8 +89,17 @@ class Budget:
     def beside(self, amount: float) -> "Budget":
         """An allowance for one of several threads. Its work is not charged to this budget."""
         if self.counted:
-            return Budget(self.seconds_left, amount, self._stopped)
-        return Budget(min(amount, self.seconds_left), None, self._stopped)
+            allowance = Budget(self.seconds_left, amount, self._stopped)
+        else:
+            allowance = Budget(min(amount, self.seconds_left), None, self._stopped)
+        allowance._cancelled = self._cancelled
+        return allowance
+
+    def afterwards(self, at_most: float) -> "Budget":
+        """A part for checking a result. The conditions of `until` do not end it."""
+        part = self.part(1.0, at_most)
+        part._stopped = self._cancelled
+        return part
 
     def until(self, stopped: Callable[[], bool]) -> "Budget":
         """All that is left, but ending as soon as `stopped` is true."""

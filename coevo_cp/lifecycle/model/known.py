@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
@@ -16,12 +15,9 @@ from coevo_cp.line.bounds import staffed_bound
 from coevo_cp.line.model import fit_stations, staff_stations
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.cpsat import Cost, Values, limit_cost, minimize
+from coevo_cp.search.cpsat.settings import CORE_GUIDED, LIFECYCLE, SMALL_LIFECYCLE, Settings
 from coevo_cp.search.outcome import Outcome
 
-# The search by unsatisfiable cores proves small models several times sooner than the usual one.
-# But it finds few plans on its way, and creeps through wide ranges of numbers.
-_SUBSOLVERS = ("core", "default_lp", "max_lp", "quick_restart", "pseudo_costs", "no_lp")
-_BY_CORES: dict[str, Any] = {"optimize_with_core": True, "linearization_level": 0}
 _SMALL_MODEL, _NARROW_LINE = 600, 8
 # On one thread the usual search has these seconds first, and then the other this share.
 _FIRST_SECONDS, _SHARE_BY_CORES = 0.2, 0.6
@@ -116,21 +112,24 @@ class LifecycleModel:
                 hint=self.variables.hint(latest) if latest else (),
                 seed=seed,
                 workers=workers,
-                subsolvers=_SUBSOLVERS,
-                **settings,
+                settings=settings,
             )
             bound = max(bound, outcome.bound)
             if outcome.finished or budget.exhausted:
                 break
         return Outcome(outcome.finished, bound)
 
-    def _stages(self, workers: int) -> list[tuple[float, float, dict[str, Any]]]:
+    def _stages(self, workers: int) -> list[tuple[float, float, Settings]]:
         """Each search's share of what is left, its most seconds, and its parameters."""
         if self._limits.variables(self.life) > _SMALL_MODEL or self._limits.widest > _NARROW_LINE:
-            return [(1, math.inf, {})]
+            return [(1, math.inf, LIFECYCLE)]
         if workers > 1:
-            return [(1, math.inf, {"num_workers": workers})]  # all threads go to the proof
-        return [(1, _FIRST_SECONDS, {}), (_SHARE_BY_CORES, math.inf, _BY_CORES), (1, math.inf, {})]
+            return [(1, math.inf, SMALL_LIFECYCLE)]
+        return [
+            (1, _FIRST_SECONDS, LIFECYCLE),
+            (_SHARE_BY_CORES, math.inf, CORE_GUIDED),
+            (1, math.inf, LIFECYCLE),
+        ]
 
 
 def _sole_users(life: Lifecycle, g: int) -> dict[int, int]:

@@ -30,13 +30,7 @@ from coevo_cp.search.cpsat import (
     minimize,
     upper_bound,
 )
-
-# With stations the linear relaxation is weak, and quick search without it proves sooner.
-_WITH_STATIONS: dict[str, Any] = {
-    "subsolvers": ("default_lp", "no_lp", "core", "max_lp", "quick_restart"),
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-}
+from coevo_cp.search.cpsat.settings import DEFAULT, WEAK_RELAXATION
 
 
 class RoadmapModel:
@@ -179,7 +173,8 @@ class RoadmapModel:
         start: Roadmap | None,
         on_roadmap: Callable[[Roadmap], object],
         on_bound: Callable[[float], None],
-        **settings: Any,
+        seed: int,
+        workers: int,
     ) -> Outcome:
         def read(value: Values) -> None:
             families = tuple(market.read(value) for market in self.markets)
@@ -190,5 +185,14 @@ class RoadmapModel:
             hint += self.life.hint(start.lines) if self.life else ()
             for market, variants in zip(self.markets, start.families, strict=True):
                 hint += market.hint(variants)
-        settings |= _WITH_STATIONS if self.life else {}
-        return minimize(self.model, self.cost, budget, read, on_bound, hint=hint, **settings)
+        return minimize(
+            self.model,
+            self.cost,
+            budget,
+            read,
+            on_bound,
+            hint=hint,
+            seed=seed,
+            workers=workers,
+            settings=WEAK_RELAXATION if self.life else DEFAULT,
+        )

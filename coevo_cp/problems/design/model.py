@@ -6,7 +6,6 @@ balanced, and only if it needs more centers does the market learn so and get sol
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
@@ -17,15 +16,7 @@ from coevo_cp.market.formulation import Formulation
 from coevo_cp.problems.design.evaluate import DesignEvaluator, Offer
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.cpsat import Cost, Outcome, Values, minimize
-
-# The ranking's linear relaxation is tight: cuts and probing cost more than they give.
-_SETTINGS: dict[str, Any] = {
-    "linearization_level": 2,
-    "cut_level": 0,
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-    "subsolvers": ("default_lp", "reduced_costs", "pseudo_costs", "quick_restart"),
-}
+from coevo_cp.search.cpsat.settings import TIGHT_RELAXATION
 
 
 class DesignModel:
@@ -112,5 +103,5 @@ class DesignModel:
             hint=hint,
             seed=seed,
             workers=workers,
-            **_SETTINGS,
+            settings=TIGHT_RELAXATION,
         )

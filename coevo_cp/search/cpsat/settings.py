@@ -1,0 +1,86 @@
+"""Every CP-SAT parameter that departs from its default, each with its reason.
+
+The defaults are what OR-Tools tests most, so a departure needs a measured gain or a known fault.
+Probing stays on: with `cp_model_probing_level` 0, version 9.15 calls feasible models infeasible.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ortools.sat.python.cp_model import CpSolver
+
+from coevo_cp.search.budget import Budget
+
+# CP-SAT's deterministic time for one second of counted work.
+DETERMINISTIC_TIME_A_SECOND = 0.5
+
+_ALWAYS: Mapping[str, object] = {
+    # Its handler of Ctrl-C aborts the process if the solver runs on a side thread.
+    "catch_sigint_signal": False,
+    # The objective is an integer, and OPTIMAL must mean that no gap is left.
+    "absolute_gap_limit": 0,
+    # This part of 9.15's presolve sums coefficients in 32 bits, and cuts off solutions where money
+    # overflows them (github.com/google/or-tools/issues/5293).
+    "presolve_inclusion_work_limit": 0,
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to search one kind of model."""
+
+    # On few threads CP-SAT's own choice runs one full search, which proves little. These take a
+    # thread each instead, in the order of their worth.
+    subsolvers: tuple[str, ...]
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    # Whether large neighborhood search gets a thread of its own even where none is left over.
+    neighborhood_search: bool = True
+
+
+DEFAULT = Settings(("max_lp", "core", "default_lp", "quick_restart", "pseudo_costs", "no_lp"))
+
+# Core-guided search proves a small life cycle several times sooner than branch and bound. But it
+# finds few plans on its way, and creeps through wide ranges of numbers.
+_CORES_FIRST = ("core", "default_lp", "max_lp", "quick_restart", "pseudo_costs", "no_lp")
+LIFECYCLE = Settings(_CORES_FIRST)
+SMALL_LIFECYCLE = Settings(_CORES_FIRST, neighborhood_search=False)
+# The same search for a single thread, which takes no subsolvers.
+CORE_GUIDED = Settings(_CORES_FIRST, {"optimize_with_core": True, "linearization_level": 0})
+
+# A ranking of variants has a tight linear relaxation, but only if its clauses are rows of it.
+# Cuts then cost more than they give.
+TIGHT_RELAXATION = Settings(
+    ("default_lp", "reduced_costs", "pseudo_costs", "quick_restart"),
+    {"linearization_level": 2, "cut_level": 0},
+)
+
+# Where loads depend on sales the linear relaxation is weak, and search without it proves sooner.
+WEAK_RELAXATION = Settings(("default_lp", "no_lp", "core", "max_lp", "quick_restart"))
+
+# For the second opinion on a proof. The false proofs that are known all come from presolve.
+CHALLENGE = Settings(DEFAULT.subsolvers, {"cp_model_presolve": False})
+
+# For completing a hint: the hinted decisions are fixed, and the rest follows from them.
+COMPLETION = Settings((), {"fix_variables_to_their_hinted_value": True})
+
+
+def new_solver(settings: Settings, budget: Budget, seed: int = 0, workers: int = 1) -> CpSolver:
+    """A solver that stays within the budget. Under counted work, its run repeats exactly."""
+    solver = CpSolver()
+    parameters = solver.parameters
+    for name, value in {**_ALWAYS, **settings.parameters}.items():
+        setattr(parameters, name, value)
+    parameters.random_seed = seed
+    parameters.max_time_in_seconds = budget.seconds_left
+    if budget.counted:
+        parameters.max_deterministic_time = budget.left * DETERMINISTIC_TIME_A_SECOND
+    # The default takes every core of the machine, whatever this process may use.
+    parameters.num_workers = workers
+    if workers > 1:
+        full_searches = min(workers, len(settings.subsolvers))
+        parameters.subsolvers.extend(settings.subsolvers)
+        parameters.num_full_subsolvers = full_searches
+        parameters.interleave_search = budget.counted
+        if settings.neighborhood_search:
+            parameters.num_workers = max(workers, full_searches + 1)
+    return solver
