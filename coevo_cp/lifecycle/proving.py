@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from coevo_cp.lifecycle.lifecycle import Lifecycle
-from coevo_cp.lifecycle.size_limits import SizeLimits, likely_limits
+from coevo_cp.lifecycle.size_limits import SizeLimits, likely_limits, overflow_limits
 from coevo_cp.line.line import Line
 from coevo_cp.search.context import Context
 from coevo_cp.search.outcome import Outcome
@@ -25,6 +25,7 @@ def prove_within(
 ) -> None:
     """Solve within likely limits, then within the safe ones, which follow from the best plan.
 
+    Where those are too long or may lose the best plan, a relaxation of all plans comes last.
     `solve` gives None for a model that is too large.
     """
     limits = likely_limits(safe(), life, known)
@@ -33,15 +34,21 @@ def prove_within(
         if (outcome := solve(limits)) is None:
             break
         wider = safe()
-        if limits.contains(wider):
+        if limits.contains(wider) and not limits.overflows:
             limits = wider
-        if limits.keeps_best and not other_assumption and not outcome.infeasible:
+        bounds_all = limits.keeps_best or limits.overflows
+        if bounds_all and not other_assumption and not outcome.infeasible:
             context.raise_bound(outcome.bound)
-        if limits.keeps_some and not other_assumption and outcome.infeasible:
+        if (bounds_all or limits.keeps_some) and not other_assumption and outcome.infeasible:
             context.prove_infeasible()
         assumptions = [other_assumption, "" if limits.keeps_best else limits.assumption]
         run.assumptions = [] if run.proven or run.infeasible else list(filter(None, assumptions))
-        if limits == wider or not outcome.finished:
+        if bounds_all or run.settled or not outcome.finished:
             context.cut_off = not outcome.finished
             return
-        limits = wider
+        if limits != wider and (wider.length <= longest or run.best is None):
+            limits = wider
+        elif not other_assumption and (relaxed := overflow_limits(life, known)):
+            limits = relaxed
+        else:
+            return

@@ -1,8 +1,13 @@
-"""One changeover's work, money and limits."""
+"""What a generation pays for its plant: wages, and the changeover with its limits.
+
+These are equations 4-3 to 4-12 of Bryan (2008). Every CP-SAT model of a life cycle takes them from
+`pay_for_plant`, whether it knows stations or only the whole line's units.
+"""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
@@ -14,85 +19,172 @@ from coevo_cp.search.cpsat import Cost, in_steps, limit_cost, upper_bound
 Units = Mapping[int, Amounts]
 
 
+@dataclass(frozen=True)
+class Output:
+    """The units made a second: `rate`, times `count` where sales are decisions."""
+
+    rate: float
+    count: IntVar | None = None
+
+
+@dataclass(frozen=True)
+class PlantVars:
+    """A generation's plant, or today's, as far as money depends on it."""
+
+    units: Units
+    output: Output
+    # The centers that are paid, by station.
+    staffed: Amounts = ()
+    # The units that are bought and sold, where they are not just those at the stations.
+    owned: Units | None = None
+
+
+@dataclass(frozen=True)
+class Transition:
+    """How a line follows from the one before. By default, stations are known by their number."""
+
+    # Lines amounts by station of the line before up with the stations of this one.
+    carry: Callable[[Amounts], Amounts] = lambda amounts: amounts
+    # By task, a literal: it changes its station.
+    moved_tasks: Mapping[int, IntVar] = field(default_factory=dict)
+    # The budget binds only if these literals are true.
+    budget_holds: Sequence[Any] = ()
+
+
 @dataclass
 class ChangeoverVars:
-    """In seconds of work, and in money as paid."""
+    """Work is in seconds, and money as paid."""
 
     work: Cost = field(default_factory=Cost)
-    # The work beyond the shutdown, which loses production.
-    unplanned: Cost = field(default_factory=Cost)
-    # Equipment, rearrangement and task moves.
+    # What counts against the budget: equipment, rearrangement and task moves.
     spent: Cost = field(default_factory=Cost)
-    # By kind, the units that only change their station. And the work for them.
+    # By kind, the units that only change their station.
     moved_units: dict[int, IntVar | int] = field(default_factory=dict)
+    # The part of the work that is for those.
     moving: Cost = field(default_factory=Cost)
 
 
-def change_over(
+def pay_for_plant(
     model: CpModel,
     economy: Economy,
-    generation: int,
-    before: Units,
-    after: Units,
-    carry: Callable[[Amounts], Amounts] = lambda amounts: amounts,
-    moved_tasks: Mapping[int, IntVar] | None = None,
+    g: int,
+    paid: Cost,
+    before: PlantVars,
+    after: PlantVars,
+    transition: Transition,
 ) -> ChangeoverVars:
-    """`carry` lines the stations of `before` up with those of `after`."""
-    step = ChangeoverVars()
-    for kind in sorted({*before, *after}):
-        old, new = before.get(kind, ()), after.get(kind, ())
-        install, remove = economy.install_seconds[kind], economy.remove_seconds[kind]
-        purchase, salvage = economy.purchase[generation, kind], economy.salvage[generation, kind]
-        sold = _drop(model, old, new)
-        _price_net_change(step.spent, old, new, sold, purchase, -salvage)
-        _price_net_change(step.work, old, new, sold, install, remove)
-        if install + remove and old and new:
-            step.moved_units[kind] = _moved_units(model, old, carry(old), new, sold)
-            step.moving.add(install + remove, step.moved_units[kind])
-    step.work.include(step.moving)
-    step.spent.include(step.work, economy.wage_per_second[generation])
-    for task, moved in (moved_tasks or {}).items():
-        step.spent.add(economy.move_cost[task], moved)
-    step.unplanned = _beyond(model, step.work, (economy.crews * economy.shutdown)[generation])
-    longest = economy.crews[generation] * with_margin(economy.max_downtime[generation])
-    limit_cost(model, step.work, longest)
-    limit_cost(model, step.spent, with_margin(economy.budget[generation]))
-    if moved_tasks and math.isfinite(most := economy.max_task_moves[generation]):
-        model.add(LinearExpr.sum(list(moved_tasks.values())) <= int(most))
-    return step
+    """Add generation g's wages, changeover and lost production to `paid`, within its limits."""
+    changeover = ChangeoverVars()
+    for kind in sorted({*before.units, *after.units}):
+        old = before.units.get(kind, ())
+        new = after.units.get(kind, ())
+        fewer = _decrease(model, old, new)
+        _install_and_remove(model, economy, changeover, kind, old, new, fewer, transition)
+        if before.owned is not None or after.owned is not None:
+            old = (before.owned or before.units).get(kind, ())
+            new = (after.owned or after.units).get(kind, ())
+            fewer = _decrease(model, old, new)
+        # Only the change in the whole line's count is bought or sold (4-8).
+        purchase = economy.purchase[g, kind]
+        changeover.spent.include(_net_change(old, new, fewer, purchase, -economy.salvage[g, kind]))
+    changeover.work.include(changeover.moving)
+    changeover.spent.include(changeover.work, economy.wage_per_second[g])
+    for task, moved in transition.moved_tasks.items():
+        changeover.spent.add(economy.move_cost[task], moved)
+    _keep_limits(model, economy, g, changeover, transition)
+    paid.include(_wages(economy, g, after))
+    paid.include(changeover.spent)
+    paid.include(_lost_production(model, economy, g, changeover.work, before.output))
+    return changeover
 
 
-def _price_net_change(
-    cost: Cost, old: Amounts, new: Amounts, sold: IntVar | int, rise: float, fall: float
+def _wages(economy: Economy, g: int, plant: PlantVars) -> Cost:
+    """Each staffed center is paid for the whole production time (4-3)."""
+    wages = Cost()
+    for centers in plant.staffed:
+        wages.add(economy.labor[g], centers)
+    return wages
+
+
+def _install_and_remove(
+    model: CpModel,
+    economy: Economy,
+    changeover: ChangeoverVars,
+    kind: int,
+    old: Amounts,
+    new: Amounts,
+    fewer: IntVar | int,
+    transition: Transition,
 ) -> None:
-    """Each unit that the whole line gains costs `rise`, and each that it loses `fall` (4-8)."""
+    """The work for one kind (4-11): its net change, and the units that only move."""
+    install = economy.install_seconds[kind]
+    remove = economy.remove_seconds[kind]
+    changeover.work.include(_net_change(old, new, fewer, install, remove))
+    if install + remove and old and new:
+        moved = _moved_units(model, old, transition.carry(old), new, fewer)
+        changeover.moved_units[kind] = moved
+        changeover.moving.add(install + remove, moved)
+
+
+def _keep_limits(
+    model: CpModel, economy: Economy, g: int, changeover: ChangeoverVars, transition: Transition
+) -> None:
+    """Downtime, budget and the number of task moves."""
+    limit_cost(model, changeover.work, economy.crews[g] * with_margin(economy.max_downtime[g]))
+    limit_cost(model, changeover.spent, with_margin(economy.budget[g]), transition.budget_holds)
+    if transition.moved_tasks and math.isfinite(economy.max_task_moves[g]):
+        moves = LinearExpr.sum(list(transition.moved_tasks.values()))
+        model.add(moves <= int(economy.max_task_moves[g]))
+
+
+def _lost_production(model: CpModel, economy: Economy, g: int, work: Cost, stopped: Output) -> Cost:
+    """The output of the generation before, for the downtime beyond the shutdown (4-12)."""
+    price = economy.lost_unit_cost[g] * stopped.rate / economy.crews[g]
+    lost = Cost()
+    if not price:
+        return lost
+    planned = economy.crews[g] * economy.shutdown[g]
+    if not planned and stopped.count is None:
+        lost.include(work, price)
+        return lost
+    steps, seconds = in_steps(model, Cost(work.terms, work.constant - planned))
+    if stopped.count is not None:
+        steps = _product(model, steps, stopped.count)
+    lost.add(price * seconds, steps)
+    return lost
+
+
+def _net_change(old: Amounts, new: Amounts, fewer: IntVar | int, rise: float, fall: float) -> Cost:
+    """Each unit that the whole line gains costs `rise`, and each that it loses `fall`."""
+    cost = Cost()
     for units in new:
         cost.add(rise, units)
     for units in old:
         cost.add(-rise, units)
-    cost.add(rise + fall, sold)
+    cost.add(rise + fall, fewer)
+    return cost
 
 
 def _moved_units(
-    model: CpModel, old: Amounts, carried: Amounts, new: Amounts, sold: IntVar | int
+    model: CpModel, old: Amounts, carried: Amounts, new: Amounts, fewer: IntVar | int
 ) -> IntVar | int:
-    """Those taken from a station that stays or closes, and not sold (4-11)."""
-    removed = [_drop(model, [was], [now]) for was, now in zip(carried, new, strict=True)]
-    return _drop(model, [*removed, _drop(model, old, carried)], [sold])
+    """Those taken from a station that stays or closes, less those that leave the line."""
+    removed = [_decrease(model, [was], [now]) for was, now in zip(carried, new, strict=True)]
+    at_closed_stations = _decrease(model, old, carried)
+    return _decrease(model, [*removed, at_closed_stations], [fewer])
 
 
-def _drop(model: CpModel, old: Amounts, new: Amounts) -> IntVar | int:
-    """By how many units the new ones are fewer, or 0."""
+def _decrease(model: CpModel, old: Amounts, new: Amounts) -> IntVar | int:
+    """max(0, sum(old) - sum(new))."""
     most = sum(map(upper_bound, old))
     if not most:
         return 0
-    drop = model.new_int_var(0, most, "")
-    model.add_max_equality(drop, [0, LinearExpr.sum(old) - LinearExpr.sum(new)])
-    return drop
+    decrease = model.new_int_var(0, most, "")
+    model.add_max_equality(decrease, [0, LinearExpr.sum(old) - LinearExpr.sum(new)])
+    return decrease
 
 
-def _beyond(model: CpModel, work: Cost, free: float) -> Cost:
-    if not free:
-        return work
-    steps, seconds = in_steps(model, Cost(work.terms, work.constant - free))
-    return Cost([(seconds, steps)])
+def _product(model: CpModel, first: IntVar, second: IntVar) -> IntVar:
+    product = model.new_int_var(0, upper_bound(first) * upper_bound(second), "")
+    model.add_multiplication_equality(product, first, second)
+    return product

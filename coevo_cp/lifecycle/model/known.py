@@ -1,14 +1,18 @@
-"""The whole model of a life cycle whose workloads are known."""
+"""The whole CP-SAT model of a life cycle whose workloads are known: `reconfiguration`.
+
+It takes a life cycle and size limits, and gives lines and a bound on the lines within the limits.
+"""
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from coevo_cp.lifecycle.bounds import least_units, least_work_price, users_of
 from coevo_cp.lifecycle.economy import with_margin
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
-from coevo_cp.lifecycle.model.changeover import ChangeoverVars
+from coevo_cp.lifecycle.model.changeover import ChangeoverVars, Output
 from coevo_cp.lifecycle.model.variables import LifecycleVars, objective
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.line.bounds import staffed_bound
@@ -18,61 +22,85 @@ from coevo_cp.search.cpsat import Cost, Values, limit_cost, minimize
 from coevo_cp.search.cpsat.settings import CORE_GUIDED, LIFECYCLE, SMALL_LIFECYCLE, Settings
 from coevo_cp.search.outcome import Outcome
 
-_SMALL_MODEL, _NARROW_LINE = 600, 8
-# On one thread the usual search has these seconds first, and then the other this share.
-_FIRST_SECONDS, _SHARE_BY_CORES = 0.2, 0.6
+# A model is small up to so many choices of a station for a block, and centers of a station.
+_SMALL_MODEL = 600
+_NARROW_LINE = 8
+
+
+class _Stage(NamedTuple):
+    """One run of CP-SAT, with its share of the budget that is left."""
+
+    settings: Settings
+    share: float = 1.0
+    most_seconds: float = math.inf
+
+
+_SMALL_ON_ONE_THREAD = (
+    _Stage(LIFECYCLE, most_seconds=0.2),
+    _Stage(CORE_GUIDED, share=0.6),
+    _Stage(LIFECYCLE),
+)
 
 
 class LifecycleModel:
     def __init__(self, life: Lifecycle, limits: SizeLimits) -> None:
-        self.life, self.model = life, CpModel()
-        self.variables = variables = LifecycleVars(self.model, life, limits)
-        self._moving, self._limits = Cost(), limits
-        for g, line in enumerate(variables.lines):
+        self.life = life
+        self.model = CpModel()
+        self.variables = LifecycleVars(self.model, life, limits)
+        self._limits = limits
+        # The least that moving equipment adds to the objective.
+        self._moving = Cost()
+        moving_price = life.horizon.weight * least_work_price(life)
+        for g, line in enumerate(self.variables.lines):
             self._fit_loads(g)
-            step = variables.change_into(g, line.users())
-            self._pay_for_production(g, step)
-            # The rest is redundant, and tells the linear relaxation what it does not see.
-            self._state_the_least(g)
+            output = Output(1 / life.workloads[g].cycle)
+            changeover = self.variables.change_into(g, line.users(), output)
+            self._pay_unit_costs(g)
+            # Valid inequalities: they cut off no plan, and tighten the linear relaxation.
+            self._hold_the_least(g)
             self._fit_work_to_resources(g)
-            self._move_tools_with_their_tasks(g, step)
-            self._moving.include(step.moving, life.horizon.weight[g] * least_work_price(life)[g])
-        self.cost = objective(self.model, life.horizon, variables.paid)
+            self._move_tools_with_their_tasks(g, changeover)
+            self._moving.include(changeover.moving, moving_price[g])
+        self.cost = objective(self.model, life.horizon, self.variables.paid)
 
     def _fit_loads(self, g: int) -> None:
-        line, workload = self.variables.lines[g], self.life.workloads[g]
+        line = self.variables.lines[g]
+        workload = self.life.workloads[g]
         fit_stations(self.model, line, workload)
         if not self.life.economy.staff_idle:
             staff_stations(self.model, line, workload, self.variables.staffed[g])
 
-    def _pay_for_production(self, g: int, step: ChangeoverVars) -> None:
-        """The units that the changeover loses, and the processes' unit costs."""
-        life, line, paid = self.life, self.variables.lines[g], self.variables.paid[g]
-        lost = life.economy.lost_unit_cost[g] * life.stopped_output[g] / life.economy.crews[g]
-        paid.include(step.unplanned, lost)
+    def _pay_unit_costs(self, g: int) -> None:
+        """Each chosen process has its cost for every unit made."""
+        line = self.variables.lines[g]
         for row, literals in line.does.items():
-            for literal in literals if line.modes.unit_cost[row] else ():
-                paid.add(life.volume[g] * line.modes.unit_cost[row], literal)
+            cost = self.life.volume[g] * line.modes.unit_cost[row]
+            for literal in literals:
+                self.variables.paid[g].add(cost, literal)
 
-    def _state_the_least(self, g: int) -> None:
+    def _hold_the_least(self, g: int) -> None:
+        """The line has at least the workers and units that any line for the workload has."""
         workload = self.life.workloads[g]
         self.model.add(LinearExpr.sum(self.variables.staffed[g]) >= staffed_bound(workload))
         least = least_units(workload, len(self.life.economy.ids))
-        for kind, held in self.variables.units[g].items():
+        for kind, held in self.variables.plants[g].units.items():
             self.model.add(LinearExpr.sum(held) >= int(least[kind]))
 
     def _fit_work_to_resources(self, g: int) -> None:
         """The work that needs a resource fits its units, since they are as many as the centers."""
-        line, workload = self.variables.lines[g], self.life.workloads[g]
-        sizes, needs = line.sizes(workload.modes.seconds, workload.cycle), workload.modes.needs
-        for kind, held in self.variables.units[g].items():
-            rows = [row for row in line.does if kind in needs[row]]
+        line = self.variables.lines[g]
+        workload = self.life.workloads[g]
+        sizes = line.sizes(workload.modes.seconds, workload.cycle)
+        for kind, held in self.variables.plants[g].units.items():
+            rows = [row for row in line.does if kind in workload.modes.needs[row]]
             work = [sizes.blocks[row] for row in rows]
-            for station in line.stations if sum(work) > sizes.cycle else ():
+            if sum(work) <= sizes.cycle:
+                continue
+            for station in line.stations:
                 load = LinearExpr.weighted_sum([line.does[row][station] for row in rows], work)
                 self.model.add(load <= sizes.cycle * held[station] + sizes.slack)
 
-    def _move_tools_with_their_tasks(self, g: int, step: ChangeoverVars) -> None:
+    def _move_tools_with_their_tasks(self, g: int, changeover: ChangeoverVars) -> None:
         """Where one task alone accounts for a resource in both lines, a unit moves if it does."""
         life = self.life
         if life.economy.keep_idle or life.workloads[g].modes.has_choice:
@@ -80,8 +108,10 @@ class LifecycleModel:
         now = _sole_users(life, g)
         before = _sole_users(life, life.horizon.parent[g]) if g else _sole_users_today(life)
         for kind, task in now.items() & before.items():
-            if kind in step.moved_units and (moved := self.variables.moves(g, task)) is not None:
-                self.model.add(step.moved_units[kind] >= moved)
+            if kind not in changeover.moved_units:
+                continue
+            if (moved := self.variables.moves(g, task)) is not None:
+                self.model.add(changeover.moved_units[kind] >= moved)
 
     def limit_moves(self, spare_money: float) -> None:
         """Moving equipment costs on top of `cost_bound`, so a good plan leaves little for it."""
@@ -96,45 +126,44 @@ class LifecycleModel:
         seed: int = 0,
         workers: int = 1,
     ) -> Outcome:
-        latest, bound = start, -math.inf
+        """Search from the `start`. `on_lines` gets each solution, which may be invalid."""
+        latest = start
+        bound = -math.inf
 
         def found(value: Values) -> None:
             nonlocal latest
-            on_lines(latest := self.variables.read(value))
+            latest = self.variables.read(value)
+            on_lines(latest)
 
-        for share, seconds, settings in self._stages(workers):
+        for stage in self._stages(workers):
             outcome = minimize(
                 self.model,
                 self.cost,
-                budget.part(share, seconds),
+                budget.part(stage.share, stage.most_seconds),
                 found,
                 on_bound,
                 hint=self.variables.hint(latest) if latest else (),
                 seed=seed,
                 workers=workers,
-                settings=settings,
+                settings=stage.settings,
             )
+            if outcome.finished:
+                return outcome
             bound = max(bound, outcome.bound)
-            if outcome.finished or budget.exhausted:
+            if budget.exhausted:
                 break
-        return Outcome(outcome.finished, bound)
+        return Outcome(finished=False, bound=bound)
 
-    def _stages(self, workers: int) -> list[tuple[float, float, Settings]]:
-        """Each search's share of what is left, its most seconds, and its parameters."""
+    def _stages(self, workers: int) -> tuple[_Stage, ...]:
         if self._limits.variables(self.life) > _SMALL_MODEL or self._limits.widest > _NARROW_LINE:
-            return [(1, math.inf, LIFECYCLE)]
-        if workers > 1:
-            return [(1, math.inf, SMALL_LIFECYCLE)]
-        return [
-            (1, _FIRST_SECONDS, LIFECYCLE),
-            (_SHARE_BY_CORES, math.inf, CORE_GUIDED),
-            (1, math.inf, LIFECYCLE),
-        ]
+            return (_Stage(LIFECYCLE),)
+        return (_Stage(SMALL_LIFECYCLE),) if workers > 1 else _SMALL_ON_ONE_THREAD
 
 
 def _sole_users(life: Lifecycle, g: int) -> dict[int, int]:
     """For each resource that only one block needs, a task of that block."""
-    blocks, users = life.workloads[g].routing.blocks, users_of(life.workloads[g])
+    blocks = life.workloads[g].routing.blocks
+    users = users_of(life.workloads[g])
     return {kind: blocks[each[0]][0] for kind, each in users.items() if len(each) == 1}
 
 

@@ -10,8 +10,16 @@ from ortools.sat.python.cp_model import CpModel, IntVar
 
 from coevo_cp.lifecycle.horizon import TODAY, Horizon
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
-from coevo_cp.lifecycle.model.changeover import ChangeoverVars, Units, change_over
+from coevo_cp.lifecycle.model.changeover import (
+    ChangeoverVars,
+    Output,
+    PlantVars,
+    Transition,
+    Units,
+    pay_for_plant,
+)
 from coevo_cp.lifecycle.model.identity import Amounts, ByNumber, Matched
+from coevo_cp.lifecycle.model.overflow import Overflow
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.line.line import Line
 from coevo_cp.line.model import LineVars, equip
@@ -23,45 +31,51 @@ from coevo_cp.search.cpsat import Cost, Values, largest_of
 class LifecycleVars:
     """Lists are by generation. Call `change_into` for each generation, in order.
 
-    `paid` is then what each costs, but for lost production and what the caller adds.
+    `paid` is then what each pays for its plant. The caller adds what depends on the product.
     """
 
     def __init__(self, model: CpModel, life: Lifecycle, limits: SizeLimits) -> None:
-        self.model, self.life = model, life
-        self.lines = [self._line(g, limits) for g in range(len(life.workloads))]
-        self.paid = [Cost() for _ in self.lines]
-        self.staffed = [self._staff(g) for g in range(len(self.lines))]
-        self.units: dict[int, Units] = {TODAY: _existing_units(life)}
-        self._identities: list[ByNumber] = []
+        self.model = model
+        self.life = life
+        generations = range(len(life.workloads))
+        self.lines = [self._line(g, limits) for g in generations]
+        self.paid = [Cost() for _ in generations]
+        self.staffed = [self._staffed_centers(g) for g in generations]
+        today = Output(life.existing.units_per_second)
+        self.plants = {TODAY: PlantVars(_existing_units(life), today)}
         self._moves: dict[tuple[int, int], IntVar] = {}
-        for g in range(len(self.lines)):
-            self._identities.append(self._identify(g))
+        self._identities: list[ByNumber] = []
+        for g in generations:
+            self._identities.append(self._identity(g))
+        self._overflow = None
+        if limits.overflows:
+            self._overflow = Overflow(model, life.economy, limits, self.lines)
         if life.tasks_stay:
             self._keep_tasks_in_place()
 
     def _line(self, g: int, limits: SizeLimits) -> LineVars:
-        workload, rules = self.life.workloads[g], self.life.workloads[g].routing.rules
-        length, widest = min(limits.length, rules.longest), min(limits.widest, rules.widest)
+        workload = self.life.workloads[g]
+        length = min(limits.length, workload.routing.rules.longest)
+        widest = min(limits.widest, workload.routing.rules.widest)
         line = LineVars(self.model, workload.routing, length, widest, workload.modes)
         self.model.add(line.size <= limits.centers)
         return line
 
-    def _staff(self, g: int) -> list[IntVar]:
-        """The centers that are paid. The objective presses them down to what the load needs."""
-        line, economy = self.lines[g], self.life.economy
-        staffed = line.centers
-        if not economy.staff_idle:
-            staffed = [self.model.new_int_var(0, line.widest, "") for _ in line.stations]
-            for paid, centers in zip(staffed, line.centers, strict=True):
-                self.model.add(paid <= centers)
-        for paid in staffed:
-            self.paid[g].add(economy.labor[g], paid)
+    def _staffed_centers(self, g: int) -> list[IntVar]:
+        """The centers that are paid. Minimizing lowers them to what the load needs."""
+        line = self.lines[g]
+        if self.life.economy.staff_idle:
+            return line.centers
+        staffed = [self.model.new_int_var(0, line.widest, "") for _ in line.stations]
+        for paid, centers in zip(staffed, line.centers, strict=True):
+            self.model.add(paid <= centers)
         return staffed
 
-    def _identify(self, g: int) -> ByNumber:
-        life, parent = self.life, int(self.life.horizon.parent[g])
+    def _identity(self, g: int) -> ByNumber:
+        life = self.life
         if not life.inserts:
             return ByNumber(self.lines[g])
+        parent = int(life.horizon.parent[g])
         today = [1] * len(life.existing.line.centers)
         identity = Matched(self.model, self.lines[g], self.lines[parent].open if g else today)
         # Unless a rule names it, an existing station that reopens is as good as a new one.
@@ -80,31 +94,43 @@ class LifecycleVars:
             homes[g] = {task: identity.carry(home) for task, home in before.items()}
             for task in line.routing.tasks:
                 at = line.of_task(task)
-                home = (
-                    homes[g].setdefault(task, at)
-                    if today[task] < 0
-                    else identity.existing_station(today[task])
-                )
+                if today[task] < 0:
+                    home = homes[g].setdefault(task, at)
+                else:
+                    home = identity.existing_station(today[task])
                 for here, at_home in zip(at, home, strict=True):
                     self.model.add(here == at_home)
 
-    def change_into(self, g: int, users: Users) -> ChangeoverVars:
-        """Equip a generation's line for its `users`, and pay for the changeover."""
-        life, economy, line = self.life, self.life.economy, self.lines[g]
-        spare_kinds = range(CENTER + 1, len(economy.ids)) if economy.keep_idle else ()
-        self.units[g] = equip(self.model, line, users, spare_kinds)
-        if g in life.kept:
+    def change_into(self, g: int, users: Users, output: Output) -> ChangeoverVars:
+        """Equip a generation's line for its `users`, and pay for its plant."""
+        economy = self.life.economy
+        idle_kinds = range(CENTER + 1, len(economy.ids)) if economy.keep_idle else ()
+        units = equip(self.model, self.lines[g], users, idle_kinds)
+        owned = None
+        if g in self.life.kept:
             self._keep(g)
-        before = life.horizon.parent[g]
-        limited = math.isfinite(economy.max_task_moves[g])
-        counted = (task for task in line.routing.tasks if limited or economy.move_cost[task])
-        moves = {task: moved for task in counted if (moved := self.moves(g, task)) is not None}
-        carry = self._identities[g].carry
-        step = change_over(self.model, economy, g, self.units[before], self.units[g], carry, moves)
-        self.paid[g].include(step.spent)
-        return step
+        elif self._overflow:
+            owned = self._overflow.owned(self.lines[g], units)
+        before = self.plants[self.life.horizon.parent[g]]
+        after = self.plants[g] = PlantVars(units, output, self.staffed[g], owned)
+        transition = self._transition(g, before)
+        return pay_for_plant(self.model, economy, g, self.paid[g], before, after, transition)
+
+    def _transition(self, g: int, before: PlantVars) -> Transition:
+        economy = self.life.economy
+        moves_are_limited = math.isfinite(economy.max_task_moves[g])
+        moved_tasks = {}
+        for task in self.lines[g].routing.tasks:
+            matters = moves_are_limited or economy.move_cost[task]
+            if matters and (moved := self.moves(g, task)) is not None:
+                moved_tasks[task] = moved
+        budget_holds = []
+        if self._overflow and before.owned and math.isfinite(economy.budget[g]):
+            budget_holds.append(self._overflow.budget_holds(g, before.owned))
+        return Transition(self._identities[g].carry, moved_tasks, budget_holds)
 
     def _keep(self, g: int) -> None:
+        """The line is the kept one."""
         kept = self.life.kept
         self.model.add(self.lines[g].size == kept[g].size)
         for variable, value in self._hint(g, self.life.before(kept, g), kept[g]):
@@ -133,12 +159,15 @@ class LifecycleVars:
         yield from self._identities[g].hint(before, line)
 
     def hint(self, lines: Lines) -> Iterator[tuple[IntVar, int]]:
+        """The values of the decisions for these lines. Empty if a line is beyond the limits."""
         if all(map(LineVars.holds, self.lines, lines)):
             for g, line in enumerate(lines):
                 yield from self._hint(g, self.life.before(lines, g), line)
 
     def read(self, value: Values) -> Lines:
-        life, lines = self.life, list[Line]()
+        """A solution's lines. New stations get labels that no known line has."""
+        life = self.life
+        lines: list[Line] = []
         known = (life.existing.line, *life.kept.values())
         fresh = itertools.count(max(int(line.label.max(initial=-1)) for line in known) + 1)
         for g, (variables, identity) in enumerate(zip(self.lines, self._identities, strict=True)):
@@ -156,7 +185,8 @@ def _existing_units(life: Lifecycle) -> Units:
 
 def objective(model: CpModel, horizon: Horizon, paid: Sequence[Cost]) -> Cost:
     """The expected present value of what each generation pays, and the weight on the worst."""
-    risk, expected = horizon.risk_weight * horizon.branches, Cost()
+    risk = horizon.risk_weight if horizon.branches else 0.0
+    expected = Cost()
     for cost, weight in zip(paid, horizon.weight, strict=True):
         expected.include(cost, (1 - risk) * weight)
     if not risk:

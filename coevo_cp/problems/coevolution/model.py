@@ -4,14 +4,21 @@ Without stations it is a relaxation that knows only the whole line's units, not 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from coevo_cp.lifecycle.bounds import units_owned
 from coevo_cp.lifecycle.horizon import TODAY
-from coevo_cp.lifecycle.model import LifecycleVars, change_over, objective
-from coevo_cp.lifecycle.model.changeover import Units
+from coevo_cp.lifecycle.model import (
+    LifecycleVars,
+    Output,
+    PlantVars,
+    Transition,
+    objective,
+    pay_for_plant,
+)
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.line.model import Sizes, variable_load
 from coevo_cp.line.model.stations import Users
@@ -20,16 +27,7 @@ from coevo_cp.market.formulation import Formulation
 from coevo_cp.market.model import MarketVars
 from coevo_cp.problems.coevolution.program import ProductProgram, Roadmap
 from coevo_cp.search.budget import Budget
-from coevo_cp.search.cpsat import (
-    Cost,
-    Outcome,
-    Values,
-    any_of,
-    both,
-    in_steps,
-    minimize,
-    upper_bound,
-)
+from coevo_cp.search.cpsat import Cost, Outcome, Values, any_of, both, minimize
 from coevo_cp.search.cpsat.settings import DEFAULT, WEAK_RELAXATION
 
 
@@ -40,11 +38,12 @@ class RoadmapModel:
         self.program, self.limits, self.routing = program, limits, program.assembly.everything
         self.model = model = CpModel()
         self.markets = formulation.build(model)
-        self.life = life = LifecycleVars(model, program.lightest, limits) if stations else None
-        self.paid = life.paid if life else [Cost() for _ in self.markets]
         economy, horizon = program.economy, program.economy.horizon
-        owned = units_owned(program.existing, len(economy.ids)).tolist()
-        held: dict[int, Units] = {TODAY: {kind: [units] for kind, units in enumerate(owned)}}
+        # The lightest workloads stand in for those that the markets decide.
+        lifecycle = replace(program.lightest, economy=economy)
+        self.life = life = LifecycleVars(model, lifecycle, limits) if stations else None
+        self.paid = life.paid if life else [Cost() for _ in self.markets]
+        plants = life.plants if life else {TODAY: self._existing_totals()}
         developed: dict[int, list[Any]] = {TODAY: [0] * len(program.family.ids)}
         for g, (market, parent) in enumerate(zip(self.markets, horizon.parent, strict=True)):
             offers = [market.offers(instance) for instance in range(len(program.family.ids))]
@@ -52,18 +51,21 @@ class RoadmapModel:
             self.routing = program.lightest.workloads[g].routing
             sizes, most = market.sizes(self.routing, limits.widest)
             users = self._users(offers)
+            output = Output(market.volume_unit / economy.production_seconds[g], market.buyers)
             if life:
-                step = life.change_into(g, self._stations(life, g, sizes, most, users))
-                staffed, held[g] = life.staffed[g], life.units[g]
+                life.change_into(g, self._stations(life, g, sizes, most, users), output)
             else:
-                staffed, held[g] = self._totals(users)
-                step = change_over(model, economy, g, held[parent], held[g])
-                self.paid[g].add(economy.labor[g], staffed[0])
-                self.paid[g].include(step.spent)
-            self._state_the_least(market, sizes, staffed, held[g], users)
-            if economy.lost_unit_cost[g]:
-                self._lose_production(g, step.unplanned)
+                plants[g] = self._totals(users, output)
+                before = plants[parent]
+                pay_for_plant(model, economy, g, self.paid[g], before, plants[g], Transition())
+            self._state_the_least(market, sizes, plants[g], users)
         self.cost = objective(model, horizon, self.paid)
+
+    def _existing_totals(self) -> PlantVars:
+        existing = self.program.existing
+        owned = units_owned(existing, len(self.program.economy.ids)).tolist()
+        totals = {kind: [units] for kind, units in enumerate(owned)}
+        return PlantVars(totals, Output(existing.units_per_second))
 
     def _pay_for_family(self, g: int, offers: list[Any], developed: list[Any]) -> list[Any]:
         """Margins, launches and development. Returns which instances are developed by now."""
@@ -117,9 +119,7 @@ class RoadmapModel:
             for kind, blocks in users.items()
         }
 
-    def _totals(
-        self, users: dict[int, dict[int, Any]]
-    ) -> tuple[list[IntVar], dict[int, list[IntVar]]]:
+    def _totals(self, users: dict[int, dict[int, Any]], output: Output) -> PlantVars:
         model, most = self.model, self.limits.centers
         centers = model.new_int_var(self.routing.fewest_stations, most, "")
         staffed = centers if self.program.economy.staff_idle else model.new_int_var(0, most, "")
@@ -131,41 +131,28 @@ class RoadmapModel:
             model.add(held <= centers)
             if not economy.keep_idle:
                 model.add(held <= self.limits.widest * sum(users[kind].values()))
-        return [staffed], units
+        return PlantVars(units, output, [staffed])
 
     def _state_the_least(
         self,
         market: MarketVars,
         sizes: Sizes,
-        staffed: list[IntVar],
-        units: Units,
+        plant: PlantVars,
         users: dict[int, dict[int, Any]],
     ) -> None:
         """All the work fits the staffed centers, and a resource's own work fits its units."""
         model, slack = self.model, sizes.slack_of(self.limits.length)
-        model.add(LinearExpr.sum(sizes.blocks) <= sizes.cycle * LinearExpr.sum(staffed) + slack)
+        staffed = LinearExpr.sum(plant.staffed)
+        model.add(LinearExpr.sum(sizes.blocks) <= sizes.cycle * staffed + slack)
         for size in sizes.blocks:
             model.add(size <= sizes.cycle * self.limits.widest + sizes.slack)
         for kind, blocks in users.items():
             for block, needs in blocks.items():
-                total = LinearExpr.sum(units[kind])
+                total = LinearExpr.sum(plant.units[kind])
                 model.add(total >= needs)
                 model.add(sizes.blocks[block] <= sizes.cycle * total + sizes.slack).only_enforce_if(
                     needs
                 )
-
-    def _lose_production(self, g: int, work: Cost) -> None:
-        """The previous generation's volume times the downtime (4-12), both rounded down."""
-        model, economy = self.model, self.program.economy
-        price, parent = economy.lost_unit_cost[g] / economy.crews[g], economy.horizon.parent[g]
-        if parent == TODAY:
-            self.paid[g].include(work, price * self.program.existing.units_per_second)
-            return
-        (steps, seconds), before = in_steps(model, work), self.markets[parent]
-        product = model.new_int_var(0, upper_bound(steps) * upper_bound(before.buyers), "")
-        model.add_multiplication_equality(product, steps, before.buyers)
-        output = before.volume_unit / economy.production_seconds[parent]
-        self.paid[g].add(price * output * seconds, product)
 
     def solve(
         self,
