@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 WORKBENCH := client/coevo_client/workbench
 
-.PHONY: demo check test coverage lint hooks proto wheel clean
+.PHONY: demo check test fuzz coverage lint hooks proto wheel clean
 
 demo: $(VENV)/installed
 	$(BIN)/coevo-client plan examples/gen_data.json
@@ -16,6 +16,10 @@ check: lint
 test: $(VENV)/installed-dev
 	$(BIN)/coevo-server --precompile
 	$(BIN)/pytest -n 2 -q
+
+fuzz: $(VENV)/installed-dev
+	$(BIN)/coevo-server --precompile
+	$(BIN)/python -m tests.engine.fuzz $(FUZZ)
 
 coverage: $(VENV)/installed-dev
 	$(BIN)/coevo-server --precompile

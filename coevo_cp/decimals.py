@@ -15,9 +15,10 @@ def decimal_scale(values: Iterable[float], largest: float) -> float | None:
     for value in dict.fromkeys(values):
         # Scaled first, so that an average of decimals has a small denominator left.
         scaled = value * scale
-        if abs(scaled - round(scaled)) > ROUNDING_NOISE * abs(scaled):
-            fraction = Fraction(scaled).limit_denominator(_LARGEST_DENOMINATOR)
-            scale *= fraction.denominator
-            if scale > largest or not math.isclose(fraction, scaled, rel_tol=ROUNDING_NOISE):
-                return None
+        if abs(scaled - round(scaled)) <= ROUNDING_NOISE * abs(scaled):
+            continue
+        fraction = Fraction(scaled).limit_denominator(_LARGEST_DENOMINATOR)
+        scale *= fraction.denominator
+        if scale > largest or not math.isclose(fraction, scaled, rel_tol=ROUNDING_NOISE):
+            return None
     return float(scale) if scale <= largest else None

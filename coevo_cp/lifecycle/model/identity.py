@@ -1,4 +1,7 @@
-"""Which station of a line is which station of the line before."""
+"""Which station of a line is which station of the line before.
+
+With `insert_stations` this is an order-preserving matching, or alignment, of the two lines.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -27,9 +30,11 @@ class ByNumber:
         return [int(station == label) for station in self.line.stations]
 
     def hint(self, before: Line, line: Line) -> Iterator[tuple[IntVar, int]]:
+        """The values of the decisions that pair the stations of two lines."""
         return iter(())
 
     def labels(self, value: Values, before: Line, fresh: Iterator[int]) -> list[int]:
+        """The label of each open station in a solution. A new one takes a `fresh` label."""
         return [station for station in self.line.stations if value(self.line.open[station])]
 
 
@@ -49,7 +54,8 @@ class Matched(ByNumber):
         self.existing: list[list[IntVar]] = []
 
     def carry(self, before: Amounts) -> Amounts:
-        model, most = self._model, max(map(upper_bound, before), default=0)
+        model = self._model
+        most = max(map(upper_bound, before), default=0)
         if not most:
             return [0] * len(self.new)
         carried = [model.new_int_var(0, most, "") for _ in self.new]
@@ -85,10 +91,14 @@ class Matched(ByNumber):
                 if placement.gap is None:
                     named = [self.existing[label][station] for label in placement.stations]
                     self._model.add_bool_or(named).only_enforce_if(here)
-                    continue
-                for label, row in enumerate(self.existing):
-                    wrong_side = row[station:] if label < placement.gap else row[: station + 1]
-                    self._model.add_bool_and(~each for each in wrong_side).only_enforce_if(here)
+                else:
+                    self._stand_in_gap(station, placement.gap, here)
+
+    def _stand_in_gap(self, station: int, gap: int, only_if: IntVar) -> None:
+        """The first `gap` existing stations come before this station, and the others after it."""
+        for label, row in enumerate(self.existing):
+            wrong_side = row[station:] if label < gap else row[: station + 1]
+            self._model.add_bool_and(~each for each in wrong_side).only_enforce_if(only_if)
 
     def hint(self, before: Line, line: Line) -> Iterator[tuple[IntVar, int]]:
         labels = dict(enumerate(line.label.tolist()))
@@ -111,7 +121,8 @@ def _matching(model: CpModel, count: int, line: LineVars) -> list[list[IntVar]]:
     taken: list[Any] = []
     for row in pairs:
         model.add_at_most_one(row)
-        earlier, taken = taken, [model.new_bool_var("") for _ in line.stations]
+        earlier = taken
+        taken = [model.new_bool_var("") for _ in line.stations]
         for station, pair in enumerate(row):
             model.add_implication(pair, taken[station])
             model.add_implication(taken[station], line.open[station])

@@ -1,7 +1,12 @@
-"""One line as CP-SAT variables and rules. Importing this package loads OR-Tools.
+"""One line as CP-SAT variables and rules: the assignment formulation of assembly line balancing.
+
+A literal puts each block of tasks at each station, and stations may have parallel centers (Bryan
+2008, chapter 4). `valid_line` takes a workload and gives the variables of its valid lines.
 
 Amounts become integers so that every valid line is a solution. Bounds and proofs of infeasibility
 therefore hold, and the evaluator turns away a solution that fits only by rounding.
+
+Importing this package loads OR-Tools.
 """
 
 from ortools.sat.python.cp_model import CpModel

@@ -7,17 +7,20 @@ from typing import Any
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from coevo_cp.arrays import Floats
+from coevo_cp.arrays import Bools, Floats
 from coevo_cp.line.model.stations import LineVars, fit_dimension
 from coevo_cp.line.workload import Workload
 
 # The steps of the widest station's time where loads have a safety. Sums of squares fit 64 bits.
 _SAFETY_STEPS = 2**22
+# In centers. It covers the tolerance of a fit and the rounding of a sum.
+_KNAPSACK_MARGIN = 1e-6
 
 
 def fit_stations(model: CpModel, line: LineVars, workload: Workload) -> None:
     """A station's load fits its centers (Bryan 2008, eq. 4-19), and so does each model's peak."""
-    _fit(model, line, workload, np.ones(len(workload.modes.seconds)), line.centers)
+    every_mode = np.ones(len(workload.modes.seconds), np.bool_)
+    _fit(model, line, workload, every_mode, line.centers)
     for dimension in workload.dimensions:
         if dimension.per_center:
             fit_dimension(model, line, dimension)
@@ -27,49 +30,63 @@ def staff_stations(
     model: CpModel, line: LineVars, workload: Workload, staffed: Sequence[IntVar]
 ) -> None:
     """A station's manual load fits its staffed centers."""
-    _fit(model, line, workload, np.where(workload.modes.automatic, 0.0, 1.0), staffed)
+    _fit(model, line, workload, ~workload.modes.automatic, staffed)
 
 
 def _fit(
-    model: CpModel, line: LineVars, workload: Workload, counted: Floats, centers: Sequence[IntVar]
+    model: CpModel, line: LineVars, workload: Workload, counted: Bools, centers: Sequence[IntVar]
 ) -> None:
-    modes, safety = workload.modes, workload.routing.rules.safety
-    sizes = line.sizes(modes.seconds * counted, workload.cycle)
+    """The load of the `counted` modes fits the centers."""
+    seconds = np.where(counted, workload.modes.seconds, 0.0)
+    sizes = line.sizes(seconds, workload.cycle)
     for station in line.stations:
         model.add(line.load(sizes.blocks, station) <= sizes.cycle * centers[station] + sizes.slack)
-    spread = modes.variance * counted * (safety / workload.cycle) ** 2
-    if spread[list(line.does)].any():
-        _fit_with_safety(model, line, modes.seconds * counted / workload.cycle, spread, centers)
+    variance = np.where(counted, workload.modes.variance, 0.0)
+    variance = variance * (workload.routing.rules.safety / workload.cycle) ** 2
+    if variance[list(line.does)].any():
+        _fit_on_time(model, line, seconds / workload.cycle, variance, centers)
 
 
-def _fit_with_safety(
-    model: CpModel, line: LineVars, work: Floats, spread: Floats, centers: Sequence[IntVar]
+def _fit_on_time(
+    model: CpModel, line: LineVars, work: Floats, variance: Floats, centers: Sequence[IntVar]
 ) -> None:
-    """work + sqrt(spread) <= centers, in cycles. Every amount is rounded down."""
-    steps, too_much = max(1, _SAFETY_STEPS // line.widest), line.widest + 1
-    work, spread = work.clip(max=too_much), spread.clip(max=too_much**2)
-    means = np.floor(work * steps).astype(np.int64).tolist()
-    squares = np.floor(spread * steps**2).astype(np.int64).tolist()
-    # Redundant: the square root lies above its chord, which the linear relaxation can use.
-    largest = _largest_spread(work[list(line.does)], spread[list(line.does)], line.widest)
-    chord = (work + spread / math.sqrt(largest)).clip(max=too_much)
-    chords = np.floor(chord * steps).astype(np.int64).tolist()
+    """The chance constraint work + sqrt(variance) <= centers, with every amount rounded down.
+
+    Amounts are in cycles, and the variance includes the square of the safety factor.
+    """
+    steps = max(1, _SAFETY_STEPS // line.widest)
+    too_much = line.widest + 1
+    work = work.clip(max=too_much)
+    variance = variance.clip(max=too_much**2)
+    means = _rounded_down(work * steps)
+    squares = _rounded_down(variance * steps**2)
+    # A valid inequality: the square root lies above its chord, which the linear relaxation can use.
+    permitted = list(line.does)
+    largest = _largest_variance(work[permitted], variance[permitted], line.widest)
+    chords = _rounded_down((work + variance / math.sqrt(largest)).clip(max=too_much) * steps)
+    # One step more covers the tolerance.
+    most = steps * line.widest + 1
     for station in line.stations:
-        # One step more covers the tolerance.
-        room, most = steps * centers[station] + 1, steps * line.widest + 1
-        safety, square = model.new_int_var(0, most, ""), model.new_int_var(0, most**2, "")
-        model.add(safety + line.load(means, station) == room)
-        model.add_multiplication_equality(square, safety, safety)
+        room = steps * centers[station] + 1
+        margin = model.new_int_var(0, most, "")
+        square = model.new_int_var(0, most**2, "")
+        model.add(margin + line.load(means, station) == room)
+        model.add_multiplication_equality(square, margin, margin)
         model.add(line.load(squares, station) <= square)
         model.add(line.load(chords, station) <= room)
 
 
-def _largest_spread(work: Floats, spread: Floats, widest: int) -> float:
-    """No station has more: the tasks of most spread for their work, and one beyond what fits."""
-    work, spread = work[spread > 0], spread[spread > 0]
-    order = np.argsort(work / spread)
-    fitting = int(np.searchsorted(np.cumsum(work[order]), widest + 1e-6, "right"))
-    return float(spread[order[: fitting + 1]].sum())
+def _rounded_down(amounts: Floats) -> list[int]:
+    return [math.floor(amount) for amount in amounts.tolist()]
+
+
+def _largest_variance(work: Floats, variance: Floats, widest: int) -> float:
+    """No station has more. This is Dantzig's knapsack bound, with the critical task taken whole."""
+    work = work[variance > 0]
+    variance = variance[variance > 0]
+    order = np.argsort(work / variance)
+    fitting = int(np.searchsorted(np.cumsum(work[order]), widest + _KNAPSACK_MARGIN, "right"))
+    return float(variance[order[: fitting + 1]].sum())
 
 
 def variable_load(
@@ -79,7 +96,8 @@ def variable_load(
     parts = []
     for row, (size, most) in zip(line.at, sizes, strict=True):
         if most:
-            parts.append(part := model.new_int_var(0, most, ""))
+            part = model.new_int_var(0, most, "")
+            parts.append(part)
             model.add(part == size).only_enforce_if(row[station])
             model.add(part == 0).only_enforce_if(~row[station])
     return LinearExpr.sum(parts)

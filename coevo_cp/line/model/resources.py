@@ -35,9 +35,11 @@ def equip(
 
 
 def _one_for_each_center(model: CpModel, line: LineVars, station: int, held: IntVar) -> IntVar:
+    """held * centers, by the McCormick inequalities."""
     if line.widest == 1:
         return held
-    units, centers = model.new_int_var(0, line.widest, ""), line.centers[station]
+    units = model.new_int_var(0, line.widest, "")
+    centers = line.centers[station]
     model.add(units >= held)
     model.add(units <= line.widest * held)
     model.add(units <= centers - line.open[station] + held)
@@ -46,6 +48,7 @@ def _one_for_each_center(model: CpModel, line: LineVars, station: int, held: Int
 
 
 def _hold_one_of_each_group(model: CpModel, line: LineVars, held: dict[int, list[IntVar]]) -> None:
+    """`exclusive`: a station holds at most one resource of each group."""
     for group in line.routing.rules.exclusive:
         kinds = sorted(held.keys() & group)
         for station in line.stations:
@@ -53,6 +56,7 @@ def _hold_one_of_each_group(model: CpModel, line: LineVars, held: dict[int, list
 
 
 def _limit_units(model: CpModel, line: LineVars, units: dict[int, list[IntVar]]) -> None:
+    """`max_units`."""
     for kind, most in line.routing.rules.max_units.items():
         if kind in units:
             model.add(LinearExpr.sum(units[kind]) <= most)

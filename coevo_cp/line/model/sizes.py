@@ -11,7 +11,14 @@ from coevo_cp.line.dimensions import FIT_TOLERANCE
 
 # The steps of one center's capacity where amounts are no short decimals.
 _FINE_CYCLE = 2**36
-_LARGEST_SUM, _LARGEST_EXACT_CYCLE, _WIDEST_EXACT = 1e9, 1e8, 1000
+# Amounts stay exact up to this sum and capacity in integers, and this width of a station.
+_LARGEST_EXACT_SUM = 1e9
+_LARGEST_EXACT_CYCLE = 1e8
+_WIDEST_EXACT = 1000
+# What floating point may have cost a cycle time, as a fraction of it.
+_CYCLE_NOISE = 1e-13
+# From this many steps on, the tolerance of a fit is stated as slack.
+_LEAST_SLACK = 0.1
 
 
 @dataclass(frozen=True)
@@ -29,28 +36,34 @@ class Sizes:
     exact_cycle: float = 0.0
 
     def slack_of(self, stations: int) -> int:
+        """The slack of so many stations together."""
         return self.slack * stations
 
 
 def fitted(sizes: list[Any], cycle: float, widest: int) -> Sizes:
     """Whole sizes against a cycle time that is not whole."""
-    exact, cycle = cycle, cycle * (1 + 1e-13)
-    if cycle * FIT_TOLERANCE >= 0.1 or widest > _WIDEST_EXACT:
-        return Sizes(sizes, math.ceil(cycle), math.ceil(cycle * FIT_TOLERANCE), 1, exact)
+    generous = cycle * (1 + _CYCLE_NOISE)
+    tolerance = generous * FIT_TOLERANCE
+    if tolerance >= _LEAST_SLACK or widest > _WIDEST_EXACT:
+        return Sizes(sizes, math.ceil(generous), math.ceil(tolerance), exact_cycle=cycle)
     # The most that a center holds at any width, as a fraction with a small denominator.
-    pace = max(Fraction(math.floor((c + FIT_TOLERANCE) * cycle), c) for c in range(1, widest + 1))
-    factor = pace.denominator
-    return Sizes([size * factor for size in sizes], pace.numerator, 0, factor, exact * factor)
+    capacity = max(
+        Fraction(math.floor((width + FIT_TOLERANCE) * generous), width)
+        for width in range(1, widest + 1)
+    )
+    factor = capacity.denominator
+    scaled = [size * factor for size in sizes]
+    return Sizes(scaled, capacity.numerator, factor=factor, exact_cycle=cycle * factor)
 
 
 def integer_sizes(amounts: Floats, capacity: float, widest: int) -> Sizes:
     """Small and exact where the amounts are decimals, else fine and rounded down."""
     if not capacity:
         return Sizes([int(amount > 0) for amount in amounts], 0)
-    scale = decimal_scale(amounts.tolist(), _LARGEST_SUM / max(FIT_TOLERANCE, amounts.sum()))
+    scale = decimal_scale(amounts.tolist(), _LARGEST_EXACT_SUM / max(FIT_TOLERANCE, amounts.sum()))
     if scale and capacity * scale < _LARGEST_EXACT_CYCLE and widest <= _WIDEST_EXACT:
         return fitted([round(a * scale) for a in amounts.tolist()], capacity * scale, widest)
-    # What is too large for any station need only stay so.
     steps = _FINE_CYCLE // max(1, widest // _WIDEST_EXACT)
+    # What is too large for any station need only stay so.
     shares = (amounts / capacity).clip(max=widest + 1).tolist()
     return fitted([math.floor(share * steps) for share in shares], steps, widest)

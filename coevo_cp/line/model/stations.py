@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from coevo_cp.arrays import Floats
+from coevo_cp.arrays import Floats, Ints
 from coevo_cp.line.assembly import Routing
 from coevo_cp.line.dimensions import Dimension
 from coevo_cp.line.line import Line, stations_of_blocks
@@ -29,7 +29,9 @@ class LineVars:
     def __init__(
         self, model: CpModel, routing: Routing, length: int, widest: int, modes: Modes | None = None
     ) -> None:
-        self.routing, self.widest, self.stations = routing, widest, range(length)
+        self.routing = routing
+        self.widest = widest
+        self.stations = range(length)
         self.modes = modes or plain_modes(np.zeros(len(routing.has)))
         untimed = Workload(routing, self.modes, math.inf)
         self.centers = [model.new_int_var(0, widest, "") for _ in self.stations]
@@ -45,8 +47,7 @@ class LineVars:
         _keep_apart(model, self)
         for dimension in untimed.dimensions:
             fit_dimension(model, self, dimension)
-        if routing.rules.max_centers < length * widest:
-            model.add(self.size <= routing.rules.max_centers)
+        _limit_centers(model, self)
 
     def of_task(self, task: int) -> list[IntVar]:
         """Whether the task is at each station."""
@@ -65,6 +66,7 @@ class LineVars:
         return LinearExpr.weighted_sum(literals, [sizes[row] for row in rows])
 
     def users(self) -> Users:
+        """The literals that make each resource needed at each station."""
         users: Users = {}
         for row, literals in self.does.items():
             for kind in self.modes.needs[row]:
@@ -78,7 +80,9 @@ class LineVars:
         return len(line.centers) <= len(self.stations) and line.centers.max() <= self.widest
 
     def hint(self, line: Line) -> Iterator[tuple[IntVar, int]]:
-        centers, place = line.centers.tolist(), line.station[self.modes.task].tolist()
+        """The values of the decisions for a line that these variables hold."""
+        centers = line.centers.tolist()
+        place = line.station[self.modes.task].tolist()
         chosen = set(self.modes.rows(line.mode).tolist())
         for station in self.stations:
             yield self.centers[station], centers[station] if station < len(centers) else 0
@@ -88,26 +92,37 @@ class LineVars:
                 yield literals[station], int((kind, station) in line.idle)
 
     def read(self, value: Values) -> Line:
-        station = [next(s for s in self.stations if value(row[s])) for row in self.at]
-        task_station = stations_of_blocks(self.routing, station)
+        """A solution's line."""
+        block_station = [next(s for s in self.stations if value(row[s])) for row in self.at]
+        station = stations_of_blocks(self.routing, block_station)
         centers = np.array([value(variable) for variable in self.centers], np.int64)
-        mode = np.zeros(self.modes.tasks, np.int64)
-        for row, literals in self.does.items() if self.modes.has_choice else ():
-            task = self.modes.task[row]
-            if value(literals[task_station[task]]):
-                mode[task] = row - self.modes.first[task]
         idle = ((kind, s) for kind, at in self.idle.items() for s in self.stations if value(at[s]))
-        return Line(task_station, centers[centers > 0], mode, idle=frozenset(idle))
+        mode = self._read_modes(value, station)
+        return Line(station, centers[centers > 0], mode, idle=frozenset(idle))
+
+    def _read_modes(self, value: Values, station: Ints) -> Ints:
+        mode = np.zeros(self.modes.tasks, np.int64)
+        if not self.modes.has_choice:
+            return mode
+        for row, literals in self.does.items():
+            task = self.modes.task[row]
+            if value(literals[station[task]]):
+                mode[task] = row - self.modes.first[task]
+        return mode
 
 
 def _choose_modes(model: CpModel, line: LineVars, workload: Workload) -> dict[int, list[IntVar]]:
     """A task is done at its station, in one of its modes."""
     does = {}
     for task in line.routing.tasks:
-        rows, at = workload.choices(task), line.of_task(task)
+        rows = workload.choices(task)
+        at = line.of_task(task)
+        if len(rows) == 1:
+            does[rows[0]] = at
+            continue
         for row in rows:
-            does[row] = at if len(rows) == 1 else [model.new_bool_var("") for _ in at]
-        for station in line.stations if len(rows) > 1 else ():
+            does[row] = [model.new_bool_var("") for _ in at]
+        for station in line.stations:
             model.add_exactly_one([~at[station], *(does[row][station] for row in rows)])
     return does
 
@@ -129,7 +144,8 @@ def _assign_in_order(model: CpModel, line: LineVars) -> None:
         model.add_exactly_one(line.at[block])
         model.add(reached[block][0] == 1)
         for station in line.stations:
-            at, here = line.at[block][station], reached[block][station]
+            at = line.at[block][station]
+            here = reached[block][station]
             beyond = reached[block][station + 1] if station + 1 in line.stations else 0
             model.add(here == at + beyond)
             model.add_implication(here, line.open[station])
@@ -144,16 +160,23 @@ def _place_where_permitted(model: CpModel, line: LineVars) -> None:
 
 
 def _keep_apart(model: CpModel, line: LineVars) -> None:
+    """A station has at most one task of each `apart` group."""
     for group in line.routing.apart:
         for station in line.stations:
             model.add(sum(line.of_task(task)[station] for task in group) <= 1)
 
 
+def _limit_centers(model: CpModel, line: LineVars) -> None:
+    if line.routing.rules.max_centers < len(line.stations) * line.widest:
+        model.add(line.size <= line.routing.rules.max_centers)
+
+
 def fit_dimension(model: CpModel, line: LineVars, dimension: Dimension) -> None:
     """Station limits, models' peaks, and stations that are pinned whole."""
     sizes = line.sizes(dimension.amounts, dimension.capacity)
+    capacities = line.centers if dimension.per_center else line.open
     for station in line.stations:
-        room = sizes.cycle * (line.centers if dimension.per_center else line.open)[station]
+        room = sizes.cycle * capacities[station]
         model.add(line.load(sizes.blocks, station) <= room + sizes.slack)
 
 

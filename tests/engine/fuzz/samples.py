@@ -71,7 +71,15 @@ def balance(seed, rng):
 
 
 # The two with money in CP-SAT's integers have had the false proofs, and get most of the seeds.
-KINDS = [reconfiguration, coevolution, reconfiguration, design, reconfiguration, coevolution, balance]
+KINDS = [
+    reconfiguration,
+    coevolution,
+    reconfiguration,
+    design,
+    reconfiguration,
+    coevolution,
+    balance,
+]
 
 
 def sample(seed):
