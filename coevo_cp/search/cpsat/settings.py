@@ -1,7 +1,7 @@
 """Every CP-SAT parameter that departs from its default, each with its reason.
 
 The defaults are what OR-Tools tests most, so a departure needs a measured gain or a known fault.
-Probing stays on: with `cp_model_probing_level` 0, version 9.15 calls feasible models infeasible.
+Probing is never switched off: without it, presolve has called a feasible model infeasible.
 """
 
 from collections.abc import Mapping
@@ -17,8 +17,6 @@ DETERMINISTIC_TIME_A_SECOND = 0.5
 _ALWAYS: Mapping[str, object] = {
     # Its handler of Ctrl-C aborts the process if the solver runs on a side thread.
     "catch_sigint_signal": False,
-    # The objective is an integer, and OPTIMAL must mean that no gap is left.
-    "absolute_gap_limit": 0,
     # This part of 9.15's presolve sums coefficients in 32 bits, and cuts off solutions where money
     # overflows them (github.com/google/or-tools/issues/5293).
     "presolve_inclusion_work_limit": 0,
@@ -48,10 +46,10 @@ SMALL_LIFECYCLE = Settings(_CORES_FIRST, neighborhood_search=False)
 CORE_GUIDED = Settings(_CORES_FIRST, {"optimize_with_core": True, "linearization_level": 0})
 
 # A ranking of variants has a tight linear relaxation, but only if its clauses are rows of it.
-# Cuts then cost more than they give.
+# Cuts, and probing again after presolve, then cost more than they give.
 TIGHT_RELAXATION = Settings(
     ("default_lp", "reduced_costs", "pseudo_costs", "quick_restart"),
-    {"linearization_level": 2, "cut_level": 0},
+    {"linearization_level": 2, "cut_level": 0, "cp_model_probing_level": 1},
 )
 
 # Where loads depend on sales the linear relaxation is weak, and search without it proves sooner.

@@ -8,7 +8,7 @@ import pytest
 from coevo import v1 as pb
 from coevo_cp.lifecycle.bounds import cost_bound
 from coevo_cp.lifecycle.model.known import LifecycleModel
-from coevo_cp.lifecycle.size_limits import SizeLimits, safe_limits
+from coevo_cp.lifecycle.size_limits import SizeLimits, overflow_limits, safe_limits
 from coevo_cp.search.budget import Budget
 from tests.engine.lifecycle.cases import life_of
 from tests.engine.plant_optimum import optimum
@@ -94,6 +94,9 @@ def test_limits_keep_what_they_claim(reason):
             assert cost <= best + 1e-6 or not limits.keeps_best
             assert lines or math.isinf(best) or not limits.keeps_some
             stores += bool(lines) and lines[0].size > 1
+        if relaxed := overflow_limits(life, ()):
+            outcome = LifecycleModel(life, relaxed).solve(Budget(60), None, lambda lines: None)
+            assert outcome.bound <= best + 1e-6
         response = solve({"reconfiguration": problem}, workers=1, skip_baselines=True)
         assert response.bound <= best + 1e-6
         assert response.objective <= best + 1e-6 or response.status != pb.STATUS_OPTIMAL

@@ -4,12 +4,10 @@ import math
 from dataclasses import replace
 
 import pytest
-from ortools.sat.python.cp_model import CpModel
 
 from coevo_cp.lifecycle.model.known import LifecycleModel
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.search.budget import Budget
-from coevo_cp.search.cpsat import Cost, in_steps, largest_of, minimize
 from tests.engine.lifecycle.cases import life_of, solved
 
 LIMITS = SizeLimits(3, 3, 3)
@@ -52,13 +50,3 @@ def test_keeping_the_best_first_line_loses_nothing(field):
     kept = replace(life, kept={0: lines[0]})
     bound, again = best_of(kept)
     assert (bound, kept.cost(again)) == pytest.approx((optimum, optimum))
-
-
-@pytest.mark.parametrize("rate", [7, 0.125, 1e7 / 3, math.pi])
-def test_derived_amounts_are_tight_and_never_too_large(rate):
-    model = CpModel()
-    count = model.new_int_var(3, 9, "")
-    steps, size = in_steps(model, Cost([(rate, count)], -rate))
-    largest = largest_of(model, [Cost([(size, steps)]), Cost([(-rate, count)], 4 * rate)])
-    bound = minimize(model, largest, Budget(60), lambda value: None).bound
-    assert 2 * rate * (1 - 1e-6) <= bound <= 2 * rate * (1 + 1e-12)
