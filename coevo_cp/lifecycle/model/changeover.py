@@ -11,7 +11,7 @@ from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from coevo_cp.lifecycle.economy import Economy, with_margin
+from coevo_cp.lifecycle.economy import Economy
 from coevo_cp.lifecycle.model.identity import Amounts
 from coevo_cp.search.cpsat import Cost, in_steps, limit_cost, upper_bound
 
@@ -130,8 +130,8 @@ def _keep_limits(
     model: CpModel, economy: Economy, g: int, changeover: ChangeoverVars, transition: Transition
 ) -> None:
     """Downtime, budget and the number of task moves."""
-    limit_cost(model, changeover.work, economy.crews[g] * with_margin(economy.max_downtime[g]))
-    limit_cost(model, changeover.spent, with_margin(economy.budget[g]), transition.budget_holds)
+    limit_cost(model, changeover.work, economy.max_work[g])
+    limit_cost(model, changeover.spent, economy.max_spent[g], transition.budget_holds)
     if transition.moved_tasks and math.isfinite(economy.max_task_moves[g]):
         moves = LinearExpr.sum(list(transition.moved_tasks.values()))
         model.add(moves <= int(economy.max_task_moves[g]))
@@ -139,11 +139,11 @@ def _keep_limits(
 
 def _lost_production(model: CpModel, economy: Economy, g: int, work: Cost, stopped: Output) -> Cost:
     """The output of the generation before, for the downtime beyond the shutdown (4-12)."""
-    price = economy.lost_unit_cost[g] * stopped.rate / economy.crews[g]
+    price = economy.lost_price(stopped.rate)[g]
     lost = Cost()
     if not price:
         return lost
-    planned = economy.crews[g] * economy.shutdown[g]
+    planned = economy.shutdown_work[g]
     if not planned and stopped.count is None:
         lost.include(work, price)
         return lost
