@@ -21,7 +21,7 @@ Unary = Callable[[bytes, Context], Awaitable[bytes]]
 Stream = Callable[[bytes, Context], AsyncGenerator[bytes, None]]
 
 _UPLOAD_SLOTS = 2
-_UPLOAD_SLOT_SECONDS = 2.0
+_UPLOAD_SLOT_SECONDS = 5.0
 _ID_HEADER = "x-request-id"
 _SOUND_ID = re.compile(r"[\w.:/+=-]{1,128}", re.ASCII)
 

@@ -4,6 +4,7 @@ import threading
 from dataclasses import dataclass
 
 import grpc
+import psutil
 import pytest
 from google.rpc import error_details_pb2
 from grpc import StatusCode
@@ -43,6 +44,15 @@ def test_waiting_requests_share_a_budget(tmp_path):
         running.cancel()
         assert last_event(waiting).result.objective == QUICK_OPTIMUM
         assert server.stub.Solve(padded(2000)).objective == QUICK_OPTIMUM
+
+
+def test_a_refused_request_does_not_stay_in_memory(server):
+    process = psutil.Process(server.process.pid)
+    before = process.memory_info().rss
+    malformed = b"\xff" * 40 * 2**20
+    for _ in range(10):
+        faults(server.channel.unary_unary("/coevo.v1.PlanningService/Validate"), malformed)
+    until(lambda: process.memory_info().rss < before + 6 * len(malformed), 10)
 
 
 def test_callers_who_send_nothing_hold_up_nobody(tmp_path):
