@@ -12,6 +12,7 @@ class BestSoFar:
         self.progress: pb.Progress | None = None
 
     def update(self, event: pb.SolveStreamResponse) -> None:
+        """Takes in one event of the stream."""
         match event.WhichOneof("event"):
             case "result":
                 self.response = event.result

@@ -23,6 +23,7 @@ class Exit(enum.IntEnum):
 
 
 def new_app(summary: str, epilog: str | None = None) -> typer.Typer:
+    """A group of verbs with plain help and without shell completion."""
     return typer.Typer(
         help=summary,
         epilog=epilog,

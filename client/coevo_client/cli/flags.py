@@ -11,10 +11,12 @@ LARGEST = 2**31 - 1
 
 
 def flag(name: str, metavar: str | None, text: str, *aliases: str, **more: Any) -> Any:
+    """An option, for use inside `Annotated`. `text` is its help."""
     return typer.Option(name, *aliases, metavar=metavar, help=text, **more)
 
 
 def argument(metavar: str, text: str) -> Any:
+    """A positional argument, for use inside `Annotated`."""
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
 

@@ -33,6 +33,7 @@ _SUBMIT_SECONDS = 600.0
 def submit(
     session: Session, given: RequestFlags, search: SearchFlags, key: str, as_json: bool
 ) -> Exit:
+    """Starts a job and prints its id. `key` is the idempotency key."""
     inputs = Inputs(given)
     inputs.apply(search)
     with inputs.checked(session):

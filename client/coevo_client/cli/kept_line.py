@@ -12,7 +12,10 @@ def keep_first_line(client: Client, spread: Spread, plan: pb.Plan) -> None:
     options = spread.request.options
     options.kept_plan.CopyFrom(pb.Plan(generations=plan.generations[:1]))
     options.skip_baselines = True
-    if not options.start_plan.generations and (start := _with_more_centers(client, spread, plan)):
+    if options.start_plan.generations:
+        return
+    start = _with_more_centers(client, spread, plan)
+    if start is not None:
         options.start_plan.CopyFrom(start)
 
 

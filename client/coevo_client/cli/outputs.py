@@ -21,6 +21,7 @@ _OTHER_FORMATS = (".csv", ".tsv", ".xls", ".xlsm", ".ods", ".html", ".htm", ".pd
 
 
 def print_json(message: Message, zeros: bool = True) -> None:
+    """Without `zeros`, fields at their default are left out."""
     print_bytes(to_json(message, zeros=zeros).encode())
 
 

@@ -52,8 +52,10 @@ def wrap(text: str, room: float, size: float, most_lines: int) -> list[str]:
     """Break at spaces. The last line is shortened to fit."""
     rest = " ".join(text.split())
     lines = list[str]()
-    while len(lines) < most_lines - 1 and (end := _fitting(rest, room, size)) < len(rest):
-        if (space := rest.rfind(" ", 2, end + 1)) < 0:
+    while len(lines) < most_lines - 1:
+        end = _fitting(rest, room, size)
+        space = rest.rfind(" ", 2, end + 1)
+        if end == len(rest) or space < 0:
             break
         lines.append(rest[:space])
         rest = rest[space + 1 :]

@@ -74,6 +74,7 @@ class Page:
         self.line(text, "bold")
 
     def bullets(self, items: Sequence[str], style: str = "", indent: int = 2) -> None:
+        """A list with an item a line, cut short as a table is."""
         for item in self._shown_rows(items):
             self.line(f"- {item}", style, indent)
         self._count_hidden_rows(len(items), indent)

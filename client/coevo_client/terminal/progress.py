@@ -43,6 +43,7 @@ class ProgressLine:
             self._live.stop()
 
     def update(self, latest: pb.SolveResponse | pb.Progress, activity: str = "") -> None:
+        """An empty `activity` keeps the last one."""
         if self._compiled is not None:
             self._started = time.monotonic()  # the time limit has not begun before
         self._compiled = None
@@ -68,7 +69,8 @@ class ProgressLine:
         from rich.table import Table
         from rich.text import Text
 
-        if (compiled := self._compiled) is not None:
+        compiled = self._compiled  # Read once, since another thread updates it.
+        if compiled is not None:
             row = Table.grid(padding=(0, 1))
             bar = ProgressBar(total=1, completed=compiled, width=30)
             row.add_row("Compiling", bar, f"{compiled:4.0%}", Text("then the search starts", "dim"))

@@ -104,6 +104,7 @@ class PlanView:
 
     @cached_property
     def tree(self) -> list[Branch]:
+        """Every generation, each directly before those that follow it."""
         return branches(self.generations, self.chances, self.has_branches)
 
     @cached_property

@@ -49,7 +49,8 @@ def rule_sentences(request: pb.SolveRequest, rules: Sequence[pb.Violation]) -> l
     def sentence(rule: pb.Violation) -> str:
         few = rule.tasks if len(rule.tasks) <= _MOST_TASKS_IN_BRACKETS else []
         keys = [f"{id_} is {names.task(id_)}" for id_ in few if _is_bare_code(id_, names)]
-        if rule.generation and (name := names.generation_name(rule.generation)):
+        name = names.generation_name(rule.generation) if rule.generation else ""
+        if name:
             keys.append(f"generation {rule.generation} is {name}")
         return f"{rule.message} [{'; '.join(keys)}]" if keys else rule.message
 

@@ -137,7 +137,8 @@ async def _adopt(workspace: Workspace, sent: Any) -> None:
     """The plan that is compared and the plan on view trade places."""
     current = workspace.idle_project().current
     against = _Details.model_validate(sent).against
-    if (chosen := current.alternatives().get(against)) is None:
+    chosen = current.alternatives().get(against)
+    if chosen is None:
         raise refusal("There is no such plan to compare with.")
     step = "changing to the other plan"
     mine = EvaluatedPlan(current.request, current.response)

@@ -108,7 +108,8 @@ class Drafts:
                 return read(key, kind) if key in state["parts"] else None
 
             def solved(key: str) -> EvaluatedPlan | None:
-                if (request := optional(f"{key}_request", pb.SolveRequest)) is None:
+                request = optional(f"{key}_request", pb.SolveRequest)
+                if request is None:
                     return None
                 return EvaluatedPlan(request, read(f"{key}_response", pb.SolveResponse))
 

@@ -96,6 +96,7 @@ class FileImport:
 
     @property
     def needs_the_user(self) -> bool:
+        """Whether the import form must be shown before the file can be opened."""
         return self.table is not None or self.asks_for_takt or self.lacks_survey
 
     async def read(self, client: AsyncClient) -> None:

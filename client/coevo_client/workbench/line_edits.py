@@ -19,7 +19,8 @@ class MoveTask(Edit):
     station: PositiveInt
 
     def apply(self, line: EditedLine) -> None:
-        if (source := line.station_of(self.task)) is None:
+        source = line.station_of(self.task)
+        if source is None:
             return
         opens = self.station == len(line.displayed.stations) + 1
         target = _open_station(line, self.station - 1) if opens else line.station(self.station)
@@ -45,7 +46,8 @@ class RemoveStation(Edit):
     station: PositiveInt
 
     def apply(self, line: EditedLine) -> None:
-        if (station := line.station(self.station)) is None:
+        station = line.station(self.station)
+        if station is None:
             return
         stations = line.plan.stations
         if len(stations) == 1:
@@ -105,7 +107,8 @@ class PinTasks(Edit):
 
     def apply(self, line: EditedLine) -> None:
         for task in self.tasks:
-            if (station := line.station_of(task)) is None:
+            station = line.station_of(task)
+            if station is None:
                 continue
             if self.pinned:
                 line.pinned.add({task})
@@ -121,7 +124,8 @@ class PinStation(Edit):
     pinned: bool
 
     def apply(self, line: EditedLine) -> None:
-        if (station := line.station(self.station)) is None:
+        station = line.station(self.station)
+        if station is None:
             return
         if self.pinned:
             line.pinned.add(set(station.tasks))

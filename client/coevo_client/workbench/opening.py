@@ -109,9 +109,7 @@ async def open_survey(workspace: Workspace, path: Path) -> None:
     await workspace.evaluate_and_push(
         project.current.assuming(file_import.request, "loading a survey")
     )
-    project.notes = list(
-        map(workspace.uploads.without_folder, [*file_import.warnings, *file_import.notes])
-    )
+    project.notes = _notes(workspace, file_import)
 
 
 def resume(workspace: Workspace, draft_id: str) -> None:
@@ -125,41 +123,51 @@ def resume(workspace: Workspace, draft_id: str) -> None:
 
 async def _open_project(workspace: Workspace, file_import: FileImport) -> None:
     workspace.require_idle()
+    if file_import.faults:
+        raise InvalidInput(file_import.faults)
     if file_import.request is None:
-        raise (
-            InvalidInput(file_import.faults)
-            if file_import.faults
-            else refusal("Give the takt first.")
-        )
-    request = copy_of(file_import.request)
-    start = file_import.request.options.start_plan
-    request.options.ClearField("start_plan")
-    fresh = Snapshot(request)
-    if start.generations:
-        fresh = fresh.loaded(await workspace.client.evaluate(request, start))
+        raise refusal("Give the takt first.")
+    fresh = await _first_snapshot(workspace, file_import.request)
     request_hash = hash_of(file_import.request)
-    earlier = [
-        each
-        for each in workspace.drafts.newest_first()
-        if each.request_hash == request_hash and each.edited
-    ]
-    if file_import.is_from_command_line and earlier:
+    if file_import.is_from_command_line:
         try:
-            resume(workspace, earlier[0].id)
+            if _restore_edits(workspace, request_hash, fresh):
+                return
         except InvalidInput:
-            file_import.warnings.append(
-                "The draft of your earlier edits is damaged, and was not used."
-            )
-        else:
-            assert workspace.project is not None
-            workspace.project.undo_stack.append(fresh)
-            workspace.project.current = replace(workspace.project.current, step=RESTORING)
-            return
-    notes = list(map(workspace.uploads.without_folder, [*file_import.warnings, *file_import.notes]))
+            warning = "The draft of your earlier edits is damaged, and was not used."
+            file_import.warnings.append(warning)
+    notes = _notes(workspace, file_import)
     workspace.project = Project(file_import.name, fresh, notes, request_hash)
     workspace.file_import = None
     if workspace.record_change():
         workspace.drafts.delete_unedited(but=workspace.project.id)
+
+
+async def _first_snapshot(workspace: Workspace, opened: pb.SolveRequest) -> Snapshot:
+    """A request's start plan becomes the plan on view."""
+    request = copy_of(opened)
+    request.options.ClearField("start_plan")
+    start_plan = opened.options.start_plan
+    if not start_plan.generations:
+        return Snapshot(request)
+    return Snapshot(request).loaded(await workspace.client.evaluate(request, start_plan))
+
+
+def _restore_edits(workspace: Workspace, request_hash: str, fresh: Snapshot) -> bool:
+    """Opens the request's newest edited draft, if it has one. Undo leads back to `fresh`."""
+    for draft in workspace.drafts.newest_first():
+        if draft.request_hash == request_hash and draft.edited:
+            resume(workspace, draft.id)
+            assert workspace.project is not None
+            workspace.project.undo_stack.append(fresh)
+            workspace.project.current = replace(workspace.project.current, step=RESTORING)
+            return True
+    return False
+
+
+def _notes(workspace: Workspace, file_import: FileImport) -> list[str]:
+    texts = [*file_import.warnings, *file_import.notes]
+    return [workspace.uploads.without_folder(text) for text in texts]
 
 
 def _pending_import(workspace: Workspace) -> FileImport:

@@ -51,6 +51,7 @@ class Search:
 
     @property
     def compiled_fraction(self) -> float | None:
+        """None unless the server is compiling its search code."""
         progress = self.best.progress
         is_compiling = progress is not None and progress.HasField("compiled_fraction")
         return progress.compiled_fraction if progress and is_compiling else None

@@ -64,6 +64,7 @@ class Snapshot:
 
     @property
     def violations(self) -> list[pb.Violation]:
+        """Empty while the last edit has no figures."""
         return list(self.evaluation.violations) if self.evaluation and self.costed else []
 
     def alternatives(self) -> dict[str, EvaluatedPlan]:

@@ -42,6 +42,7 @@ class Uploads:
         return path
 
     def discard(self, path: Path) -> None:
+        """Deletes a file that `store` has returned."""
         shutil.rmtree(path.parent, ignore_errors=True)
 
     def without_folder(self, text: str) -> str:

@@ -65,7 +65,8 @@ async def _answer(workspace: Workspace, handler: Handler, request: Request) -> R
     status = 200
     project = workspace.project
     try:
-        if (response := await handler(workspace, request)) is not None:
+        response = await handler(workspace, request)
+        if response is not None:
             return response
     except InvalidInput as error:
         status = 400

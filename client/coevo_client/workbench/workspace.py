@@ -66,6 +66,7 @@ class Workspace:
         return True
 
     def push(self, snapshot: Snapshot) -> None:
+        """Makes it the current state, as one step to undo, and writes the draft."""
         self.idle_project().push(snapshot)
         self.record_change()
 

@@ -28,6 +28,7 @@ class Canvas:
     def shape(
         self, tag: str, style: str, tooltip: str = "", **geometry: float | str
     ) -> ElementTree.Element:
+        """Adds any SVG element. `style` is its classes, and `geometry` its other attributes."""
         attributes = {
             name: value if isinstance(value, str) else f"{value:.1f}".removesuffix(".0")
             for name, value in geometry.items()

@@ -11,6 +11,7 @@ NO_FIGURE = "\N{EN DASH}"
 
 
 def fact(figure: Figure) -> Json:
+    """A figure as a label with its text."""
     return {"label": figure.label, "value": str(figure)}
 
 

@@ -55,6 +55,7 @@ def _times_or_instances(task: Any, names: wording.Names) -> str:
 
 
 def assumptions_view(request: pb.SolveRequest, names: wording.Names) -> Json:
+    """The fields of the "What if" form, grouped by generation."""
     grouped: dict[int, list[Json]] = {}
     for path, each in assumptions_of(request).items():
         shown = {"label": each.field.caption, "empty": each.field.empty, "whole": each.whole}

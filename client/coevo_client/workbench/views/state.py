@@ -40,6 +40,7 @@ class View:
 
 
 def state_view(workspace: Workspace, view: View) -> Json:
+    """All that the page draws."""
     project = workspace.project
     search = workspace.search
     file_import = workspace.file_import
