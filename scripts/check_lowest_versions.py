@@ -10,11 +10,12 @@ from pathlib import Path
 from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parent.parent
-# The field cases need a server, which these versions say nothing about.
+# Without the tests that start a server, whose own dependencies need later versions.
 TESTS = (
     "tests/client/files",
     "tests/client/tables",
     "--ignore=tests/client/tables/test_field_cases.py",
+    "-k=not test_the_servers_fault",
 )
 
 

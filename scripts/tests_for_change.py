@@ -17,7 +17,8 @@ REACHED_BY = {
     "checks": "core",
     "coevo_server": "planning",
     "workers": "faults",
-    "files": "json_files",
+    "cells": "tasks",
+    "tables": "round_trip",
 }
 # It plans every example through the command line and a server.
 ALWAYS = ["tests/client/test_examples.py", "tests/test_packaging.py"]
@@ -36,7 +37,8 @@ def tests_near(file: Path) -> set[Path]:
         return {Path("tests/client/manual/test_links.py")}
     if file.parts[0] not in TESTS_OF_PACKAGE:
         return set()
-    folder, words = Path(TESTS_OF_PACKAGE[file.parts[0]]), set(file.with_suffix("").parts[1:])
+    folder = Path(TESTS_OF_PACKAGE[file.parts[0]])
+    words = set(file.with_suffix("").parts[1:])
     words |= {REACHED_BY[word] for word in words & REACHED_BY.keys()}
     tests = [test.relative_to(ROOT) for test in (ROOT / folder).rglob("test_*.py")]
     return {test for test in tests if words & {test.parent.name, test.stem.removeprefix("test_")}}

@@ -18,7 +18,8 @@ WHOLE, CLIENT = (
 
 def installed_with(requirements):
     """The names of these distributions and of all that they need."""
-    found, pending = set(), [(Requirement(text), "") for text in requirements]
+    found = set()
+    pending = [(Requirement(text), "") for text in requirements]
     while pending:
         wanted, extra = pending.pop()
         if wanted.marker is None or wanted.marker.evaluate({"extra": extra}):
@@ -45,7 +46,8 @@ def test_the_client_is_a_part_of_the_whole():
 
 
 def test_the_client_alone_brings_all_that_it_imports_and_no_solver():
-    brought, providers = installed_with(CLIENT["dependencies"]), metadata.packages_distributions()
+    brought = installed_with(CLIENT["dependencies"])
+    providers = metadata.packages_distributions()
     imported = imported_below("client/coevo_client", "proto") - {"coevo", "coevo_client"}
     lacking = [m for m in imported if not brought & {*map(canonicalize_name, providers.get(m, []))}]
     assert lacking == []

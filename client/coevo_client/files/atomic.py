@@ -13,17 +13,17 @@ def write_atomically(path: Path, data: bytes) -> None:
         path.write_bytes(data)
         return
     target = Path(os.path.realpath(path))
-    draft = _draft_beside(target)
+    temporary = _temporary_beside(target)
     try:
-        with draft.open("xb") as file:
+        with temporary.open("xb") as file:
             if target.is_file():
-                shutil.copymode(target, draft)
+                shutil.copymode(target, temporary)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+        temporary.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def check_writable(path: Path) -> None:
@@ -33,9 +33,9 @@ def check_writable(path: Path) -> None:
     if path.exists() and not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
     if not _is_stream(path):
-        draft = _draft_beside(Path(os.path.realpath(path)))
-        draft.touch(exist_ok=False)
-        draft.unlink()
+        temporary = _temporary_beside(Path(os.path.realpath(path)))
+        temporary.touch(exist_ok=False)
+        temporary.unlink()
 
 
 def _is_stream(path: Path) -> bool:
@@ -43,5 +43,5 @@ def _is_stream(path: Path) -> bool:
     return path.exists() and not path.is_file() and not path.is_dir()
 
 
-def _draft_beside(target: Path) -> Path:
+def _temporary_beside(target: Path) -> Path:
     return target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")

@@ -8,8 +8,11 @@ from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
 from coevo_client.files.source import Source
 
-_COUNT, _CYCLE, _STATIONS = "number of tasks", "cycle time", "number of stations"
-_TIMES, _ARCS = "task times", "precedence relations"
+_COUNT = "number of tasks"
+_CYCLE = "cycle time"
+_STATIONS = "number of stations"
+_TIMES = "task times"
+_ARCS = "precedence relations"
 _SECTIONS = (_COUNT, _CYCLE, _STATIONS, "order strength", _TIMES, _ARCS)
 _TASK = r"([0-9]{1,9})"
 _SEPARATOR = r"(?:\s*[,;:]\s*|\s+)"
@@ -44,7 +47,8 @@ class _Graph:
 
     def seconds(self, line: _Line, text: str) -> float:
         if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
-            plain, decimal = text.replace(",", ""), text.replace(",", ".")
+            plain = text.replace(",", "")
+            decimal = text.replace(",", ".")
             self.fault("AMBIGUOUS_NUMBER", line, f"write {plain} or {decimal}")
         elif re.fullmatch(r"[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?", text):
             return float(text.replace(",", "."))
@@ -56,7 +60,8 @@ class _Graph:
         if number in self._positions:
             self.fault("DUPLICATE_ID", line, f"task {number} already has a time")
             return
-        position = self._positions[number] = len(self._positions)
+        position = len(self._positions)
+        self._positions[number] = position
         self._rows[f"balance.tasks[{position}]"] = line.row
         self.request.balance.tasks.add(id=str(number), seconds=self.seconds(line, time))
 
@@ -65,7 +70,8 @@ class _Graph:
         if not found:
             self.fault("BAD_LINE", line, "expected two task numbers, such as 1,2")
             return
-        earlier, later = int(found[1]), int(found[2])
+        earlier = int(found[1])
+        later = int(found[2])
         if unknown := [task for task in (earlier, later) if task not in self._positions]:
             self.fault("UNKNOWN_ID", line, f"there is no task {unknown[0]}")
             return
@@ -98,7 +104,8 @@ def _lines(text: str) -> Iterator[_Line]:
 
 def read_in2(text: str, name: str) -> Source:
     """The task count, one time a line, then arcs up to -1,-1. What follows that is free text."""
-    graph, lines = _Graph(name), list(_lines(text))
+    graph = _Graph(name)
+    lines = list(_lines(text))
     end = next((i for i, line in enumerate(lines) if re.match(r"-1[\s,;]+-1\b", line.text)), None)
     lines = lines[:end]
     if not lines:
@@ -110,8 +117,9 @@ def read_in2(text: str, name: str) -> Source:
         for number, line in enumerate(lines[1:first_arc], 1):
             graph.task(line, number, line.text)
         graph.check_count(lines[0], count)
-        for line in lines[first_arc:] if first_arc == count + 1 else ():
-            graph.arc(line)
+        if first_arc == count + 1:
+            for line in lines[first_arc:]:
+                graph.arc(line)
     return graph.finish(end is not None, "-1,-1")
 
 

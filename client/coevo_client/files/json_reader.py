@@ -29,11 +29,13 @@ class JsonReader:
         self.unread: set[str] = set()
 
     def read(self, value: Any, message: Any, path: str = "") -> None:
+        """Fills the message at `path` from a JSON object."""
         if not isinstance(value, Members):
             self._reject("WRONG_TYPE", path, "must be an object, in { }", value)
             return
         message.SetInParent()
-        fields, prefix = _spellings(message.DESCRIPTOR), f"{path}." if path else ""
+        fields = _spellings(message.DESCRIPTOR)
+        prefix = f"{path}." if path else ""
         seen: dict[str, str] = {}
         for key, member in value:
             field = fields.get(key)
@@ -47,14 +49,16 @@ class JsonReader:
                 self._field(member, message, field, prefix + field.name)
 
     def _unknown(self, key: str, value: Any, message: Any, prefix: str, members: Members) -> None:
-        descriptor, place = message.DESCRIPTOR, prefix + printable(key)[:80]
+        descriptor = message.DESCRIPTOR
+        place = prefix + printable(key)[:80]
         near = _nearest(key, tuple(descriptor.fields_by_name))
         if near is None:
             known = ", ".join(descriptor.fields_by_name)
             self._add("UNKNOWN_FIELD", place, f"unknown field; the fields here are {known}", value)
             return
         self._add("UNKNOWN_FIELD", place, f"unknown field; did you mean {near!r}?", value)
-        field, fields = descriptor.fields_by_name[near], _spellings(descriptor)
+        field = descriptor.fields_by_name[near]
+        fields = _spellings(descriptor)
         if all(fields.get(other) is not field for other, _ in members):
             # Read as what was meant, it shows its own faults and causes no others.
             before = len(self.faults)
@@ -173,6 +177,7 @@ class JsonReader:
 
 
 def read_message(members: Members, message: Message) -> JsonReader:
+    """Fills the message. The reader that is returned has the faults."""
     reader = JsonReader()
     reader.read(members, message)
     return reader
@@ -185,7 +190,8 @@ def _spellings(descriptor: Any) -> dict[str, Any]:
 
 @functools.lru_cache(maxsize=256)
 def _nearest(word: str, names: tuple[str, ...]) -> str | None:
-    folded, word = {name.casefold(): name for name in names}, word[:80].strip().casefold()
+    folded = {name.casefold(): name for name in names}
+    word = word[:80].strip().casefold()
     near = difflib.get_close_matches(word, folded, 1, 0.7)
     near = near or [name for name in folded if len(word) > 2 and name.startswith(word)]
     return folded[near[0]] if near else None

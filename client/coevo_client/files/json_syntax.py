@@ -23,6 +23,7 @@ class Members(list[tuple[str, Any]]):
 
 
 def parse(text: str, name: str) -> Members:
+    """The one object that the file `name` holds. Raises InvalidInput."""
     if not text.strip():
         raise invalid("EMPTY_FILE", name, "the file is empty")
     text = re.sub(r"\r\n?", "\n", text)
@@ -59,7 +60,8 @@ def _integer(digits: str) -> float:
 
 
 def _cause(error: json.JSONDecodeError) -> str:
-    before, after = error.doc[max(0, error.pos - 200) : error.pos], error.doc[error.pos :]
+    before = error.doc[max(0, error.pos - 200) : error.pos]
+    after = error.doc[error.pos :]
     for ending, start, cause in _CAUSES:
         if re.search(rf"(?:{ending})\Z", before) and re.match(start, after):
             return cause

@@ -45,8 +45,9 @@ def read_request(
     if source.faults:
         raise InvalidInput(source.faults)
     log = logging.getLogger("coevo_client")
-    for line in source.table.lines() if source.table else ():
-        log.info("%s", line)
+    if source.table:
+        for line in source.table.lines():
+            log.info("%s", line)
     for text in (*source.notes, *source.warnings):
         log.warning("%s", text)
     return source.request
@@ -76,7 +77,8 @@ def load_request(path: Path, options: ReadOptions) -> Source:
 
 def load_response(path: Path) -> pb.SolveResponse:
     """A response that has a plan. Of a file that is no saved search, only the plan is kept."""
-    name, data = name_of(path), _bytes(path)
+    name = name_of(path)
+    data = _bytes(path)
     if path.suffix.lower() in _WORKBOOKS:
         from coevo_client import tables
 
@@ -114,11 +116,14 @@ def cell_in_plan(path: Path, field: str) -> str | None:
 
 
 def name_of(path: Path) -> str:
+    """What messages call the file."""
     return "standard input" if path == STDIN else json_syntax.printable(str(path))
 
 
 def _load(path: Path, options: ReadOptions) -> Source:
-    name, kind, data = name_of(path), path.suffix.lower(), _bytes(path)
+    name = name_of(path)
+    kind = path.suffix.lower()
+    data = _bytes(path)
     is_spreadsheet = kind in _SPREADSHEETS or (kind in _TABLES and data[:4] in _SPREADSHEET_MARKS)
     text = "" if is_spreadsheet else _text(data, name, options.encoding)
     start = text.lstrip()[:20].lower()
@@ -148,7 +153,8 @@ def _load(path: Path, options: ReadOptions) -> Source:
 
 def _json_request(text: str, name: str, notes: list[str]) -> Source:
     try:
-        members, request = json_syntax.parse(text, name), pb.SolveRequest()
+        members = json_syntax.parse(text, name)
+        request = pb.SolveRequest()
     except InvalidInput as error:
         if notes:  # In East Asian code pages, half of a letter can look like a backslash.
             error.faults[0].message += "; also, the file is not UTF-8"

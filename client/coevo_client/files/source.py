@@ -25,8 +25,10 @@ class Source:
 
     def spread_demand(self, fraction: float) -> None:
         """A fault in any branch keeps its place in the file."""
-        spread, in_file = spread_demand(self.request, fraction), self.locate
-        self.request, self.spread = spread.request, spread
+        spread = spread_demand(self.request, fraction)
+        in_file = self.locate
+        self.request = spread.request
+        self.spread = spread
         self.notes += spread.notes
         self.locate = lambda at: in_file(spread.path_in_forecast(at))
 
@@ -41,4 +43,5 @@ class Source:
 
 
 def moved(fault: pb.Fault, place: str) -> pb.Fault:
+    """A copy of the fault at another place."""
     return pb.Fault(code=fault.code, field=place, value=fault.value, message=fault.message)

@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from coevo_client.tables.cells.reading import TableRequest
+    from coevo_client.tables.cells.diagnostics import TableRequest
     from coevo_client.tables.request_reader import read_request
     from coevo_client.tables.surveys.reader import read_survey
     from coevo_client.tables.workbooks.plan_reader import locate_in_plan, read_plan
@@ -23,7 +23,7 @@ __all__ = [
 
 # Imported on first use: a JSON request needs this package's units, but none of its readers.
 _HOMES = {
-    "TableRequest": "cells.reading",
+    "TableRequest": "cells.diagnostics",
     "locate_in_plan": "workbooks.plan_reader",
     "plan_workbook": "workbooks.plan_writer",
     "read_plan": "workbooks.plan_reader",

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from coevo_client.errors import invalid
+from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.headings import SECONDS_IN, unit_named
 from coevo_client.tables.cells.quantities import Numbers
-from coevo_client.tables.cells.reading import CellError
 
 TASK_ROLES = (
     *("task", "name", "time", "unit", "predecessors", "successors", "order", "station"),
@@ -65,6 +65,7 @@ class ReadOptions:
             raise invalid("NOT_APPLICABLE", flag, cause)
 
     def without(self, *names: str) -> "ReadOptions":
+        """A copy in which these options are unset."""
         unset = ReadOptions()
         return dataclasses.replace(self, **{name: getattr(unset, name) for name in names})
 
@@ -77,14 +78,16 @@ class ReadOptions:
 
     def takt(self) -> float | None:
         """The cycle time in seconds, as given or as the time available for each unit."""
-        if len(flags := self.given("cycle_seconds", "demand", "centers")) > 1:
+        flags = self.given("cycle_seconds", "demand", "centers")
+        if len(flags) > 1:
             raise invalid("CONFLICTING_FIELDS", flags[1], f"cannot be given with {flags[0]}")
         if self.demand is None and self.available is None:
             return None if self.cycle_seconds is None else self._seconds("cycle_seconds")
         if self.demand is None or self.available is None:
             cause = "give both --demand and --available, as in --demand 450 --available 7.5h"
             raise invalid("MISSING", self.given("demand", "available")[0], cause)
-        demand, available = amount(self.demand, "--demand"), self._seconds("available")
+        demand = amount(self.demand, "--demand")
+        available = self._seconds("available")
         for flag, value in (("--demand", demand), ("--available", available)):
             if not value > 0:
                 raise invalid("NOT_POSITIVE", flag, "must be above 0", f"{value:g}")
@@ -99,7 +102,9 @@ class ReadOptions:
         return unit
 
     def share(self, name: str) -> float | None:
-        if not isinstance(value := getattr(self, name), str):
+        """The option `name` as a fraction, if it is set."""
+        value = getattr(self, name)
+        if not isinstance(value, str):
             return None if value is None else float(value)
         try:
             fraction = _NUMBERS.fraction(value)
@@ -123,10 +128,12 @@ class ReadOptions:
 
 
 def flag_of(option: str) -> str:
+    """The command line's flag for an option."""
     return _FLAGS.get(option) or f"--{option.replace('_', '-')}"
 
 
 def amount(value: float | str, flag: str) -> float:
+    """The plain number that was given with `flag`. Raises InvalidInput."""
     try:
         return _NUMBERS.plain(value)
     except CellError as error:

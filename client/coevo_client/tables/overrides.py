@@ -49,6 +49,7 @@ def apply_overrides(request: pb.SolveRequest, options: ReadOptions) -> dict[str,
 
 
 def surveys_of(request: pb.SolveRequest) -> Iterator[tuple[str, pb.Survey]]:
+    """Each survey of the request, with its path."""
     if request.HasField("design"):
         yield "design.survey", request.design.survey
     for position, generation in enumerate(request.coevolution.generations):

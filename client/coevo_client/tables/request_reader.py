@@ -6,13 +6,13 @@ from typing import Any
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
+from coevo_client.tables.cells.diagnostics import Diagnostics, TableRequest
 from coevo_client.tables.cells.grid import Sheet, shown
 from coevo_client.tables.cells.headings import key_of
-from coevo_client.tables.cells.reading import Reading, TableRequest
 from coevo_client.tables.options import TASK_TABLE_OPTIONS, ReadOptions
 from coevo_client.tables.overrides import apply_overrides
 from coevo_client.tables.sheets.load import load
-from coevo_client.tables.tasks.header import fitness
+from coevo_client.tables.tasks.header import sheet_score
 from coevo_client.tables.tasks.reader import read_task_table
 from coevo_client.tables.workbooks.book import Book
 from coevo_client.tables.workbooks.layout import GUIDE, PROBLEM, SETTINGS, VERSION
@@ -31,16 +31,16 @@ def read_request(
     given = ReadOptions(cycle_seconds=cycle_seconds, centers=centers, **options)
     table = read_table(path, given)
     for field in apply_overrides(table.request, given):
-        table.spots.pop(field, None)
+        table.locations.pop(field, None)
     return table
 
 
 def read_table(path: Path, options: ReadOptions) -> TableRequest:
     """The request as the file has it, before the options that set its fields."""
     name = str(path)
-    sheets = load(path, partial(fitness, options), options.encoding)
-    reading = Reading()
-    book = Book(sheets, reading)
+    sheets = load(path, partial(sheet_score, options), options.encoding)
+    diagnostics = Diagnostics()
+    book = Book(sheets, diagnostics)
     if any(_is_ours(sheet, SETTINGS) for sheet in sheets):
         options.refuse(TASK_TABLE_OPTIONS, f"is for a plain task table, which {name} is not")
         request = read_book(book)
@@ -50,8 +50,8 @@ def read_table(path: Path, options: ReadOptions) -> TableRequest:
         cause = f"lacks the sheet {SETTINGS} with its row {PROBLEM!r}; copy it from an example"
         raise invalid("MISSING", name, cause)
     else:
-        request = pb.SolveRequest(balance=read_task_table(sheets, options, reading))
-    return reading.result(request)
+        request = pb.SolveRequest(balance=read_task_table(sheets, options, diagnostics))
+    return diagnostics.result(request)
 
 
 def _is_ours(sheet: Sheet, name: str) -> bool:

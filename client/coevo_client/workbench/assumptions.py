@@ -79,7 +79,8 @@ def assumptions_of(request: pb.SolveRequest) -> dict[str, Assumption]:
 
 def assuming(request: pb.SolveRequest, values: Mapping[str, float | None]) -> pb.SolveRequest:
     """The request with these values, each under its path and in its shown unit."""
-    changed, names = copy_of(request), wording.Names(request)
+    changed = copy_of(request)
+    names = wording.Names(request)
     known = assumptions_of(changed)
     if unknown := values.keys() - known.keys():
         raise refusal(f"{min(unknown)} cannot be changed here.")

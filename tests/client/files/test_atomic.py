@@ -19,7 +19,8 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(write, tmp_path, monkey
 
 
 def test_a_write_keeps_links_and_permissions(write, tmp_path):
-    path, link = write("plan.json", "old"), tmp_path / "latest.json"
+    path = write("plan.json", "old")
+    link = tmp_path / "latest.json"
     path.chmod(0o600)
     link.symlink_to(path)
     write_atomically(link, b"new")

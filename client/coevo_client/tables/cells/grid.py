@@ -14,10 +14,10 @@ class Formatted(NamedTuple):
 
 
 class Clock(NamedTuple):
-    """A time cell. Excel takes a typed 1:30 for hours and minutes, which makes it `doubtful`."""
+    """A time cell. Excel takes a typed 1:30 for hours and minutes, which makes it `ambiguous`."""
 
     seconds: float
-    doubtful: bool
+    ambiguous: bool
 
 
 class Unreadable(NamedTuple):
@@ -31,12 +31,16 @@ Value = str | float | Formatted | Clock | Unreadable
 
 
 class Row(NamedTuple):
+    """A row that holds anything, with its number in the file, from 1."""
+
     number: int
     cells: dict[int, Value]  # by column, from 0; blank cells are left out
 
 
 @dataclass
 class Sheet:
+    """A sheet of a workbook, or a text file."""
+
     file: str
     name: str  # empty for a text file
     rows: list[Row]  # empty rows are left out
@@ -50,6 +54,7 @@ class Sheet:
     origins: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
+        """The sheet, a row or a cell, as a message names it."""
         whole = f"{self.file}, sheet {self.name}" if self.name else self.file
         if not row:  # A table without a header has one in row 0.
             return whole
@@ -62,6 +67,7 @@ class Sheet:
 
 
 def letters(column: int) -> str:
+    """A column's name in a spreadsheet: 0 is A, and 26 is AA."""
     before, last = divmod(column, 26)
     return (letters(before - 1) if before else "") + chr(ord("A") + last)
 
@@ -70,6 +76,7 @@ _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 
 
 def trimmed(text: str) -> str:
+    """Without the spaces around it, and without invisible characters."""
     return text.strip() if text.isascii() else _INVISIBLE.sub("", text).strip()
 
 
@@ -85,16 +92,18 @@ def shown(value: Value | None) -> str:
         case Clock():
             minutes, seconds = divmod(round(value.seconds), 60)
             text = f"{minutes // 60}:{minutes % 60:02}"
-            return text if value.doubtful else f"{text}:{seconds:02}"
+            return text if value.ambiguous else f"{text}:{seconds:02}"
         case _:
             return f"{value:.15g}"
 
 
 def error_cell(text: str) -> Unreadable:
+    """A cell that shows an error such as `#N/A`."""
     return Unreadable(text, f"holds the spreadsheet error {text}; mend its formula")
 
 
 def date_cell(date: object) -> Unreadable:
+    """A cell that holds a date, which no field takes."""
     cause = (
         "holds a date; if the spreadsheet made it from what you typed, "
         "format the cell as text and type it again"

@@ -37,6 +37,8 @@ _LONGEST = 200
 
 @dataclass(frozen=True)
 class Heading:
+    """A column of a table, and its heading in parts. Headings are compared by `key`."""
+
     column: int
     text: str
     name: str  # without brackets and unit
@@ -46,10 +48,12 @@ class Heading:
 
 
 def keys(names: str) -> tuple[str, ...]:
+    """The keys of headings that are separated by commas."""
     return tuple(key_of(name) for name in names.split(","))
 
 
 def unit_named(text: str) -> str:
+    """The short form of the unit that the text spells, or empty."""
     word = _PER_PIECE.sub("", text).strip(" .()[]").casefold()
     word = re.sub("^(in|en|em) ", "", word)
     return _units().get(word, "")
@@ -64,8 +68,10 @@ def _units() -> dict[str, str]:
 
 
 def heading(text: str, column: int = 0) -> Heading:
+    """Splits a heading's text into its name, its unit and what else is in brackets."""
     plain = " ".join(unicodedata.normalize("NFKC", text[:_LONGEST]).split())
-    unit, asides = "", []
+    unit = ""
+    asides = []
     for bracket in _BRACKETS.findall(plain):
         for part in filter(None, map(str.strip, re.split(r";|,(?!\d)", bracket))):
             if named := unit_named(part):

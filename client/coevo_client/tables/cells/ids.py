@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
+from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.grid import Clock, Formatted, Unreadable, Value, shown, trimmed
-from coevo_client.tables.cells.reading import CellError
 
 NOTHING = frozenset(
     [
@@ -36,11 +36,13 @@ _STORAGE_ESCAPE = re.compile(r"(?<=x[0-9A-Fa-f]{4})_")
 
 
 def quoted(text: str) -> str:
+    """The text in double quotes, as a cell holds it without any loss."""
     escaped = "".join(json.dumps(each, ensure_ascii=not each.isprintable())[1:-1] for each in text)
     return '"' + _STORAGE_ESCAPE.sub(r"\\u005f", escaped) + '"'
 
 
 def unquoted(text: str) -> str | None:
+    """The inverse of `quoted`. None for a text that is not in quotes."""
     if not re.fullmatch(_QUOTED, text):
         return None
     try:
@@ -52,11 +54,13 @@ def unquoted(text: str) -> str | None:
 
 
 def write_text(text: str) -> str:
+    """The cell from which `read_text` gives this text. It has quotes only where it needs them."""
     survives = text.isprintable() and text == trimmed(text) and not _STORAGE_ESCAPE.search(text)
     return text if survives and unquoted(text) is None else quoted(text)
 
 
 def plain_text(value: Value) -> str:
+    """What the cell shows. Raises CellError for an error, a date or a time."""
     if isinstance(value, Unreadable):
         raise CellError("BAD_CELL", value.cause)
     if isinstance(value, Clock):
@@ -65,13 +69,14 @@ def plain_text(value: Value) -> str:
 
 
 def read_text(value: Value) -> str:
+    """What the cell shows, or what stands in its quotes."""
     text = plain_text(value)
     exact = unquoted(text)
     return text if exact is None else exact
 
 
 @lru_cache(maxsize=2**15)
-def loosely(id_: str) -> str:
+def normalize_id(id_: str) -> str:
     """The same for ids that differ in case or spaces, and for 7, 7.0, 007 and 7E+00."""
     folded = " ".join(unicodedata.normalize("NFKC", id_).casefold().split())
     if _EXPONENT.fullmatch(folded):
@@ -89,12 +94,13 @@ class Ids:
         self._note = note
         self._similar: dict[str, list[str]] = {}
         for id_ in sorted(self.known):
-            self._similar.setdefault(loosely(id_), []).append(id_)
+            self._similar.setdefault(normalize_id(id_), []).append(id_)
 
     def find(self, text: str) -> str | None:
+        """The known id that the text spells, exactly or nearly. Raises CellError if two fit."""
         if text in self.known:
             return text
-        similar = self._similar.get(loosely(text), [])
+        similar = self._similar.get(normalize_id(text), [])
         if len(similar) > 1:
             cause = f"{text!r} may be {similar[0]!r} or {similar[1]!r}; write it exactly, as text"
             raise CellError("AMBIGUOUS", cause)
@@ -103,14 +109,16 @@ class Ids:
         return similar[0] if similar else None
 
     def read_one(self, value: Value) -> str:
+        """The id in a cell."""
         text = plain_text(value)
         exact = unquoted(text)
         return (self.find(text) or text) if exact is None else exact
 
     def read_list(self, value: Value) -> list[str]:
+        """The ids in a cell. Raises CellError where it can be split in more than one way."""
         text = plain_text(value)
-        if text not in self.known and loosely(text) in NOTHING:
-            return [self.find(text) or ""] if loosely(text) in self._similar else []
+        if text not in self.known and normalize_id(text) in NOTHING:
+            return [self.find(text) or ""] if normalize_id(text) in self._similar else []
         if isinstance(value, float | Formatted) and not self.find(text):
             return self._from_number(text)
         pieces = [
@@ -124,23 +132,27 @@ class Ids:
         return pieces
 
     def write_one(self, id_: str) -> str:
-        plain = id_ and (id_ in self.known or loosely(id_) not in self._similar)
+        """The cell from which `read_one` gives this id."""
+        plain = id_ and (id_ in self.known or normalize_id(id_) not in self._similar)
         return write_text(id_) if plain else quoted(id_)
 
     def write_list(self, ids: Iterable[str]) -> str:
+        """The cell from which `read_list` gives these ids."""
         ids = list(ids)
         text = "; ".join(
             self.write_one(id_) if self._stands_alone(id_) else quoted(id_) for id_ in ids
         )
         return (
-            "; ".join(map(quoted, ids)) if len(ids) > 1 and loosely(text) in self._similar else text
+            "; ".join(map(quoted, ids))
+            if len(ids) > 1 and normalize_id(text) in self._similar
+            else text
         )
 
     def _stands_alone(self, id_: str) -> bool:
-        if loosely(id_) in NOTHING or re.search('[;,"]', id_):
+        if normalize_id(id_) in NOTHING or re.search('[;,"]', id_):
             return False
         parts = _WEAK_SEPARATOR.split(id_)
-        return len(parts) == 1 or not any(loosely(part) in self._similar for part in parts)
+        return len(parts) == 1 or not any(normalize_id(part) in self._similar for part in parts)
 
     def _piece(self, text: str) -> list[str]:
         if (exact := unquoted(text)) is not None:

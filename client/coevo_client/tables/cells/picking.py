@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from coevo_client.errors import invalid
 from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of
-from coevo_client.tables.cells.ids import loosely
+from coevo_client.tables.cells.ids import normalize_id
 from coevo_client.tables.cells.table import Table
 from coevo_client.wording import count, listing
 
@@ -30,10 +30,11 @@ def parts_of(headings: Sequence[Heading], name: str) -> list[str]:
 
 
 def pick_column(table: Table, name: str, flag: str) -> Heading:
+    """The column with this heading or number from 1. A fault names the `flag`."""
     if name.isdecimal() and len(name) < 6 and int(name):
         own = [each for each in table.headings if each.column == int(name) - 1]
         if own or table.values(heading("", int(name) - 1)):
-            return own[0] if own else unheaded(int(name) - 1)
+            return own[0] if own else unnamed_column(int(name) - 1)
     found = matching(table.headings, name)
     if len(found) > 1:
         numbers = listing(str(each.column + 1) for each in found)
@@ -46,15 +47,18 @@ def pick_column(table: Table, name: str, flag: str) -> Heading:
 
 
 def pick_columns(table: Table, names: Sequence[str], flag: str) -> list[Heading]:
+    """As `pick_column`, where a name may also be a sum such as `A+B`."""
     parts = [part for name in names for part in parts_of(table.headings, name)]
     return [pick_column(table, part, flag) for part in parts]
 
 
-def unheaded(column: int) -> Heading:
+def unnamed_column(column: int) -> Heading:
+    """A stand-in for the heading of a column that has none."""
     return Heading(column, f"column {column + 1}", "", "", "", ())
 
 
 def headings_seen(table: Table) -> str:
+    """A sentence that lists the table's headings, for a fault's message."""
     if not table.header.number:
         first = map(shown, table.rows[0].cells.values()) if table.rows else ()
         return f"It has no header, and begins {listing((repr(text[:40]) for text in first), 20)}."
@@ -70,17 +74,19 @@ def keep_only(table: Table, only: Mapping[str, str]) -> list[Heading]:
     before = len(table.rows)
     for column, value in zip(columns, map(str, only.values()), strict=True):
         texts = [shown(row.cells.get(column.column)) for row in table.rows]
-        fold = str if value in texts else loosely
+        fold = str if value in texts else normalize_id
         rows = zip(table.rows, texts, strict=True)
         if not (kept := [row for row, text in rows if fold(text) == fold(value)]):
             values = listing(map(repr, dict.fromkeys(filter(None, texts))), 12) or "nothing"
             cause = f"no row has {value!r} under {column.text!r}, which holds {values}"
             raise invalid("UNKNOWN_ID", "--only", cause, value)
         if value and (blank := texts.count("")):
-            table.reading.note(f"Left out {count(blank, 'row')} in which {column.text!r} is empty.")
+            table.diagnostics.note(
+                f"Left out {count(blank, 'row')} in which {column.text!r} is empty."
+            )
         table.rows = kept
     if columns:
-        table.reading.note(f"--only keeps {len(table.rows):,} of {count(before, 'row')}.")
+        table.diagnostics.note(f"--only keeps {len(table.rows):,} of {count(before, 'row')}.")
     return columns
 
 

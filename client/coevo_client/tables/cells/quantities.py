@@ -8,9 +8,9 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
+from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.grid import Clock, Formatted, Unreadable, Value, shown
 from coevo_client.tables.cells.headings import SECONDS_IN, unit_named
-from coevo_client.tables.cells.reading import CellError
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -32,12 +32,14 @@ class Numbers:
         self._values = values
 
     def plain(self, value: Value) -> float:
+        """A number without a unit."""
         number, unit = self._with_unit(value)
         if unit:
             raise CellError("NOT_A_NUMBER", f"{shown(value)!r} is not a plain number")
         return number
 
     def whole(self, value: Value) -> int:
+        """A whole number that fits in 32 bits."""
         number = self.plain(value)
         if not number.is_integer() or not -(2**31) <= number < 2**31:
             cause = "a whole number" if abs(number) < 2**31 else "below 2,147,483,648"
@@ -45,6 +47,7 @@ class Numbers:
         return int(number)
 
     def fraction(self, value: Value, column_unit: str = "") -> float:
+        """0.1, from `0.1` or `10%`, or from `10` in a column of percentages."""
         if isinstance(value, Formatted) and value.unit == "%":
             return value.number
         number, unit = self._with_unit(value)
@@ -53,7 +56,8 @@ class Numbers:
         return _scaled(number, Fraction(1, 100)) if "%" in (unit, column_unit) else number
 
     def seconds(self, value: Value, column_unit: str = "") -> float:
-        if isinstance(value, Clock) and not value.doubtful:
+        """A time in seconds. The cell's own unit comes before the column's."""
+        if isinstance(value, Clock) and not value.ambiguous:
             return value.seconds
         if clock := _CLOCK.fullmatch(shown(value)):
             return _clock_seconds(clock, column_unit, isinstance(value, Clock))
@@ -84,7 +88,8 @@ class Numbers:
         if isinstance(value, Formatted):
             return value.number, value.unit
         if isinstance(value, float | int):
-            number, unit = float(value), ""
+            number = float(value)
+            unit = ""
         else:
             text, unit = _bare(shown(value))
             number = self._parsed(text)
@@ -104,7 +109,8 @@ class Numbers:
     def _is_decimal(self, text: str) -> bool:
         mark = text[-4]
         if len(self._decimal_marks) != 1:
-            as_decimal, as_thousands = f"{text}0", text.replace(mark, "")
+            as_decimal = f"{text}0"
+            as_thousands = text.replace(mark, "")
             raise CellError(
                 "AMBIGUOUS",
                 f"in {text!r}, {mark!r} may mark decimals or thousands; "
@@ -135,6 +141,7 @@ class Numbers:
 
 
 def looks_numeric(value: Value) -> bool:
+    """Whether the cell has the form of a number or a time."""
     if not isinstance(value, str):
         return not isinstance(value, Unreadable)
     text = _bare(value)[0]

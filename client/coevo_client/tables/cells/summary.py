@@ -8,6 +8,8 @@ from coevo_client.wording import count, listing, number
 
 @dataclass
 class ColumnSummary:
+    """A column of a task table, and what it was taken for."""
+
     number: int  # from 1, as `--column` counts
     heading: str  # empty where it has none
     roles: list[str] = field(default_factory=list)  # none: it is ignored
@@ -31,6 +33,7 @@ class TableSummary:
     work_seconds: float = 0.0
 
     def lines(self) -> list[str]:
+        """The summary as text for a terminal or a log."""
         by_role: dict[str, list[str]] = {}
         for column in self.columns:
             for role in column.roles:

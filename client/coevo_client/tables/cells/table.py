@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
+from coevo_client.tables.cells.diagnostics import CellError, Diagnostics
 from coevo_client.tables.cells.grid import Row, Sheet, Unreadable, Value, letters, shown
 from coevo_client.tables.cells.headings import SECONDS_IN, Heading, heading, key_of, unit_named
 from coevo_client.tables.cells.quantities import Numbers, looks_numeric
-from coevo_client.tables.cells.reading import CellError, Reading
 from coevo_client.wording import listing
 
 T = TypeVar("T")
@@ -20,10 +20,13 @@ _TOTAL = re.compile(
     r"|overall|average|avg|mean)"
     r"(of)?(all)?(task|work)?(s|times?|content|duration)?"
 )
-_HARMLESS_ASIDE = re.compile(r"[$€£¥₹]|[A-Z]{3}|(?i:units?|pcs|pieces|years?|optional|required)")
+_HARMLESS_IN_BRACKETS = re.compile(
+    r"[$€£¥₹]|[A-Z]{3}|(?i:units?|pcs|pieces|years?|optional|required)"
+)
 
 
 def is_total(text: str) -> bool:
+    """Whether the text labels a total or an average."""
     if text.isdecimal():
         return False
     label = heading(text)
@@ -31,10 +34,12 @@ def is_total(text: str) -> bool:
 
 
 def is_remark(text: str) -> bool:
+    """Whether the text reads like a comment and not like an id."""
     return text.startswith(("#", "*", "//")) or ": " in text or len(text.split()) > 3
 
 
 def headings_of(row: Row) -> list[Heading]:
+    """The row's cells as headings, from left to right."""
     return [heading(shown(value), column) for column, value in sorted(row.cells.items())]
 
 
@@ -49,9 +54,13 @@ def best_header(sheet: Sheet, score: Score) -> tuple[int, int]:
 
 
 class Table:
-    def __init__(self, sheet: Sheet, position: int, reading: Reading) -> None:
-        self.sheet, self.reading = sheet, reading
-        self.above, self.header = sheet.rows[:position], sheet.rows[position]
+    """A sheet whose header is the row at `position` in its rows."""
+
+    def __init__(self, sheet: Sheet, position: int, diagnostics: Diagnostics) -> None:
+        self.sheet = sheet
+        self.diagnostics = diagnostics
+        self.above = sheet.rows[:position]
+        self.header = sheet.rows[position]
         self.headings = headings_of(self.header)
         # Printed reports repeat the header on each page.
         self.rows = [row for row in sheet.rows[position + 1 :] if not self._repeats_header(row)]
@@ -60,7 +69,7 @@ class Table:
         self.numbers = Numbers(sheet.delimiter, self._numeric_values)
         self._take_units_row()
         for note in sheet.notes:
-            reading.note(note)
+            diagnostics.note(note)
 
     def read(self, row: Row, column: Heading | None, parse: Callable[[Value], T]) -> T | None:
         """None for a blank cell, and for one that is a fault."""
@@ -73,17 +82,24 @@ class Table:
             return None
 
     def require(self, row: Row, column: Heading, parse: Callable[[Value], T]) -> T | None:
+        """As `read`, but a blank cell is a fault."""
         if column.column not in row.cells:
             self.fault(row, column, "MISSING", f"is empty, but {column.text!r} needs a value")
         return self.read(row, column, parse)
 
     def fault(self, row: Row, column: Heading | None, code: str, cause: str) -> None:
+        """Records a fault at a cell, or without a column at the row."""
         index = column.column if column else None
         value = "" if index is None else shown(row.cells.get(index))
-        self.reading.fault(code, self.sheet.place(row.number, index), cause, value)
+        self.diagnostics.fault(code, self.sheet.place(row.number, index), cause, value)
 
     def mark(self, path: str, row: Row, column: Heading | None = None) -> None:
-        self.reading.spots[path] = (self.sheet, row.number, column.column if column else None)
+        """Records that the request's field at `path` came from this cell or row."""
+        self.diagnostics.locations[path] = (
+            self.sheet,
+            row.number,
+            column.column if column else None,
+        )
 
     def find(self, *tiers: Sequence[str], among: Iterable[Heading] | None = None) -> Heading | None:
         """The column with a key of the first tier that has any. Two of one tier are a fault."""
@@ -91,11 +107,12 @@ class Table:
         for tier in tiers:
             if found := [each for each in headings if each.key in tier]:
                 for other in found[1:]:
-                    self.refuse_twin(found[0], other)
+                    self.refuse_duplicate(found[0], other)
                 return found[0]
         return None
 
-    def refuse_twin(self, first: Heading, other: Heading) -> None:
+    def refuse_duplicate(self, first: Heading, other: Heading) -> None:
+        """Records a fault at the second of two columns that mean the same."""
         cause = (
             f"{other.text!r} means the same as {first.text!r} in column {letters(first.column)}; "
             "rename or remove one of them"
@@ -104,7 +121,7 @@ class Table:
 
     def check_unit(self, column: Heading, kind: str, row: Row | None = None) -> None:
         """A unit that is not understood would scale every value wrongly."""
-        strange = [aside for aside in column.asides if not _HARMLESS_ASIDE.fullmatch(aside)]
+        strange = [aside for aside in column.asides if not _HARMLESS_IN_BRACKETS.fullmatch(aside)]
         if kind == "s":
             strange = [*column.asides, *(["%"] if column.unit == "%" else [])]
         elif column.unit not in ("", kind):
@@ -140,8 +157,9 @@ class Table:
         ]
 
     def skip(self, row: Row, what: str) -> None:
+        """Notes that the row is ignored as `what`. The caller takes it out of `rows`."""
         self.below.append(row)
-        self.reading.note(f"{self.sheet.place(row.number)}: ignored as {what}.")
+        self.diagnostics.note(f"{self.sheet.place(row.number)}: ignored as {what}.")
 
     def ignore_others(self, used: Iterable[Heading | None]) -> list[Heading]:
         """Note the columns that are not read. In a text file, cells past the header are faults."""
@@ -161,17 +179,20 @@ class Table:
         names = [each.text for each in others]
         names += [f"column {letters(column)} (no heading)" for column in sorted(unnamed)]
         if names:
-            self.reading.note(f"{self.sheet.place()}: ignored columns: {listing(names, 60)}.")
+            self.diagnostics.note(f"{self.sheet.place()}: ignored columns: {listing(names, 60)}.")
         return others
 
     def values(self, column: Heading) -> list[Value]:
+        """The column's cells that are not blank."""
         return [row.cells[column.column] for row in self.rows if column.column in row.cells]
 
     def holds_numbers(self, column: Heading) -> bool:
+        """Whether most of the column's first cells are numbers."""
         values = self.values(column)[:_SAMPLE_CELLS]
         return 2 * sum(map(looks_numeric, values)) > len(values)
 
     def has_numbers(self, column: Heading) -> bool:
+        """Whether any of the column's cells is a number."""
         return any(map(looks_numeric, self.values(column)))
 
     def _numeric_values(self) -> Iterator[Value]:

@@ -45,6 +45,7 @@ def _kinds_by_key() -> dict[str, set[str]]:
 
 
 def is_word(key: str, *kinds: str) -> bool:
+    """Whether the key is one word of any of these kinds."""
     return not _kinds_by_key().get(key, set()).isdisjoint(kinds)
 
 
@@ -82,6 +83,7 @@ def mentions(text: str, *kinds: str) -> bool:
 
 
 def begins_with(text: str, kind: str) -> bool:
+    """Whether the text's first word is of this kind."""
     return bool(pattern(kind).match(text.lstrip("-=*#[( ")))
 
 

@@ -20,6 +20,7 @@ _LEAST_BYTES = 256
 
 
 def guess_code_page(data: bytes) -> str:
+    """Python's name of the likeliest code page, for text that is not UTF-8."""
     cells = [cell for cell in _CELL.findall(data[:_SAMPLE_BYTES])[:-1] if not cell.isascii()]
     cells = list(dict.fromkeys(cells))[:_SAMPLE_CELLS]
     sample = b"\n".join(cells) or data[-_LEAST_BYTES:]

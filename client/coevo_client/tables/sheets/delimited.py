@@ -23,14 +23,15 @@ _ERRORS = re.compile(r"#(N/A|NV|(DIV/0|VALUE|WERT|REF|BEZUG|NUM|ZAHL|NULL|SPILL)
 
 
 def read_delimited(
-    data: bytes, name: str, fitness: Callable[[Sheet], int], encoding: str | None = None
+    data: bytes, name: str, sheet_score: Callable[[Sheet], int], encoding: str | None = None
 ) -> Sheet:
     """Cells are split at the delimiter that gives the fittest header."""
     text = decode(data, name, encoding)
     if stated := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE):
-        text, delimiter = text[stated.end() :], stated[1]
+        text = text[stated.end() :]
+        delimiter = stated[1]
     else:
-        delimiter = _delimiter(text, name, fitness)
+        delimiter = _delimiter(text, name, sheet_score)
     check_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")), name)
     sheet = _split(text, name, delimiter)
     sheet.notes = encoding_notes(data, name, encoding)
@@ -38,9 +39,9 @@ def read_delimited(
     return sheet
 
 
-def _delimiter(text: str, name: str, fitness: Callable[[Sheet], int]) -> str:
+def _delimiter(text: str, name: str, sheet_score: Callable[[Sheet], int]) -> str:
     samples = {each: _sample(text, name, each) for each in _DELIMITERS}
-    scores = {each: fitness(sample) for each, sample in samples.items()}
+    scores = {each: sheet_score(sample) for each, sample in samples.items()}
     if any(scores.values()):
         return max(scores, key=scores.__getitem__)
     # With no header to go by, commas come late: they also stand in lists and decimals.

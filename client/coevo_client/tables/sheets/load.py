@@ -9,13 +9,14 @@ from coevo_client.tables.sheets.delimited import read_delimited
 from coevo_client.tables.sheets.limits import MAX_FILE_BYTES
 from coevo_client.wording import listing
 
-Fitness = Callable[[Sheet], int]
+SheetScore = Callable[[Sheet], int]
 
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
 _ZIP = b"PK\x03\x04"
 
 
-def load(path: Path, fitness: Fitness, encoding: str | None = None) -> list[Sheet]:
+def load(path: Path, sheet_score: SheetScore, encoding: str | None = None) -> list[Sheet]:
+    """The file's sheets. A text file is split at the delimiter that scores highest."""
     name = str(path)
     try:
         with path.open("rb") as stream:
@@ -35,8 +36,8 @@ def load(path: Path, fitness: Fitness, encoding: str | None = None) -> list[Shee
         from coevo_client.tables.sheets.xlsx import read_xlsx  # openpyxl is slow to import
 
         return read_xlsx(data, name)
-    sheet = read_delimited(data, name, fitness, encoding)
-    if path.suffix.lower() == ".xlsx" and not fitness(sheet):
+    sheet = read_delimited(data, name, sheet_score, encoding)
+    if path.suffix.lower() == ".xlsx" and not sheet_score(sheet):
         raise invalid("BAD_WORKBOOK", name, "is not an .xlsx workbook")
     if path.suffix.lower() in (".xls", ".ods") and data.lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"<":
         cause = "is a web page or XML under a workbook's name; open it and save it as .xlsx"
@@ -66,9 +67,9 @@ def sheet_named(sheets: list[Sheet], name: str) -> Sheet:
     return found[0]
 
 
-def only_sheet(sheets: list[Sheet], fitness: Fitness, what: str) -> Sheet | None:
+def only_sheet(sheets: list[Sheet], sheet_score: SheetScore, what: str) -> Sheet | None:
     """The one sheet that holds `what`. A hidden sheet counts only where no other does."""
-    fitting = [sheet for sheet in sheets if fitness(sheet)]
+    fitting = [sheet for sheet in sheets if sheet_score(sheet)]
     fitting = [sheet for sheet in fitting if not sheet.hidden] or fitting
     if len(fitting) > 1:
         names = listing(sheet.name for sheet in fitting)

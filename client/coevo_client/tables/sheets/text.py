@@ -68,10 +68,10 @@ def _known(encoding: str | None) -> str | None:
 def _legacy_text(data: bytes) -> tuple[str, str]:
     """The text and its code page. A UTF-8 file with a few stray bytes keeps its other letters."""
     text = data.decode("utf-8", errors="surrogateescape")
-    strays = len(_STRAY_BYTE.findall(text))
-    letters = len(text) - len(text.encode("ascii", errors="ignore")) - strays
+    stray_bytes = len(_STRAY_BYTE.findall(text))
+    letters = len(text) - len(text.encode("ascii", errors="ignore")) - stray_bytes
     # Many pairs of bytes in an East Asian code page happen to be UTF-8, but few stand alone.
-    if strays > letters or _STRAY_BYTES.search(text):
+    if stray_bytes > letters or _STRAY_BYTES.search(text):
         from coevo_client.tables.sheets.code_pages import guess_code_page
 
         code_page = guess_code_page(data)
@@ -89,7 +89,8 @@ def _marked_encoding(data: bytes) -> str | None:
 def _unmarked_utf16(data: bytes) -> str | None:
     """In UTF-16, digits, separators and Latin letters have a zero byte, all on the same side."""
     sample = data[:_SAMPLE_BYTES].rstrip(b"\x00")
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    even = sample[0::2].count(0)
+    odd = sample[1::2].count(0)
     if len(data) % 2 or max(even, odd) * 16 < len(sample) or min(even, odd) * 4 >= max(even, odd):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"

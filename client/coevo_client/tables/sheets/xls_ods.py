@@ -82,10 +82,10 @@ def _value(cell: Any) -> Value | None:
         case int() | float():
             return float(cell)
         case datetime.timedelta():
-            return Clock(cell.total_seconds(), doubtful=False)
+            return Clock(cell.total_seconds(), ambiguous=False)
         case datetime.time():
             # The cell's format is not known, so whole minutes may have been typed as m:ss.
             seconds = cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6
-            return Clock(seconds, doubtful=seconds % 60 == 0)
+            return Clock(seconds, ambiguous=seconds % 60 == 0)
         case _:
             return date_cell(cell)

@@ -126,7 +126,8 @@ def _sheet(page: Any, file: str, stale: bool, counter: CellCounter) -> Sheet:
             attributes = parser.row_dimensions.pop(str(number), {})
             if attributes.get("hidden") in ("1", "true") and number in rows:
                 hidden_rows.append(number)
-    for merge in parser.merged_cells.mergeCell if parser.merged_cells else ():
+    merges = parser.merged_cells.mergeCell if parser.merged_cells else ()
+    for merge in merges:
         fill_down(rows, merge.min_row, merge.max_row, merge.min_col - 1, counter)
     sheet = Sheet(file, page.title[:LONGEST_NAME], [Row(*each) for each in sorted(rows.items())])
     sheet.hidden = page.sheet_state != "visible"
@@ -178,8 +179,9 @@ def _moment(value: Any, format_: str, epoch: datetime.datetime) -> Value:
         seconds = value.total_seconds()
     elif isinstance(value, datetime.datetime) and not re.search("[yd]", codes):
         # Excel counts a 29 February 1900, which the dates before it have been moved for.
-        early = epoch.year == 1899 and value < datetime.datetime(1900, 3, 1)
-        seconds = (value - epoch).total_seconds() - 86400 * early
+        if epoch.year == 1899 and value < datetime.datetime(1900, 3, 1):
+            value -= datetime.timedelta(days=1)
+        seconds = (value - epoch).total_seconds()
     else:
         return date_cell(value)
     return Clock(seconds, "s" not in codes and "[" not in codes and seconds % 60 == 0)

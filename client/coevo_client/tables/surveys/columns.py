@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
+from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.headings import Heading, heading, key_of, keys
 from coevo_client.tables.cells.ids import unquoted
-from coevo_client.tables.cells.picking import pick_column, unheaded
+from coevo_client.tables.cells.picking import pick_column, unnamed_column
 from coevo_client.tables.cells.quantities import Numbers
-from coevo_client.tables.cells.reading import CellError
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.options import ReadOptions, as_flag
 from coevo_client.tables.surveys.layouts import LONG_FORM
@@ -23,6 +23,8 @@ _SAMPLE_ROWS = 50
 
 @dataclass
 class SurveyColumns:
+    """The columns of a utility export, by what they hold."""
+
     levels: dict[str, Heading] = field(default_factory=dict)  # by the instance's id
     interactions: dict[Heading, list[str]] = field(default_factory=dict)
     fields: dict[str, Heading] = field(default_factory=dict)  # by the field of a respondent
@@ -31,18 +33,22 @@ class SurveyColumns:
     ignored: list[Heading] = field(default_factory=list)  # on purpose
 
     def used(self) -> list[Heading]:
+        """Those that are read."""
         single = [each for each in (self.generation, self.slope) if each]
         return [*self.levels.values(), *self.interactions, *self.fields.values(), *single]
 
     def free(self, table: Table) -> list[Heading]:
+        """Those that are neither read nor ignored yet."""
         taken = {each.column for each in self.used() + self.ignored}
         return [each for each in table.headings if each.column not in taken]
 
     def lacking(self, module: pb.Module) -> list[pb.Instance]:
+        """The module's instances that have no column."""
         return [each for each in module.instances if each.id not in self.levels]
 
 
 def find_columns(table: Table, names: InstanceNames, options: ReadOptions) -> SurveyColumns:
+    """Takes the columns that the user named, then levels, interactions and respondents' fields."""
     columns = _named(table, names, options)
     for column in columns.free(table):
         if _level_key(column) not in NONE_KEYS or unquoted(column.text) is not None:
@@ -52,7 +58,7 @@ def find_columns(table: Table, names: InstanceNames, options: ReadOptions) -> Su
         _take_level(table, columns, column, [id_])
     if positions:
         pairs = listing((f"{column.text} = {id_}" for column, id_ in positions.items()), 40)
-        table.reading.warn(f"Attributes and levels were taken in the request's order: {pairs}.")
+        table.diagnostics.warn(f"Attributes and levels were taken in the request's order: {pairs}.")
     _take_none_levels(table, names, columns, options.forced_choice)
     for column in columns.free(table):
         _take_interaction(table, names, columns, column)
@@ -61,7 +67,11 @@ def find_columns(table: Table, names: InstanceNames, options: ReadOptions) -> Su
         free = [each for each in free if not any(each.key in tier for tier in ROLES[role])]
     columns.fields = find_roles(table, free) | columns.fields
     _refuse_instances_named_like_fields(table, columns)
-    if "id" not in columns.fields and 0 not in table.header.cells and table.values(unheaded(0)):
+    if (
+        "id" not in columns.fields
+        and 0 not in table.header.cells
+        and table.values(unnamed_column(0))
+    ):
         columns.fields["id"] = heading("the first column", 0)  # R and pandas leave it unnamed
     return columns
 
@@ -100,7 +110,7 @@ def _take_level(table: Table, columns: SurveyColumns, column: Heading, found: li
         table.fault(table.header, column, "AMBIGUOUS", cause)
         columns.ignored.append(column)
     elif found and found[0] in columns.levels:
-        table.refuse_twin(columns.levels[found[0]], column)
+        table.refuse_duplicate(columns.levels[found[0]], column)
         columns.ignored.append(column)
     elif found:
         columns.levels[found[0]] = column
@@ -129,7 +139,9 @@ def _take_none_levels(
         if len(found) == 1:
             columns.levels[instance.id] = found[0]
             place = table.sheet.place(table.header.number, found[0].column)
-            table.reading.note(f"{place}: {found[0].text!r} was read as the level {instance.id}.")
+            table.diagnostics.note(
+                f"{place}: {found[0].text!r} was read as the level {instance.id}."
+            )
         elif spelled:
             number = str(spelled[0].column + 1)
             flags = (as_flag("--column", role, number) for role in (instance.id, "outside"))
@@ -150,8 +162,10 @@ def _take_interaction(
         found = [names.find(part) for part in names.factors(text)]
         if found and all(len(each) == 1 for each in found):
             ids = [each[0] for each in found]
-            if twins := [c for c, other in columns.interactions.items() if set(other) == set(ids)]:
-                table.refuse_twin(twins[0], column)
+            if duplicates := [
+                c for c, other in columns.interactions.items() if set(other) == set(ids)
+            ]:
+                table.refuse_duplicate(duplicates[0], column)
             columns.interactions[column] = ids
             return
     parts = names.factors(column.text)
@@ -166,7 +180,9 @@ def _take_interaction(
 
 def _refuse_instances_named_like_fields(table: Table, columns: SurveyColumns) -> None:
     for role in ("weight", "id"):
-        for column in columns.levels.values() if role not in columns.fields else ():
+        if role in columns.fields:
+            continue
+        for column in columns.levels.values():
             if any(column.key in tier for tier in ROLES[role]) and unquoted(column.text) is None:
                 cause = (
                     f"{column.text!r} may be the instance of that id or the respondent's {role}; "

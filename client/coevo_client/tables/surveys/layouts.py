@@ -5,11 +5,11 @@ import re
 from pathlib import Path
 
 from coevo_client.errors import invalid
+from coevo_client.tables.cells.diagnostics import Diagnostics
 from coevo_client.tables.cells.grid import Row, Sheet, Value, shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of, keys
-from coevo_client.tables.cells.ids import loosely
+from coevo_client.tables.cells.ids import normalize_id
 from coevo_client.tables.cells.picking import headings_seen, keep_only, matching, pick_column
-from coevo_client.tables.cells.reading import Reading
 from coevo_client.tables.cells.table import Table, best_header, headings_of
 from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.sheets.limits import MAX_CELLS
@@ -36,7 +36,10 @@ LONG_FORM = {
 _GROUP_ROW_WITHIN = 20
 
 
-def open_export(path: Path, names: InstanceNames, options: ReadOptions, reading: Reading) -> Table:
+def open_export(
+    path: Path, names: InstanceNames, options: ReadOptions, diagnostics: Diagnostics
+) -> Table:
+    """The file's table of utilities, in wide form under one header row."""
     named = options.named_columns()
 
     def score(headings: list[Heading]) -> int:
@@ -45,7 +48,7 @@ def open_export(path: Path, names: InstanceNames, options: ReadOptions, reading:
         instances += sum(bool(matching(headings, each)) for own in named.values() for each in own)
         if not instances and _is_long(headings):
             return len(names.ids.known)
-        return instances and instances + sum(each.key in ROLE_KEYS for each in headings)
+        return instances + sum(each.key in ROLE_KEYS for each in headings) if instances else 0
 
     def with_one_header(sheet: Sheet) -> Sheet:
         found, position = best_header(sheet, score)
@@ -54,21 +57,24 @@ def open_export(path: Path, names: InstanceNames, options: ReadOptions, reading:
         joined = _joined(sheet, names)
         return joined if best_header(joined, score)[0] >= found else sheet
 
-    def fitness(sheet: Sheet) -> int:
+    def sheet_score(sheet: Sheet) -> int:
         return best_header(with_one_header(sheet), score)[0]
 
-    sheets = load(path, fitness, options.encoding)
+    sheets = load(path, sheet_score, options.encoding)
     if options.sheet:
         sheet = sheet_named(sheets, options.sheet)
     else:
-        best = max(map(fitness, sheets))
-        fitting = _raw_first([each for each in sheets if fitness(each) * 2 > best], reading)
-        sheet = only_sheet(fitting, fitness, "utilities") or max(sheets, key=lambda s: len(s.rows))
+        best = max(map(sheet_score, sheets))
+        fitting = _raw_first([each for each in sheets if sheet_score(each) * 2 > best], diagnostics)
+        sheet = only_sheet(fitting, sheet_score, "utilities") or max(
+            sheets, key=lambda s: len(s.rows)
+        )
     if not sheet.rows:
         raise invalid("EMPTY_FILE", sheet.place(), "is empty")
-    reading.ignore_sheets(each for each in sheets if each is not sheet)
-    found, position = best_header(sheet := with_one_header(sheet), score)
-    table = Table(sheet, position, reading)
+    diagnostics.ignore_sheets(each for each in sheets if each is not sheet)
+    sheet = with_one_header(sheet)
+    found, position = best_header(sheet, score)
+    table = Table(sheet, position, diagnostics)
     if not found and not named:
         cause = (
             "has no column that is headed by the id or name of an instance, "
@@ -83,13 +89,15 @@ def open_export(path: Path, names: InstanceNames, options: ReadOptions, reading:
     return _widened(table, named) if is_long else table
 
 
-def _raw_first(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
+def _raw_first(sheets: list[Sheet], diagnostics: Diagnostics) -> list[Sheet]:
     """Sawtooth saves each respondent's utilities twice, and its own simulator uses the raw ones."""
     raw = [each for each in sheets if re.search(r"(?i)(?<![a-z])raw(?![a-z])", each.name)]
     raw = raw or [each for each in sheets if not RESCALED.search(each.name)]
     if len(raw) != 1 or len(sheets) == 1:
         return raw or sheets
-    reading.note(f"Took the raw utilities of sheet {raw[0].name}; rescaled ones distort shares.")
+    diagnostics.note(
+        f"Took the raw utilities of sheet {raw[0].name}; rescaled ones distort shares."
+    )
     return raw
 
 
@@ -100,7 +108,8 @@ def _joined(sheet: Sheet, names: InstanceNames) -> Sheet:
         modules = [c for c, value in upper.cells.items() if names.module(shown(value))]
         if not any(column in lower.cells for column in modules):
             continue
-        cells, attribute = upper.cells | lower.cells, ""
+        cells = upper.cells | lower.cells
+        attribute = ""
         levels = [each.column for each in headings_of(lower) if each.key not in ROLE_KEYS]
         for each in headings_of(lower):
             attribute = shown(upper.cells.get(each.column)) or attribute
@@ -152,7 +161,9 @@ def _widened(table: Table, named: dict[str, list[str]]) -> Table:
             rows[who] = Row(row.number, {c: row.cells[source] for c, source in fields.items()})
             origins |= {(row.number, c): (row.number, source) for c, source in fields.items()}
         text = _level_heading(*(table.read(row, each, shown) or "" for each in (attribute, level)))
-        text = spellings.setdefault(tuple(loosely(p).rstrip(".") for p in text.split(": ")), text)
+        text = spellings.setdefault(
+            tuple(normalize_id(p).rstrip(".") for p in text.split(": ")), text
+        )
         column = columns.setdefault(text, len(kept) + len(columns))
         origins.setdefault((table.header.number, column), (row.number, level.column))
         if column in rows[who].cells:
@@ -160,14 +171,14 @@ def _widened(table: Table, named: dict[str, list[str]]) -> Table:
         elif (value := table.require(row, utility, lambda value: value)) is not None:
             rows[who].cells[column] = value
             origins[rows[who].number, column] = row.number, utility.column
-    table.reading.check()
+    table.diagnostics.check()
     if len(rows) * len(columns) > MAX_CELLS:
         raise invalid("LIMIT_EXCEEDED", table.sheet.place(), "its respondents share too few levels")
     for who, row in rows.items():
         if lacking := [repr(text) for text, column in columns.items() if column not in row.cells]:
             cause = f"respondent {who[0]} has no row for {listing(lacking, 4)}"
-            table.reading.fault("MISSING", table.sheet.place(row.number), cause)
-    table.reading.check()
+            table.diagnostics.fault("MISSING", table.sheet.place(row.number), cause)
+    table.diagnostics.check()
     header |= {column: text for text, column in columns.items()}
     wide = [Row(table.header.number, header), *rows.values()]
-    return Table(dataclasses.replace(table.sheet, rows=wide, origins=origins), 0, table.reading)
+    return Table(dataclasses.replace(table.sheet, rows=wide, origins=origins), 0, table.diagnostics)

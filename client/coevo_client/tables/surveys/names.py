@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from coevo import v1 as pb
+from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.headings import Heading, heading, key_of
 from coevo_client.tables.cells.ids import Ids, unquoted
 from coevo_client.tables.cells.quantities import CURRENCY, Numbers
-from coevo_client.tables.cells.reading import CellError
 from coevo_client.tables.surveys.respondents import ROLE_KEYS, ROLES
 
 PRICE_WORD = re.compile(r"(?i)price|preis|prix|precio|preço|prezzo|fiyat|价格|価格|가격")
@@ -34,6 +34,7 @@ class InstanceNames:
                     self._spellings.setdefault(_spelling(name), set()).add(each.id)
 
     def module(self, text: str) -> pb.Module | None:
+        """The module with this id or name."""
         return self._modules.get(key_of(text))
 
     def find(self, text: str) -> list[str]:
@@ -103,6 +104,7 @@ class InstanceNames:
 
 
 def is_numbered(column: Heading) -> bool:
+    """Whether the heading numbers an attribute and a level, as `A2B3` does."""
     return bool(_NUMBERED.fullmatch(column.text))
 
 

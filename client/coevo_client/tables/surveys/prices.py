@@ -19,12 +19,17 @@ _SLOPES = keys("price, price coefficient, price linear, linear price, b price, b
 
 
 def surveyed_price(names: InstanceNames, columns: SurveyColumns) -> pb.Module | None:
+    """The price module whose levels have utilities in the export, if any."""
     surveyed = (m for m in names.price_modules if len(columns.lacking(m)) < len(m.instances))
     return next(surveyed, None)
 
 
-def take_further_points(
-    table: Table, names: InstanceNames, columns: SurveyColumns, family: pb.Family, rivals: bool
+def take_unlisted_prices(
+    table: Table,
+    names: InstanceNames,
+    columns: SurveyColumns,
+    family: pb.Family,
+    has_priced_competitor: bool,
 ) -> None:
     """A surveyed price that is not for sale still shapes the curve on which other prices lie."""
     if len(names.price_modules) != 1 or columns.slope:
@@ -40,16 +45,16 @@ def take_further_points(
     if not points:
         return
     prices = listing(map(number, points.values()))
-    if not rivals and not columns.lacking(module):
+    if not has_priced_competitor and not columns.lacking(module):
         columns.ignored += points
-        table.reading.note(f"The surveyed prices {prices} are no price points of the request.")
+        table.diagnostics.note(f"The surveyed prices {prices} are no price points of the request.")
         return
     for column, price in points.items():
         id_ = f"{module.id} at {price:g}"
         module.instances.add(id=id_, price=price)
         family.prohibited.add(instances=[id_])
         columns.levels[id_] = column
-    table.reading.note(
+    table.diagnostics.note(
         f"The surveyed prices {prices} were added to {module.id} as prohibited instances: "
         "they are never offered, but other prices are interpolated between them."
     )
@@ -78,7 +83,7 @@ def check_slope(
             "100 if 199 was entered as 1.99"
         )
         table.fault(table.header, column, "AMBIGUOUS", cause)
-        table.reading.check()
+        table.diagnostics.check()
 
 
 def _check_slope_flags(table: Table, options: ReadOptions, has_other: bool) -> None:
@@ -92,7 +97,7 @@ def _check_slope_flags(table: Table, options: ReadOptions, has_other: bool) -> N
     if not math.isfinite(options.price_center or 0):
         raise invalid("NOT_A_NUMBER", "--price-center", "must be a price")
     if options.price_center is None and not options.forced_choice:
-        table.reading.warn(
+        table.diagnostics.warn(
             "Without --price-center, a price of 0 has the utility 0. Conjoint tools center the "
             "price on the mean of the surveyed ones, and every variant then loses too much "
             "against buying nothing."
@@ -114,7 +119,7 @@ def read_slopes(
         respondent.price_sensitivity = -slope / (options.price_unit or 1)
         respondent.outside_utility -= respondent.price_sensitivity * (options.price_center or 0)
     if 2 * sum(each.price_sensitivity < 0 for each in survey.respondents) > len(rows):
-        table.reading.warn(
+        table.diagnostics.warn(
             f"Most values under {columns.slope.text!r} are above 0, so most respondents prefer "
             "higher prices. A price coefficient is usually negative."
         )
@@ -124,7 +129,7 @@ def common_sensitivity(
     table: Table, names: InstanceNames, columns: SurveyColumns, old: pb.Survey
 ) -> float | None:
     """Where respondents rated the price itself, taking it off again would count it twice."""
-    note = table.reading.note
+    note = table.diagnostics.note
     if module := surveyed_price(names, columns):
         priced = (m for m in names.modules if any(each.price for each in m.instances))
         others = [m.id for m in priced if m != module]

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
+from coevo_client.tables.cells.diagnostics import CellError, Diagnostics, TableRequest
 from coevo_client.tables.cells.grid import Row, Value
 from coevo_client.tables.cells.headings import Heading, keys
-from coevo_client.tables.cells.ids import loosely, plain_text
-from coevo_client.tables.cells.reading import CellError, Reading, TableRequest
+from coevo_client.tables.cells.ids import normalize_id, plain_text
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.surveys import prices
@@ -28,15 +28,17 @@ def read_survey(
 
     The result's `locate` knows only the survey's fields. Raises InvalidInput.
     """
-    kind, options = request.WhichOneof("problem"), options or ReadOptions()
+    kind = request.WhichOneof("problem")
+    options = options or ReadOptions()
     if kind not in ("design", "coevolution"):
         cause = f"only design and coevolution have a survey, and this is {kind or 'no problem'}"
         raise invalid("NOT_APPLICABLE", str(path), cause)
     result = pb.SolveRequest()
     result.CopyFrom(request)
     family: pb.Family = getattr(result, kind).family
-    reading, names = Reading(), InstanceNames(family)
-    table = open_export(path, names, options, reading)
+    diagnostics = Diagnostics()
+    names = InstanceNames(family)
+    table = open_export(path, names, options, diagnostics)
     if not table.rows:
         raise invalid(
             "MISSING", table.sheet.place(table.header.number), "has no respondent below it"
@@ -44,10 +46,12 @@ def read_survey(
     columns = find_columns(table, names, options)
     if kind == "coevolution":
         columns.generation = table.find(keys("generation"), among=columns.free(table))
-    rivals = [*result.design.competitors]
-    rivals += [rival for each in result.coevolution.generations for rival in each.competitors]
-    has_priced_rival = any(each.HasField("price") for each in rivals)
-    prices.take_further_points(table, names, columns, family, has_priced_rival)
+    competitors = [*result.design.competitors]
+    competitors += [
+        competitor for each in result.coevolution.generations for competitor in each.competitors
+    ]
+    has_priced_competitor = any(each.HasField("price") for each in competitors)
+    prices.take_unlisted_prices(table, names, columns, family, has_priced_competitor)
     prices.check_slope(table, names, columns, options)
     account_for_unmatched(table, names, columns)
     table.ignore_others(columns.used())
@@ -60,17 +64,20 @@ def read_survey(
         _replace_respondents(table, rows, columns, place, survey)
         if columns.slope:
             prices.read_slopes(table, rows, columns, options, survey)
-        for respondent in survey.respondents if sensitivity is not None else ():
-            respondent.price_sensitivity = sensitivity or 0.0
+        if sensitivity is not None:
+            for respondent in survey.respondents:
+                respondent.price_sensitivity = sensitivity
         _warn_about_choice(table, columns, survey)
-    return reading.result(result)
+    return diagnostics.result(result)
 
 
 def _replace_respondents(
     table: Table, rows: list[Row], columns: SurveyColumns, path: str, survey: pb.Survey
 ) -> None:
     """The survey keeps its choice rule."""
-    del survey.columns[:], survey.respondents[:], survey.interactions[:]
+    del survey.columns[:]
+    del survey.respondents[:]
+    del survey.interactions[:]
     levels = sorted(((c, id_) for id_, c in columns.levels.items()), key=lambda x: x[0].column)
     read_respondents(table, rows, columns.fields, levels, path, survey)
     for position, (column, ids) in enumerate(columns.interactions.items()):
@@ -78,7 +85,7 @@ def _replace_respondents(
         table.mark(f"{path}.interactions[{position}]", table.header, column)
     for row, respondent in zip(rows, survey.respondents, strict=True):
         if re.fullmatch(r"\d+[.,]0+", respondent.id):  # exported as a decimal
-            respondent.id = loosely(respondent.id)
+            respondent.id = normalize_id(respondent.id)
         for column in columns.interactions:
             respondent.interaction_worths.append(
                 table.require(row, column, table.numbers.plain) or 0
@@ -98,23 +105,23 @@ def _note_fields(table: Table, columns: SurveyColumns) -> None:
     read = [count(len(table.rows), "respondent"), count(len(columns.levels), "part-worth column")]
     read += [count(len(columns.interactions), "interaction")] if columns.interactions else []
     read += [f"price coefficients from {columns.slope.text!r}"] if columns.slope else []
-    table.reading.note(f"{table.sheet.place()}: read {listing(read)}; {', '.join(readings)}.")
+    table.diagnostics.note(f"{table.sheet.place()}: read {listing(read)}; {', '.join(readings)}.")
     for role, column in fields.items():
         if role != "name" and (empty := len(table.rows) - len(table.values(column))):
-            table.reading.note(
+            table.diagnostics.note(
                 f"{column.text!r} is empty in {count(empty, 'row')}: the default holds."
             )
 
 
 def _warn_about_choice(table: Table, columns: SurveyColumns, survey: pb.Survey) -> None:
     if "outside_utility" not in columns.fields and not survey.forced_choice:
-        table.reading.warn(
+        table.diagnostics.warn(
             "The export has no none column, so buying nothing is worth 0, which is arbitrary for "
             "centered utilities. If the study had no such answer, give --forced-choice."
         )
     is_first_choice = survey.choice.rule <= pb.CHOICE_RULE_FIRST_CHOICE
     if RESCALED.search(table.sheet.name) and not is_first_choice:
-        table.reading.warn(
+        table.diagnostics.warn(
             f"Sheet {table.sheet.name} holds rescaled utilities, which make logit shares far too "
             "extreme. Export the raw ones."
         )
@@ -132,10 +139,10 @@ def _surveys(
             which = table.require(row, column, partial(_generation, request.coevolution))
             groups.setdefault(which, []).append(row)
         if kept := [str(n + 1) for n in range(len(generations)) if n not in groups]:
-            table.reading.note(f"Generations that keep their own survey: {listing(kept)}.")
+            table.diagnostics.note(f"Generations that keep their own survey: {listing(kept)}.")
     else:
         groups = dict.fromkeys(range(len(generations)), table.rows)
-        table.reading.note(
+        table.diagnostics.note(
             'Every generation has these respondents. A column "Generation" gives each its own.'
         )
     return [
@@ -150,7 +157,7 @@ def _generation(problem: pb.Coevolution, value: Value) -> int:
     found = [
         position
         for position, each in enumerate(problem.generations)
-        if loosely(text) in map(loosely, (str(position + 1), each.id, each.name))
+        if normalize_id(text) in map(normalize_id, (str(position + 1), each.id, each.name))
     ]
     if len(found) != 1:
         how = "more than one" if found else "no"

@@ -32,6 +32,7 @@ ROLE_KEYS = frozenset(key for tiers in ROLES.values() for tier in tiers for key 
 
 
 def find_roles(table: Table, among: list[Heading]) -> dict[str, Heading]:
+    """For each field of a respondent, its column, where there is one."""
     found = {role: table.find(*tiers, among=among) for role, tiers in ROLES.items()}
     return {role: column for role, column in found.items() if column}
 
@@ -44,18 +45,20 @@ def read_respondents(
     path: str,
     survey: pb.Survey,
 ) -> None:
+    """Adds a respondent for each row. `columns` hold part-worths, each with its instance's id."""
     parsers = {role: read_text if role in ("id", "name") else table.numbers.plain for role in roles}
     if "weight" in roles:
         parsers["weight"] = table.numbers.fraction
     table.numeric |= {each.column for each, _ in columns}
     table.numeric |= {roles[role].column for role in roles.keys() - {"id", "name"}}
-    table.reading.spots[path] = (table.sheet, None, None)
+    table.diagnostics.locations[path] = (table.sheet, None, None)
     for position, (column, id_) in enumerate(columns):
         survey.columns.append(id_)
         table.mark(f"{path}.columns[{position}]", table.header, column)
     for position, row in enumerate(rows):
         respondent = survey.respondents.add()
-        table.mark(own := f"{path}.respondents[{position}]", row)
+        own = f"{path}.respondents[{position}]"
+        table.mark(own, row)
         for role, column in roles.items():
             table.mark(f"{own}.{role}", row, column)
             if (value := table.read(row, column, parsers[role])) is not None:

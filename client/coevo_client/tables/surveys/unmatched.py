@@ -12,17 +12,17 @@ def account_for_unmatched(table: Table, names: InstanceNames, columns: SurveyCol
 
     A module may lack one column, that of the reference level in dummy coding.
     """
-    strays = [each for each in columns.free(table) if looks_like_utilities(table, each)]
-    for module in names.modules if strays else ():
+    unmatched = [each for each in columns.free(table) if looks_like_utilities(table, each)]
+    for module in names.modules:
         lacking = [each.id for each in columns.lacking(module)]
         present = [columns.levels[each.id] for each in module.instances if each.id not in lacking]
         if len(module.instances) < 2 or not lacking:
             continue
-        suspects = [each for each in strays if sum_to_zero(table, [each, *present])]
-        suspects += [c for c in strays if names.module(c.text.partition(": ")[0]) == module]
+        suspects = [each for each in unmatched if sum_to_zero(table, [each, *present])]
+        suspects += [c for c in unmatched if names.module(c.text.partition(": ")[0]) == module]
         is_interpolated = module in names.price_modules and (len(present) > 1 or columns.slope)
         if len(lacking) > 1 and not is_interpolated:
-            suspects += strays
+            suspects += unmatched
         if suspects:
             text = suspects[0].text
             cause = (
@@ -31,12 +31,12 @@ def account_for_unmatched(table: Table, names: InstanceNames, columns: SurveyCol
                 f"one, or else {as_flag('--column', 'ignore', text)}"
             )
             table.fault(table.header, suspects[0], "UNKNOWN_ID", cause)
-            strays.remove(suspects[0])
-    if strays:
-        table.reading.warn(
-            f"{listing((repr(each.text) for each in strays), 20)}: these look like utilities but "
-            "name no instance, and are left out. That is right for a level that no product has. "
-            "If every product has it, add it to the family, or the shares are wrong."
+            unmatched.remove(suspects[0])
+    if unmatched:
+        table.diagnostics.warn(
+            f"{listing((repr(each.text) for each in unmatched), 20)}: these look like utilities "
+            "but name no instance, and are left out. That is right for a level that no product "
+            "has. If every product has it, add it to the family, or the shares are wrong."
         )
     missing = [
         each.id
@@ -46,4 +46,4 @@ def account_for_unmatched(table: Table, names: InstanceNames, columns: SurveyCol
         or not (columns.slope or len(columns.lacking(module)) < len(module.instances))
     ]
     if missing:
-        table.reading.note(f"Instances without a column are worth 0: {listing(missing, 20)}.")
+        table.diagnostics.note(f"Instances without a column are worth 0: {listing(missing, 20)}.")

@@ -5,16 +5,16 @@ import itertools
 from coevo import v1 as pb
 from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.headings import Heading
-from coevo_client.tables.cells.ids import NOTHING, loosely
-from coevo_client.tables.cells.picking import headings_seen, matching, unheaded
+from coevo_client.tables.cells.ids import NOTHING, normalize_id
+from coevo_client.tables.cells.picking import headings_seen, matching, unnamed_column
 from coevo_client.tables.cells.summary import ColumnSummary, TableSummary
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import mentions
 from coevo_client.tables.options import ReadOptions, as_flag
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.columns import TaskColumns
-from coevo_client.tables.tasks.identities import product_column
 from coevo_client.tables.tasks.references import mentioned_in
+from coevo_client.tables.tasks.task_ids import product_column
 from coevo_client.tables.tasks.units import Unit, unit_in_column
 from coevo_client.wording import number
 
@@ -23,6 +23,7 @@ _LONGEST_CELL = 200
 
 
 def describe_columns(summary: TableSummary, table: Table, columns: TaskColumns) -> None:
+    """Puts the table's first rows and each column's roles into the summary."""
     first = table.rows[:_ROWS_SHOWN]
     used = {each.column: each for each in (*columns.all(*columns.by_role), *table.headings)}
     indices = sorted(used.keys() | {column for row in first for column in row.cells})
@@ -64,22 +65,26 @@ def _mean_times(balance: pb.Balance) -> list[float]:
     ]
 
 
-def doubt_unit(table: Table, balance: pb.Balance, units: list[Unit], options: ReadOptions) -> None:
+def warn_about_unit(
+    table: Table, balance: pb.Balance, units: list[Unit], options: ReadOptions
+) -> None:
     """Times that are 60 times too short or too long for the cycle were probably misread."""
-    cycle, times = options.takt() or 0.0, _mean_times(balance)
-    work, reading = sum(times), table.reading
+    cycle = options.takt() or 0.0
+    times = _mean_times(balance)
+    work = sum(times)
+    diagnostics = table.diagnostics
     if options.time_unit:
         if units and all(unit.source != "--time-unit" for unit in units):
-            reading.note("--time-unit changes nothing: the table states its own unit.")
+            diagnostics.note("--time-unit changes nothing: the table states its own unit.")
     elif not any(unit.name for unit in units):
         if 0 < work < cycle or 0 < max(work / 3, 15 * max(times, default=0)) < cycle:
-            reading.warn(
+            diagnostics.warn(
                 f"The times have no unit and were read as seconds. All the work, {number(work)} s, "
                 f"is then only {number(work / cycle)} times the cycle of {number(cycle)} s. "
                 "If they are minutes, give --time-unit min."
             )
     elif all(unit.source.startswith("as ") for unit in units) and 0 < 5 * cycle * len(times) < work:
-        reading.warn(
+        diagnostics.warn(
             f"The times were read in {units[0].name}, {units[0].source}, and a task then takes "
             f"{number(work / len(times) / cycle, 0)} cycles on average. --time-unit sets another."
         )
@@ -87,7 +92,7 @@ def doubt_unit(table: Table, balance: pb.Balance, units: list[Unit], options: Re
 
 def what_to_try(table: Table, columns: TaskColumns) -> str:
     """The headings, and flags for the roles that the cells suggest."""
-    every = table.headings or [unheaded(0)]
+    every = table.headings or [unnamed_column(0)]
     distinct = {each: set(map(shown, table.values(each))) for each in every}
     numeric = [each for each in every if table.holds_numbers(each)]
     task = columns.one("task") or _likely_task(table, every)
@@ -130,9 +135,9 @@ def _likely_task(table: Table, columns: list[Heading]) -> Heading:
 
 
 def _refers(table: Table, column: Heading, task: Heading) -> bool:
-    ids = {loosely(shown(value)) for value in table.values(task)}
+    ids = {normalize_id(shown(value)) for value in table.values(task)}
     mentioned = mentioned_in(table, [column]) - NOTHING
-    has_start = loosely(shown(table.rows[0].cells.get(column.column, "-"))) in NOTHING
+    has_start = normalize_id(shown(table.rows[0].cells.get(column.column, "-"))) in NOTHING
     return has_start and 2 * len(mentioned & ids) > len(mentioned)
 
 
@@ -146,7 +151,7 @@ def _likely_times(numeric: list[Heading], distinct: dict[Heading, set[str]]) -> 
         key=lambda each: (
             roles.time_kind(each) is not None or mentions(each.text, "lesser"),
             roles.says_time(each),
-            any(not loosely(text).isdecimal() for text in distinct[each]),
+            any(not normalize_id(text).isdecimal() for text in distinct[each]),
             len(distinct[each]),
         ),
         reverse=True,

@@ -4,11 +4,11 @@ import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from coevo_client.tables.cells.diagnostics import Diagnostics
 from coevo_client.tables.cells.grid import Row, Sheet, shown
 from coevo_client.tables.cells.headings import Heading
-from coevo_client.tables.cells.ids import NOTHING, loosely
-from coevo_client.tables.cells.picking import unheaded
-from coevo_client.tables.cells.reading import Reading
+from coevo_client.tables.cells.ids import NOTHING, normalize_id
+from coevo_client.tables.cells.picking import unnamed_column
 from coevo_client.tables.cells.table import Table, best_header, headings_of
 from coevo_client.tables.cells.vocabulary import made_of, mentions
 from coevo_client.tables.tasks import roles
@@ -33,19 +33,19 @@ class Arcs:
 def take_from_task_sheet(table: Table) -> list[Arcs]:
     """Columns From and To beside the tasks, or a second table below them."""
     if ends := _from_and_to(table.headings):
-        beside = Arcs(Table(table.sheet, len(table.above), Reading()), *ends)
-        beside.table.reading = table.reading
+        beside = Arcs(Table(table.sheet, len(table.above), Diagnostics()), *ends)
+        beside.table.diagnostics = table.diagnostics
         return [beside]
     for position, row in enumerate(table.rows):
         is_header = len(row.cells) == 2 and not any(map(_is_digits, row.cells.values()))
         if is_header and (ends := _ends(headings_of(row))):
             below = dataclasses.replace(table.sheet, rows=table.rows[position:])
             del table.rows[position:]
-            return [Arcs(Table(below, 0, table.reading), *ends)]
+            return [Arcs(Table(below, 0, table.diagnostics), *ends)]
     return []
 
 
-def on_other_sheets(sheets: list[Sheet], own: Sheet, reading: Reading) -> list[Arcs]:
+def on_other_sheets(sheets: list[Sheet], own: Sheet, diagnostics: Diagnostics) -> list[Arcs]:
     """Of several sheets of arcs, only one that is named after the tasks' sheet is sure."""
     found = []
     for sheet in sheets:
@@ -54,35 +54,35 @@ def on_other_sheets(sheets: list[Sheet], own: Sheet, reading: Reading) -> list[A
             headings = headings_of(sheet.rows[position])
             has_times = any(roles.time_kind(each) is not None for each in headings)
             if (ends := _ends(headings)) and not has_times:
-                found.append(Arcs(Table(sheet, position, reading), *ends))
+                found.append(Arcs(Table(sheet, position, diagnostics), *ends))
     named = [each for each in found if own.name.casefold() in each.table.sheet.name.casefold()]
     return named or [each for each in found if not each.table.sheet.hidden] or found
 
 
-def without_headings(sheet: Sheet, ids: list[str], reading: Reading) -> Arcs | None:
+def without_headings(sheet: Sheet, ids: list[str], diagnostics: Diagnostics) -> Arcs | None:
     """Pairs or a matrix of tasks. Their direction is that in which the tasks are listed."""
-    places = {loosely(id_): place for place, id_ in enumerate(ids)}
+    places = {normalize_id(id_): place for place, id_ in enumerate(ids)}
     pairs = list(_matrix(sheet, places)) or _pairs(sheet, places)
     if not pairs:
         if sheet.rows and mentions(sheet.name, "predecessors", "successors"):
-            reading.warn(
+            diagnostics.warn(
                 f"{sheet.place()} may hold precedence, but was not understood. It needs the "
                 'columns "From" and "To".'
             )
         return None
-    forward = {places[loosely(shown(a))] < places[loosely(shown(b))] for _, a, b in pairs}
+    forward = {places[normalize_id(shown(a))] < places[normalize_id(shown(b))] for _, a, b in pairs}
     if len(forward) > 1:
         cause = 'seems to hold precedence, but not which task is first; head it "From" and "To"'
-        reading.fault("AMBIGUOUS", sheet.place(), cause)
+        diagnostics.fault("AMBIGUOUS", sheet.place(), cause)
     rows = [Row(0, {}), *(Row(number, {0: a, 1: b}) for number, a, b in pairs)]
-    ends = [unheaded(0)], [unheaded(1)]
-    table = Table(dataclasses.replace(sheet, rows=rows), 0, reading)
+    ends = [unnamed_column(0)], [unnamed_column(1)]
+    table = Table(dataclasses.replace(sheet, rows=rows), 0, diagnostics)
     return Arcs(table, *(ends if True in forward else ends[::-1]))
 
 
-def about_these_tasks(found: list[Arcs], ids: list[str], reading: Reading) -> list[Arcs]:
+def about_these_tasks(found: list[Arcs], ids: list[str], diagnostics: Diagnostics) -> list[Arcs]:
     """From and To may also be places or dates."""
-    known = set(map(loosely, ids))
+    known = set(map(normalize_id, ids))
 
     def fits(arcs: Arcs) -> bool:
         ends = (mentioned_in(arcs.table, side) - NOTHING for side in (arcs.earlier, arcs.later))
@@ -92,7 +92,7 @@ def about_these_tasks(found: list[Arcs], ids: list[str], reading: Reading) -> li
     if len(fitting) > 1:
         names = listing(each.table.sheet.name for each in fitting)
         cause = f"the sheets {names} each hold precedence; hide those that do not count"
-        reading.fault("AMBIGUOUS", fitting[0].table.sheet.file, cause)
+        diagnostics.fault("AMBIGUOUS", fitting[0].table.sheet.file, cause)
     return fitting[:1]
 
 
@@ -122,7 +122,7 @@ def _ends(headings: list[Heading]) -> tuple[list[Heading], list[Heading]] | None
 
 def _matrix(sheet: Sheet, places: dict[str, int]) -> Iterator[tuple[int, str, str]]:
     def tasks_in(row: Row) -> dict[int, str]:
-        return {c: shown(v) for c, v in row.cells.items() if loosely(shown(v)) in places}
+        return {c: shown(v) for c, v in row.cells.items() if normalize_id(shown(v)) in places}
 
     least = max(3, len(places) - 1)
     headers = (
@@ -143,7 +143,7 @@ def _pairs(sheet: Sheet, places: dict[str, int]) -> list[tuple[int, str, str]]:
     pairs = []
     for row in sheet.rows:
         texts = [shown(value) for value in row.cells.values()]
-        if len(texts) == 2 and all(loosely(text) in places for text in texts):
+        if len(texts) == 2 and all(normalize_id(text) in places for text in texts):
             pairs.append((row.number, texts[0], texts[1]))
     is_named = mentions(sheet.name, "predecessors", "successors", "list")
     is_list = len({first for _, first, _ in pairs}) == len(places)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from coevo_client.errors import invalid
 from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.headings import Heading
-from coevo_client.tables.cells.ids import NOTHING, loosely
+from coevo_client.tables.cells.ids import NOTHING, normalize_id
 from coevo_client.tables.cells.picking import pick_column, pick_columns
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import is_word
@@ -29,9 +29,11 @@ class TaskColumns:
     models_are_sure: bool = True  # or only the likeliest reading of some columns of numbers
 
     def all(self, *names: str) -> list[Heading]:
+        """The columns of these roles."""
         return [column for role in names for column in self.by_role.get(role, ())]
 
     def one(self, role: str) -> Heading | None:
+        """The role's first column, if any."""
         return next(iter(self.all(role)), None)
 
     def times(self) -> list[Heading]:
@@ -41,11 +43,13 @@ class TaskColumns:
         return self.all("predecessors", "successors")
 
     def free(self, table: Table) -> list[Heading]:
+        """The columns that have no role yet."""
         taken = {column.column for column in self.all(*self.by_role)}
         return [each for each in table.headings if each.column not in taken]
 
 
 def take_named(table: Table, options: ReadOptions, columns: TaskColumns) -> None:
+    """Gives their roles to the columns that --column and --limit name."""
     for role, names in options.named_columns().items():
         if (role := role.lower()) not in TASK_ROLES:
             cause = f"{role!r} is no role; the roles are {listing(TASK_ROLES, 20)}"
@@ -63,6 +67,7 @@ def take_named(table: Table, options: ReadOptions, columns: TaskColumns) -> None
 
 
 def find_links(table: Table, columns: TaskColumns) -> None:
+    """Finds the columns of predecessors and of successors."""
     for role, test in (
         ("predecessors", roles.is_predecessors),
         ("successors", roles.is_successors),
@@ -92,7 +97,7 @@ def find_labels(table: Table, columns: TaskColumns, in_arcs: set[str]) -> None:
 
     def fit(column: Heading) -> tuple[int, bool, bool]:
         values = table.values(column)
-        ids = {loosely(shown(value)) for value in values}
+        ids = {normalize_id(shown(value)) for value in values}
         most = 2 * len(ids) > len(table.rows)
         return len(mentioned & ids), most and len(ids) == len(values), most
 
@@ -116,7 +121,7 @@ def find_extras(table: Table, columns: TaskColumns, options: ReadOptions) -> Non
         if role not in columns.by_role:
             found = [each for each in columns.free(table) if test(each) and table.values(each)]
             for other in found[1:]:
-                table.refuse_twin(found[0], other)
+                table.refuse_duplicate(found[0], other)
             columns.by_role[role] = found[:1]
 
     def texts(column: Heading) -> Iterable[str]:

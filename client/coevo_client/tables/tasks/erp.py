@@ -17,6 +17,8 @@ from coevo_client.tables.cells.vocabulary import mentions
 
 @dataclass(frozen=True)
 class Export:
+    """One system's entry in `exports.toml`."""
+
     system: str
     parent: list[str]
     signs: list[str]
@@ -38,9 +40,11 @@ class Export:
         return others if of_parent or not marked else marked
 
     def find(self, fields: dict[str, Heading], ours: str) -> Heading | None:
+        """The one of `fields` that has the role `ours`."""
         return next((fields[key] for key in map(_field, self.columns[ours]) if key in fields), None)
 
     def has_written(self, headings: Sequence[Heading]) -> bool:
+        """Whether these are the headings of this system's export."""
         fields = self.fields(headings)
         if not (time := self.find(fields, "time")) or not self.find(fields, "operation"):
             return False
@@ -62,6 +66,7 @@ def _field(label: str) -> str:
 
 
 def export_of(headings: Sequence[Heading]) -> Export | None:
+    """The system that wrote these headings, if it is known."""
     return next((each for each in _exports() if each.has_written(headings)), None)
 
 
@@ -77,7 +82,7 @@ def translate_headings(table: Table, export: Export) -> None:
     for label, meaning in export.cautions.items():
         column = fields.get(_field(label))
         if column and any(shown(value) != "0" for value in table.values(column)):
-            table.reading.warn(f"{column.text!r} says that {meaning}.")
+            table.diagnostics.warn(f"{column.text!r} says that {meaning}.")
     theirs = {_field(name) for names in (export.signs, *export.columns.values()) for name in names}
 
     def translated(each: Heading) -> Heading:

@@ -4,11 +4,11 @@ import dataclasses
 from collections.abc import Sequence
 from functools import partial
 
+from coevo_client.tables.cells.diagnostics import Diagnostics
 from coevo_client.tables.cells.grid import Row, Sheet, Value, shown
 from coevo_client.tables.cells.headings import Heading, key_of, unit_named
-from coevo_client.tables.cells.picking import matching, parts_of, unheaded
+from coevo_client.tables.cells.picking import matching, parts_of, unnamed_column
 from coevo_client.tables.cells.quantities import looks_numeric
-from coevo_client.tables.cells.reading import Reading
 from coevo_client.tables.cells.table import HEADER_WITHIN, Table, best_header
 from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.sheets.load import only_sheet, sheet_named
@@ -16,7 +16,9 @@ from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.erp import export_of
 
 # What a row gains as a header. Times count most: a sheet without them may only hold arcs.
-_FOR_LINKS, _FOR_TIMES, _FOR_NAMED = 1, 2, 4
+_FOR_LINKS = 1
+_FOR_TIMES = 2
+_FOR_NAMED = 4
 
 
 def header_score(options: ReadOptions, headings: list[Heading]) -> int:
@@ -26,7 +28,9 @@ def header_score(options: ReadOptions, headings: list[Heading]) -> int:
     if not headings or looks_numeric(headings[0].text):
         return 0
     if len(headings) < 2 or all(roles.label_kind(each) is None for each in headings):
-        return _FOR_NAMED * named * (len(headings) > 1) or _FOR_TIMES * bool(export_of(headings))
+        if named and len(headings) > 1:
+            return _FOR_NAMED * named
+        return _FOR_TIMES if export_of(headings) else 0
     times = any(roles.time_kind(each) is not None or roles.says_time(each) for each in headings)
     times = times or (options.skills and len(headings) > 3) or bool(export_of(headings))
     links = any(roles.is_predecessors(each) or roles.is_successors(each) for each in headings)
@@ -34,7 +38,12 @@ def header_score(options: ReadOptions, headings: list[Heading]) -> int:
         return _FOR_LINKS + _FOR_NAMED * named
     # Of "Operation:, Sewing, Time:, 9:30" above the table and its header, the header has no number.
     is_text = not any(looks_numeric(each.text) or each.text.endswith(":") for each in headings)
-    return _FOR_NAMED * named + _FOR_TIMES * times * (1 + is_text) + _FOR_LINKS * links
+    score = _FOR_NAMED * named
+    if times:
+        score += 2 * _FOR_TIMES if is_text else _FOR_TIMES
+    if links:
+        score += _FOR_LINKS
+    return score
 
 
 def _has_heading(headings: list[Heading], name: str) -> bool:
@@ -42,7 +51,8 @@ def _has_heading(headings: list[Heading], name: str) -> bool:
     return bool(parts) and all(matching(headings, part) for part in parts)
 
 
-def fitness(options: ReadOptions, sheet: Sheet) -> int:
+def sheet_score(options: ReadOptions, sheet: Sheet) -> int:
+    """The score of the sheet's best header. 0 where it has no task table."""
     return best_header(sheet, partial(header_score, options))[0]
 
 
@@ -50,32 +60,34 @@ def task_sheet(sheets: list[Sheet], options: ReadOptions) -> Sheet:
     """Where no sheet has a known header, the longest is the one to talk about."""
     if options.sheet:
         return sheet_named(sheets, options.sheet)
-    scores = {id(sheet): _sheet_score(options, sheet) for sheet in sheets}
+    scores = {id(sheet): _sheet_rank(options, sheet) for sheet in sheets}
     best = max(scores.values())
     found = only_sheet(sheets, lambda sheet: 0 < scores[id(sheet)] == best, "a task table")
     return found or max(sheets, key=lambda sheet: (not sheet.hidden, len(sheet.rows)))
 
 
-def _sheet_score(options: ReadOptions, sheet: Sheet) -> int:
+def _sheet_rank(options: ReadOptions, sheet: Sheet) -> int:
     """Two sheets with tasks and times are rivals, whatever else they have."""
     score, position = best_header(sheet, partial(header_score, options))
     if not any(map(_has_numbers, sheet.rows[position + 1 : position + HEADER_WITHIN])):
         return min(score, 1)
-    return min(score, _FOR_TIMES) + (score > 2 * _FOR_TIMES + _FOR_LINKS)
+    has_named_column = score > 2 * _FOR_TIMES + _FOR_LINKS
+    return _FOR_TIMES + 1 if has_named_column else min(score, _FOR_TIMES)
 
 
-def open_table(sheet: Sheet, options: ReadOptions, reading: Reading) -> Table:
+def open_table(sheet: Sheet, options: ReadOptions, diagnostics: Diagnostics) -> Table:
+    """The sheet's table, under a header of one row, of two rows or of none."""
     score, position = best_header(sheet, partial(header_score, options))
     found = position if score else _header_by_shape(sheet, options)
     if found is None:
         rows = [Row(0, {}), *sheet.rows[_first_wide_row(sheet) :]]
-        table = Table(dataclasses.replace(sheet, rows=rows), 0, reading)
-        table.headings = [unheaded(c) for c in sorted({c for row in rows for c in row.cells})]
+        table = Table(dataclasses.replace(sheet, rows=rows), 0, diagnostics)
+        table.headings = [unnamed_column(c) for c in sorted({c for row in rows for c in row.cells})]
         return table
     rows = sheet.rows
     if found + 1 < len(rows) and (joined := _joined(rows[found], rows[found + 1])):
         sheet = dataclasses.replace(sheet, rows=[*rows[:found], joined, *rows[found + 2 :]])
-    return Table(sheet, found, reading)
+    return Table(sheet, found, diagnostics)
 
 
 def _header_by_shape(sheet: Sheet, options: ReadOptions) -> int | None:
@@ -114,7 +126,8 @@ def _joined(upper: Row, lower: Row) -> Row | None:
         return None
     if own.keys() <= upper.cells.keys() or min(own) not in upper.cells:
         return None
-    cells, group = dict(upper.cells), ""
+    cells = dict(upper.cells)
+    group = ""
     for column in range(min(own), max(own) + 1):
         group = shown(upper.cells.get(column)) or group
         if column in own:

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
+from coevo_client.tables.cells.diagnostics import CellError, Location
 from coevo_client.tables.cells.grid import Row, Value, shown
 from coevo_client.tables.cells.headings import Heading
-from coevo_client.tables.cells.ids import NOTHING, loosely, plain_text
+from coevo_client.tables.cells.ids import NOTHING, normalize_id, plain_text
 from coevo_client.tables.cells.quantities import Numbers, looks_numeric
-from coevo_client.tables.cells.reading import CellError, Spot
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import mentions
 from coevo_client.tables.options import as_flag
@@ -19,7 +19,7 @@ from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.outline import Summaries
 from coevo_client.tables.tasks.references import References
 from coevo_client.tables.tasks.roles import is_sequence
-from coevo_client.tables.tasks.spilled_lists import adopt_spilled_links, refuse_shifted_rows
+from coevo_client.tables.tasks.spilled_lists import read_spilled_links, refuse_shifted_rows
 
 MAX_LINKS = 1_000_000
 
@@ -30,7 +30,9 @@ class Linker:
     def __init__(
         self, table: Table, columns: TaskColumns, balance: pb.Balance, summaries: Summaries
     ) -> None:
-        self._table, self._columns, self._tasks = table, columns, balance.tasks
+        self._table = table
+        self._columns = columns
+        self._tasks = balance.tasks
         self._ids = {row.number: task.id for row, task in zip(table.rows, self._tasks, strict=True)}
         self._positions = {task.id: position for position, task in enumerate(self._tasks)}
         self._summaries = summaries
@@ -41,18 +43,19 @@ class Linker:
             if shown(row.cells.get(column.column)) not in self._positions
         }
         self._under.pop("", None)
-        self._references = References([*self._positions, *self._under], table.reading)
+        self._references = References([*self._positions, *self._under], table.diagnostics)
         self._linked: set[tuple[str, str]] = set()
 
     def read_lists(self) -> None:
-        table, columns = self._table, self._columns
+        table = self._table
+        columns = self._columns
         refuse_shifted_rows(table, columns, self._references.ids)
-        adopt_spilled_links(table, columns, self._references.ids)
+        read_spilled_links(table, columns, self._references.ids)
         owners = [(row, [self._ids[row.number]]) for row in table.rows]
         owners += [(row, self._ids_of(under)) for row, under in self._summaries]
         for (row, own), column in itertools.product(owners, columns.all("predecessors")):
             earlier = self._listed(table, row, column, must_exist=False)
-            if earlier == own and loosely(own[0]) in NOTHING:
+            if earlier == own and normalize_id(own[0]) in NOTHING:
                 cause = f"{own[0]!r} is both a task and the word for no task; leave it empty"
                 table.fault(row, column, "AMBIGUOUS", cause)
             self._link(earlier, own, (table.sheet, row.number, column.column))
@@ -61,14 +64,15 @@ class Linker:
             self._link(own, later, (table.sheet, row.number, column.column))
 
     def read_arcs(self, arcs: Arcs) -> None:
-        table, before = arcs.table, len(self._linked)
+        table = arcs.table
+        before = len(self._linked)
         table.drop_totals_and_remarks()
         for row, first, second in itertools.product(table.rows, arcs.earlier, arcs.later):
             if first.column in row.cells and second.column in row.cells:
                 earlier, later = (self._listed(table, row, each) for each in (first, second))
                 self._link(earlier, later, (table.sheet, row.number, None))
         place = table.sheet.place(table.header.number)
-        table.reading.note(f"{place}: read {len(self._linked) - before:,} links of precedence.")
+        table.diagnostics.note(f"{place}: read {len(self._linked) - before:,} links of precedence.")
 
     def chain(self, column: Heading | None) -> None:
         """Each row follows the one before, or each value of `column` the next smaller one."""
@@ -78,8 +82,8 @@ class Linker:
         for row, rank in zip(table.rows, ranks, strict=True):
             steps.setdefault(rank, []).append(row)
         for earlier, later in itertools.pairwise(steps[rank] for rank in sorted(steps)):
-            spot = (table.sheet, later[0].number, column.column if column else None)
-            self._link(self._ids_of(earlier), self._ids_of(later), spot)
+            location = (table.sheet, later[0].number, column.column if column else None)
+            self._link(self._ids_of(earlier), self._ids_of(later), location)
 
     def explain_missing(self, others: list[Heading]) -> None:
         """Without precedence a line looks better than it can be, so a likely column is a fault."""
@@ -93,9 +97,9 @@ class Linker:
         text = "The table names no predecessors, so any order of tasks is allowed."
         if sequence := next(filter(is_sequence, table.headings), None):
             flag = as_flag("--column", "order", sequence.text)
-            table.reading.warn(f"{text} To keep the order of {sequence.text!r}, give {flag}.")
+            table.diagnostics.warn(f"{text} To keep the order of {sequence.text!r}, give {flag}.")
         else:
-            table.reading.warn(f"{text} If each row follows the one before, give --in-order.")
+            table.diagnostics.warn(f"{text} If each row follows the one before, give --in-order.")
 
     def _lists_tasks(self, column: Heading) -> bool:
         values = self._table.values(column)
@@ -127,19 +131,19 @@ class Linker:
                 table.fault(row, column, "UNKNOWN_ID", f"there is no task {id_!r}")
         return listed
 
-    def _link(self, earlier: list[str], later: list[str], spot: Spot) -> None:
+    def _link(self, earlier: list[str], later: list[str], location: Location) -> None:
         if len(self._linked) + len(earlier) * len(later) > MAX_LINKS:
             cause = f"gives more than the limit of {MAX_LINKS:,} links of precedence"
-            raise invalid("LIMIT_EXCEEDED", spot[0].place(*spot[1:]), cause)
-        spots = self._table.reading.spots
+            raise invalid("LIMIT_EXCEEDED", location[0].place(*location[1:]), cause)
+        locations = self._table.diagnostics.locations
         for id_ in later:
             position = self._positions[id_]
             after = self._tasks[position].after
             for other in earlier:
                 if (other, id_) not in self._linked:
                     self._linked.add((other, id_))
-                    spots.setdefault(f"balance.tasks[{position}].after", spot)
-                    spots[f"balance.tasks[{position}].after[{len(after)}]"] = spot
+                    locations.setdefault(f"balance.tasks[{position}].after", location)
+                    locations[f"balance.tasks[{position}].after[{len(after)}]"] = location
                     after.append(other)
 
 

@@ -4,11 +4,11 @@ import math
 
 from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.headings import Heading
-from coevo_client.tables.cells.ids import loosely
+from coevo_client.tables.cells.ids import normalize_id
 from coevo_client.tables.cells.table import Table, is_total
 from coevo_client.tables.cells.vocabulary import is_word, words
 from coevo_client.tables.tasks.columns import TaskColumns
-from coevo_client.tables.tasks.rows import label_of, leave_out, rough_times
+from coevo_client.tables.tasks.rows import label_of, leave_out, unscaled_times
 from coevo_client.wording import listing
 
 Summaries = list[tuple[Row, list[Row]]]  # each with the tasks under it
@@ -46,7 +46,7 @@ def take_summaries(table: Table, columns: TaskColumns) -> Summaries:
 
 def _ends_in_total(table: Table, columns: TaskColumns) -> bool:
     """A sum over the whole column counts the summaries too, so it must be told before they go."""
-    *others, last = (each or 0.0 for each in rough_times(table, columns))
+    *others, last = (each or 0.0 for each in unscaled_times(table, columns))
     cells = table.rows[-1].cells
     return is_total(shown(cells[min(cells)])) and math.isclose(last, sum(others), rel_tol=1e-4)
 
@@ -55,7 +55,7 @@ def _levels(table: Table, column: Heading) -> list[int]:
     """-1 for none. A total may have summed the levels too."""
 
     def level(row: Row) -> int:
-        text = loosely(shown(row.cells.get(column.column)))
+        text = normalize_id(shown(row.cells.get(column.column)))
         is_level = text.isdecimal() and len(text) < 4
         return int(text) if is_level and not is_total(shown(row.cells[min(row.cells)])) else -1
 
@@ -64,8 +64,9 @@ def _levels(table: Table, column: Heading) -> list[int]:
 
 def _check_levels(table: Table, columns: TaskColumns, column: Heading) -> None:
     """A row without a level may be a summary, whose time would then count twice."""
-    levels, times = _levels(table, column), rough_times(table, columns)
-    doubtful = []
+    levels = _levels(table, column)
+    times = unscaled_times(table, columns)
+    ambiguous = []
     for row, level, time, following in zip(
         table.rows, levels, times, [*levels[1:], -1], strict=False
     ):
@@ -75,10 +76,10 @@ def _check_levels(table: Table, columns: TaskColumns, column: Heading) -> None:
             cause = f"{column.text!r} must be a whole number, to tell summary rows from tasks"
             table.fault(row, column, "NOT_A_NUMBER", cause)
         elif following > 1:
-            doubtful.append(f"row {row.number} ({label_of(row, columns)[:30]!r})")
-    if doubtful:
-        table.reading.warn(
-            f"{table.sheet.place()}: {column.text!r} is empty in {listing(doubtful, 12)}. "
+            ambiguous.append(f"row {row.number} ({label_of(row, columns)[:30]!r})")
+    if ambiguous:
+        table.diagnostics.warn(
+            f"{table.sheet.place()}: {column.text!r} is empty in {listing(ambiguous, 12)}. "
             "Such a row is read as a task: if it sums up the rows below, its time counts twice."
         )
 
@@ -115,7 +116,7 @@ def _spans(levels: list[int]) -> dict[int, int]:
 
 
 def _add_up(table: Table, columns: TaskColumns, spans: dict[int, int]) -> bool:
-    times = rough_times(table, columns)
+    times = unscaled_times(table, columns)
 
     def adds_up(first: int, end: int) -> bool:
         below = [times[i] or 0.0 for i in range(first + 1, end) if i not in spans]
@@ -128,11 +129,13 @@ def _add_up(table: Table, columns: TaskColumns, spans: dict[int, int]) -> bool:
 def _marked(table: Table, free: list[Heading]) -> dict[int, int]:
     """Without levels, a summary reaches to the next one that follows a task."""
     marks = [each.column for each in free if is_word(each.key, "summary")]
-    yes = set(map(loosely, words("yes")))
+    yes = set(map(normalize_id, words("yes")))
     is_summary = [
-        any(loosely(shown(row.cells.get(column))) in yes for column in marks) for row in table.rows
+        any(normalize_id(shown(row.cells.get(column))) in yes for column in marks)
+        for row in table.rows
     ]
-    spans, end = {}, len(is_summary)
+    spans = {}
+    end = len(is_summary)
     for position in reversed(range(len(is_summary))):
         if is_summary[position]:
             spans[position] = end

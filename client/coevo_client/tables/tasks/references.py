@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from functools import cache
 
+from coevo_client.tables.cells.diagnostics import CellError, Diagnostics
 from coevo_client.tables.cells.grid import Value, shown
 from coevo_client.tables.cells.headings import Heading
-from coevo_client.tables.cells.ids import Ids, loosely
-from coevo_client.tables.cells.reading import CellError, Reading
+from coevo_client.tables.cells.ids import Ids, normalize_id
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import words
 
@@ -20,11 +20,11 @@ _DASHED = re.compile(r"\d{1,9}(?: ?[-\u2013] ?\d{1,9})+")
 
 @cache
 def _folded(kind: str) -> frozenset[str]:
-    return frozenset(map(loosely, words(kind)))
+    return frozenset(map(normalize_id, words(kind)))
 
 
 def is_nothing(text: str) -> bool:
-    return loosely(text) in _folded("nothing")
+    return normalize_id(text) in _folded("nothing")
 
 
 def words_in(value: Value) -> list[str]:
@@ -36,17 +36,18 @@ def mentioned_in(table: Table, links: Iterable[Heading]) -> set[str]:
     """Whatever may be an id in these columns, before the ids are known."""
     found: set[str] = set()
     for value in {value for link in links for value in table.values(link)}:
-        found.update((text := shown(value),), re.split(r"[;,\n]", text), words_in(value))
+        text = shown(value)
+        found.update([text], re.split(r"[;,\n]", text), words_in(value))
     found |= {typed[1] for text in found if (typed := _TYPED_LINK.fullmatch(text))}
-    return {loosely(text) for text in found if text.strip()}
+    return {normalize_id(text) for text in found if text.strip()}
 
 
 class References:
     """Reads a cell as ids. Text that is an id as it stands is never taken apart."""
 
-    def __init__(self, ids: Iterable[str], reading: Reading) -> None:
-        self.ids = Ids(ids, lambda text: reading.note(text, "ids"))
-        self._reading = reading
+    def __init__(self, ids: Iterable[str], diagnostics: Diagnostics) -> None:
+        self.ids = Ids(ids, lambda text: diagnostics.note(text, "ids"))
+        self._reading = diagnostics
 
     def read(self, value: Value) -> list[str]:
         if not isinstance(value, str) or shown(value) in self.ids.known:

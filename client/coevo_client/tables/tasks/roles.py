@@ -68,6 +68,7 @@ def implied_unit(column: Heading) -> str:
 
 
 def says_time(column: Heading) -> bool:
+    """Whether the heading has a word for time, a unit of time or a model."""
     stated = column.unit in SECONDS_IN or bool(implied_unit(column))
     return stated or mentions(words_of(column), "time") or says_model(column)
 
@@ -77,6 +78,7 @@ def says_model(column: Heading) -> bool:
 
 
 def words_of(column: Heading) -> str:
+    """The heading's name with spaces between its words: `Cycle Time` of `CycleTime`."""
     return re.sub(r"(?<=[Tt]ime)(?=[A-Z\d])|(?<=[a-z])(?=Time)|_", " ", column.name)
 
 

@@ -1,8 +1,8 @@
 """Joining the rows of a task table, and leaving some out with a note."""
 
+from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.quantities import Numbers
-from coevo_client.tables.cells.reading import CellError
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.wording import listing
@@ -40,11 +40,11 @@ def leave_out(table: Table, columns: TaskColumns, reasons: dict[int, str]) -> No
             named.setdefault(reason, []).append(f"row {row.number} ({label!r})")
             table.below.append(row)
     for reason, rows in named.items():
-        table.reading.note(f"{table.sheet.place()}: left out as {reason}: {listing(rows, 12)}.")
+        table.diagnostics.note(f"{table.sheet.place()}: left out as {reason}: {listing(rows, 12)}.")
     table.rows = [row for row in table.rows if row.number not in reasons]
 
 
-def rough_times(table: Table, columns: TaskColumns) -> list[float | None]:
+def unscaled_times(table: Table, columns: TaskColumns) -> list[float | None]:
     """Each row's first time, without the column's unit."""
     column = columns.times()[0]
     numbers = Numbers(table.sheet.delimiter, lambda: table.values(column))
@@ -58,5 +58,6 @@ def rough_times(table: Table, columns: TaskColumns) -> list[float | None]:
 
 
 def label_of(row: Row, columns: TaskColumns) -> str:
+    """What a note calls the row: its name, its id or its first cell."""
     texts = [shown(row.cells.get(each.column)) for each in columns.all("name", "task")]
     return next(filter(None, texts), shown(row.cells[min(row.cells)]))

@@ -2,7 +2,7 @@
 
 from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.ids import Ids
-from coevo_client.tables.cells.picking import unheaded
+from coevo_client.tables.cells.picking import unnamed_column
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.tasks.columns import TaskColumns
 
@@ -21,7 +21,7 @@ def refuse_shifted_rows(table: Table, columns: TaskColumns, ids: Ids) -> None:
                 table.fault(row, column, "EXTRA_CELL", cause)
 
 
-def adopt_spilled_links(table: Table, columns: TaskColumns, ids: Ids) -> None:
+def read_spilled_links(table: Table, columns: TaskColumns, ids: Ids) -> None:
     """A list may run on into the cells to its right, where they have no heading."""
     if not columns.all("predecessors"):
         return
@@ -29,14 +29,16 @@ def adopt_spilled_links(table: Table, columns: TaskColumns, ids: Ids) -> None:
     column = first + 1
     taken = {each.column for each in columns.all(*columns.by_role)} | table.header.cells.keys()
     while column not in taken:
-        spill = unheaded(column)
+        spill = unnamed_column(column)
         values = table.values(spill)
         if not values or not all(shown(value) in ids.known for value in values):
             return
         if table.sheet.delimiter == "," and _may_be_split_decimal(table, first, column):
             return
         columns.by_role["predecessors"].append(spill)
-        table.reading.note("Cells to the right of the predecessors were read as predecessors too.")
+        table.diagnostics.note(
+            "Cells to the right of the predecessors were read as predecessors too."
+        )
         column += 1
 
 

@@ -5,11 +5,11 @@ from functools import partial
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
+from coevo_client.tables.cells.diagnostics import CellError, entry_path
 from coevo_client.tables.cells.grid import Value, shown
 from coevo_client.tables.cells.headings import Heading
-from coevo_client.tables.cells.ids import NOTHING, loosely, plain_text
+from coevo_client.tables.cells.ids import NOTHING, normalize_id, plain_text
 from coevo_client.tables.cells.picking import fill_groups, pick_column
-from coevo_client.tables.cells.reading import CellError, keyed
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import pattern
 from coevo_client.tables.options import ReadOptions, amount, as_flag
@@ -24,7 +24,7 @@ _SPAN = re.compile(r"(\d{1,6})(?:\s*(?:-|\u2013|\.\.|~|to)\s*(\d{1,6}))?")
 def fill_stations(table: Table, columns: TaskColumns) -> None:
     """A station may be named only once, in or above the first of its rows."""
     if (column := columns.one("station")) and fill_groups(table, column):
-        table.reading.note(f"An empty {column.text!r} was read as the station above it.")
+        table.diagnostics.note(f"An empty {column.text!r} was read as the station above it.")
 
 
 def read_todays_line(table: Table, columns: TaskColumns, balance: pb.Balance) -> dict[str, int]:
@@ -33,17 +33,17 @@ def read_todays_line(table: Table, columns: TaskColumns, balance: pb.Balance) ->
         return {}
     fill_stations(table, columns)
     texts = [table.read(row, column, plain_text) or "-" for row in table.rows]
-    labels = {loosely(text): text for text in texts if loosely(text) not in NOTHING}
+    labels = {normalize_id(text): text for text in texts if normalize_id(text) not in NOTHING}
     in_order = list(labels)
     if all(re.search(r"\d", label) for label in labels):
         in_order.sort(key=_natural)
     numbers = {label: number for number, label in enumerate(in_order, 1)}
     if any(re.findall(r"[1-9]\d*", label) != [str(number)] for label, number in numbers.items()):
         order = listing((labels[label] for label in in_order), 12)
-        table.reading.note(f"Today's stations are numbered from 1 in this order: {order}.")
+        table.diagnostics.note(f"Today's stations are numbered from 1 in this order: {order}.")
     stations = [balance.existing_line.stations.add(centers=1) for _ in numbers]
     for row, task, text in zip(table.rows, balance.tasks, texts, strict=True):
-        if number := numbers.get(loosely(text)):
+        if number := numbers.get(normalize_id(text)):
             tasks = stations[number - 1].tasks
             path = f"balance.existing_line.stations[{number - 1}].tasks[{len(tasks)}]"
             table.mark(path, row, column)
@@ -70,21 +70,22 @@ def read_allowed(
 def _stations(numbers: dict[str, int], value: Value) -> list[int]:
     """`1, 3`, `2-4`, or the labels of today's stations."""
     text = plain_text(value).strip("[](){}")
-    if loosely(text) in NOTHING or is_nothing(text):
+    if normalize_id(text) in NOTHING or is_nothing(text):
         return []
-    if isinstance(value, float) and loosely(text) not in numbers:
+    if isinstance(value, float) and normalize_id(text) not in numbers:
         text = text.replace(".", ",")  # With a decimal comma, a spreadsheet took 1,3 for a number.
     found: set[int] = set()
     for piece in filter(None, map(str.strip, re.split(r"[;,/|&\n\uff0c\u3001]|\band\b", text))):
         bare = re.sub(r"(?i)\b(st?|w)(?=\d)", "", pattern("station").sub("", piece))
-        if loosely(piece) in numbers:
-            found.add(numbers[loosely(piece)])
+        if normalize_id(piece) in numbers:
+            found.add(numbers[normalize_id(piece)])
         elif _SPAN.sub("", bare).strip():
             raise CellError("NOT_A_NUMBER", f"{piece!r} is not a station; write 1, 3 or 2-4")
         else:
             for ends in _SPAN.findall(bare):
                 first, last = (
-                    numbers.get(loosely(end), int(end)) for end in (ends[0], ends[1] or ends[0])
+                    numbers.get(normalize_id(end), int(end))
+                    for end in (ends[0], ends[1] or ends[0])
                 )
                 if not first <= last <= _MOST_STATIONS:
                     raise CellError("BAD_VALUE", f"{piece!r} is not a range of stations")
@@ -104,11 +105,12 @@ def read_limits(
         limit = balance.line.limits.add(
             id=column.name or column.text, max=_in_heading(column) if stated is None else stated
         )
-        table.mark(path := f"balance.line.limits[{position}]", table.header, column)
+        path = f"balance.line.limits[{position}]"
+        table.mark(path, table.header, column)
         for row, task in zip(table.rows, balance.tasks, strict=True):
-            if loosely(shown(row.cells.get(column.column, "-"))) not in NOTHING:
+            if normalize_id(shown(row.cells.get(column.column, "-"))) not in NOTHING:
                 limit.tasks[task.id] = table.read(row, column, table.numbers.plain) or 0.0
-                table.mark(keyed(f"{path}.tasks", task.id), row, column)
+                table.mark(entry_path(f"{path}.tasks", task.id), row, column)
 
 
 def _in_heading(column: Heading) -> float:

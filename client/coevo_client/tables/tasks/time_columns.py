@@ -3,20 +3,20 @@
 import math
 import re
 
+from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.headings import SECONDS_IN, Heading, key_of
 from coevo_client.tables.cells.quantities import Numbers, are_flags
-from coevo_client.tables.cells.reading import CellError
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import is_word, pattern
 from coevo_client.tables.options import as_flag
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.columns import TaskColumns
-from coevo_client.tables.tasks.figures import (
-    Figures,
-    is_piece,
-    is_something_else,
+from coevo_client.tables.tasks.numeric_columns import (
+    NumericColumns,
+    classify_numeric,
+    is_other_quantity,
+    is_time_component,
     model_id,
-    sort_figures,
 )
 from coevo_client.tables.tasks.roles import TimeKind, says_model, says_time, time_kind, words_of
 from coevo_client.wording import listing
@@ -26,6 +26,7 @@ _SAMPLE_ROWS = 200
 
 
 def find_times(table: Table, columns: TaskColumns, has_share_row: bool) -> None:
+    """Finds the columns of the roles time and model."""
     if "time" in columns.by_role or "model" in columns.by_role:
         if not columns.times():
             table.fault(table.header, None, "MISSING_COLUMN", _NO_TIMES)
@@ -36,7 +37,7 @@ def find_times(table: Table, columns: TaskColumns, has_share_row: bool) -> None:
         free.remove(repeated)
     numeric = [each for each in free if table.holds_numbers(each) or _awaits_times(each)]
     kinds = _task_times(table, free, numeric)
-    figures = sort_figures(
+    figures = classify_numeric(
         [each for each in numeric if each not in kinds], has_share_row and not kinds
     )
     if total := _time_by_frequency(table, kinds, numeric):
@@ -46,14 +47,14 @@ def find_times(table: Table, columns: TaskColumns, has_share_row: bool) -> None:
     if best is None or lacks_rating or (best is TimeKind.TOTAL and len(figures.sure_models) > 1):
         _take_figures(table, columns, figures)
     else:
-        time, *twins = (each for each, kind in kinds.items() if kind is best)
-        for twin in twins:
-            table.refuse_twin(time, twin)
+        time, *duplicates = (each for each, kind in kinds.items() if kind is best)
+        for twin in duplicates:
+            table.refuse_duplicate(time, twin)
         _take_time(table, columns, time, figures)
     columns.models_are_sure = set(columns.all("model")) <= set(figures.sure_models)
 
 
-def _take_time(table: Table, columns: TaskColumns, time: Heading, figures: Figures) -> None:
+def _take_time(table: Table, columns: TaskColumns, time: Heading, figures: NumericColumns) -> None:
     """Beside a task's own time, `Time van` may be a model's, but `Cure time` is none."""
     models = [
         each
@@ -71,7 +72,7 @@ def _take_time(table: Table, columns: TaskColumns, time: Heading, figures: Figur
     _remark_on_unused(table, time, [c for c in figures.possible_models if c not in columns.times()])
 
 
-def _take_figures(table: Table, columns: TaskColumns, figures: Figures) -> None:
+def _take_figures(table: Table, columns: TaskColumns, figures: NumericColumns) -> None:
     """No column is the task's own time."""
     every = figures.every
     if len(figures.possible_models) > 1:
@@ -103,7 +104,9 @@ def _task_times(
     unknown = [
         each
         for each in numeric
-        if each not in kinds and not is_something_else(each) and not is_piece(each, numeric)
+        if each not in kinds
+        and not is_other_quantity(each)
+        and not is_time_component(each, numeric)
     ]
 
     def is_model(column: Heading) -> bool:
@@ -163,7 +166,7 @@ def _time_by_frequency(
             rows = _seconds_by_row(table, [time, frequency, total])
             if all(math.isclose(once * times, whole, rel_tol=0.02) for once, times, whole in rows):
                 return total
-        table.reading.warn(f"The times are not multiplied by {frequency.text!r}.")
+        table.diagnostics.warn(f"The times are not multiplied by {frequency.text!r}.")
     return None
 
 
@@ -187,7 +190,7 @@ def _remark_on_unused(table: Table, time: Heading, unused: list[Heading]) -> Non
         cause = f"{named[0].text!r} looks like one model's times, so {time.text!r} may be a second"
         table.fault(table.header, named[0], "AMBIGUOUS", f"{cause} model")
     elif unused:
-        table.reading.note(
+        table.diagnostics.note(
             f"Times come from {time.text!r}. If {unused[0].text!r} holds a model's times, give "
             f"{as_flag('--column', 'model', unused[0].text)}, and the same for each other model."
         )

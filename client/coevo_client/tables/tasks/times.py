@@ -6,24 +6,26 @@ import re
 from functools import partial
 
 from coevo import v1 as pb
+from coevo_client.tables.cells.diagnostics import CellError, entry_path
 from coevo_client.tables.cells.grid import Clock, Row, Value, shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of
-from coevo_client.tables.cells.ids import NOTHING, loosely
+from coevo_client.tables.cells.ids import NOTHING, normalize_id
 from coevo_client.tables.cells.quantities import looks_numeric, unit_in
-from coevo_client.tables.cells.reading import CellError, keyed
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import is_word
 from coevo_client.tables.tasks.columns import TaskColumns
-from coevo_client.tables.tasks.figures import SHARE, model_id
+from coevo_client.tables.tasks.numeric_columns import SHARE, model_id
 from coevo_client.tables.tasks.roles import is_variance
 from coevo_client.tables.tasks.units import Unit, unit_in_column
 from coevo_client.wording import listing, percent
 
 _CANNOT = NOTHING | {"inf", "infinity", "∞"}
+_NO_SHARES = ' The table gives no shares: a row named "Share" sets them.'
 _DIGITS = 9  # Sums and quotients of times are rounded, so that 0.1 + 0.2 is 0.3.
 
 
 def share_row(table: Table) -> Row | None:
+    """The row that gives each model's share, if there is one."""
     for row in table.rows:
         first = row.cells[min(row.cells)]
         if is_word(key_of(shown(first).partition("(")[0]), "share"):
@@ -32,13 +34,19 @@ def share_row(table: Table) -> Row | None:
 
 
 class TimeReader:
+    """Reads times in seconds. `usual` is the unit where neither heading nor cell states one."""
+
     def __init__(self, table: Table, columns: TaskColumns, usual: Unit) -> None:
-        self._table, self._columns, self._usual = table, columns, usual
-        self._unit_column, self._batch = columns.one("unit"), columns.one("batch")
+        self._table = table
+        self._columns = columns
+        self._usual = usual
+        self._unit_column = columns.one("unit")
+        self._batch = columns.one("batch")
         self.units: dict[Unit, None] = {}  # those that were met, in order
 
     def read_tasks(self, balance: pb.Balance) -> None:
-        table, parts = self._table, self._columns.all("time")
+        table = self._table
+        parts = self._columns.all("time")
         optional = len(parts) > 1 or bool(self._columns.all("model"))
         read = table.read if optional else table.require
         for position, (row, task) in enumerate(zip(table.rows, balance.tasks, strict=True)):
@@ -52,33 +60,35 @@ class TimeReader:
             self._refuse_mixed_times(column)
 
     def read_models(self, balance: pb.Balance, shares: Row | None) -> None:
-        table, columns = self._table, self._columns.all("model")
+        table = self._table
+        columns = self._columns.all("model")
         stated = [self._share(column, shares) for column in columns]
         for position, (column, share) in enumerate(zip(columns, stated, strict=True)):
             if share is None and any(other is not None for other in stated):
                 cause = "has no share, but other models have; add one, as in (40%)"
                 table.fault(table.header, column, "MISSING", cause)
             model = balance.models.add(id=model_id(column), share=1 if share is None else share)
-            table.mark(path := f"balance.models[{position}]", table.header, column)
+            path = f"balance.models[{position}]"
+            table.mark(path, table.header, column)
             table.mark(f"{path}.share", shares or table.header, column)
             for row, task in zip(table.rows, balance.tasks, strict=True):
                 time = table.read(row, column, partial(self._seconds, row, column, True))
                 if time is None and not task.HasField("seconds"):
-                    table.reading.note("A model's empty time was read as 0: it skips that task.")
+                    table.diagnostics.note(
+                        "A model's empty time was read as 0: it skips that task."
+                    )
                     time = 0.0
                 if time is not None:
                     model.task_seconds[task.id] = time
-                table.mark(keyed(f"{path}.task_seconds", task.id), row, column)
+                table.mark(entry_path(f"{path}.task_seconds", task.id), row, column)
         if columns:
             whole = sum(model.share for model in balance.models) or 1
             mix = listing((f"{m.id} ({percent(m.share / whole)})" for m in balance.models), 40)
-            advice = ' The table gives no shares: a row named "Share" sets them.'
             is_equal = stated[0] is None
-            table.reading.note(
-                f"Read one time column for each of the models {mix}.{advice * is_equal}"
-            )
+            advice = _NO_SHARES if is_equal else ""
+            table.diagnostics.note(f"Read one time column for each of the models {mix}.{advice}")
             if is_equal and not self._columns.models_are_sure:
-                table.reading.warn(
+                table.diagnostics.warn(
                     f"{listing(repr(each.text) for each in columns)} were taken for product "
                     "models. If they are not, name the time with --column time=HEADING, or "
                     "its parts with --column time=A+B."
@@ -94,12 +104,12 @@ class TimeReader:
         balance.line.exclusive.add(resources=workers.values())
         for position, (row, task) in enumerate(zip(table.rows, balance.tasks, strict=True)):
             texts = {
-                column: loosely(shown(row.cells.get(column.column, "-"))) for column in workers
+                column: normalize_id(shown(row.cells.get(column.column, "-"))) for column in workers
             }
             able = [column for column, text in texts.items() if text not in _CANNOT]
             zeros = [column for column, text in texts.items() if text == "0"]
             if able and zeros:
-                table.reading.warn("A worker's time 0 was read as: cannot do the task.")
+                table.diagnostics.warn("A worker's time 0 was read as: cannot do the task.")
             elif not able and not zeros:
                 table.fault(
                     row, next(iter(workers)), "MISSING", "no worker has a time for this task"
@@ -131,9 +141,9 @@ class TimeReader:
             table.mark(f"balance.tasks[{position}].stddev_seconds", row, column)
 
     def _seconds(self, row: Row, column: Heading, may_skip: bool, value: Value) -> float:
-        if may_skip and isinstance(value, str) and loosely(value) in NOTHING:
+        if may_skip and isinstance(value, str) and normalize_id(value) in NOTHING:
             if not looks_numeric(value):
-                self._table.reading.note(f"The time {value!r} was read as 0.")
+                self._table.diagnostics.note(f"The time {value!r} was read as 0.")
             return 0.0
         unit = Unit(column.unit, "from the heading") if column.unit else self._usual
         if self._unit_column and (stated := shown(row.cells.get(self._unit_column.column))):
@@ -159,7 +169,8 @@ class TimeReader:
         if column.unit or self._usual.name:
             return
         for row in table.rows if any(isinstance(v, Clock) for v in table.values(column)) else ():
-            if isinstance(value := row.cells.get(column.column), float) and 0 < value < 1:
+            value = row.cells.get(column.column)
+            if isinstance(value, float) and 0 < value < 1:
                 cause = "is a plain number among time cells; give it their format, or add its unit"
                 table.fault(row, column, "AMBIGUOUS", cause)
 

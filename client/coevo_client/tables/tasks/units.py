@@ -16,6 +16,8 @@ _ABOUT_THE_CYCLE = re.compile(r"(?i)cycle|takt|shift|available|ciclo|turno|schic
 
 
 class Unit(NamedTuple):
+    """A unit of time, and what says so, in words for the user."""
+
     name: str
     source: str
 

@@ -7,7 +7,7 @@ from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import is_word
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.columns import TaskColumns
-from coevo_client.tables.tasks.figures import (
+from coevo_client.tables.tasks.numeric_columns import (
     NEITHER_TIME_NOR_MODEL,
 )
 from coevo_client.tables.tasks.roles import time_kind

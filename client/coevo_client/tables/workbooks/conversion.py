@@ -9,18 +9,19 @@ from google.protobuf.descriptor import FieldDescriptor
 
 from coevo import v1 as pb
 from coevo_client.fields import Field, Unit
+from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.grid import Value
 from coevo_client.tables.cells.headings import key_of
 from coevo_client.tables.cells.ids import Ids, plain_text, read_text, write_text
 from coevo_client.tables.cells.quantities import Numbers
-from coevo_client.tables.cells.reading import CellError
+from coevo_client.tables.overrides import CHOICE_RULES
 
-Known = Mapping[str, Ids]  # by the kind of id
+KnownIds = Mapping[str, Ids]  # by the kind of id
 
 YES = frozenset(["yes", "y", "true", "x", "1", "ja", "wahr", "\u2713", "\u2714", "\u00d7"])
 NO = frozenset(["no", "n", "false", "0", "nein", "falsch", "-", "\u2013", "\u2014"])
 # For each enum: what a value is called, and the short words for its values.
-_CHOICES: dict[str, tuple[str, dict[str, int]]] = {
+_CHOICES: dict[str, tuple[str, Mapping[str, int]]] = {
     "Method": (
         "method",
         {
@@ -30,20 +31,14 @@ _CHOICES: dict[str, tuple[str, dict[str, int]]] = {
             "dp": pb.METHOD_DYNAMIC_PROGRAMMING,
         },
     ),
-    "ChoiceRule": (
-        "choice rule",
-        {
-            "first": pb.CHOICE_RULE_FIRST_CHOICE,
-            "logit": pb.CHOICE_RULE_LOGIT,
-            "rfc": pb.CHOICE_RULE_RANDOMIZED_FIRST_CHOICE,
-        },
-    ),
+    "ChoiceRule": ("choice rule", CHOICE_RULES),
 }
 _NUMBERS = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
 _LONGEST_RANGE = 10_000
 
 
 def follow(message: Any, path: str) -> Any:
+    """The value at a dotted path, whether it is set or not."""
     for name in path.split("."):
         message = getattr(message, name)
     return message
@@ -71,6 +66,7 @@ def get(message: Any, path: str) -> Any:
 
 
 def put(message: Any, path: str, value: Any) -> None:
+    """Sets the field at a dotted path, or extends it with a list."""
     holder, _, name = path.rpartition(".")
     if holder:
         message = follow(message, holder)
@@ -81,7 +77,8 @@ def put(message: Any, path: str, value: Any) -> None:
         setattr(message, name, value)
 
 
-def to_cell(value: Any, field: Any, column: Field, known: Known) -> Value | None:
+def to_cell(value: Any, field: Any, column: Field, known: KnownIds) -> Value | None:
+    """The cell from which `parser` gives the value. None is a blank one."""
     if value is None:
         return None
     if isinstance(value, str):
@@ -100,7 +97,7 @@ def to_cell(value: Any, field: Any, column: Field, known: Known) -> Value | None
 
 
 def parser(
-    field: Any, column: Field, unit: str, numbers: Numbers, known: Known, single: bool = False
+    field: Any, column: Field, unit: str, numbers: Numbers, known: KnownIds, single: bool = False
 ) -> Callable[[Value], Any]:
     """`unit` is the one in the heading. A `single` cell holds one entry of a repeated field."""
     match field.type:
@@ -134,6 +131,7 @@ def unit_kind(column: Field) -> str:
 
 
 def is_number(field: Any) -> bool:
+    """Whether the field holds a single number."""
     numeric = field.type in (FieldDescriptor.TYPE_DOUBLE, FieldDescriptor.TYPE_INT32)
     return numeric and not field.is_repeated
 
@@ -164,7 +162,8 @@ def _truth(value: Value) -> bool:
 
 
 def _choice(enum: Any, value: Value) -> int:
-    text, (noun, short) = plain_text(value), _CHOICES[enum.name]
+    text = plain_text(value)
+    (noun, short) = _CHOICES[enum.name]
     for name, number in (*short.items(), *((each.name, each.number) for each in enum.values)):
         if key_of(text).removeprefix(key_of(noun)) == key_of(name).removeprefix(key_of(noun)):
             return number

@@ -22,14 +22,14 @@ VALUE = "<value>"
 
 
 @dataclass(frozen=True)
-class Part:
+class SheetLayout:
     """A sheet with one row for each entry of a repeated field."""
 
     sheet: str
     field: str  # the path from the owner, or else from the problem
     about: str
     columns: tuple[Field, ...]
-    owner: "Part | None" = None
+    owner: "SheetLayout | None" = None
     label: str = ""  # the heading under which other sheets refer to its rows
     numbered: bool = False  # rows are known by a number, not by their id
     defines: str = ""  # the kind of id in its first column

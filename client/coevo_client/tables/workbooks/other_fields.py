@@ -23,11 +23,11 @@ _ROOT = "request"
 _CHUNK = 30_000
 
 
-def other_draft(request: pb.SolveRequest, carried: pb.SolveRequest) -> Draft:
-    """The fields that are set in `request` and not in `carried`."""
+def other_draft(request: pb.SolveRequest, read_back: pb.SolveRequest) -> Draft:
+    """The fields that are set in `request` and not in `read_back`."""
     about = "Kept so that nothing is lost on the way back to JSON. No plan depends on it."
     draft = Draft(OTHER, about, [Head(each.heading, each.explanation, TEXT) for each in _COLUMNS])
-    for path, rest in _leftovers(request, carried, _ROOT):
+    for path, rest in _fields_left_out(request, read_back, _ROOT):
         found = json_format.MessageToDict(rest, preserving_proto_field_name=True)
         text = json.dumps(found, separators=(",", ":"), sort_keys=True).replace("_x", "\\u005fx")
         text = text.replace(" ", "\\u0020").replace("\x7f", "\\u007f")
@@ -35,22 +35,23 @@ def other_draft(request: pb.SolveRequest, carried: pb.SolveRequest) -> Draft:
     return draft
 
 
-def _leftovers(whole: Any, carried: Any, path: str) -> Iterator[tuple[str, Any]]:
-    if whole == carried:
+def _fields_left_out(whole: Any, read_back: Any, path: str) -> Iterator[tuple[str, Any]]:
+    if whole == read_back:
         return
-    has = {field.name for field, _ in carried.ListFields()}
+    has = {field.name for field, _ in read_back.ListFields()}
     rest = type(whole)(**{f.name: v for f, v in whole.ListFields() if f.name not in has})
     if rest.ListFields():
         yield path, rest
     for field, value in whole.ListFields():
         if field.name not in has or not field.message_type or is_map(field):
             continue
-        own, theirs = f"{path}.{field.name}", getattr(carried, field.name)
+        own = f"{path}.{field.name}"
+        theirs = getattr(read_back, field.name)
         if not field.is_repeated:
-            yield from _leftovers(value, theirs, own)
+            yield from _fields_left_out(value, theirs, own)
         elif len(value) == len(theirs):
             for position, pair in enumerate(zip(value, theirs, strict=True)):
-                yield from _leftovers(*pair, f"{own}[{position}]")
+                yield from _fields_left_out(*pair, f"{own}[{position}]")
 
 
 def read_other(book: Book, request: pb.SolveRequest) -> None:

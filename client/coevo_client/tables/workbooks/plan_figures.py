@@ -45,6 +45,7 @@ def heads_of(**formats: str) -> list[Head]:
 def summary(
     request: pb.SolveRequest, response: pb.SolveResponse, violations: Sequence[pb.Violation]
 ) -> Draft:
+    """The sheet Summary: the verdict, the objective, the baselines and any broken rules."""
     draft = Draft(SUMMARY, "", heads_of(item=TEXT, value=TEXT), frozen=0, bold={0})
     monetary = not request.HasField("balance") and not request.HasField("portfolio")
 
@@ -63,7 +64,7 @@ def summary(
     if response.HasField("gap"):
         add("Gap", response.gap, "0.00%")
     for baseline in response.baselines:
-        doubt = " (search cut short)" * baseline.cut_short
+        doubt = " (search cut short)" if baseline.cut_short else ""
         add(f"Baseline: {wording.baseline_name(baseline.name)}{doubt}", baseline.objective)
     for item, texts in (
         ("Broken rule", wording.rule_sentences(request, violations)),
@@ -82,6 +83,7 @@ def summary(
 
 
 def generations(plan: pb.Plan, names: Names) -> Draft:
+    """The sheet Line figures: a row for each generation."""
     heads = heads_of(generation=TEXT, cycle_time_seconds=DECIMAL, stations="General")
     heads += heads_of(centers="General", staffed_centers="General", efficiency=PERCENT)
     heads += heads_of(idle_time_seconds=DECIMAL, volume=DECIMAL, downtime_seconds=DECIMAL)
@@ -103,11 +105,13 @@ def generations(plan: pb.Plan, names: Names) -> Draft:
 
 
 def futures(response: pb.SolveResponse, names: Names) -> Draft:
+    """The sheet Futures: a row for each path through the tree."""
     draft = Draft(
         "Futures", "", heads_of(ends_with=TEXT, generations=TEXT, chance=PERCENT, total=MONEY)
     )
     for each in response.scenarios:
-        last, path = each.generation_numbers[-1], "; ".join(map(str, each.generation_numbers))
+        last = each.generation_numbers[-1]
+        path = "; ".join(map(str, each.generation_numbers))
         draft.rows.append(shown_cells([names.generation(last), path, each.probability, each.total]))
     draft.bold.add(len(draft.rows))
     draft.rows.append(shown_cells(["Expected", None, None, response.expected_total]))
@@ -115,6 +119,7 @@ def futures(response: pb.SolveResponse, names: Names) -> Draft:
 
 
 def competitors(plan: pb.Plan, names: Names) -> Draft:
+    """The sheet Competitors: each one's share in each generation."""
     draft = Draft("Competitors", "", heads_of(generation="General", competitor=TEXT, share=PERCENT))
     for number, generation in enumerate(plan.generations, 1):
         for each in generation.market.competitors:
@@ -124,7 +129,8 @@ def competitors(plan: pb.Plan, names: Names) -> Draft:
 
 def costs(plan: pb.Plan) -> Draft:
     """Where futures branch, each generation counts by its chance."""
-    costs, weights = [generation.costs for generation in plan.generations], chances(plan)
+    costs = [generation.costs for generation in plan.generations]
+    weights = chances(plan)
     whole = "Expected" if has_branches(plan.generations) else "All"
     terms = {**wording.COST_TERMS, "total": "Total cost", "margin": "Margin"}
     shown = [t for t in terms if t == "total" or any(getattr(each.paid, t) for each in costs)]
@@ -142,6 +148,7 @@ def costs(plan: pb.Plan) -> Draft:
 
 
 def work_list(plan: pb.Plan, names: Names) -> Draft:
+    """The sheet Work list: what each changeover has to do."""
     heads = heads_of(generation="General", work=TEXT, from_station=TEXT, to_station=TEXT)
     draft = Draft("Work list", "", heads + heads_of(work_time_seconds=DECIMAL, cost=MONEY))
     for number, generation in enumerate(plan.generations, 1):

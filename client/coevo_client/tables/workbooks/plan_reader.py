@@ -9,10 +9,10 @@ from typing import NamedTuple
 from coevo import v1 as pb
 from coevo_client.errors import invalid
 from coevo_client.fields import Field
+from coevo_client.tables.cells.diagnostics import CellError, Diagnostics, entry_path, locate
 from coevo_client.tables.cells.grid import Row, Value, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import Ids, read_text
-from coevo_client.tables.cells.reading import CellError, Reading, keyed, locate
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.sheets.load import load
 from coevo_client.tables.workbooks import plan_sheets as sheets
@@ -27,23 +27,24 @@ def read_plan(path: Path) -> pb.Plan:
 
     Raises InvalidInput.
     """
-    return _read_file(path, Reading())
+    return _read_file(path, Diagnostics())
 
 
 def locate_in_plan(path: Path, field_path: str) -> str | None:
     """The cell of a plan workbook for a fault at `plan.…` or `options.start_plan.…`."""
-    _read_file(path, reading := Reading())
+    diagnostics = Diagnostics()
+    _read_file(path, diagnostics)
     own = field_path.removeprefix("request.").replace("options.start_plan", "plan", 1)
-    return locate(reading.spots, own)
+    return locate(diagnostics.locations, own)
 
 
-def _read_file(path: Path, reading: Reading) -> pb.Plan:
-    book = Book(load(path, lambda sheet: 0), reading)
+def _read_file(path: Path, diagnostics: Diagnostics) -> pb.Plan:
+    book = Book(load(path, lambda sheet: 0), diagnostics)
     if summary := book.sheet(sheets.SUMMARY):
         book.read_version(summary)
     plan = pb.Plan()
     read_decisions(book, PLAN, "plan", plan)
-    reading.check()
+    diagnostics.check()
     if not plan.generations:
         cause = f"holds no plan: that takes the sheets {PLAN.assignments} and {PLAN.stations}"
         raise invalid("MISSING", str(path), f"{cause}, with rows")
@@ -51,12 +52,13 @@ def _read_file(path: Path, reading: Reading) -> pb.Plan:
 
 
 def read_decisions(book: Book, names: PlanSheets, path: str, plan: pb.Plan) -> None:
+    """Fills the plan at `path` from the sheets `names`, if the workbook has them."""
     if names.assignments not in book or names.stations not in book:
         if names.assignments in book or names.stations in book:
             cause = f"a plan needs both of the sheets {names.assignments} and {names.stations}"
-            book.reading.fault("MISSING", book.file, cause)
+            book.diagnostics.fault("MISSING", book.file, cause)
         return
-    before = len(book.reading.faults)
+    before = len(book.diagnostics.faults)
     stations = _Sheet(
         book, names.stations, sheets.STATION, sheets.CENTERS, sheets.POSITION, sheets.KEPT_RESOURCES
     )
@@ -68,10 +70,11 @@ def read_decisions(book: Book, names: PlanSheets, path: str, plan: pb.Plan) -> N
         table, row, first, _ = next(sheet.rows(number))
         if number != position + 1:
             cause = f"is generation {number}, but the plan has no generation {position + 1}"
-            if len(book.reading.faults) == before:
+            if len(book.diagnostics.faults) == before:
                 table.fault(row, sheet.generation or first, "MISSING", cause)
             return
-        own, generation = f"{path}.generations[{position}]", plan.generations.add()
+        own = f"{path}.generations[{position}]"
+        generation = plan.generations.add()
         table.mark(own, row)
         line = _Line(stations, number, own)
         line.read_stations()
@@ -84,7 +87,8 @@ class _Sheet:
     """Rows by generation, with the two columns that are required and the others that it has."""
 
     def __init__(self, book: Book, name: str, first: Field, second: Field, *more: Field) -> None:
-        self.name, self.table = name, book.table(name, [sheets.GENERATION, first, second])
+        self.name = name
+        self.table = book.table(name, [sheets.GENERATION, first, second])
         self.groups: dict[int, list[Row]] = defaultdict(list)
         self.optional: dict[Field, Heading | None] = dict.fromkeys(more)
         if not (table := self.table):
@@ -95,8 +99,10 @@ class _Sheet:
         numeric = self._columns[1], self.optional.get(sheets.POSITION)
         table.numeric = {each.column for each in numeric if each}
         table.drop_totals_and_remarks()
-        for row in table.rows if all(self._columns) else ():
-            counted = partial(_counted, table)
+        if not all(self._columns):
+            return
+        counted = partial(_counted, table)
+        for row in table.rows:
             number = table.require(row, self.generation, counted) if self.generation else 1
             if number:
                 self.groups[number].append(row)
@@ -128,7 +134,9 @@ class _Line:
     """One generation's stations. With a column of positions they go by labels, else by numbers."""
 
     def __init__(self, stations: _Sheet, generation: int, path: str) -> None:
-        self._sheet, self._generation, self._path = stations, generation, path
+        self._sheet = stations
+        self._generation = generation
+        self._path = path
         self._positions = stations.optional[sheets.POSITION]
         self._places: dict[str, _Place] = {}
         self._labels = Ids()
@@ -149,7 +157,8 @@ class _Line:
             )
             number = len(self._places) + 1 if self._positions else int(key)
             self._places[key] = _Place(station, number, table, row, where)
-            table.mark(own := f"{self._path}.stations[{number - 1}]", row)
+            own = f"{self._path}.stations[{number - 1}]"
+            table.mark(own, row)
             for field, column in ("id", where), ("centers", centers), ("resources", kept):
                 table.mark(f"{own}.{field}", row, column)
         self._labels = Ids(self._places)
@@ -181,7 +190,8 @@ class _Line:
         process = tasks.optional[sheets.PROCESS]
         listed = max((place.number for place in self._places.values()), default=0)
         for table, row, task, where in tasks.rows(self._generation):
-            id_, key = table.require(row, task, read_text), self._key(table, row, where)
+            id_ = table.require(row, task, read_text)
+            key = self._key(table, row, where)
             if id_ is None or key is None:
                 continue
             if key not in self._places:
@@ -199,7 +209,7 @@ class _Line:
             station.tasks.append(id_)
             if chosen := table.read(row, process, read_text):
                 station.processes[id_] = chosen
-                table.mark(keyed(f"{own}.processes", id_), row, process)
+                table.mark(entry_path(f"{own}.processes", id_), row, process)
 
     def in_order(self) -> Iterator[pb.Station]:
         for position, place in enumerate(sorted(self._places.values(), key=lambda p: p.number), 1):
@@ -216,7 +226,8 @@ class _Line:
 
 def _read_variants(sheet: _Sheet, generation: int, path: str, plan: pb.GenerationPlan) -> None:
     for position, (table, row, instances, share) in enumerate(sheet.rows(generation)):
-        table.mark(own := f"{path}.variants[{position}]", row)
+        own = f"{path}.variants[{position}]"
+        table.mark(own, row)
         table.mark(f"{own}.instances", row, instances)
         table.mark(f"{own}.share", row, share)
         fraction = partial(table.numbers.fraction, column_unit=share.unit)

@@ -28,6 +28,8 @@ _LABEL = Head(STATION.heading, "Its label, which it keeps from one generation to
 
 
 class PlanSheets(NamedTuple):
+    """The names of the three sheets that hold one plan."""
+
     assignments: str
     stations: str
     variants: str

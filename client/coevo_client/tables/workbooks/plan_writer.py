@@ -26,7 +26,8 @@ def plan_workbook(
 
     `violations` are the rules that an evaluated plan breaks.
     """
-    names, plan = Names(request), response.plan
+    names = Names(request)
+    plan = response.plan
     drafts = [figures.summary(request, response, violations)]
     if plan.generations:
         problem = problem_of(request)

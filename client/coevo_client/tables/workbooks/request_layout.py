@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from coevo_client.fields import FIELDS, Field, Unit
 from coevo_client.fields.field import one_id
-from coevo_client.tables.workbooks.layout import KEY, VALUE, Part
+from coevo_client.tables.workbooks.layout import KEY, VALUE, SheetLayout
 
 
 def settings_of(problem: str) -> list[Field]:
@@ -16,19 +16,21 @@ def settings_of(problem: str) -> list[Field]:
     ]
 
 
-def _task_times(owner: Part) -> Part:
+def _task_times(owner: SheetLayout) -> SheetLayout:
     about = "Times that replace a task's own and have no place on the sheet Tasks."
     time = Field(VALUE, "Time", "Its time there.", Unit.SECONDS, aliases="task time, duration")
-    return Part("Task times", "task_seconds", about, (one_id(KEY, "task"), time), owner, rare=True)
+    return SheetLayout(
+        "Task times", "task_seconds", about, (one_id(KEY, "task"), time), owner, rare=True
+    )
 
 
-def _chosen_processes(sheet: str, about: str, owner: Part) -> Part:
+def _chosen_processes(sheet: str, about: str, owner: SheetLayout) -> SheetLayout:
     columns = (one_id(KEY, "task"), Field(VALUE, "Process", "Its id on the sheet Processes."))
-    return Part(sheet, "processes", about, columns, owner, rare=True, since=2)
+    return SheetLayout(sheet, "processes", about, columns, owner, rare=True, since=2)
 
 
-def _existing_line(since: int = 1) -> tuple[Part, Part]:
-    stations = Part(
+def _existing_line(since: int = 1) -> tuple[SheetLayout, SheetLayout]:
+    stations = SheetLayout(
         "Existing line",
         "existing_line.stations",
         "The line that stands today. No rows: an empty floor.",
@@ -42,18 +44,18 @@ def _existing_line(since: int = 1) -> tuple[Part, Part]:
     return stations, replace(processes, goes_with=_PROCESSES.sheet)
 
 
-def _equipment(generations: Part) -> tuple[Part, ...]:
+def _equipment(generations: SheetLayout) -> tuple[SheetLayout, ...]:
     about = "Prices that differ in one generation. Optional."
     columns = (one_id(KEY, "resource"), *FIELDS["PriceOverride"])
-    prices = Part("Resource prices", "resource_prices", about, columns, generations)
+    prices = SheetLayout("Resource prices", "resource_prices", about, columns, generations)
     return _RESOURCES, prices, *_existing_line()
 
 
-def _combinations(sheet: str, field: str, about: str) -> Part:
-    return Part(sheet, field, about, FIELDS["Combination"])
+def _combinations(sheet: str, field: str, about: str) -> SheetLayout:
+    return SheetLayout(sheet, field, about, FIELDS["Combination"])
 
 
-_TASKS = Part(
+_TASKS = SheetLayout(
     "Tasks",
     "tasks",
     "The assembly work, one task a row, in any order.",
@@ -61,7 +63,7 @@ _TASKS = Part(
     label="Task",
     defines="task",
 )
-_PROCESSES = Part(
+_PROCESSES = SheetLayout(
     "Processes",
     "processes",
     "The ways to do a task: by hand, by a robot, by a certain worker. One is picked. Optional.",
@@ -69,21 +71,21 @@ _PROCESSES = Part(
     _TASKS,
     since=2,
 )
-_RESOURCES = Part(
+_RESOURCES = SheetLayout(
     "Resources",
     "resources",
     "Tools, robots and workers. A station needs one unit for each of its centers.",
     FIELDS["Equipment"],
     defines="resource",
 )
-MODELS = Part(
+MODELS = SheetLayout(
     "Models",
     "models",
     "The products of a mixed-model line. No rows: a single product.",
     FIELDS["ProductModel"],
     label="Model",
 )
-GENERATIONS = Part(
+GENERATIONS = SheetLayout(
     "Generations",
     "generations",
     "The product generations, in the order of their numbers.",
@@ -93,7 +95,7 @@ GENERATIONS = Part(
 )
 _MARKET_GENERATIONS = replace(GENERATIONS, columns=FIELDS["MarketGeneration"])
 
-LIMITS = Part(
+LIMITS = SheetLayout(
     "Limits",
     "line.limits",
     "What a station has only so much of, such as floor space. The amounts stand beside the "
@@ -102,7 +104,7 @@ LIMITS = Part(
     label="Limit",
     since=2,
 )
-_PINS = Part(
+_PINS = SheetLayout(
     "Pins",
     "line.pins",
     "Tasks that you have placed yourself. The search arranges the rest. Optional.",
@@ -112,10 +114,14 @@ _PINS = Part(
     since=2,
 )
 _RULES = (
-    Part("Together", "line.together", "Tasks that share a station. Optional.", FIELDS["TaskGroup"]),
-    Part("Apart", "line.apart", "Tasks that never share a station. Optional.", FIELDS["TaskGroup"]),
-    Part("Fixed", "line.fixed", "Tasks tied to a station. Optional.", FIELDS["FixedTask"]),
-    Part(
+    SheetLayout(
+        "Together", "line.together", "Tasks that share a station. Optional.", FIELDS["TaskGroup"]
+    ),
+    SheetLayout(
+        "Apart", "line.apart", "Tasks that never share a station. Optional.", FIELDS["TaskGroup"]
+    ),
+    SheetLayout("Fixed", "line.fixed", "Tasks tied to a station. Optional.", FIELDS["FixedTask"]),
+    SheetLayout(
         "Allowed",
         "line.allowed",
         "Tasks that may stand only at some stations. Optional.",
@@ -123,7 +129,7 @@ _RULES = (
         since=2,
     ),
     LIMITS,
-    Part(
+    SheetLayout(
         "Limit amounts",
         "tasks",
         "Amounts that have no place beside their task.",
@@ -132,7 +138,7 @@ _RULES = (
         rare=True,
         since=2,
     ),
-    Part(
+    SheetLayout(
         "Exclusive",
         "line.exclusive",
         "Resources of which a station holds at most one: one robot, or one worker. Optional.",
@@ -145,7 +151,7 @@ _RULES = (
     _chosen_processes("Pinned processes", "The processes that pinned tasks keep.", _PINS),
 )
 
-_MODULES = Part(
+_MODULES = SheetLayout(
     "Modules",
     "family.modules",
     "The parts of the product. Each is one task of the line.",
@@ -155,7 +161,7 @@ _MODULES = Part(
 )
 _FAMILY = (
     _MODULES,
-    Part(
+    SheetLayout(
         "Instances",
         "instances",
         "The ways to build each module. A variant has one instance of each module.",
@@ -165,11 +171,11 @@ _FAMILY = (
     ),
     _combinations("Prohibited", "family.prohibited", "What is never all in one variant. Optional."),
 )
-_COMPETITORS = Part(
+_COMPETITORS = SheetLayout(
     "Competitors", "competitors", "Rivals' products. Optional.", FIELDS["Competitor"]
 )
 _DEMANDS = (
-    Part(
+    SheetLayout(
         "Demand",
         "demand",
         "The share of the market that wants an instance.",
@@ -178,7 +184,7 @@ _DEMANDS = (
             Field(VALUE, "Share", "The least share of the market, from 0 to 1.", Unit.FRACTION),
         ),
     ),
-    Part(
+    SheetLayout(
         "Required variants",
         "required_variants",
         "Demands for variants that have all of some instances. Optional.",
@@ -186,13 +192,13 @@ _DEMANDS = (
     ),
 )
 
-# The tasks stand first, and an owner stands before the parts that it owns.
-PARTS: dict[str, tuple[Part, ...]] = {
+# The tasks stand first, and an owner stands before the sheets that it owns.
+LAYOUTS: dict[str, tuple[SheetLayout, ...]] = {
     "reconfiguration": (
         _TASKS,
         _PROCESSES,
         GENERATIONS,
-        Part(
+        SheetLayout(
             "Generation tasks",
             "tasks",
             "The tasks of generations that list them in an order of their own.",

@@ -12,38 +12,44 @@ from coevo_client.tables.cells.table import Table
 from coevo_client.tables.workbooks import conversion
 from coevo_client.tables.workbooks.book import Book, nearest
 from coevo_client.tables.workbooks.layout import GUIDE, PROBLEM, SETTINGS, VERSION
+from coevo_client.tables.workbooks.list_reader import Entry, ListReader
 from coevo_client.tables.workbooks.other_fields import read_other
-from coevo_client.tables.workbooks.part_reader import Entry, PartReader
 from coevo_client.tables.workbooks.plan_reader import read_decisions
 from coevo_client.tables.workbooks.plan_sheets import KEPT_PLAN, PLAN
-from coevo_client.tables.workbooks.request_layout import PARTS, settings_of
+from coevo_client.tables.workbooks.request_layout import LAYOUTS, settings_of
 from coevo_client.tables.workbooks.survey_sheets import read_survey_sheet
 from coevo_client.tables.workbooks.task_matrix import OWNERS, read_columns
 
-SETTING, VALUE = Field("", "Setting", ""), Field("", "Value", "")
+SETTING = Field("", "Setting")
+VALUE = Field("", "Value")
 ID_KINDS = ("task", "resource", "instance")
 
 
 def read_book(book: Book) -> pb.SolveRequest:
+    """The workbook's request, which is complete only if no fault was recorded."""
     request = pb.SolveRequest()
     kind = _read_settings(book, request)
     book.sheet(GUIDE)
     problem = Entry(getattr(request, kind), kind)
-    readers = {part: PartReader(book, problem, part) for part in PARTS[kind]}
-    note = partial(book.reading.note, topic="ids")
+    readers = {layout: ListReader(book, problem, layout) for layout in LAYOUTS[kind]}
+    note = partial(book.diagnostics.note, topic="ids")
     known = dict.fromkeys(ID_KINDS, Ids())
-    known |= {part.defines: Ids(each.ids(), note) for part, each in readers.items() if part.defines}
-    for part, reader in readers.items():
-        reader.read(readers[part.owner] if part.owner else None, known)
-    for part in OWNERS:
-        if part in readers:
-            read_columns(readers[PARTS[kind][0]], readers[part])
+    known |= {
+        layout.defines: Ids(each.ids(), note) for layout, each in readers.items() if layout.defines
+    }
+    for layout, reader in readers.items():
+        reader.read(readers[layout.owner] if layout.owner else None, known)
+    for layout in OWNERS:
+        if layout in readers:
+            read_columns(readers[LAYOUTS[kind][0]], readers[layout])
     for reader in readers.values():
         reader.finish()
     if kind == "design":
         read_survey_sheet(book, None, known["instance"], "design.survey", request.design.survey)
     elif kind == "coevolution":
-        generations = next(each for part, each in readers.items() if part.field == "generations")
+        generations = next(
+            each for layout, each in readers.items() if layout.field == "generations"
+        )
         for number, (generation, path, _) in generations.entries.items():
             read_survey_sheet(book, number, known["instance"], f"{path}.survey", generation.survey)
     read_decisions(book, PLAN, "options.start_plan", request.options.start_plan)
@@ -62,7 +68,7 @@ def _read_settings(book: Book, request: pb.SolveRequest) -> str:
         table and book.column(table, each, required=True) for each in (SETTING, VALUE)
     )
     if not table or not labels or not values:
-        raise InvalidInput(book.reading.faults)
+        raise InvalidInput(book.diagnostics.faults)
     table.numeric = {values.column}
     rows: dict[str, tuple[Row, Heading]] = {}
     for row in table.rows:
@@ -74,7 +80,11 @@ def _read_settings(book: Book, request: pb.SolveRequest) -> str:
     rows.pop(key_of(VERSION), None)
     kind = _problem(table, rows.pop(key_of(PROBLEM), (table.header, labels))[0], values)
     getattr(request, kind).SetInParent()
-    book.reading.spots[kind] = book.reading.spots["options"] = (table.sheet, None, None)
+    book.diagnostics.locations[kind] = book.diagnostics.locations["options"] = (
+        table.sheet,
+        None,
+        None,
+    )
     settings = settings_of(kind)
     for setting in settings:
         if found := rows.pop(heading(setting.heading).key, None):
@@ -89,10 +99,10 @@ def _read_settings(book: Book, request: pb.SolveRequest) -> str:
 
 def _problem(table: Table, row: Row, values: Heading) -> str:
     kind = key_of(shown(row.cells.get(values.column)))
-    if kind not in PARTS:
-        cause = f"the row {PROBLEM!r} must hold one of {', '.join(PARTS)}"
+    if kind not in LAYOUTS:
+        cause = f"the row {PROBLEM!r} must hold one of {', '.join(LAYOUTS)}"
         table.fault(row, values, "BAD_VALUE", cause)
-        table.reading.check()
+        table.diagnostics.check()
     return kind
 
 

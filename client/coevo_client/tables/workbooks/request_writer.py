@@ -5,8 +5,8 @@ from typing import Any
 
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput, invalid
+from coevo_client.tables.cells.diagnostics import Diagnostics
 from coevo_client.tables.cells.ids import Ids
-from coevo_client.tables.cells.reading import Reading
 from coevo_client.tables.workbooks import conversion
 from coevo_client.tables.workbooks.book import Book
 from coevo_client.tables.workbooks.layout import (
@@ -16,16 +16,16 @@ from coevo_client.tables.workbooks.layout import (
     SETTINGS,
     VERSION,
 )
+from coevo_client.tables.workbooks.list_sheets import entries, list_draft
 from coevo_client.tables.workbooks.other_fields import other_draft
-from coevo_client.tables.workbooks.part_sheets import entries, part_draft
 from coevo_client.tables.workbooks.plan_sheets import KEPT_PLAN, PLAN, decision_drafts
-from coevo_client.tables.workbooks.request_layout import PARTS, settings_of
+from coevo_client.tables.workbooks.request_layout import LAYOUTS, settings_of
 from coevo_client.tables.workbooks.request_sheets import ID_KINDS, SETTING, VALUE, read_book
 from coevo_client.tables.workbooks.survey_sheets import survey_draft
 from coevo_client.tables.workbooks.task_matrix import move_to_columns
 from coevo_client.tables.workbooks.writer import TEXT, Draft, Head, workbook
 
-_AIMS = {
+_OBJECTIVES = {
     "reconfiguration": "Finds the line for each generation with the least net present cost.",
     "design": "Finds the variants and the line with the most profit.",
     "balance": "Finds the fewest centers for a cycle time, or the shortest cycle for some centers.",
@@ -48,13 +48,13 @@ def request_workbook(request: pb.SolveRequest) -> bytes:
     """
     kind = request.WhichOneof("problem")
     if kind is None:
-        raise invalid("MISSING", "problem", f"a request needs one of {', '.join(PARTS)}")
+        raise invalid("MISSING", "problem", f"a request needs one of {', '.join(LAYOUTS)}")
     drafts = _drafts(request, kind)
-    carried = _read_back(drafts)
-    if (other := other_draft(request, carried)).rows:
+    read_back = _read_back(drafts)
+    if (other := other_draft(request, read_back)).rows:
         drafts.append(other)
-        carried = _read_back(drafts)
-    if (lost := next(_differences(request, carried, ""), None)) is not None:
+        read_back = _read_back(drafts)
+    if (lost := next(_differences(request, read_back, ""), None)) is not None:
         raise invalid("NOT_WRITABLE", lost, "a workbook cannot hold this; validate the request")
     return workbook([_guide(kind, drafts), *drafts])
 
@@ -62,28 +62,30 @@ def request_workbook(request: pb.SolveRequest) -> bytes:
 def _drafts(request: pb.SolveRequest, kind: str) -> list[Draft]:
     problem = type(getattr(request, kind))()
     problem.CopyFrom(getattr(request, kind))
-    first, *parts = PARTS[kind]
+    first, *layouts = LAYOUTS[kind]
     known = dict.fromkeys(ID_KINDS, Ids())
-    for part in PARTS[kind]:
-        if part.defines:
-            known[part.defines] = Ids(each.id for _, each in entries(problem, part))
-    drafts = [_settings(request, kind), part_draft(problem, first, known)]
+    for layout in LAYOUTS[kind]:
+        if layout.defines:
+            known[layout.defines] = Ids(each.id for _, each in entries(problem, layout))
+    drafts = [_settings(request, kind), list_draft(problem, first, known)]
     move_to_columns(problem, drafts[-1])
-    for part in parts:
-        draft = part_draft(problem, part, known)
+    for layout in layouts:
+        draft = list_draft(problem, layout, known)
         filled = {each.name for each in drafts if each.rows}
-        if draft.rows or not part.rare or part.goes_with in filled:
+        if draft.rows or not layout.rare or layout.goes_with in filled:
             drafts.append(draft)
-        if kind == "design" and part.field == "instances":
+        if kind == "design" and layout.field == "instances":
             drafts.append(survey_draft(problem.survey, None, known["instance"]))
-        elif kind == "coevolution" and part.field == "generations":
+        elif kind == "coevolution" and layout.field == "generations":
             for number, generation in enumerate(problem.generations, 1):
                 drafts.append(survey_draft(generation.survey, number, known["instance"]))
     for plan, sheets, about in (
         (request.options.start_plan, PLAN, "The plan to start from."),
         (request.options.kept_plan, KEPT_PLAN, "The first generations, which the search keeps."),
     ):
-        for draft in decision_drafts(plan, sheets) if plan.generations else ():
+        if not plan.generations:
+            continue
+        for draft in decision_drafts(plan, sheets):
             draft.about = f"{about} {draft.about}"
             drafts.append(draft)
     return drafts
@@ -96,7 +98,7 @@ def _settings(request: pb.SolveRequest, kind: str) -> Draft:
         Head("Meaning", format=TEXT),
     ]
     draft = Draft(SETTINGS, "Figures that hold for the whole problem, and how to search.", heads)
-    draft.rows.append([PROBLEM, kind, _AIMS[kind]])
+    draft.rows.append([PROBLEM, kind, _OBJECTIVES[kind]])
     for setting in settings_of(kind):
         field = conversion.describe(request.DESCRIPTOR, setting.path)
         value = conversion.get(request, setting.path)
@@ -110,7 +112,7 @@ def _settings(request: pb.SolveRequest, kind: str) -> Draft:
 def _guide(kind: str, drafts: list[Draft]) -> Draft:
     heads = [Head(title, format=TEXT) for title in ("Sheet", "Column", "Meaning")]
     guide = Draft(GUIDE, "", heads, frozen=0, bold={0})
-    guide.rows = [[kind.capitalize(), None, _AIMS[kind]]]
+    guide.rows = [[kind.capitalize(), None, _OBJECTIVES[kind]]]
     guide.rows += [[None, None, each] for each in _ADVICE]
     for draft in drafts:
         guide.bold.add(len(guide.rows) + 1)
@@ -126,13 +128,13 @@ def _guide(kind: str, drafts: list[Draft]) -> Draft:
 
 
 def _read_back(drafts: list[Draft]) -> pb.SolveRequest:
-    reading = Reading()
-    request = read_book(Book([draft.as_sheet() for draft in drafts], reading))
-    if reading.faults:
-        for fault in reading.faults:
+    diagnostics = Diagnostics()
+    request = read_book(Book([draft.as_sheet() for draft in drafts], diagnostics))
+    if diagnostics.faults:
+        for fault in diagnostics.faults:
             fault.code = "NOT_WRITABLE"
             fault.message += "; a workbook cannot hold this request as it is, so validate it"
-        raise InvalidInput(reading.faults)
+        raise InvalidInput(diagnostics.faults)
     return request
 
 
@@ -141,7 +143,8 @@ def _differences(one: Any, other: Any, path: str) -> Iterator[str]:
         return
     for field in one.DESCRIPTOR.fields:
         own = f"{path}.{field.name}".lstrip(".")
-        mine, theirs = conversion.get(one, field.name), conversion.get(other, field.name)
+        mine = conversion.get(one, field.name)
+        theirs = conversion.get(other, field.name)
         if mine == theirs:
             continue
         if not field.message_type or conversion.is_map(field) or None in (mine, theirs):

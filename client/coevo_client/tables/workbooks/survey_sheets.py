@@ -4,15 +4,15 @@ import re
 
 from coevo import v1 as pb
 from coevo_client.fields import FIELDS
+from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.headings import Heading, heading, keys
 from coevo_client.tables.cells.ids import Ids, quoted
-from coevo_client.tables.cells.reading import CellError
 from coevo_client.tables.surveys.respondents import ROLE_KEYS, find_roles, read_respondents
 from coevo_client.tables.workbooks import conversion
 from coevo_client.tables.workbooks.book import Book
 from coevo_client.tables.workbooks.layout import SURVEY
-from coevo_client.tables.workbooks.part_sheets import as_first_cell
-from coevo_client.tables.workbooks.writer import TEXT, Draft, Head
+from coevo_client.tables.workbooks.list_sheets import as_first_cell, head_of
+from coevo_client.tables.workbooks.writer import Draft, Head
 
 _REMARKS = keys("note, notes, comment, comments, remark, remarks")
 _INTERACTION = re.compile(r"(?i)interaction\s*:(.*)", re.DOTALL)
@@ -20,18 +20,17 @@ _INTERACTION_HELP = "What having all of these instances adds to their part-worth
 
 
 def sheet_name(number: int | None) -> str:
+    """Of the survey of generation `number`, or of the only survey."""
     return f"{SURVEY} {number}" if number else SURVEY
 
 
 def survey_draft(survey: pb.Survey, number: int | None, instances: Ids) -> Draft:
+    """The sheet of the survey of generation `number`, or of the only survey."""
     typed = [
         (each, conversion.describe(pb.Respondent.DESCRIPTOR, each.path))
         for each in FIELDS["Respondent"]
     ]
-    heads = [
-        Head(c.heading, c.explanation, "General" if conversion.is_number(f) else TEXT)
-        for c, f in typed
-    ]
+    heads = [head_of(column, field) for column, field in typed]
     for id_ in survey.columns:
         reserved = heading(id_).key in ROLE_KEYS or heading(id_).key in _REMARKS
         title = quoted(id_) if reserved or _INTERACTION.match(id_) else instances.write_one(id_)
@@ -57,6 +56,7 @@ def survey_draft(survey: pb.Survey, number: int | None, instances: Ids) -> Draft
 def read_survey_sheet(
     book: Book, number: int | None, instances: Ids, path: str, survey: pb.Survey
 ) -> None:
+    """Fills the survey at `path` from its sheet, if the workbook has it."""
     if not (table := book.table(sheet_name(number), FIELDS["Respondent"])):
         return
     bare = [each for each in table.headings if not each.text.startswith('"')]

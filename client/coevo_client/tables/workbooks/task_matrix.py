@@ -5,14 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from coevo_client.tables.cells.diagnostics import CellError, entry_path
 from coevo_client.tables.cells.grid import Value, shown
 from coevo_client.tables.cells.headings import Heading, heading
 from coevo_client.tables.cells.ids import Ids, quoted
 from coevo_client.tables.cells.quantities import are_flags
-from coevo_client.tables.cells.reading import CellError, keyed
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.workbooks.conversion import NO, YES
-from coevo_client.tables.workbooks.part_reader import Entry, PartReader
+from coevo_client.tables.workbooks.list_reader import Entry, ListReader
 from coevo_client.tables.workbooks.request_layout import GENERATIONS, LIMITS, MODELS
 from coevo_client.tables.workbooks.writer import Draft, Head
 
@@ -70,43 +70,47 @@ def _take(values: Any, task: str, otherwise: str | None = None) -> Value | None:
     return values.pop(task) if task in values else otherwise
 
 
-def read_columns(tasks: PartReader, owners: PartReader) -> None:
-    if not (table := tasks.table) or owners.part.since > tasks.version:
+def read_columns(tasks: ListReader, owners: ListReader) -> None:
+    """Reads the columns beside the tasks that belong to the entries of `owners`."""
+    if not (table := tasks.table) or owners.layout.since > tasks.version:
         return
     for owner, column in _find_columns(table, tasks, owners):
         table.mark(f"{owner.path}.tasks", table.header, column)
         parse: Callable[[Value], float | bool]
-        if owners.part is LIMITS:
-            field, parse = "tasks", partial(_amount, table)
-        elif owners.part is MODELS:
-            field, parse = "task_seconds", partial(table.numbers.seconds, column_unit=column.unit)
+        if owners.layout is LIMITS:
+            field = "tasks"
+            parse = partial(_amount, table)
+        elif owners.layout is MODELS:
+            field = "task_seconds"
+            parse = partial(table.numbers.seconds, column_unit=column.unit)
         else:
-            field, parse = "task_seconds", partial(_mark, table, column.unit)
+            field = "task_seconds"
+            parse = partial(_mark, table, column.unit)
         for task in tasks.in_order:
             assert task.row
             mark = table.read(task.row, column, parse)
             if mark is None or mark is False:
                 continue
-            if owners.part is GENERATIONS:
+            if owners.layout is GENERATIONS:
                 table.mark(f"{owner.path}.tasks[{len(owner.message.tasks)}]", task.row, column)
                 owner.message.tasks.append(task.message.id)
             if mark is not True:
                 getattr(owner.message, field)[task.message.id] = mark
-                table.mark(keyed(f"{owner.path}.{field}", task.message.id), task.row, column)
+                table.mark(entry_path(f"{owner.path}.{field}", task.message.id), task.row, column)
 
 
 def _find_columns(
-    table: Table, tasks: PartReader, owners: PartReader
+    table: Table, tasks: ListReader, owners: ListReader
 ) -> list[tuple[Entry, Heading]]:
     ids = Ids(map(str, owners.entries))
     found: dict[str, tuple[Entry, Heading]] = {}
     for column in table.headings:
         title = _TITLE.fullmatch(column.text)
-        if not title or not owners.part.label.casefold().startswith(title[1].casefold()):
+        if not title or not owners.layout.label.casefold().startswith(title[1].casefold()):
             continue
         if not title[2][0].isdigit() and column.text[len(title[1])].isalpha():
             continue  # another word, such as General
-        if owners.part is not LIMITS:  # A limit's unit is the user's own affair.
+        if owners.layout is not LIMITS:  # A limit's unit is the user's own affair.
             column = heading(f"Time {title[3] or ''}", column.column)
             table.check_unit(column, "s")
         tasks.extra.append(column)
@@ -117,7 +121,7 @@ def _find_columns(
             continue
         if owner.path in found:
             table.fault(table.header, column, "AMBIGUOUS", f"is the second column for {title[2]}")
-        if owners.part.numbered and are_flags(table.values(column)):
+        if owners.layout.numbered and are_flags(table.values(column)):
             cause = "holds only 1 and 0, which may be marks or times; write x, or 1 s for a time"
             table.fault(table.header, column, "AMBIGUOUS", cause)
         table.numeric.add(column.column)

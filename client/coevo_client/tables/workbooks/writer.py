@@ -16,15 +16,24 @@ from coevo_client.tables.cells.grid import (
 )
 from coevo_client.tables.sheets.limits import MAX_CELLS, MAX_FILE_BYTES
 
-TEXT, MONEY, PERCENT, DECIMAL = "@", "#,##0.00", "0.0%", "#,##0.###"
+# Number formats.
+TEXT = "@"
+MONEY = "#,##0.00"
+PERCENT = "0.0%"
+DECIMAL = "#,##0.###"
+
 _MAX_TEXT = 32_767
-_MAX_ROWS, _MAX_COLUMNS = 1_048_576, 16_384
+_MAX_ROWS = 1_048_576
+_MAX_COLUMNS = 16_384
 _WIDEST = 90
-_SIDES = ("right", "left")
-_NAVY, _YELLOW = "FF1F3A5F", "FFFFF6D5"
+_HINTED_COLUMNS = 50
+_NAVY = "FF1F3A5F"
+_YELLOW = "FFFFF6D5"
 
 
 class Head(NamedTuple):
+    """A column to be written: its heading, its hint and its number format."""
+
     title: str
     help: str = ""
     format: str = "General"
@@ -33,6 +42,8 @@ class Head(NamedTuple):
 
 @dataclass
 class Draft:
+    """A sheet to be written."""
+
     name: str
     about: str
     heads: list[Head]
@@ -42,6 +53,7 @@ class Draft:
     formats: dict[int, str] = field(default_factory=dict)  # for the numbers of single rows
 
     def add_column(self, head: Head, values: Iterable[Value | None]) -> None:
+        """Adds it at the right, with a value for each row."""
         self.heads.append(head)
         for row, value in zip(self.rows, values, strict=True):
             row.append(value)
@@ -57,6 +69,7 @@ class Draft:
 
 
 def workbook(drafts: list[Draft]) -> bytes:
+    """The .xlsx file. Raises InvalidInput if it would pass a limit of the reader."""
     from openpyxl import Workbook  # slow to import
 
     _check_size(drafts)
@@ -91,20 +104,19 @@ def _check_size(drafts: list[Draft]) -> None:
 
 
 def _write_header(sheet: Any, draft: Draft) -> None:
-    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.styles import Font, PatternFill
     from openpyxl.worksheet.datavalidation import DataValidation
 
     for column, head in enumerate(draft.heads):
         cell = _put(sheet, 1, column, head.title)
         cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFFFF")
         cell.fill = PatternFill("solid", fgColor=_NAVY)
-        left = head.format == TEXT
-        cell.alignment = Alignment(_SIDES[left], "center", wrap_text=True, indent=int(left))
+        cell.alignment = _alignment(head.format == TEXT, "center", wrap=True)
         dimension = sheet.column_dimensions[letters(column)]
         dimension.width = _width(draft, column)
         # In a column of text, a new 007 or 1-2 stays what was typed.
         dimension.number_format = head.format
-        if head.help and column < 50:
+        if head.help and column < _HINTED_COLUMNS:
             hint = DataValidation(prompt=head.help[:255], showInputMessage=True)
             hint.add(cell.coordinate)
             sheet.add_data_validation(hint)
@@ -168,10 +180,10 @@ def _format(value: Value | None, of_column: str, of_row: str) -> str:
 
 
 def _style(cell: Any, format_: str, left: bool, editable: bool, bold: bool, quote: bool) -> None:
-    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.styles import Font, PatternFill
 
     cell.number_format = format_
-    cell.alignment = Alignment(_SIDES[left], "top", wrap_text=left, indent=int(left))
+    cell.alignment = _alignment(left, "top", wrap=left)
     cell.quotePrefix = quote  # it stays text when someone edits it
     if editable:
         cell.fill = PatternFill("solid", fgColor=_YELLOW)
@@ -179,12 +191,22 @@ def _style(cell: Any, format_: str, left: bool, editable: bool, bold: bool, quot
         cell.font = Font(name="Calibri", size=11, bold=True)
 
 
+def _alignment(left: bool, vertical: str, wrap: bool) -> Any:
+    from openpyxl.styles import Alignment
+
+    if left:
+        return Alignment("left", vertical, wrap_text=wrap, indent=1)
+    return Alignment("right", vertical, wrap_text=wrap)
+
+
 def _put(sheet: Any, row: int, column: int, value: Value) -> Any:
     """openpyxl would make a formula of `=1+1`, and round a number to 16 digits."""
     cell = sheet.cell(row, column + 1)
     if isinstance(value, str):
-        cell.value, cell.data_type = value, "s"
+        cell.value = value
+        cell.data_type = "s"
     else:
         text = repr(value)
-        cell.value, cell.data_type = text if text == "-0.0" else text.removesuffix(".0"), "n"
+        cell.value = text if text == "-0.0" else text.removesuffix(".0")
+        cell.data_type = "n"
     return cell

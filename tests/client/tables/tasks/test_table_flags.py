@@ -166,7 +166,8 @@ SKILLS = "Task,Sam,Max,Min,Ann S.,Predecessors\nA,4,,9,Inf,\nB,-,5,9,,A\nC,,,9,6
 
 
 def test_a_skill_matrix(convert):
-    balance, workers = convert(SKILLS, "--skills"), ["Sam", "Max", "Min", "Ann S."]
+    balance = convert(SKILLS, "--skills")
+    workers = ["Sam", "Max", "Min", "Ann S."]
     assert balance["resources"] == [{"id": each, "max_units": 1} for each in workers]
     assert (balance["line"], balance["centers"]) == ({"exclusive": [{"resources": workers}]}, 4)
     assert balance["tasks"][0]["processes"] == [

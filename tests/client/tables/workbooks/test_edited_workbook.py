@@ -57,9 +57,11 @@ def test_units_and_percentages(path):
 
 def test_titles_totals_sorting_and_additions_change_nothing(path):
     def change(book):
-        tasks, generations = book["Tasks"], book["Generations"]
+        tasks = book["Tasks"]
+        generations = book["Generations"]
         tasks["J1"] = "GENERATION 3 \uff08s\uff09"
-        tasks["L1"], tasks["L2"] = "General remarks", "ask Purchasing"
+        tasks["L1"] = "General remarks"
+        tasks["L2"] = "ask Purchasing"
         tasks.append(["Total", None, "=SUM(C2:C10)"])
         tasks.insert_rows(1, 2)
         tasks["A1"] = "Our tasks"
@@ -197,8 +199,10 @@ def test_in_version_1_a_newer_name_is_the_users_own(tmp_path):
     before = read_request(path).request
 
     def change(book):
-        book["Generations"]["Z1"], book["Generations"]["Z2"] = "Crews", 3
-        book["Tasks"]["Z1"], book["Tasks"]["Y1"] = "Limit switch", "Move costs"
+        book["Generations"]["Z1"] = "Crews"
+        book["Generations"]["Z2"] = 3
+        book["Tasks"]["Z1"] = "Limit switch"
+        book["Tasks"]["Y1"] = "Move costs"
         for name in "Processes", "Limit":
             book.create_sheet(name).append(["Welding"])
             book[name].append(["ask Purchasing"])

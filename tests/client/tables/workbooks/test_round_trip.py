@@ -193,3 +193,9 @@ def test_a_stored_request_opens(folder, problem):
 def test_a_stored_plan_opens(folder):
     stored = json_format.Parse((folder / "plan.json").read_text(), pb.Plan())
     assert read_plan(folder / "plan.xlsx") == stored
+
+
+def test_reading_prints_nothing(tmp_path, capsys):
+    """It would spoil the output of --json. openpyxl 3.1.0 prints the sheets' print titles."""
+    read_request(request_file(tmp_path, full_request("balance")))
+    assert capsys.readouterr().out == ""

@@ -13,7 +13,9 @@ _NUMBERED = re.compile(r"(\D*?)0*(\d+)(\D*)")
 NEITHER_TIME_NOR_MODEL = ("other", "station", "stddev", "variance", "wbs", "summary", "unit")
 
 
-class Figures(NamedTuple):
+class NumericColumns(NamedTuple):
+    """The columns of numbers, by what they may be."""
+
     every: list[Heading]  # but for costs, counts and the like
     sure_models: list[Heading]  # called a model, or with a share
     possible_models: list[Heading]  # those, and others unless pieces stand beside them
@@ -22,18 +24,18 @@ class Figures(NamedTuple):
     observations: list[Heading]
 
 
-def sort_figures(numeric: list[Heading], have_shares: bool) -> Figures:
+def classify_numeric(numeric: list[Heading], have_shares: bool) -> NumericColumns:
     sure = [each for each in numeric if says_model(each) or any(map(SHARE.fullmatch, each.asides))]
-    others = [each for each in numeric if each in sure or not is_something_else(each)]
+    others = [each for each in numeric if each in sure or not is_other_quantity(each)]
     sure = others if have_shares else sure
     observations = [each for each in others if each not in sure and _is_observation(each, others)]
-    pieces = [each for each in others if each not in sure and is_piece(each, others)]
+    pieces = [each for each in others if each not in sure and is_time_component(each, others)]
     timed = [each for each in others if each in sure or (says_time(each) and each not in pieces)]
     # Beside `Time A` and `Time B`, a bare `Machine` is a number of one, and no part of a time.
     if len(timed) > 1 and not observations and not any(map(says_time, pieces)):
-        return Figures(timed, sure, timed, timed, [], [])
+        return NumericColumns(timed, sure, timed, timed, [], [])
     possible, timed = (sure, sure) if pieces else (others, timed)
-    return Figures(others, sure, possible, timed, pieces, observations)
+    return NumericColumns(others, sure, possible, timed, pieces, observations)
 
 
 def model_id(column: Heading) -> str:
@@ -45,7 +47,8 @@ def model_id(column: Heading) -> str:
     return pattern("model").sub("", label).strip(" :-") or label or column.text
 
 
-def is_something_else(column: Heading) -> bool:
+def is_other_quantity(column: Heading) -> bool:
+    """Whether the column holds a count, a cost or another number that is no time."""
     label = f"{words_of(column)} {' '.join(column.asides)}"
     counts = is_word(key_of(re.split(r"[\s.]", column.name)[0]), "number") or column.unit == "%"
     return (
@@ -58,7 +61,8 @@ def is_something_else(column: Heading) -> bool:
     ) and not (is_word(column.key, "observation") or column.text.isdecimal())
 
 
-def is_piece(column: Heading, beside: list[Heading]) -> bool:
+def is_time_component(column: Heading, beside: list[Heading]) -> bool:
+    """Whether the column holds an observation or a part of a time."""
     label = f"{words_of(column)} {' '.join(column.asides)}"
     return mentions(label, "part") or _is_observation(column, beside)
 

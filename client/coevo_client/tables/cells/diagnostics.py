@@ -10,7 +10,7 @@ from coevo_client.tables.cells.grid import Sheet
 from coevo_client.tables.cells.summary import TableSummary
 from coevo_client.wording import listing
 
-Spot = tuple[Sheet, int | None, int | None]  # sheet, row, column
+Location = tuple[Sheet, int | None, int | None]  # sheet, row, column
 
 _STEP = re.compile(r'\.?\w+|\[\d+\]|\["(?:[^"\\]|\\.)*"\]')
 
@@ -34,7 +34,7 @@ class TableRequest:
         self,
         request: pb.SolveRequest,
         notes: list[str],
-        spots: Mapping[str, Spot],
+        locations: Mapping[str, Location],
         warnings: Iterable[str] = (),
         summary: TableSummary | None = None,
     ) -> None:
@@ -42,29 +42,32 @@ class TableRequest:
         self.notes = notes
         self.warnings = list(warnings)
         self.summary = summary
-        self.spots = dict(spots)
+        self.locations = dict(locations)
 
     def locate(self, field_path: str) -> str | None:
         """The file, sheet and cell of a fault's field, or else the nearest row around it."""
-        return locate(self.spots, field_path.removeprefix("request."))
+        return locate(self.locations, field_path.removeprefix("request."))
 
 
-def keyed(path: str, key: str) -> str:
+def entry_path(path: str, key: str) -> str:
     """The path of a map's entry, as faults write it."""
     return f"{path}[{json.dumps(key, ensure_ascii=False)}]"
 
 
-def locate(spots: Mapping[str, Spot], path: str) -> str | None:
+def locate(locations: Mapping[str, Location], path: str) -> str | None:
+    """The place of the field at `path`, or else of the nearest message around it."""
     for step in reversed(list(_STEP.finditer(path))):
-        if spot := spots.get(path[: step.end()]):
-            return spot[0].place(*spot[1:])
+        if location := locations.get(path[: step.end()]):
+            return location[0].place(*location[1:])
     return None
 
 
-class Reading:
+class Diagnostics:
+    """The faults, notes and warnings of one file, and the cell of each field that was read."""
+
     def __init__(self) -> None:
         self.faults: list[pb.Fault] = []
-        self.spots: dict[str, Spot] = {}
+        self.locations: dict[str, Location] = {}
         self.summary: TableSummary | None = None
         self._options_needed: dict[str, pb.Fault] = {}
         self._notes: dict[str, str] = {}
@@ -81,17 +84,22 @@ class Reading:
         self._notes.setdefault(topic or text, text)
 
     def warn(self, text: str, topic: str = "") -> None:
+        """Only the first warning on a topic is kept."""
         self._warnings.setdefault(topic or text, text)
 
     def ignore_sheets(self, sheets: Iterable[Sheet]) -> None:
+        """Notes that these sheets were not read."""
         if names := [sheet.name for sheet in sheets if sheet.rows]:
             self.note(f"Ignored sheets: {listing(names, 40)}.")
 
     def check(self) -> None:
+        """Raises InvalidInput if there are faults."""
         if self.faults:
             raise InvalidInput(self.faults, self._options_needed)
 
     def result(self, request: pb.SolveRequest) -> TableRequest:
+        """The request with all that was gathered. Raises InvalidInput if there are faults."""
         self.check()
-        notes, warnings = list(self._notes.values()), self._warnings.values()
-        return TableRequest(request, notes, self.spots, warnings, self.summary)
+        notes = list(self._notes.values())
+        warnings = self._warnings.values()
+        return TableRequest(request, notes, self.locations, warnings, self.summary)

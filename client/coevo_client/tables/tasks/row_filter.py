@@ -7,49 +7,58 @@ from collections import Counter
 
 from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.headings import heading
-from coevo_client.tables.cells.ids import NOTHING, loosely
+from coevo_client.tables.cells.ids import NOTHING, normalize_id
 from coevo_client.tables.cells.quantities import looks_numeric
 from coevo_client.tables.cells.table import Table, is_remark, is_total
 from coevo_client.tables.cells.vocabulary import begins_with, is_word, made_of, pattern
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.roles import Label, label_kind
-from coevo_client.tables.tasks.rows import label_of, leave_out, rough_times
+from coevo_client.tables.tasks.rows import label_of, leave_out, unscaled_times
 
 _NUMBERED_ID = re.compile(r"[^\W\d]{0,4}[ _.-]?\d[\w.-]{0,12}")
 _LETTER_ID = re.compile(r"[^\W\d]{1,2}")
 _DECORATED = re.compile(r"[-=*#\[<【].*|.*:", re.DOTALL)
-_TOTALS, _SECTIONS, _FOOTER = "totals", "section headings", "lines below the table"
+_TOTALS = "totals"
+_SECTIONS = "section headings"
+_FOOTER = "lines below the table"
 _TOTAL_OF = "task time plain standard in_minutes"
 
 
 def _id_form(text: str) -> str:
-    return "number" if _NUMBERED_ID.fullmatch(text) else "letter" * bool(_LETTER_ID.fullmatch(text))
+    if _NUMBERED_ID.fullmatch(text):
+        return "number"
+    return "letter" if _LETTER_ID.fullmatch(text) else ""
 
 
-class Sifter:
+class RowFilter:
     """A row that has a link, or an id like the others', is a task even without its time."""
 
     def __init__(self, table: Table, columns: TaskColumns, mentioned: set[str]) -> None:
-        self._table, self._columns, self._mentioned = table, columns, mentioned
+        self._table = table
+        self._columns = columns
+        self._mentioned = mentioned
         self._times = [each.column for each in columns.times()]
         self._id = columns.one("task")
         counters = [each for each in columns.free(table) if label_kind(each) is Label.COUNTER]
         timed = list(filter(self._is_timed, table.rows))
         # The column in which most tasks have a number, or most a letter, and which of the two.
-        self._code, self._form = -1, ""
+        self._code = -1
+        self._form = ""
         for column in reversed(columns.all("task") + counters):
             forms = Counter(_id_form(shown(row.cells.get(column.column))) for row in timed)
             for form, rows in forms.most_common(1):
                 if form and rows > max(1, len(timed) / 2):
-                    self._code, self._form = column.column, form
+                    self._code = column.column
+                    self._form = form
 
-    def sift(self) -> None:
+    def apply(self) -> None:
+        """Takes the rows that are no tasks out of the table, each with a note."""
         table = self._table
         table.drop_totals_and_remarks(self._is_no_remark)
         for find in (self._totals, self._footer, self._sections):
             leave_out(table, self._columns, find())
         self._check_sums()
-        self._doubt_summaries()
+        self._warn_about_summaries()
 
     def _own(self, row: Row) -> str:
         return shown(row.cells.get(self._id.column)) if self._id else label_of(row, self._columns)
@@ -59,8 +68,8 @@ class Sifter:
 
     def _is_linked(self, row: Row) -> bool:
         cells = (shown(row.cells.get(each.column, "-")) for each in self._columns.links())
-        own = loosely(self._own(row))
-        return own in self._mentioned or any(loosely(text) not in NOTHING for text in cells)
+        own = normalize_id(self._own(row))
+        return own in self._mentioned or any(normalize_id(text) not in NOTHING for text in cells)
 
     def _is_coded(self, row: Row) -> bool:
         return bool(self._form) and _id_form(shown(row.cells.get(self._code))) == self._form
@@ -71,13 +80,14 @@ class Sifter:
     def _is_no_remark(self, row: Row) -> bool:
         own = self._own(row)
         if own.startswith("# ") or not own:
-            return loosely(own) in self._mentioned
+            return normalize_id(own) in self._mentioned
         return self._is_linked(row) or not (is_total(own) or is_remark(own))
 
     def _totals(self) -> dict[int, str]:
         """A row is a total by its label, or by having no id and the sum of the rows next to it."""
-        rows, found = self._table.rows, {}
-        times = rough_times(self._table, self._columns)
+        rows = self._table.rows
+        found = {}
+        times = unscaled_times(self._table, self._columns)
         sure = list(map(self._is_sure, rows))
         for position, row in enumerate(rows):
             if sure[position]:
@@ -135,7 +145,7 @@ class Sifter:
         timed = list(filter(self._is_timed, rows))
         bare = [row for row in rows if row.cells.keys().isdisjoint(self._times)]
         bare = [row for row in bare if timed and not self._is_sure(row)]
-        shouted = all(self._own(row).isupper() for row in timed)
+        all_in_capitals = all(self._own(row).isupper() for row in timed)
         fuller = min(map(len, (row.cells for row in timed)), default=0) > 2
 
         def is_heading(row: Row) -> bool:
@@ -143,7 +153,7 @@ class Sifter:
             if not own or self._form:
                 return True
             marked = _DECORATED.fullmatch(own) or begins_with(own, "section")
-            in_capitals = own.isupper() and not shouted
+            in_capitals = own.isupper() and not all_in_capitals
             return len(row.cells) == 1 and bool(
                 marked or in_capitals or fuller or bare[0] is rows[0]
             )
@@ -153,33 +163,33 @@ class Sifter:
     def _check_sums(self) -> None:
         """A total may have a task's number or a link, and a summary may have no sign at all."""
         table = self._table
-        times = [each or 0.0 for each in rough_times(table, self._columns)]
+        times = [each or 0.0 for each in unscaled_times(table, self._columns)]
         total = math.fsum(times)
         for position in (0, -1) if len(times) > 2 and total else ():
             row = table.rows[position]
             is_sum = math.isclose(2 * times[position], total, rel_tol=1e-4)
-            if not is_sum or loosely(self._own(row)) in self._mentioned:
+            if not is_sum or normalize_id(self._own(row)) in self._mentioned:
                 continue
             words = f"{self._own(row)} {label_of(row, self._columns)}"
             if position and (not self._own(row) or any(map(is_total, words.split()))):
                 leave_out(table, self._columns, {row.number: _TOTALS})
             elif len(times) > 3:
-                table.reading.warn(
+                table.diagnostics.warn(
                     f"{table.sheet.place(row.number)}: read as a task, though its time is the sum "
                     "of all others."
                 )
 
-    def _doubt_summaries(self) -> None:
+    def _warn_about_summaries(self) -> None:
         """In a project plan without its outline, a summary is a row that nothing is linked to."""
         table = self._table
         lone = [i for i, row in enumerate(table.rows) if not self._is_linked(row)]
         if not lone or 2 * len(lone) > len(table.rows):
             return
-        times = rough_times(table, self._columns)
+        times = unscaled_times(table, self._columns)
         is_linked = list(map(self._is_linked, table.rows))
         for position in lone:
             if _sums_neighbors(times[position:], 0, is_linked[position:]):
-                table.reading.warn(
+                table.diagnostics.warn(
                     f"{table.sheet.place(table.rows[position].number)}: read as a task, though it "
                     "has no links and the time of the rows below it. If it is a summary, export "
                     "the column Outline Level too.",

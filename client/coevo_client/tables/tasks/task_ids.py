@@ -6,7 +6,7 @@ from collections import Counter
 
 from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.headings import Heading
-from coevo_client.tables.cells.ids import loosely, read_text
+from coevo_client.tables.cells.ids import normalize_id, read_text
 from coevo_client.tables.cells.picking import fill_groups
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.options import ReadOptions, as_flag
@@ -16,12 +16,13 @@ from coevo_client.wording import listing
 
 
 def read_ids(table: Table, columns: TaskColumns) -> list[str]:
+    """Each row's id as it is written, or its number where no column has ids."""
     if not (column := columns.one("task")):
-        table.reading.note("No column names the tasks, so they are numbered from 1.")
+        table.diagnostics.note("No column names the tasks, so they are numbered from 1.")
         return [str(number) for number in range(1, len(table.rows) + 1)]
     ids = [table.require(row, column, read_text) or "" for row in table.rows]
     if all(re.fullmatch(r"\d+[.,]0+|[\d.]+E\+\d\d", id_) for id_ in ids):  # exported as floats
-        return [loosely(id_) for id_ in ids]
+        return [normalize_id(id_) for id_ in ids]
     return [unicodedata.normalize("NFC", id_) for id_ in ids]
 
 
@@ -59,14 +60,15 @@ def check_one_product(table: Table, columns: TaskColumns, is_export: bool) -> No
             ignore = as_flag("--column", "ignore", column.text)
             table.fault(table.header, column, "AMBIGUOUS", f"{cause}, or read all with {ignore}")
         else:
-            table.reading.warn(f"{cause}.")
+            table.diagnostics.warn(f"{cause}.")
 
 
-def made_unique(
+def make_unique(
     table: Table, columns: TaskColumns, ids: list[str], mentioned: set[str], options: ReadOptions
 ) -> list[str]:
     """Where no link refers to a name, its second row can be `Inspect (2)`."""
-    taken, seen = set(ids), Counter[str]()
+    taken = set(ids)
+    seen = Counter[str]()
     is_chain = options.in_order or bool(columns.all("order"))
     unique = []
     for row, id_ in zip(table.rows, ids, strict=True):
@@ -74,7 +76,7 @@ def made_unique(
         if seen[id_] == 1 or not id_:
             unique.append(id_)
             continue
-        if seen[id_] == 2 and (not is_chain or loosely(id_) in mentioned):
+        if seen[id_] == 2 and (not is_chain or normalize_id(id_) in mentioned):
             first = table.rows[ids.index(id_)].number
             advice = "" if is_chain else "--in-order if names may repeat, "
             cause = (

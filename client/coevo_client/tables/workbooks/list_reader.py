@@ -4,44 +4,56 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from coevo_client.fields import Field
+from coevo_client.tables.cells.diagnostics import CellError, entry_path
 from coevo_client.tables.cells.grid import Row, Value, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import Ids, read_text
-from coevo_client.tables.cells.reading import CellError, keyed
 from coevo_client.tables.cells.table import Table, is_total
 from coevo_client.tables.workbooks import conversion
 from coevo_client.tables.workbooks.book import Book, nearest
-from coevo_client.tables.workbooks.conversion import Known
-from coevo_client.tables.workbooks.layout import KEY, VALUE, Part
-from coevo_client.tables.workbooks.part_sheets import container_of, field_of, label_of
+from coevo_client.tables.workbooks.conversion import KnownIds
+from coevo_client.tables.workbooks.layout import KEY, VALUE, SheetLayout
+from coevo_client.tables.workbooks.list_sheets import container_of, field_of, label_of
 
 
 class Entry(NamedTuple):
+    """A message that was read, its path in the request, and its row."""
+
     message: Any
     path: str
     row: Row | None = None
 
 
-class PartReader:
-    def __init__(self, book: Book, problem: Entry, part: Part) -> None:
-        self.part, self.problem, self.version = part, problem, book.version
-        self.container = container_of(problem.message, part)
+class ListReader:
+    """Reads one sheet into the repeated field that it holds."""
+
+    def __init__(self, book: Book, problem: Entry, layout: SheetLayout) -> None:
+        self.layout = layout
+        self.problem = problem
+        self.version = book.version
+        self.container = container_of(problem.message, layout)
         self.entries: dict[Any, Entry] = {}  # by number or id
         self.in_order: list[Entry] = []
-        label = label_of(part)
-        self.table = book.table(part.sheet, [*filter(None, [label]), *part.columns], part.since)
+        label = label_of(layout)
+        self.table = book.table(
+            layout.sheet, [*filter(None, [label]), *layout.columns], layout.since
+        )
         self.columns: dict[Field, Heading] = {}
         self.label: Heading | None = None
         self.extra: list[Heading] = []  # columns that someone else reads
         if table := self.table:
             self._find_columns(book, table, label)
             table.drop_totals_and_remarks(self._is_data)
-            if not part.owner:
-                book.reading.spots[f"{problem.path}.{part.field}"] = (table.sheet, None, None)
+            if not layout.owner:
+                book.diagnostics.locations[f"{problem.path}.{layout.field}"] = (
+                    table.sheet,
+                    None,
+                    None,
+                )
 
     def _find_columns(self, book: Book, table: Table, label: Field | None) -> None:
-        self.label = book.column(table, label, bool(self.part.owner)) if label else None
-        for column in self.part.columns:
+        self.label = book.column(table, label, bool(self.layout.owner)) if label else None
+        for column in self.layout.columns:
             if found := book.column(table, column, column.path in (KEY, VALUE)):
                 self.columns[column] = found
                 if conversion.is_number(field_of(self.container, column)):
@@ -57,11 +69,12 @@ class PartReader:
 
     def ids(self) -> list[str]:
         """The ids that the sheet defines, which are needed before any row is read."""
-        column = self.columns.get(self.part.columns[0])
+        column = self.columns.get(self.layout.columns[0])
         values = self.table.values(column) if self.table and column else []
         return [read_text(shown(value)) for value in values]
 
-    def read(self, owner: "PartReader | None", known: Known) -> None:
+    def read(self, owner: "ListReader | None", known: KnownIds) -> None:
+        """Adds each row to the problem, or to the entry of `owner` that the row names."""
         if not (table := self.table) or (owner and not self.label):
             return
         parsers = {
@@ -88,18 +101,19 @@ class PartReader:
             }
             if holder and (entry := self._add(table, row, holder, values)):
                 self.in_order.append(entry)
-                self.entries.setdefault(number if self.part.numbered else values.get("id"), entry)
+                self.entries.setdefault(number if self.layout.numbered else values.get("id"), entry)
 
     def entry(self, value: Value, ids: Ids) -> Entry:
+        """The entry that a cell of another sheet refers to. Raises CellError."""
         key = ids.read_one(value)
-        found = self.entries.get(int(key) if self.part.numbered and key in ids.known else key)
+        found = self.entries.get(int(key) if self.layout.numbered and key in ids.known else key)
         if found is None:
-            cause = f"the sheet {self.part.sheet} has no {self.part.label.lower()} {key!r}"
+            cause = f"the sheet {self.layout.sheet} has no {self.layout.label.lower()} {key!r}"
             raise CellError("UNKNOWN_ID", cause)
         return found
 
     def _numbered(self, table: Table) -> list[tuple[int, Row]]:
-        if not self.part.numbered or not self.label:
+        if not self.layout.numbered or not self.label:
             return list(enumerate(table.rows, 1))
         rows: dict[int, Row] = {}
         for position, row in enumerate(table.rows, 1):
@@ -112,21 +126,22 @@ class PartReader:
             else:
                 rows[number] = row
         if sorted(rows) != list(range(1, len(rows) + 1)):
-            place, label = table.sheet.place(), self.part.label.lower()
-            table.reading.note(f"{place}: each {label} is counted again from 1, in this order.")
+            place = table.sheet.place()
+            label = self.layout.label.lower()
+            table.diagnostics.note(f"{place}: each {label} is counted again from 1, in this order.")
         return sorted(rows.items())
 
     def _add(self, table: Table, row: Row, holder: Entry, values: dict[str, Any]) -> Entry | None:
-        held = conversion.follow(holder.message, self.part.field)
-        path = f"{holder.path}.{self.part.field}"
-        if any(values.get(c.path) is None for c in self.part.columns if c.path in (KEY, VALUE)):
+        held = conversion.follow(holder.message, self.layout.field)
+        path = f"{holder.path}.{self.layout.field}"
+        if any(values.get(c.path) is None for c in self.layout.columns if c.path in (KEY, VALUE)):
             return None
         if conversion.is_map(self.container):
             key = values[KEY]
             if key in held:
                 cause = f"{key!r} has a value already"
-                table.fault(row, self.columns[self.part.columns[0]], "DUPLICATE_ID", cause)
-            path = keyed(path, key)
+                table.fault(row, self.columns[self.layout.columns[0]], "DUPLICATE_ID", cause)
+            path = entry_path(path, key)
             if VALUE in values:
                 held[key] = values[VALUE]
             message = held[key]
@@ -147,7 +162,7 @@ class PartReader:
             return
         absent = [
             column.heading
-            for column in self.part.columns
+            for column in self.layout.columns
             if column not in self.columns and column.since <= self.version
         ]
         for other in table.ignore_others([self.label, *self.columns.values(), *self.extra]):
