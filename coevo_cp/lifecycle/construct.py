@@ -1,4 +1,8 @@
-"""Quick plans for a life cycle, without compiled code."""
+"""Construction heuristics for a life cycle, without compiled code.
+
+A layout assigns every generation's tasks, by the station-oriented packing of `line/construct.py` or
+by continuing today's line. `equipped` then gives it centers, and `constructions` tries them all.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -7,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from coevo_cp.arrays import Ints
-from coevo_cp.lifecycle.floor import FloorPlan, floor_plan
+from coevo_cp.lifecycle.floor import FloorPlan, floor_plan, rule_positions
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.line.assembly import Routing
@@ -17,10 +21,11 @@ from coevo_cp.line.workload import Workload
 
 
 def widths(life: Lifecycle) -> list[int]:
+    """The centers of a station that are worth packing for."""
     return widths_to_try(life.workloads[0].routing, max(w.total for w in life.workloads))
 
 
-def usual_modes(life: Lifecycle) -> Ints:
+def _usual_modes(life: Lifecycle) -> Ints:
     """By generation and task: today's process, or else the first, unless another is pinned."""
     modes = np.tile(life.existing.line.mode, (len(life.workloads), 1))
     for mode, workload in zip(modes, life.workloads, strict=True):
@@ -38,7 +43,8 @@ def _on_numbered_floor(life: Lifecycle, stations: Sequence[Ints], modes: Ints) -
 
 def shared_layout(life: Lifecycle, width: int, rng: np.random.Generator | None = None) -> FloorPlan:
     """One assignment that suits all generations, as far as their rules let it."""
-    routings, modes = [workload.routing for workload in life.workloads], usual_modes(life)
+    routings = [workload.routing for workload in life.workloads]
+    modes = _usual_modes(life)
     present = frozenset().union(*(routing.present for routing in routings))
     union = next((r for r in routings if r.present == present), None)
     union = union or Routing(life.assembly, present)
@@ -51,7 +57,7 @@ def shared_layout(life: Lifecycle, width: int, rng: np.random.Generator | None =
 
 def separate_layouts(life: Lifecycle) -> FloorPlan:
     """Each generation packed on its own."""
-    modes = usual_modes(life)
+    modes = _usual_modes(life)
     lines = (construct_line(w, None, mode) for w, mode in zip(life.workloads, modes, strict=True))
     return _on_numbered_floor(life, [line.station for line in lines], modes)
 
@@ -62,11 +68,13 @@ def continued_layout(life: Lifecycle) -> FloorPlan:
     row_of = {g: row for row, g in enumerate([TODAY, *life.kept])}
     wanted = {g: standing.position[row] for g, row in row_of.items()}
     room = {g: standing.centers[row] for g, row in row_of.items()}
-    positions, modes = [], usual_modes(life)
+    positions = []
+    modes = _usual_modes(life)
     for g, workload in enumerate(life.workloads):
         parent = int(life.horizon.parent[g])
         if g in life.kept:
-            position, modes[g] = wanted[g], life.kept[g].mode
+            position = wanted[g]
+            modes[g] = life.kept[g].mode
         else:
             windows = _windows_on(standing.label, workload) if life.inserts else ()
             room[g] = room[parent]
@@ -103,14 +111,14 @@ def _standing_floor(life: Lifecycle) -> FloorPlan:
         return floor
     label = floor.label.max(initial=-1) + 1 + np.arange(2 * len(floor.label) + 1) // 2
     centers = np.zeros((len(floor.centers), len(label)), np.int64)
-    label[1::2], centers[:, 1::2] = floor.label, floor.centers
+    label[1::2] = floor.label
+    centers[:, 1::2] = floor.centers
     return FloorPlan(label, 2 * floor.position + 1, floor.mode, centers)
 
 
 def _windows_on(label: Ints, workload: Workload) -> list[tuple[int, int]]:
     """The routing's windows, which know only the existing stations, on a floor that has more."""
-    existing = label < workload.routing.rules.existing_stations
-    coarse = 2 * np.cumsum(existing) - existing
+    coarse = rule_positions(label < workload.routing.rules.existing_stations)
     first, last = np.array(workload.routing.position_windows).T
     ends = np.where(last >= coarse[-1], UNLIMITED, np.searchsorted(coarse, last, "right") - 1)
     starts = np.searchsorted(coarse, np.asarray(first))
@@ -119,18 +127,22 @@ def _windows_on(label: Ints, workload: Workload) -> list[tuple[int, int]]:
 
 def equipped(life: Lifecycle, layout: FloorPlan) -> Iterator[Lines]:
     """Lines for a layout: with every center from the start, growing, or just enough."""
-    length, position_of = len(layout.label), {x: i for i, x in enumerate(layout.label.tolist())}
+    length = len(layout.label)
+    position_of = {label: position for position, label in enumerate(layout.label.tolist())}
+    # By generation, and in the last row for TODAY.
     needed = np.zeros((len(life.workloads) + 1, length), np.int64)
     for g, workload in enumerate(life.workloads):
         position = layout.position[g]
         needed[g] = workload.needed_centers(position, length, layout.mode[g])
-        needed[g] = np.maximum(needed[g], np.bincount(position[position >= 0], None, length) > 0)
+        used = position[position >= 0]
+        needed[g, used] = np.maximum(1, needed[g, used])
     for g, line in ({TODAY: life.existing.line} | dict(life.kept)).items():
         needed[g, [position_of[label] for label in line.label.tolist()]] = line.centers
     growing = needed.copy()
     for g, parent in enumerate(life.horizon.parent):
         growing[g] = needed[g] if g in life.kept else np.maximum(needed[g], growing[parent])
-    choices = [np.tile(needed.max(axis=0), (len(needed), 1)), growing, needed]
+    peak = np.tile(needed.max(axis=0), (len(needed), 1))
+    choices = [peak, growing, needed]
     for i, centers in enumerate(choices):
         if not any((centers == other).all() for other in choices[:i]):
             yield replace(layout, centers=centers[:-1]).lines(life)
@@ -146,13 +158,15 @@ def constructions(
             yield continued_layout(life)
         if not life.kept:
             yield from (shared_layout(life, width) for width in widths(life))
-            yield from () if life.tasks_stay else [separate_layouts(life)]
+            if not life.tasks_stay:
+                yield separate_layouts(life)
 
     if best < math.inf and stopped():
         return
     for layout in layouts():
         for lines in equipped(life, layout):
-            if (cost := life.cost(lines)) < best:
+            cost = life.cost(lines)
+            if cost < best:
                 best = cost
                 yield lines
             if best < math.inf and stopped():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -24,18 +24,8 @@ LifecycleMessage = pb.Reconfiguration | pb.Coevolution
 # Units of equipment by (kind, station's label).
 Holdings = dict[tuple[int, int], int]
 
-_BY_GENERATION = (
-    "purchase",
-    "salvage",
-    "wage_per_second",
-    "production_seconds",
-    "lost_unit_cost",
-    "crews",
-    "shutdown",
-    "max_downtime",
-    "max_task_moves",
-    "budget",
-)
+# Marks the fields of Economy whose first axis is the generation.
+_BY_GENERATION = {"by_generation": True}
 
 
 Limit = TypeVar("Limit", float, Floats)
@@ -61,17 +51,17 @@ class Economy:
     install_seconds: Floats
     remove_seconds: Floats
     # By generation and kind.
-    purchase: Floats
-    salvage: Floats
-    # By generation.
-    wage_per_second: Floats
-    production_seconds: Floats
-    lost_unit_cost: Floats
-    crews: Floats
-    shutdown: Floats
-    max_downtime: Floats
-    max_task_moves: Floats
-    budget: Floats
+    purchase: Floats = field(metadata=_BY_GENERATION)
+    salvage: Floats = field(metadata=_BY_GENERATION)
+    # By generation. `shutdown` and `max_downtime` are in seconds.
+    wage_per_second: Floats = field(metadata=_BY_GENERATION)
+    production_seconds: Floats = field(metadata=_BY_GENERATION)
+    lost_unit_cost: Floats = field(metadata=_BY_GENERATION)
+    crews: Floats = field(metadata=_BY_GENERATION)
+    shutdown: Floats = field(metadata=_BY_GENERATION)
+    max_downtime: Floats = field(metadata=_BY_GENERATION)
+    max_task_moves: Floats = field(metadata=_BY_GENERATION)
+    budget: Floats = field(metadata=_BY_GENERATION)
 
     @cached_property
     def labor(self) -> Floats:
@@ -110,15 +100,18 @@ class Economy:
 
     def along(self, generations: Sequence[int]) -> "Economy":
         """That of some generations alone, which include their ancestors."""
-        parts = {name: getattr(self, name)[list(generations)] for name in _BY_GENERATION}
+        names = [each.name for each in fields(self) if each.metadata == _BY_GENERATION]
+        parts = {name: getattr(self, name)[list(generations)] for name in names}
         return replace(self, horizon=self.horizon.along(generations), **parts)
 
 
 def tasks_of(message: LifecycleMessage) -> TaskMessages:
+    """In `coevolution` the line's tasks are the family's modules."""
     return message.tasks if isinstance(message, pb.Reconfiguration) else message.family.modules
 
 
 def lifecycle_assembly(message: LifecycleMessage) -> Assembly:
+    """The message's tasks and line rules."""
     existing = len(message.existing_line.stations)
     return assembly_of(tasks_of(message), message.line, False, message.resources, existing)
 
@@ -136,8 +129,10 @@ def _given(items: Iterable[AnyGeneration | pb.Task | pb.Module], name: str, unse
 
 
 def economy_of(message: LifecycleMessage) -> Economy:
+    """Of a message that has passed its checks."""
     generations: Sequence[AnyGeneration] = message.generations
-    equipment, kind_of = [message.center, *message.resources], kinds_of(message.resources)
+    equipment = [message.center, *message.resources]
+    kind_of = kinds_of(message.resources)
     usual = [(item.purchase_cost, item.salvage_value) for item in equipment]
     prices = np.tile(np.array(usual, float), (len(generations), 1, 1))
     for g, generation in enumerate(generations):
@@ -168,7 +163,8 @@ def economy_of(message: LifecycleMessage) -> Economy:
 
 def holdings_of_line(workload: Workload, line: Line) -> Holdings:
     """A station holds its centers, and for each of them one unit of each of its resources."""
-    centers, labels = line.centers.tolist(), line.label.tolist()
+    centers = line.centers.tolist()
+    labels = line.label.tolist()
     held = [(CENTER, station) for station in range(len(centers))]
     held += workload.needed_resources(line) | line.idle
     return {(kind, labels[s]): centers[s] for kind, s in held if s >= 0 and centers[s]}
@@ -176,12 +172,15 @@ def holdings_of_line(workload: Workload, line: Line) -> Holdings:
 
 @dataclass(frozen=True, eq=False)
 class Existing:
+    """Today's line, which is empty where the request has none."""
+
     line: Line
     holdings: Holdings
     units_per_second: float
 
 
 def existing_of(message: LifecycleMessage, assembly: Assembly, modes: Modes) -> Existing:
+    """Today's stations hold what their tasks need, and the resources that they list."""
     given = message.existing_line
     line = read_line(assembly, given.stations, idle=True)
     routing = Routing(assembly, np.flatnonzero(line.station >= 0).tolist())

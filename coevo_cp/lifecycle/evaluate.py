@@ -28,29 +28,29 @@ _COST_TERMS = (
 
 def evaluate_lines(life: Lifecycle, given: pb.Plan, out: pb.Plan) -> list[pb.Violation]:
     """Fill the generations of `out`, which must exist. Costs already in them are added in."""
-    economy, horizon, lines = life.economy, life.horizon, lines_of_plan(life, given)
+    horizon = life.horizon
+    lines = lines_of_plan(life, given)
     named = {TODAY: NamedLine(life.existing.line, numbered(life.existing.line.centers))}
     violations = []
-    for g, (line, step) in enumerate(zip(lines, life.changeovers(lines), strict=True)):
-        result, parent, stations = (
-            out.generations[g],
-            horizon.parent[g],
-            given.generations[g].stations,
-        )
+    for g, (line, change) in enumerate(zip(lines, life.changeovers(lines), strict=True)):
+        result = out.generations[g]
+        parent = horizon.parent[g]
+        stations = given.generations[g].stations
         workload = life.workloads[g]
-        violations += evaluate_line(workload, stations, result, g + 1, economy.staff_idle, line)
+        staff_idle = life.economy.staff_idle
+        violations += evaluate_line(workload, stations, result, g + 1, staff_idle, line)
         named[g] = NamedLine(line, [station.id for station in result.stations])
-        violations += [*_out_of_order(life, g, named[parent], named[g]), *step.violations()]
-        result.changes.extend(_work_list(life, step, named[parent], named[g]))
-        result.parent, result.probability = parent + 1, horizon.probability[g]
-        result.downtime_seconds, result.changeover_work_seconds = step.downtime, step.work
-        result.task_moves = len(step.moved_tasks)
-        paid = result.costs.paid
-        paid.labor = economy.labor[g] * result.line.staffed_centers
-        paid.running = life.running_cost(g, line)
-        paid.equipment, paid.rearrangement = step.equipment, step.rearrangement
-        paid.lost_production = step.lost_production(life.stopped_output[g])
-        paid.task_moves = step.move_cost
+        if life.inserts:
+            violations += _out_of_order(life, g, named[parent], named[g])
+        violations += change.violations()
+        result.changes.extend(_work_list(life, change, named[parent], named[g]))
+        result.parent = parent + 1
+        result.probability = horizon.probability[g]
+        result.downtime_seconds = change.cost.downtime
+        result.changeover_work_seconds = change.cost.work
+        result.task_moves = change.cost.task_moves
+        for term, money in life.paid(g, line, result.line.staffed_centers, change.cost).items():
+            setattr(result.costs.paid, term, money)
         total_costs(result.costs, horizon.discount[g])
     if life.departs(lines):
         text = "it does not keep the lines that were to be kept"
@@ -64,7 +64,7 @@ def _out_of_order(
     """Stations stay where they stand: those of the line before, and the existing ones."""
     existing = {label: label for label in range(len(life.existing.line.centers))}
     labels = after.line.label.tolist()
-    for place_of in (before.station_of, existing) if life.inserts else ():
+    for place_of in (before.station_of, existing):
         shared = [station for station, label in enumerate(labels) if label in place_of]
         for first, second in pairwise(shared):
             if place_of[labels[first]] > place_of[labels[second]]:
@@ -79,13 +79,13 @@ def _out_of_order(
 
 
 def _work_list(
-    life: Lifecycle, step: Changeover, before: NamedLine, after: NamedLine
+    life: Lifecycle, change: Changeover, before: NamedLine, after: NamedLine
 ) -> Iterator[pb.Change]:
     """On an empty floor, every station and task is new, which needs no listing."""
     running = len(before.ids) > 0
     if running and life.inserts:
         yield from station_changes(before, after)
-    yield from step.changes(before, after)
+    yield from change.changes(before, after)
     if running:
         yield from task_changes(life.assembly, before, after, life.economy.move_cost)
 
@@ -112,14 +112,19 @@ def evaluation_of(
     horizon: Horizon, plan: pb.Plan, violations: list[pb.Violation], profit: bool = False
 ) -> Evaluation:
     """The objective and the scenarios of a plan with its costs filled in."""
-    costs, sign = _net_costs(plan), -1 if profit else 1
+    costs = _net_costs(plan)
+
+    def objective(cost: float) -> float:
+        # A subtraction, since negating a cost of 0 would give -0.
+        return 0.0 - cost if profit else 0.0 + cost
+
     scenarios = [
         pb.Scenario(
             generations=[horizon.ids[g] for g in path],
             generation_numbers=[g + 1 for g in path],
             probability=horizon.probability[path[-1]],
-            total=sign * total + 0.0,
+            total=objective(total),
         )
         for path, total in zip(horizon.paths, horizon.totals(costs), strict=True)
     ]
-    return Evaluation(sign * horizon.cost(costs) + 0.0, plan, violations, scenarios=scenarios)
+    return Evaluation(objective(horizon.cost(costs)), plan, violations, scenarios=scenarios)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from coevo_cp.arrays import Ints
+from coevo_cp.arrays import Bools, Ints
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.line.line import Line
 from coevo_cp.line.precedence import topological_order
@@ -21,12 +21,22 @@ def floor_order(life: Lifecycle, lines: Iterable[Line]) -> list[int] | None:
     labels = sorted({label for row in rows for label in row})
     if not life.inserts:
         return labels
-    index, before = {label: i for i, label in enumerate(labels)}, [set[int]() for _ in labels]
+    index = {label: i for i, label in enumerate(labels)}
+    before = [set[int]() for _ in labels]
     for row in rows:
         for first, second in pairwise(row):
             before[index[second]].add(index[first])
     order = topological_order([sorted(others) for others in before])
     return [labels[i] for i in order] if len(order) == len(labels) else None
+
+
+def rule_positions(existing: Bools) -> Ints:
+    """A floor's positions as rules know them with `insert_stations`: see Routing.position_of.
+
+    `existing` marks the stations of the existing line.
+    """
+    passed = np.cumsum(existing)
+    return np.where(existing, 2 * passed - 1, 2 * passed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +54,17 @@ class FloorPlan:
 
     def lines(self, life: Lifecycle) -> Lines:
         """A position with a task gets a center. So does a gap, unless stations can be inserted."""
-        centers, label = self.centers.copy(), self.label
+        centers = self.centers.copy()
+        label = self.label
         for row, positions in zip(centers, self.position, strict=True):
             used = positions[positions >= 0]
             row[used] = np.maximum(1, row[used])
         if not life.inserts:
             numbered = centers.any(axis=0) | (np.arange(len(label)) < life.anchored)
             reached = np.maximum.accumulate(centers[:, ::-1], axis=1)[:, ::-1] > 0
-            centers, label = np.maximum(centers, reached & numbered), np.cumsum(numbered) - 1
+            centers[reached & numbered & (centers == 0)] = 1
+            label = np.cumsum(numbered) - 1
+        # By generation and position. The last column is for position -1, of an absent task.
         station = np.column_stack([np.cumsum(centers > 0, axis=1) - 1, np.full(len(centers), -1)])
         idle: list[set[tuple[int, int]]] = [set() for _ in centers]
         for g, kind, position in self.idle:
@@ -71,12 +84,14 @@ class FloorPlan:
 
 
 def floor_plan(life: Lifecycle, lines: Sequence[Line]) -> FloorPlan | None:
+    """The lines on one floor. None where no order of their stations suits them all."""
     order = floor_order(life, lines)
     if order is None:
         return None
     position_of = {label: position for position, label in enumerate(order)}
     centers = np.zeros((len(lines), len(order)), np.int64)
-    positions, idle = [], []
+    positions = []
+    idle = []
     for g, line in enumerate(lines):
         places = np.array([*map(position_of.get, line.label.tolist()), -1], np.int64)
         centers[g, places[:-1]] = line.centers

@@ -1,4 +1,4 @@
-"""The generations as a tree: each one's parent, chance and discount."""
+"""The scenario tree of generations: each one's parent, chance and discount."""
 
 import math
 from collections.abc import Sequence
@@ -53,6 +53,7 @@ class Horizon:
         return self.probability * self.discount
 
     def path_to(self, g: int) -> list[int]:
+        """The generations from the first to g."""
         path = []
         while g != TODAY:
             path.append(g)
@@ -66,6 +67,7 @@ class Horizon:
 
     @property
     def branches(self) -> bool:
+        """Whether there is more than one scenario."""
         return len(self.paths) > 1
 
     def along(self, generations: Sequence[int]) -> "Horizon":
@@ -84,7 +86,7 @@ class Horizon:
         return [math.fsum(discounted[g] for g in path) for path in self.paths]
 
     def cost(self, discounted: Sequence[float]) -> float:
-        """The objective for the generations' discounted costs."""
+        """The objective: the expected total, moved toward the worst one by `risk_weight`."""
         totals = self.totals(discounted)
         expected = math.fsum(
             self.probability[path[-1]] * total

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from coevo_cp.arrays import Floats
-from coevo_cp.lifecycle.changeover import Changeover, changeover
+from coevo_cp.lifecycle.changeover import Changeover, ChangeoverCost, changeover
 from coevo_cp.lifecycle.economy import Economy, Existing, holdings_of_line
 from coevo_cp.lifecycle.horizon import TODAY, Horizon
 from coevo_cp.line.assembly import Assembly
@@ -16,7 +16,12 @@ from coevo_cp.line.line import Line
 from coevo_cp.line.workload import Workload
 from coevo_cp.search.features import Feature, Features
 
+# By generation.
 Lines = tuple[Line, ...]
+
+# In place of a station's label: the task has had no station yet, or that station has closed.
+_NO_STATION = -1
+_CLOSED = -2
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +51,12 @@ class Lifecycle:
 
     @property
     def inserts(self) -> bool:
+        """Whether stations can open and close anywhere in the line."""
         return self.assembly.rules.insert_stations
 
     @cached_property
     def features(self) -> Features:
+        """The request's, as far as this part of it has them."""
         used = {Feature.KEPT_PLAN} if self.kept else set[Feature]()
         unused = set() if self.horizon.branches else {Feature.TREE, Feature.RISK}
         return self.economy.features - unused | used
@@ -67,10 +74,9 @@ class Lifecycle:
     @cached_property
     def stopped_output(self) -> Floats:
         """The units a second that each changeover holds up: those of the generation before."""
-        rates = [
-            *(1 / workload.cycle for workload in self.workloads),
-            self.existing.units_per_second,
-        ]
+        rates = [1 / workload.cycle for workload in self.workloads]
+        # The last entry is that of TODAY.
+        rates.append(self.existing.units_per_second)
         return np.array(rates)[self.horizon.parent]
 
     @cached_property
@@ -80,6 +86,7 @@ class Lifecycle:
 
     @cached_property
     def volume(self) -> Floats:
+        """The units that each generation makes."""
         return self.economy.production_seconds / [workload.cycle for workload in self.workloads]
 
     @cached_property
@@ -90,49 +97,59 @@ class Lifecycle:
         return max([len(self.existing.line.centers), *kept, *named])
 
     def before(self, lines: Sequence[Line] | Mapping[int, Line], g: int) -> Line:
+        """The line that generation g takes over: its parent's, or today's."""
         parent = int(self.horizon.parent[g])
         return self.existing.line if parent == TODAY else lines[parent]
 
     def changeovers(self, lines: Sequence[Line]) -> Iterator[Changeover]:
+        """The one into each generation."""
         held = {TODAY: self.existing.holdings}
         for g, (workload, line) in enumerate(zip(self.workloads, lines, strict=True)):
-            held[g], moved = (
-                holdings_of_line(workload, line),
-                line.moved_from(self.before(lines, g)),
-            )
-            yield changeover(self.economy, g, held[int(self.horizon.parent[g])], held[g], moved)
+            held[g] = holdings_of_line(workload, line)
+            held_before = held[int(self.horizon.parent[g])]
+            moved = line.moved_from(self.before(lines, g))
+            yield changeover(self.economy, g, self.stopped_output[g], held_before, held[g], moved)
 
-    def running_cost(self, g: int, line: Line) -> float:
-        """The processes' unit costs for all units made."""
+    def paid(self, g: int, line: Line, staffed: int, change: ChangeoverCost) -> dict[str, float]:
+        """The money that a generation's line costs, by the names of the plan's cost terms."""
         workload = self.workloads[g]
-        return float(self.volume[g] * workload.in_modes(workload.modes.unit_cost, line.mode).sum())
+        unit_cost = workload.in_modes(workload.modes.unit_cost, line.mode).sum()
+        return {
+            "labor": self.economy.labor[g] * staffed,
+            "running": self.volume[g] * unit_cost,
+            "equipment": change.equipment,
+            "rearrangement": change.rearrangement,
+            "lost_production": change.lost_production,
+            "task_moves": change.move_cost,
+        }
 
     def cost(self, lines: Lines) -> float:
         """The objective of constructed lines, infinite if they break a rule."""
-        economy, paid = self.economy, []
         if not all(map(Workload.admits, self.workloads, lines)) or self.departs(lines):
             return math.inf
-        for g, (line, step) in enumerate(zip(lines, self.changeovers(lines), strict=True)):
-            if any(step.violations()):
+        present_values = []
+        for g, (line, change) in enumerate(zip(lines, self.changeovers(lines), strict=True)):
+            if change.cost.breaks_a_limit:
                 return math.inf
-            staffed = (
-                line.centers if economy.staff_idle else self.workloads[g].staffed_centers(line)
-            )
-            production = economy.labor[g] * staffed.sum() + self.running_cost(g, line)
-            paid.append(production + step.spent + step.lost_production(self.stopped_output[g]))
-        return self.horizon.cost((self.horizon.discount * paid).tolist())
+            staffed = line.size
+            if not self.economy.staff_idle:
+                staffed = int(self.workloads[g].staffed_centers(line).sum())
+            paid = self.paid(g, line, staffed, change.cost)
+            present_values.append(self.horizon.discount[g] * math.fsum(paid.values()))
+        return self.horizon.cost(present_values)
 
     def moves_a_task(self, lines: Lines) -> bool:
         """Whether in some scenario a task stands at two stations in its time."""
         latest = {TODAY: self.existing.line.task_label}
         for g, line in enumerate(lines):
-            before, now = latest[int(self.horizon.parent[g])], line.task_label
-            if ((before != -1) & (now >= 0) & (before != now)).any():
+            before = latest[int(self.horizon.parent[g])]
+            now = line.task_label
+            if ((before != _NO_STATION) & (now >= 0) & (before != now)).any():
                 return True
             if self.inserts:
                 # A new station that closes is gone, even if its label comes back.
                 gone = (before >= self.anchored) & ~np.isin(before, line.label)
-                before = np.where(gone, -2, before)
+                before = np.where(gone, _CLOSED, before)
             latest[g] = np.where(now >= 0, now, before)
         return False
 
@@ -146,7 +163,8 @@ class Lifecycle:
 
     def _essentials(self, g: int, before: Line, line: Line) -> tuple[object, ...]:
         """What makes a line the same decision, whatever labels its new stations have."""
-        workload, places = self.workloads[g], {label: i for i, label in enumerate(before.label)}
+        workload = self.workloads[g]
+        places = {label: i for i, label in enumerate(before.label)}
         return (
             line.station.tolist(),
             line.centers.tolist(),

@@ -14,7 +14,8 @@ def plan_of_lines(life: Lifecycle, lines: Sequence[Line]) -> pb.Plan:
     """New stations are N1, N2 and so on, in the order in which they are opened."""
     ids = dict(enumerate(numbered(life.existing.line.centers))) | dict(life.station_ids)
     taken = set(ids.values())
-    fresh = (id_ for number in itertools.count(1) if (id_ := f"N{number}") not in taken)
+    new_ids = (f"N{number}" for number in itertools.count(1))
+    fresh = (id_ for id_ in new_ids if id_ not in taken)
     plan = pb.Plan()
     for line in lines:
         labels = line.label.tolist() if life.inserts else []
@@ -29,7 +30,9 @@ def lines_of_plan(life: Lifecycle, plan: pb.Plan) -> Lines:
     An id that the line before lacks is a new station, and gets a label that no other has had.
     """
     existing = {id_: label for label, id_ in enumerate(numbered(life.existing.line.centers))}
-    label_of, fresh, lines = {TODAY: existing}, itertools.count(len(existing)), []
+    label_of = {TODAY: existing}
+    fresh = itertools.count(len(existing))
+    lines = []
     for g, generation in enumerate(plan.generations):
         known = existing | label_of[int(life.horizon.parent[g])]
         ids = [station.id for station in generation.stations if life.inserts]

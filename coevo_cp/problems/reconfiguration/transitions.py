@@ -1,4 +1,4 @@
-"""The arc costs of `dynamic`: the changeover from each line of one list to each of another."""
+"""The cost of the changeover from every line of one list to every line of another."""
 
 import math
 from collections import Counter
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coevo_cp.arrays import Floats
+from coevo_cp.lifecycle.changeover import ChangeoverCost
 from coevo_cp.lifecycle.economy import Holdings
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.line.line import Line
@@ -21,7 +22,7 @@ class State:
     holdings: Holdings
 
     def totals(self) -> Holdings:
-        """The equipment as if the whole line were one station."""
+        """As if the whole line were one station."""
         totals: Counter[tuple[int, int]] = Counter()
         for (kind, _), units in self.holdings.items():
             totals[kind, 0] += units
@@ -39,47 +40,58 @@ class Transitions:
         self, life: Lifecycle, g: int, before: Sequence[State], after: Sequence[State]
     ) -> None:
         self._life = life
-        self._g = g
+        self._generation = g
         economy = life.economy
-        held = [[state.holdings for state in states] for states in (before, after)]
-        totals = [[state.totals() for state in states] for states in (before, after)]
-        self._work = _Differences(held, economy.install_seconds, economy.remove_seconds)
-        self._money = [_Differences(totals, economy.purchase[g], -economy.salvage[g])]
-        self._moves: _Differences | None = None
+        self._work = _PairwiseSums(
+            [state.holdings for state in before],
+            [state.holdings for state in after],
+            gained=economy.install_seconds,
+            lost=economy.remove_seconds,
+        )
+        self._equipment = _PairwiseSums(
+            [state.totals() for state in before],
+            [state.totals() for state in after],
+            gained=economy.purchase[g],
+            lost=-economy.salvage[g],
+        )
+        self._task_moves: _PairwiseSums | None = None
+        self._move_cost: _PairwiseSums | None = None
         if economy.move_cost.any() or math.isfinite(economy.max_task_moves[g]):
-            tasks = [[state.tasks() for state in states] for states in (before, after)]
-            # A task of both generations has moved if it is new to its station.
+            old = [state.tasks() for state in before]
+            new = [state.tasks() for state in after]
+            # A task that both generations have, and that a station gains, has moved.
             in_both = (before[0].line.station >= 0) & (after[0].line.station >= 0)
-            free = np.zeros(len(in_both))
-            self._moves = _Differences(tasks, np.where(in_both, 1.0, 0), free)
-            self._money.append(_Differences(tasks, np.where(in_both, economy.move_cost, 0), free))
+            nothing = np.zeros(len(in_both))
+            move_cost = np.where(in_both, economy.move_cost, 0.0)
+            self._task_moves = _PairwiseSums(old, new, np.where(in_both, 1.0, 0.0), nothing)
+            self._move_cost = _PairwiseSums(old, new, move_cost, nothing)
 
     def costs(self, earlier: slice) -> Floats:
         """Expected present values by earlier and later line. Infinite where a limit is broken."""
         life = self._life
-        economy = life.economy
-        g = self._g
-        work = self._work.costs(earlier)
-        spent = economy.wage_per_second[g] * work
-        for money in self._money:
-            spent += money.costs(earlier)
-        broken = (work > economy.max_work[g]) | (spent > economy.max_spent[g])
-        if self._moves:
-            broken |= self._moves.costs(earlier) > economy.max_task_moves[g]
-        unplanned = np.maximum(0, work - economy.shutdown_work[g])
-        paid = spent + economy.lost_price(life.stopped_output)[g] * unplanned
-        return np.where(broken, math.inf, life.horizon.weight[g] * paid)
+        g = self._generation
+        cost = ChangeoverCost(
+            life.economy,
+            g,
+            life.stopped_output[g],
+            work=self._work.of(earlier),
+            equipment=self._equipment.of(earlier),
+            move_cost=self._move_cost.of(earlier) if self._move_cost else 0.0,
+            task_moves=self._task_moves.of(earlier) if self._task_moves else 0,
+        )
+        return np.where(cost.breaks_a_limit, math.inf, life.horizon.weight[g] * cost.total)
 
 
-class _Differences:
-    """The price of every change from an earlier state to a later one, as a product of matrices.
+class _PairwiseSums:
+    """A sum over the units that differ, for every pair of states, as a product of matrices.
 
-    A state is a row of 0 and 1, with a column for each unit at each station. A unit that only the
-    later state has costs `rise`, and one that only the earlier has costs `fall`, both by kind.
+    A state is a row of indicators, one for each unit that it holds. A unit that only the later
+    state has adds `gained`, and one that only the earlier has adds `lost`, both by kind.
     """
 
-    def __init__(self, states: Sequence[Sequence[Holdings]], rise: Floats, fall: Floats) -> None:
-        before, after = states
+    def __init__(
+        self, before: Sequence[Holdings], after: Sequence[Holdings], gained: Floats, lost: Floats
+    ) -> None:
         columns: dict[tuple[int, int, int], int] = {}
         columns_by_state = [
             [
@@ -89,15 +101,15 @@ class _Differences:
             ]
             for holdings in (*before, *after)
         ]
-        incidence = np.zeros((len(columns_by_state), len(columns)))
-        for row, own in zip(incidence, columns_by_state, strict=True):
-            row[own] = 1
+        indicators = np.zeros((len(columns_by_state), len(columns)))
+        for row, held in zip(indicators, columns_by_state, strict=True):
+            row[held] = 1
         kinds = [kind for kind, _, _ in columns]
-        old = incidence[: len(before)]
-        self._new = incidence[len(before) :].T
-        # By earlier state: the price of losing all, and what each later unit adds to that.
-        self._losing_all = old @ fall[kinds]
-        self._by_later_unit = (1 - old) * rise[kinds] - old * fall[kinds]
+        old = indicators[: len(before)]
+        self._new = indicators[len(before) :].T
+        # By earlier state: the sum if the later one held nothing, and what each of its units adds.
+        self._if_empty = old @ lost[kinds]
+        self._per_unit = (1 - old) * gained[kinds] - old * lost[kinds]
 
-    def costs(self, earlier: slice) -> Floats:
-        return self._by_later_unit[earlier] @ self._new + self._losing_all[earlier, None]
+    def of(self, earlier: slice) -> Floats:
+        return self._per_unit[earlier] @ self._new + self._if_empty[earlier, None]
