@@ -1,4 +1,4 @@
-"""What every annealer shares: the cooling, the slices of the budget, and the penalty's weight.
+"""What every simulated annealer shares: geometric cooling in stages, and an adaptive penalty.
 
 An annealer is a loop over `Cooling.stages` that runs its kernel once for each stage.
 """
@@ -23,7 +23,7 @@ class Stage:
 
 @dataclass(frozen=True)
 class Cooling:
-    """Geometric cooling. Temperatures are in the unit of the cost."""
+    """Geometric cooling (Kirkpatrick, Gelatt and Vecchi 1983), in the unit of the cost."""
 
     hot: float
     cold: float
@@ -35,6 +35,7 @@ class Cooling:
     longest_seconds: float = 0.02
 
     def temperature(self, progress: float) -> float:
+        """`progress` is the part of the budget that is spent."""
         quenched = min(1.0, (1 - progress) / self.quench) ** 3 if self.quench else 1.0
         return self.hot * math.pow(self.cold / self.hot, progress) * quenched
 
@@ -51,23 +52,27 @@ class Cooling:
 
 
 @dataclass
-class Penalty:
-    """The weight of broken rules. It rises while too few states are valid, and falls otherwise."""
+class AdaptivePenalty:
+    """The weight of violations. It rises while too few states are feasible, and falls otherwise.
+
+    Vidal et al. (2012) steer their penalties toward such a target too. Here the target grows.
+    """
 
     weight: float
-    lightest: float
-    heaviest: float = 1e9
-    # The part of the states that should be valid at the start, and at the end.
-    valid_at_first: float = 0.02
-    valid_at_last: float = 0.42
+    lowest: float
+    highest: float = 1e9
+    # The part of the states that should be feasible at the start, and at the end.
+    first_target: float = 0.02
+    last_target: float = 0.42
     # The weight's logarithm can change by this much over the whole budget, and in one stage.
-    pace: float = 16.0
+    rate: float = 16.0
     largest_step: float = 0.5
     _progress: float = 0.0
 
-    def adapt(self, valid: float, progress: float) -> None:
-        """`valid` is the part of the last stage's states that broke no rule."""
-        wanted = self.valid_at_first + (self.valid_at_last - self.valid_at_first) * progress**2
-        step = min(self.largest_step, self.pace * (progress - self._progress))
-        self.weight *= math.exp(step if valid < wanted else -step)
-        self.weight, self._progress = min(self.heaviest, max(self.lightest, self.weight)), progress
+    def adapt(self, feasible: float, progress: float) -> None:
+        """`feasible` is the part of the last stage's states that broke no rule."""
+        target = self.first_target + (self.last_target - self.first_target) * progress**2
+        step = min(self.largest_step, self.rate * (progress - self._progress))
+        weight = self.weight * math.exp(step if feasible < target else -step)
+        self.weight = min(self.highest, max(self.lowest, weight))
+        self._progress = progress

@@ -1,37 +1,39 @@
-"""Kernels that price a step.
+"""Kernels for the energy, which is what the search minimizes.
 
-The cost is the true objective. The energy is what the search minimizes: the cost with labor's steps
-smoothed, plus penalties for broken rules.
+It is the cost with labor's steps smoothed, plus weighted penalties for broken rules. A step's delta
+comes from the stations and generations that it has changed, against their copies in the undo log.
 """
 
 import math
 
 import numpy as np
 
+from coevo_cp.lifecycle.anneal.cost import generation_cost, spent, worst_case
 from coevo_cp.lifecycle.anneal.records import Record
 from coevo_cp.lifecycle.anneal.state import State
 from coevo_cp.lifecycle.anneal.tables import Tables
 from coevo_cp.line.dimensions import FIT_TOLERANCE
 from coevo_cp.line.rules import CENTER
-from coevo_cp.search.compiled import inline_kernel
+from coevo_cp.search.compiled import inline_kernel, inner_kernel
 
 # Half the evaluator's tolerance, so that what fits here fits there.
-SLACK = FIT_TOLERANCE / 2
+TOLERANCE = FIT_TOLERANCE / 2
 
 
 @inline_kernel
-def turned(old: bool, new: bool) -> int:
-    """What a condition's change does to a count of the places where it holds."""
-    return (1 if new else 0) - (1 if old else 0)
+def count_change(held_before: bool, holds_now: bool) -> int:
+    """What a condition's change at one place does to the count of the places where it holds."""
+    return (1 if holds_now else 0) - (1 if held_before else 0)
 
 
 @inline_kernel
 def _with_safety(load: float, variance: float) -> float:
-    return (load + math.sqrt(variance) if variance else load) - SLACK
+    return (load + math.sqrt(variance) if variance else load) - TOLERANCE
 
 
 @inline_kernel
 def centers_needed(station: Record) -> int:
+    """The fewest centers that its load fits."""
     return math.ceil(_with_safety(station["load"], station["variance"]))
 
 
@@ -43,6 +45,7 @@ def overload(station: Record) -> float:
 
 @inline_kernel
 def staffed(line: Record, station: Record) -> int:
+    """The centers for which wages are paid."""
     if line["staff_idle"]:
         return int(station["centers"])
     return math.ceil(_with_safety(station["manual_load"], station["manual_variance"]))
@@ -50,95 +53,119 @@ def staffed(line: Record, station: Record) -> int:
 
 @inline_kernel
 def station_energy(
-    tables: Tables, state: State, terms: Record, station: Record, more: float, more_manual: float
+    tables: Tables,
+    state: State,
+    generation: Record,
+    station: Record,
+    more_load: float,
+    more_manual_load: float,
 ) -> float:
-    """A station's wages, smoothed, and the penalty for its overload, if it had `more` load."""
-    dials, centers = state.dials[0], station["centers"]
-    load = _with_safety(station["load"] + more, station["variance"])
+    """A station's wages and the penalty for its overload, if it had more load.
+
+    Smoothing rewards the square of a center's unused part, so that nearly empty ones get emptier.
+    """
+    controls = state.controls[0]
+    centers = station["centers"]
+    load = _with_safety(station["load"] + more_load, station["variance"])
     if tables.line[0]["staff_idle"]:
         needed = np.ceil(load)
-        workers, relief = float(centers), (needed - load) ** 2 + (centers - needed)
+        workers = float(centers)
+        unused = (needed - load) ** 2 + (centers - needed)
     else:
-        manual = _with_safety(station["manual_load"] + more_manual, station["manual_variance"])
+        manual = _with_safety(station["manual_load"] + more_manual_load, station["manual_variance"])
         workers = np.ceil(manual)
-        relief = (workers - manual) ** 2
-    over = load - centers + tables.strains[0]["overload_step"] if load > centers else 0.0
-    shaping = dials["penalty"] * station["urgency"] * over - dials["smoothing"] * relief
-    return float(terms["wages"] * workers + terms["worth"] * shaping)
+        unused = (workers - manual) ** 2
+    violation = 0.0
+    if load > centers:
+        violation = load - centers + tables.penalty_weights[0]["overload_offset"]
+    penalty = controls["penalty"] * station["penalty_factor"] * violation
+    in_centers = penalty - controls["smoothing"] * unused
+    return float(generation["weighted_labor"] * workers + generation["center_worth"] * in_centers)
 
 
 @inline_kernel
 def price_stations(tables: Tables, state: State) -> float:
     """What the step adds to the stations' energy."""
-    rise = 0.0
-    for i in range(state.step[0]["station_images"]):
-        old = state.station_images[i]
-        new, terms = state.stations[old["slot"], old["column"]], tables.generations[old["column"]]
-        rise += station_energy(tables, state, terms, new, 0.0, 0.0)
-        rise -= station_energy(tables, state, terms, old, 0.0, 0.0)
-    return rise
+    delta = 0.0
+    for i in range(state.step[0]["saved_stations"]):
+        old = state.saved_stations[i]
+        new = state.stations[old["slot"], old["column"]]
+        generation = tables.generations[old["column"]]
+        delta += station_energy(tables, state, generation, new, 0.0, 0.0)
+        delta -= station_energy(tables, state, generation, old, 0.0, 0.0)
+    return delta
 
 
 @inline_kernel
-def _cost(terms: Record, sums: Record) -> float:
-    paid = terms["labor"] * sums["staffed"] + sums["running_cost"] + _spent(terms, sums)
-    paid += terms["lost_production"] * max(0.0, sums["work"] - terms["planned_work"])
-    return float(terms["discount"] * paid)
-
-
-@inline_kernel
-def _spent(terms: Record, sums: Record) -> float:
-    return float(sums["trade"] + sums["move_cost"] + terms["wage"] * sums["work"])
-
-
-@inline_kernel
-def _strain(tables: Tables, state: State, column: int) -> float:
-    """How badly a generation breaks rules other than its stations' time. 0 if it breaks none."""
-    terms, sums, weights = tables.generations[column], state.ledger[column], tables.strains[0]
-    strain = max(sums["excess"], weights["limit_step"]) if sums["breaches"] else 0.0
-    strain += max(0.0, state.owned[CENTER, column] - terms["max_centers"])
-    strain += max(0.0, sums["stations"] - terms["max_stations"])
-    strain += max(0.0, sums["task_moves"] - terms["max_task_moves"]) * weights["extra_task_move"]
-    late = sums["work"] - terms["max_work"]
-    if late > 0:
-        strain += (
-            weights["limit_step"] + weights["late_tool"] * late / tables.line[0]["tool_seconds"]
-        )
-    dear = _spent(terms, sums) - terms["budget"]
-    if dear > 0:
-        strain += weights["limit_step"] + dear * terms["share"] / terms["worth"]
-    return float(strain)
-
-
-@inline_kernel
-def _worst_case(tables: Tables, state: State) -> float:
-    worst = -math.inf
-    for column in range(1, len(state.ledger)):
-        terms, sums = tables.generations[column], state.ledger[column]
-        sums["path_cost"] = state.ledger[terms["parent"]]["path_cost"] + sums["cost"]
-        if terms["subtree_end"] == column + 1:
-            worst = max(worst, sums["path_cost"])
-    return worst
+def _violation(tables: Tables, state: State, column: int) -> float:
+    """How far a generation breaks rules other than its stations' time. 0 if it breaks none."""
+    generation = tables.generations[column]
+    sums = state.sums[column]
+    weights = tables.penalty_weights[0]
+    violation = max(sums["excess"], weights["limit_offset"]) if sums["broken_rules"] else 0.0
+    violation += max(0.0, state.owned[CENTER, column] - generation["max_centers"])
+    violation += max(0.0, sums["stations"] - generation["max_stations"])
+    extra_moves = max(0.0, sums["task_moves"] - generation["max_task_moves"])
+    violation += extra_moves * weights["extra_task_move"]
+    extra_work = sums["work"] - generation["max_work"]
+    if extra_work > 0:
+        weighted = weights["extra_work"] * extra_work / tables.line[0]["resource_work"]
+        violation += weights["limit_offset"] + weighted
+    extra_money = spent(generation, sums) - generation["max_spent"]
+    if extra_money > 0:
+        in_centers = extra_money * generation["weight"] / generation["center_worth"]
+        violation += weights["limit_offset"] + in_centers
+    return float(violation)
 
 
 @inline_kernel
 def price_generations(tables: Tables, state: State) -> float:
-    """Update the totals. Returns what the step adds to the energy, but for the stations'."""
-    totals, dials, step = state.totals[0], state.dials[0], state.step[0]
-    cost, usual, wages, penalty = totals["cost"], 0.0, 0.0, 0.0
-    for i in range(step["ledger_images"]):
-        old = state.ledger_images[i]
-        terms, new = tables.generations[old["column"]], state.ledger[old["column"]]
-        new["cost"], new["strain"] = _cost(terms, new), _strain(tables, state, old["column"])
-        totals["expected"] += terms["probability"] * (new["cost"] - old["cost"])
-        totals["broken"] += turned(old["strain"] > 0, new["strain"] > 0)
-        usual += terms["share"] * (new["cost"] - old["cost"])
-        wages += terms["wages"] * (new["staffed"] - old["staffed"])
-        penalty += terms["worth"] * new["urgency"] * (new["strain"] - old["strain"])
-    totals["cost"], rise = totals["expected"], usual - wages
+    """Update the totals. Returns what the step adds to the energy, beside `price_stations`."""
+    totals = state.totals[0]
+    controls = state.controls[0]
+    step = state.step[0]
+    cost_delta = 0.0
+    labor_delta = 0.0
+    violation_delta = 0.0
+    for i in range(step["saved_sums"]):
+        old = state.saved_sums[i]
+        new = state.sums[old["column"]]
+        generation = tables.generations[old["column"]]
+        new["cost"] = generation_cost(generation, new)
+        new["violation"] = _violation(tables, state, old["column"])
+        totals["expected"] += generation["probability"] * (new["cost"] - old["cost"])
+        totals["infeasible"] += count_change(old["violation"] > 0, new["violation"] > 0)
+        cost_delta += generation["weight"] * (new["cost"] - old["cost"])
+        labor_delta += generation["weighted_labor"] * (new["staffed"] - old["staffed"])
+        scale = generation["center_worth"] * new["penalty_factor"]
+        violation_delta += scale * (new["violation"] - old["violation"])
+    old_cost = totals["cost"]
+    totals["cost"] = totals["expected"]
+    # Labor is part of the stations' energy.
+    delta = cost_delta - labor_delta
     risk = tables.line[0]["risk_weight"]
     if risk > 0:
-        totals["cost"] += risk * (_worst_case(tables, state) - totals["expected"])
-        # The worst case is blind to all other scenarios, so it is smoothed as labor is.
-        rise += (1 - dials["smoothing"]) * (totals["cost"] - cost - usual)
-    return float(rise + dials["penalty"] * penalty + (dials["emphasis"] - 1) * step["tooling"])
+        totals["cost"] += risk * (worst_case(tables, state) - totals["expected"])
+        # The worst case ignores all other scenarios, so it is smoothed as labor is.
+        delta += (1 - controls["smoothing"]) * (totals["cost"] - old_cost - cost_delta)
+    emphasized = (controls["emphasis"] - 1) * step["resource_delta"]
+    return float(delta + controls["penalty"] * violation_delta + emphasized)
+
+
+@inline_kernel
+def _adapted(tables: Tables, factor: float, infeasible: bool) -> float:
+    tuning = tables.adaptive_penalties[0]
+    change = tuning["increase"] if infeasible else tuning["decrease"]
+    return float(min(tuning["highest"], max(1.0, factor * change)))
+
+
+@inner_kernel
+def adapt_penalties(tables: Tables, state: State) -> None:
+    """Raise the penalty factor of each infeasible generation and station, and lower the others."""
+    for column in range(1, len(state.sums)):
+        sums = state.sums[column]
+        sums["penalty_factor"] = _adapted(tables, sums["penalty_factor"], sums["violation"] > 0)
+        for slot in range(len(state.stations)):
+            station = state.stations[slot, column]
+            overloaded = overload(station) > 0
+            station["penalty_factor"] = _adapted(tables, station["penalty_factor"], overloaded)

@@ -1,104 +1,104 @@
-"""The generations as the kernels read them: in columns, each followed by its subtree."""
+"""Builds the kernels' table of generations, in depth-first order."""
 
 import numpy as np
 
 from coevo_cp.arrays import Floats
-from coevo_cp.lifecycle.anneal.parameters import Odds
-from coevo_cp.lifecycle.anneal.records import AMOUNT, FLAG, INDEX, Records, layout
-from coevo_cp.lifecycle.economy import with_margin
+from coevo_cp.lifecycle.anneal.parameters import Sampling
+from coevo_cp.lifecycle.anneal.records import Records
+from coevo_cp.lifecycle.anneal.tables import GENERATION
 from coevo_cp.lifecycle.horizon import Horizon
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.line.rules import CENTER
 
-GENERATION = layout(
-    parent=INDEX,
-    subtree_end=INDEX,
-    depth=INDEX,
-    # Today's line, or a kept one: no move changes it.
-    kept=FLAG,
-    # The chance that a span which has reached it goes on to its parent.
-    climb=AMOUNT,
-    probability=AMOUNT,
-    # Its usual part in the objective: the probability, and more where the worst case counts.
-    share=AMOUNT,
-    discount=AMOUNT,
-    # What freeing a center here does to the objective. It scales temperatures and penalties.
-    worth=AMOUNT,
-    # What a worker usually adds to the objective.
-    wages=AMOUNT,
-    # Money as paid: for a staffed center, and for a second of changeover work.
-    labor=AMOUNT,
-    wage=AMOUNT,
-    lost_production=AMOUNT,
-    # Seconds of changeover work that fit into the shutdown, and into the limit on downtime.
-    planned_work=AMOUNT,
-    max_work=AMOUNT,
-    budget=AMOUNT,
-    max_task_moves=AMOUNT,
-    max_centers=AMOUNT,
-    max_stations=AMOUNT,
-)
-
-# A scenario without a chance must still be valid, so it gets this part of an even share.
-_LEAST_SHARE = 0.05
+# A scenario without a chance must still be valid, so it gets this part of an even weight.
+_LEAST_WEIGHT = 0.05
 
 
 class Columns:
+    """Today's line is column 0. The generations follow, each before its subtree."""
+
     def __init__(self, horizon: Horizon) -> None:
-        # The generation of each column from 1.
-        self.generation: list[int] = []
+        depth_first = []
         pending = [0]
         while pending:
-            self.generation.append(g := pending.pop())
+            g = pending.pop()
+            depth_first.append(g)
             pending += reversed(horizon.children[g])
-        self.of_generation: list[int] = (np.argsort(self.generation) + 1).tolist()
+        self.of_generation: list[int] = (np.argsort(depth_first) + 1).tolist()
 
     def __len__(self) -> int:
-        return len(self.generation) + 1
+        return len(self.of_generation) + 1
 
 
-def _within(limits: Floats) -> Floats:
-    """Half the evaluator's margin. The other half covers the drift of the running sums."""
-    return np.array([(limit + with_margin(limit)) / 2 for limit in limits])
+def generation_table(life: Lifecycle, columns: Columns, sampling: Sampling) -> Records:
+    """Tables.generations."""
+    rows = np.zeros(len(life.horizon), GENERATION)
+    _fill_tree(rows, life, columns, sampling)
+    _fill_weights(rows, life)
+    _fill_prices_and_limits(rows, life)
+    table = np.zeros(len(columns), GENERATION)
+    table[columns.of_generation] = rows
+    table["kept"][0] = True
+    table["subtree_end"][0] = len(columns)
+    return table
 
 
-def generation_table(life: Lifecycle, columns: Columns, odds: Odds) -> Records:
-    economy, horizon = life.economy, life.horizon
-    rows, column_of = np.zeros(len(horizon), GENERATION), np.array([*columns.of_generation, 0])
-    size, leaves = np.ones(len(rows)), np.array([not c for c in horizon.children], float)
-    for g in reversed(range(1, len(rows))):
-        size[horizon.parent[g]] += size[g]
-        leaves[horizon.parent[g]] += leaves[g]
-    for g in range(len(rows)):
-        parent = horizon.parent[g]
-        rows["depth"][g] = 1 + (rows["depth"][parent] if g else 0)
-        if g and parent not in life.kept:
-            forks = len(horizon.children[parent]) > 1
-            rows["climb"][g] = odds.climb * size[g] / size[parent] if forks else 1.0
-    rows["parent"], rows["subtree_end"] = column_of[horizon.parent], column_of[:-1] + size
+def _subtree_sums(horizon: Horizon, amounts: Floats) -> Floats:
+    sums = amounts.copy()
+    for g in reversed(range(1, len(horizon))):
+        sums[horizon.parent[g]] += sums[g]
+    return sums
+
+
+def _fill_tree(rows: Records, life: Lifecycle, columns: Columns, sampling: Sampling) -> None:
+    horizon = life.horizon
+    size = _subtree_sums(horizon, np.ones(len(horizon)))
+    # The last entry is that of TODAY.
+    rows["parent"] = np.array([*columns.of_generation, 0])[horizon.parent]
+    rows["subtree_end"] = size + columns.of_generation
     rows["kept"][list(life.kept)] = True
-    even = leaves / leaves[0]
-    share = horizon.probability + horizon.risk_weight * (even - horizon.probability)
-    rows["probability"], rows["share"] = horizon.probability, np.maximum(share, _LEAST_SHARE * even)
-    rows["discount"], rows["worth"] = horizon.discount, rows["share"] * _center_worth(life)
-    rows["labor"], rows["wage"] = economy.labor, economy.wage_per_second
-    rows["wages"] = rows["share"] * horizon.discount * economy.labor
-    rows["lost_production"] = economy.lost_unit_cost * life.stopped_output / economy.crews
-    rows["planned_work"] = economy.shutdown * economy.crews
-    rows["max_work"] = _within(economy.max_downtime) * economy.crews
-    rows["budget"], rows["max_task_moves"] = _within(economy.budget), economy.max_task_moves
+    rows["depth"][0] = 1
+    for g in range(1, len(horizon)):
+        parent = horizon.parent[g]
+        rows["depth"][g] = rows["depth"][parent] + 1
+        if parent not in life.kept:
+            forks = len(horizon.children[parent]) > 1
+            rows["extension"][g] = sampling.span_extension * size[g] / size[parent] if forks else 1
+
+
+def _fill_weights(rows: Records, life: Lifecycle) -> None:
+    horizon = life.horizon
+    is_leaf = np.array([not children for children in horizon.children], float)
+    scenarios = _subtree_sums(horizon, is_leaf)
+    even = scenarios / scenarios[0]
+    weight = horizon.probability + horizon.risk_weight * (even - horizon.probability)
+    rows["probability"] = horizon.probability
+    rows["weight"] = np.maximum(weight, _LEAST_WEIGHT * even)
+    rows["discount"] = horizon.discount
+    rows["center_worth"] = rows["weight"] * _center_worth(life)
+    rows["weighted_labor"] = rows["weight"] * horizon.discount * life.economy.labor
+
+
+def _fill_prices_and_limits(rows: Records, life: Lifecycle) -> None:
+    economy = life.economy
+    rows["labor"] = economy.labor
+    rows["wage_per_second"] = economy.wage_per_second
+    rows["lost_price"] = economy.lost_price(life.stopped_output)
+    rows["shutdown_work"] = economy.shutdown_work
+    # With half the evaluator's margin. The other half covers the drift of the running sums.
+    rows["max_work"] = (economy.max_downtime * economy.crews + economy.max_work) / 2
+    rows["max_spent"] = (economy.budget + economy.max_spent) / 2
+    rows["max_task_moves"] = economy.max_task_moves
     rows["max_centers"] = [workload.routing.rules.max_centers for workload in life.workloads]
     rows["max_stations"] = [workload.routing.rules.max_stations for workload in life.workloads]
-    table = np.zeros(len(columns), GENERATION)
-    table[column_of[:-1]] = rows
-    table["kept"][0], table["subtree_end"][0] = True, len(columns)
-    return table
 
 
 def _center_worth(life: Lifecycle) -> Floats:
     """Its wages or its rent. Where a center costs nothing, whatever else costs something."""
-    economy, horizon = life.economy, life.horizon
+    economy = life.economy
+    horizon = life.horizon
     rent = economy.purchase[0, CENTER] / max(map(len, horizon.paths))
     worth = np.maximum(horizon.discount * economy.labor, rent)
-    setup = economy.purchase[0] + life.work_price.mean() * economy.install_seconds
-    return np.where(worth > 0, worth, worth.max() or setup.max() or economy.move_cost.max() or 1.0)
+    installed = economy.purchase[0] + life.work_price.mean() * economy.install_seconds
+    otherwise = worth.max() or installed.max() or economy.move_cost.max() or 1.0
+    return np.where(worth > 0, worth, otherwise)

@@ -14,7 +14,8 @@ from coevo_cp.line.line import Line
 from coevo_cp.line.workload import Workload
 from coevo_cp.search.budget import Budget
 
-_HOTTEST = (0.02, 0.1)
+# Each run of `shrink` draws it from this range.
+_FIRST_TEMPERATURE = (0.02, 0.1)
 _PACKING = Schedule(hot=0.0, cold=0.002, smoothing=0.9, last_smoothing=0.9)
 _FEWEST_MOVES = Schedule(hot=0.5, cold=0.08, smoothing=0.0)
 
@@ -26,8 +27,9 @@ def life_of_one_line(
     center_cost: float = 1.0,
     move_cost: float = 0.0,
 ) -> Lifecycle:
-    """One generation in which equipment is free."""
-    assembly, modes = workload.routing.assembly, workload.modes
+    """One generation in which equipment is free, and each center costs `center_cost` in wages."""
+    assembly = workload.routing.assembly
+    modes = workload.modes
     message = pb.Reconfiguration(
         staff_idle_centers=True,
         resources=[pb.Equipment(id=id_) for id_ in assembly.kind_of],
@@ -54,13 +56,11 @@ def shrink(
 ) -> Line | None:
     """The smallest valid line met on the way from `start`, which obeys precedence and `together`.
 
-    It stops early at `enough` centers, or at the bound. Call `run.prepare(annealer.KERNELS)` first.
+    It stops early at `enough` centers, or at the bound. It is slow until the kernels are compiled.
     """
     annealer = Annealer(life_of_one_line(workload, today, max_moves))
-    schedule, enough = (
-        replace(_PACKING, hot=rng.uniform(*_HOTTEST)),
-        max(enough, center_bound(workload)),
-    )
+    schedule = replace(_PACKING, hot=rng.uniform(*_FIRST_TEMPERATURE))
+    enough = max(enough, center_bound(workload))
     found = annealer.improve((start,), schedule, rng, budget, good_enough=enough + 0.5)
     return found.genes[0] if found else None
 

@@ -7,11 +7,13 @@ from coevo_cp.line.rules import UNLIMITED
 
 
 class Move(IntEnum):
+    """The neighborhoods. Each is a kernel of the same name."""
+
     RELOCATE_TASK = auto()
-    RELOCATE_TOOL_MATES = auto()
+    RELOCATE_RESOURCE_USERS = auto()
     SWAP_TASKS = auto()
     SWAP_ONE_FOR_TWO = auto()
-    SWAP_TOOL_MATES = auto()
+    SWAP_RESOURCE_USERS = auto()
     RELOCATE_AND_REFIT = auto()
     SWITCH_PROCESS = auto()
     CONVERT_STATION = auto()
@@ -23,16 +25,16 @@ class Move(IntEnum):
     REVIEW_IDLE = auto()
 
 
-# The moves up to this one only send tasks between two stations.
-LAST_TRADE = Move.SWAP_TOOL_MATES
+# The simple moves, up to this one, only send tasks between two stations, and can be filtered.
+LAST_SIMPLE_MOVE = Move.SWAP_RESOURCE_USERS
 
 # How often each move is tried, relative to the others.
 MOVE_WEIGHTS = {
     Move.RELOCATE_TASK: 320,
-    Move.RELOCATE_TOOL_MATES: 64,
+    Move.RELOCATE_RESOURCE_USERS: 64,
     Move.SWAP_TASKS: 375,
     Move.SWAP_ONE_FOR_TWO: 92,
-    Move.SWAP_TOOL_MATES: 93,
+    Move.SWAP_RESOURCE_USERS: 93,
     Move.RELOCATE_AND_REFIT: 10,
     Move.SWITCH_PROCESS: 30,
     Move.CONVERT_STATION: 10,
@@ -43,52 +45,48 @@ MOVE_WEIGHTS = {
     Move.SPLIT_STATION: 1,
     Move.REVIEW_IDLE: 6,
 }
-# On a line with more tasks than this, over all generations, the other moves are seldom accepted.
-# Their weights and the odds of a thorough step then fall with the root of its size.
+# With more tasks than this, over all generations, the other moves are seldom accepted. Their
+# weights and the chance of an unfiltered step then fall with the square root of the size.
 LONG_LINE = 400
-# Where stations can be inserted, opening and closing one is an everyday matter.
+# With `insert_stations`, plans open and close stations far more often.
 INSERTING_WEIGHTS = {Move.MERGE_STATIONS: 4, Move.SPLIT_STATION: 4}
 
 
-class Reach(IntEnum):
-    """The generations that a move spans, around the one in which its task was picked."""
+class Span(IntEnum):
+    """The generations in which a move is made, around the one in which its task was drawn."""
 
     WHOLE = auto()
-    WHILE_IT_STAYS = auto()
+    WHILE_AT_SAME_STATION = auto()
     FROM_NOW_ON = auto()
     UNTIL_NOW = auto()
     ONLY_NOW = auto()
-    ANY_RUN = auto()
+    RANDOM_INTERVAL = auto()
 
 
 # Moving a task in one generation alone pays two changeovers, so most spans are long.
-REACH_WEIGHTS = {
-    Reach.WHOLE: 7,
-    Reach.WHILE_IT_STAYS: 6,
-    Reach.FROM_NOW_ON: 2,
-    Reach.UNTIL_NOW: 2,
-    Reach.ONLY_NOW: 2,
-    Reach.ANY_RUN: 1,
+SPAN_WEIGHTS = {
+    Span.WHOLE: 7,
+    Span.WHILE_AT_SAME_STATION: 6,
+    Span.FROM_NOW_ON: 2,
+    Span.UNTIL_NOW: 2,
+    Span.ONLY_NOW: 2,
+    Span.RANDOM_INTERVAL: 1,
 }
 
 
 @dataclass(frozen=True)
-class Odds:
-    """Chances, from 0 to 1, of what the kernels draw."""
+class Sampling:
+    """How the kernels draw moves. All but the last two are probabilities."""
 
-    # That a step is thorough: it skips the glance of screen.py, and may take other tasks along.
-    # It is more often where tasks are tied together, or where the generation breaks a rule.
-    thorough: float = 0.05
-    thorough_if_needed: float = 0.25
-    # Not a chance: how many centers' worth the rest of a span may make up for in that glance.
-    leeway: float = 0.3
-    # In a tree a span climbs past a fork this many times as often as would share the work
-    # evenly among the levels.
-    climb: float = 1.5
-    # The target. The rest are near the task's station.
-    beside_tool_mate: float = 0.3
-    where_it_is_at_times: float = 0.15
-    within_precedence: float = 0.42
+    # That a simple move skips the delta filter, and so may pull other tasks along. The second
+    # holds for a task in a `together` group, and in a generation that breaks a rule.
+    unfiltered: float = 0.05
+    unfiltered_if_constrained: float = 0.25
+    # That the target is the station of a task with the same resource, the task's own in another
+    # generation, or any that precedence allows. The rest are near the task's station.
+    target_with_resource: float = 0.3
+    target_of_other_generation: float = 0.15
+    target_in_window: float = 0.42
     # That a target may be a station that is closed, which opens it.
     closed_target: float = 0.06
     # That a task which rules place is sent to one of its stations.
@@ -97,33 +95,41 @@ class Odds:
     adopts_process: float = 0.8
     # That the station to be resized is the last, which alone can close without `insert_stations`.
     last_station: float = 0.125
-    # That an idle resource is switched blindly, not by its price.
-    blind_idle: float = 0.3
+    # That an idle resource is switched at random, not by its price.
+    random_idle: float = 0.3
+    # The delta, in centers, that the filter trusts the rest of a span to make up for.
+    filter_margin: float = 0.3
+    # In a tree a span extends above a fork this many times as often as would share the work
+    # evenly among the levels.
+    span_extension: float = 1.5
 
 
 @dataclass(frozen=True)
-class Strains:
+class PenaltyWeights:
     """How much a broken rule weighs, in centers of overload."""
 
-    # Added to every breach, so that a small one is not taken lightly.
-    overload_step: float = 0.02
-    limit_step: float = 0.05
+    # Added to every violation of a station's capacity or of a limit, so that a small one counts.
+    overload_offset: float = 0.02
+    limit_offset: float = 0.05
     # For using up a whole further capacity of a dimension, or one unit beyond `max_units`.
     dimension: float = 0.5
     misplaced_task: float = 1.0
     extra_task_move: float = 0.2
-    # For downtime as long as that of moving a typical resource.
-    late_tool: float = 0.25
+    # For work beyond the limit on downtime, as long as that of moving a typical resource.
+    extra_work: float = 0.25
 
 
 @dataclass(frozen=True)
-class Urgency:
-    """A station or generation that stays broken weighs more and more, until it is mended."""
+class AdaptivePenalties:
+    """Each station and generation has a factor on its penalty, which grows while it is infeasible.
 
-    # Steps between reviews, for each task of each generation.
-    review_steps: float = 4.0
-    rise: float = 1.1
-    fall: float = 0.98
+    This is constraint weighting, as in the breakout method (Morris 1993).
+    """
+
+    # Steps between updates, for each task of each generation.
+    update_steps: float = 4.0
+    increase: float = 1.1
+    decrease: float = 0.98
     highest: float = 1e4
 
 
@@ -136,8 +142,9 @@ class Schedule:
     # How far labor's steps are smoothed, so that a nearly empty center attracts the search.
     smoothing: float = 0.8
     last_smoothing: float = 0.0
+    # The first weight of all violations.
     penalty: float = 2.0
-    # Resources count this many times at first, lest the line freeze before cheap ones matter.
+    # Resources count this many times at first, or the line would freeze before cheap ones matter.
     emphasis: float = 1.0
     # Wide stations pack in more ways and so attract the search. A limit gives narrow ones a turn.
     widest: int = UNLIMITED
@@ -145,11 +152,12 @@ class Schedule:
     smoothing_fades: tuple[float, float] = (0.9, 0.98)
     emphasis_fades: tuple[float, float] = (0.75, 1.0)
     quench: float = 0.05
-    # The penalty is set so that a part of so many tasks of a generation is often valid.
+    # The penalty is set so that a part of so many tasks of a generation is often feasible. Over
+    # this interval of the run, the part grows to the whole line.
     part_size: int = 50
     part_grows: tuple[float, float] = (0.7, 0.9)
-    # From then on the penalty adapts this fast, lest the run end before the whole line is valid.
-    last_pace: float = 60.0
-    # Before the first valid plan and at the end, a step passes over up to so many tasks for one
-    # at an overloaded station.
-    focus: int = 16
+    # From then on the penalty adapts at this rate, so that the whole line is feasible in time.
+    last_penalty_rate: float = 60.0
+    # Before the first valid plan and at the end, a step skips up to so many tasks to find one at
+    # an overloaded station.
+    most_skipped: int = 16

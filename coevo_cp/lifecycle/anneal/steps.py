@@ -1,21 +1,19 @@
-"""The kernel that tries one move after another, and the one that loads a plan."""
+"""The kernels that Python calls: the Metropolis loop, and the one that loads a plan."""
 
-from coevo_cp.lifecycle.anneal.booking import book, holds, ledger_of, switch_resource
-from coevo_cp.lifecycle.anneal.edits import fit_stations, set_centers, shift, shift_tasks
-from coevo_cp.lifecycle.anneal.energy import overload, price_generations, price_stations
-from coevo_cp.lifecycle.anneal.idle import review_idle, settle_idle
-from coevo_cp.lifecycle.anneal.journal import begin, keep, undo
-from coevo_cp.lifecycle.anneal.parameters import LAST_TRADE, Move
-from coevo_cp.lifecycle.anneal.picks import (
-    Pick,
-    pick_span,
-    pick_target,
-    pick_task,
+from coevo_cp.lifecycle.anneal.delta import holds, sums_to_change, toggle_resource, update_sums
+from coevo_cp.lifecycle.anneal.delta_filter import breaks_precedence, load_delta, resource_delta
+from coevo_cp.lifecycle.anneal.edits import apply_requests, fit_stations, reassign, set_centers
+from coevo_cp.lifecycle.anneal.energy import adapt_penalties, price_generations, price_stations
+from coevo_cp.lifecycle.anneal.idle import optimize_idle, review_idle
+from coevo_cp.lifecycle.anneal.parameters import LAST_SIMPLE_MOVE, Move
+from coevo_cp.lifecycle.anneal.sampling import (
+    Sample,
+    next_task,
+    sample_span,
+    sample_target,
     span_everything,
-    uniform,
 )
-from coevo_cp.lifecycle.anneal.screen import load_rise, overtakes, tooling_rise
-from coevo_cp.lifecycle.anneal.state import BITS_A_WORD, NONE, Snapshot, State
+from coevo_cp.lifecycle.anneal.state import BITS_PER_WORD, NONE, Snapshot, State
 from coevo_cp.lifecycle.anneal.station_moves import (
     exchange_stations,
     merge_stations,
@@ -27,221 +25,254 @@ from coevo_cp.lifecycle.anneal.tables import Tables
 from coevo_cp.lifecycle.anneal.task_moves import (
     convert_station,
     relocate_and_refit,
+    relocate_resource_users,
     relocate_task,
-    relocate_tool_mates,
     swap_one_for_two,
+    swap_resource_users,
     swap_tasks,
-    swap_tool_mates,
     switch_process,
 )
+from coevo_cp.lifecycle.anneal.undo_log import begin, commit, roll_back
 from coevo_cp.search.compiled import inline_kernel, inner_kernel, kernel
-from coevo_cp.search.xorshift import below
+from coevo_cp.search.xorshift import below, uniform
 
-# Counted work, in units of about one shift's loads.
-_OPERATIONS_A_STEP = 3
-_OPERATIONS_A_BOOKING = 2
-# A snapshot costs an operation for so many tasks of a generation. Small ones are always taken.
-_PAIRS_AN_OPERATION = 32
+# Counted work, in operations of about the time that one reassignment takes.
+_OPERATIONS_PER_STEP = 3
+_OPERATIONS_PER_UPDATE = 2
+_SPANNED_PER_OPERATION = 2
+_SNAPSHOT_PAIRS_PER_OPERATION = 32
+# Each better plan gets a snapshot. For each pair beyond these, the next one waits a step longer.
 _FREE_SNAPSHOT_PAIRS = 500
+# A plan must be better by more than this relative drift of the running sums.
+_DRIFT = 1e-10
 
 
 @inline_kernel
-def _ask_for_trade(tables: Tables, state: State, pick: Pick, move: int) -> None:
-    """The moves that only send tasks between the pick's two stations, whatever the span."""
+def _request_simple_move(tables: Tables, state: State, sample: Sample, move: int) -> None:
+    """These do not depend on the span, so the filter can run before that is drawn."""
     if move == Move.RELOCATE_TASK:
-        relocate_task(tables, state, pick)
-    elif move == Move.RELOCATE_TOOL_MATES:
-        relocate_tool_mates(tables, state, pick)
+        relocate_task(tables, state, sample)
+    elif move == Move.RELOCATE_RESOURCE_USERS:
+        relocate_resource_users(tables, state, sample)
     elif move == Move.SWAP_TASKS:
-        swap_tasks(tables, state, pick)
+        swap_tasks(tables, state, sample)
     elif move == Move.SWAP_ONE_FOR_TWO:
-        swap_one_for_two(tables, state, pick)
-    elif move == Move.SWAP_TOOL_MATES:
-        swap_tool_mates(tables, state, pick)
+        swap_one_for_two(tables, state, sample)
+    elif move == Move.SWAP_RESOURCE_USERS:
+        swap_resource_users(tables, state, sample)
 
 
 @inner_kernel
-def _ask_for_other(tables: Tables, state: State, pick: Pick, move: int) -> None:
+def _request_other_move(tables: Tables, state: State, sample: Sample, move: int) -> None:
     if move == Move.SWITCH_PROCESS:
-        switch_process(tables, state, pick)
+        switch_process(tables, state, sample)
     elif move == Move.CONVERT_STATION:
-        convert_station(tables, state, pick)
+        convert_station(tables, state, sample)
     elif move == Move.RESIZE_STATION:
-        resize_station(tables, state, pick)
+        resize_station(tables, state, sample)
     elif move == Move.TRANSFER_CENTER:
-        transfer_center(tables, state, pick)
+        transfer_center(tables, state, sample)
     elif move == Move.MERGE_STATIONS:
-        merge_stations(tables, state, pick)
+        merge_stations(tables, state, sample)
     elif move == Move.SPLIT_STATION:
-        split_station(tables, state, pick)
+        split_station(tables, state, sample)
     elif move == Move.REVIEW_IDLE:
-        review_idle(tables, state, pick)
-    elif move == Move.RELOCATE_AND_REFIT and pick.target != NONE:
-        relocate_and_refit(tables, state, pick)
-    elif move == Move.EXCHANGE_STATIONS and pick.target != NONE:
-        exchange_stations(tables, state, pick)
+        review_idle(tables, state, sample)
+    elif move == Move.RELOCATE_AND_REFIT and sample.target != NONE:
+        relocate_and_refit(tables, state, sample)
+    elif move == Move.EXCHANGE_STATIONS and sample.target != NONE:
+        exchange_stations(tables, state, sample)
 
 
 @inline_kernel
-def _is_thorough(tables: Tables, state: State, task: int, column: int) -> bool:
-    needed = tables.tasks[task, column]["tied"] or state.ledger[column]["strain"] > 0
-    odds = tables.odds[0]["thorough_if_needed"] if needed else tables.odds[0]["thorough"]
-    return bool(uniform(state.random) < odds)
+def _skips_filter(tables: Tables, state: State, task: int, column: int) -> bool:
+    sampling = tables.sampling[0]
+    constrained = tables.tasks[task, column]["grouped"] or state.sums[column]["violation"] > 0
+    chance = sampling["unfiltered_if_constrained"] if constrained else sampling["unfiltered"]
+    return bool(uniform(state.random) < chance)
 
 
 @inline_kernel
-def _propose(tables: Tables, state: State, heat: float) -> bool:
-    """Draw a move and have it ask for its changes. Returns whether it is worth pricing."""
-    step, move = state.step[0], tables.moves[below(state.random, len(tables.moves))]
-    task, column = pick_task(tables, state)
-    trades = move <= LAST_TRADE
-    thorough = not trades or _is_thorough(tables, state, task, column)
-    source = int(state.assignment[task, column]["station"])
-    pick = Pick(task, column, source, pick_target(tables, state, task, column, source, thorough))
-    if trades and pick.target == NONE:
-        return False
-    _ask_for_trade(tables, state, pick, move)
-    rise = 0.0
-    if not thorough:
-        rise = load_rise(tables, state, pick, column) + tooling_rise(tables, state, column)
-        if rise > heat * tables.generations[column]["share"] or overtakes(tables, state, column):
-            return False
-    pick_span(tables, state, pick)
-    if (
-        tables.line[0]["tasks_stay"]
-        and move != Move.RESIZE_STATION
-        and move != Move.TRANSFER_CENTER
-    ):
-        span_everything(tables, state)
-    if not trades:
-        _ask_for_other(tables, state, pick, move)
-    allowed = heat * tables.generations[state.span[0]]["share"]
-    for i in range(0 if thorough else step["span"]):
-        if state.span[i] != column:
-            rise += load_rise(tables, state, pick, state.span[i])
-            if rise > allowed + tables.generations[column]["worth"] * tables.odds[0]["leeway"]:
+def _span_passes_filter(
+    tables: Tables, state: State, sample: Sample, delta: float, threshold: float
+) -> bool:
+    """`delta` is the estimate for the sample's own generation, and the others' are added to it."""
+    allowed = threshold * tables.generations[state.span[0]]["weight"]
+    margin = tables.generations[sample.column]["center_worth"] * tables.sampling[0]["filter_margin"]
+    for i in range(state.step[0]["span"]):
+        if state.span[i] != sample.column:
+            delta += load_delta(tables, state, sample, state.span[i])
+            if delta > allowed + margin:
                 return False
-    step["far_reaching"] |= state.ledger[column]["strain"] > 0
-    return thorough or rise <= allowed
+    return bool(delta <= allowed)
 
 
 @inline_kernel
-def _is_accepted(tables: Tables, state: State, heat: float) -> bool:
-    """Carry out the move. Returns whether its rise in energy is one that the heat allows."""
+def _propose(tables: Tables, state: State, threshold: float) -> bool:
+    """Draw a move and have it request its changes. Returns whether it has passed the filter."""
+    move = tables.moves[below(state.random, len(tables.moves))]
+    task, column = next_task(tables, state)
+    simple = move <= LAST_SIMPLE_MOVE
+    unfiltered = not simple or _skips_filter(tables, state, task, column)
+    source = int(state.assignment[task, column]["station"])
+    target = sample_target(tables, state, task, column, source, unfiltered)
+    if simple and target == NONE:
+        return False
+    sample = Sample(task, column, source, target)
+    _request_simple_move(tables, state, sample, move)
+    delta = 0.0
+    if not unfiltered:
+        delta = load_delta(tables, state, sample, column) + resource_delta(tables, state, column)
+        if delta > threshold * tables.generations[column]["weight"]:
+            return False
+        if breaks_precedence(tables, state, column):
+            return False
+    sample_span(tables, state, sample)
+    only_centers = move == Move.RESIZE_STATION or move == Move.TRANSFER_CENTER
+    if tables.line[0]["tasks_stay"] and not only_centers:
+        span_everything(tables, state)
+    if not simple:
+        _request_other_move(tables, state, sample, move)
+    # Mending a violation can save any amount.
+    state.step[0]["may_save_more"] |= state.sums[column]["violation"] > 0
+    return unfiltered or _span_passes_filter(tables, state, sample, delta, threshold)
+
+
+@inline_kernel
+def _apply_and_accept(tables: Tables, state: State, threshold: float) -> bool:
+    """Apply and price the move. Returns whether its delta is within the threshold."""
     step = state.step[0]
-    shift_tasks(tables, state)
-    if step["failed"] or not (step["shifts"] or step["far_reaching"]):
+    apply_requests(tables, state)
+    if step["failed"] or not (step["reassignments"] or step["may_save_more"]):
         return False
     fit_stations(tables, state)
-    # An unlikely branch is searched at a temperature in proportion, or it would never settle.
-    share = tables.generations[state.span[0]]["share"]
-    rise, stakes = (
-        price_stations(tables, state),
-        share * state.dials[0]["emphasis"] * step["stakes"],
-    )
-    if not step["far_reaching"] and rise - stakes > heat * share:
+    # An unlikely branch is searched at a temperature in proportion, or it would never converge.
+    weight = tables.generations[state.span[0]]["weight"]
+    allowed = threshold * weight
+    delta = price_stations(tables, state)
+    max_saving = weight * state.controls[0]["emphasis"] * step["max_saving"]
+    if not step["may_save_more"] and delta - max_saving > allowed:
         return False
-    book(tables, state)
+    update_sums(tables, state)
     if tables.line[0]["keep_idle"]:
-        settle_idle(tables, state)
-    return rise + price_generations(tables, state) <= heat * share and not step["failed"]
+        optimize_idle(tables, state)
+    delta += price_generations(tables, state)
+    return bool(delta <= allowed and not step["failed"])
 
 
 @inner_kernel
-def _review_urgency(tables: Tables, state: State) -> None:
-    tuning = tables.urgency[0]
-    for column in range(1, len(state.ledger)):
-        sums = state.ledger[column]
-        factor = tuning["rise"] if sums["strain"] else tuning["fall"]
-        sums["urgency"] = min(tuning["highest"], max(1.0, sums["urgency"] * factor))
-        for slot in range(len(state.stations)):
-            station = state.stations[slot, column]
-            factor = tuning["rise"] if overload(station) > 0 else tuning["fall"]
-            station["urgency"] = min(tuning["highest"], max(1.0, station["urgency"] * factor))
-
-
-@inner_kernel
-def _take_snapshot(tables: Tables, state: State, best: Snapshot) -> None:
-    tally, cost = state.tally[0], state.totals[0]["cost"]
-    # A plan must be better by more than the drift of the running sums.
-    tally["best_cost"] = cost - 1e-10 * abs(cost)
-    tally["operations"] += len(tables.pairs) // _PAIRS_AN_OPERATION
+def take_snapshot(tables: Tables, state: State, best: Snapshot) -> None:
+    """Record the current plan as the best."""
+    counters = state.counters[0]
+    cost = state.totals[0]["cost"]
+    counters["best_cost"] = cost - _DRIFT * abs(cost)
+    counters["operations"] += len(tables.pairs) // _SNAPSHOT_PAIRS_PER_OPERATION
     for task in range(len(state.assignment)):
-        for column in range(len(state.ledger)):
+        for column in range(len(state.sums)):
             best.station[task, column] = state.assignment[task, column]["station"]
             best.mode[task, column] = state.assignment[task, column]["mode"]
     for slot in range(len(state.stations)):
         best.order[slot] = state.order[slot]
-        for column in range(len(state.ledger)):
+        for column in range(len(state.sums)):
             best.centers[slot, column] = state.stations[slot, column]["centers"]
-            for word in range(state.held.shape[2] if tables.line[0]["keep_idle"] else 0):
-                best.held[slot, column, word] = state.held[slot, column, word]
+            if tables.line[0]["keep_idle"]:
+                for word in range(state.held.shape[2]):
+                    best.held[slot, column, word] = state.held[slot, column, word]
 
 
 @inline_kernel
 def _is_best(state: State) -> bool:
-    return bool(
-        not state.totals[0]["broken"] and state.totals[0]["cost"] < state.tally[0]["best_cost"]
+    totals = state.totals[0]
+    return bool(not totals["infeasible"] and totals["cost"] < state.counters[0]["best_cost"])
+
+
+@inline_kernel
+def _count_step(state: State) -> None:
+    counters = state.counters[0]
+    step = state.step[0]
+    updates = step["evaluated"] + step["unit_changes"]
+    counters["operations"] += (
+        _OPERATIONS_PER_STEP
+        + step["span"] // _SPANNED_PER_OPERATION
+        + step["reassignments"]
+        + _OPERATIONS_PER_UPDATE * updates
     )
+    counters["steps"] += 1
+    if not state.totals[0]["infeasible"]:
+        counters["feasible_steps"] += 1
 
 
 @kernel
 def anneal(tables: Tables, state: State, best: Snapshot, operations: int) -> None:
-    """Search for a number of operations, at the dials as they stand."""
-    tally, totals, step, pairs = state.tally[0], state.totals[0], state.step[0], len(tables.pairs)
-    end, next_snapshot = tally["operations"] + operations, 0
-    review_steps = 1 + int(tables.urgency[0]["review_steps"] * pairs)
-    next_review = tally["steps"] + review_steps - tally["steps"] % review_steps
-    while tally["operations"] < end:
-        heat = state.dials[0]["temperature"] * tables.heats[below(state.random, len(tables.heats))]
-        step["span"] = 0
+    """Take steps for a number of operations, with the controls as they stand."""
+    counters = state.counters[0]
+    totals = state.totals[0]
+    end = counters["operations"] + operations
+    snapshot_interval = max(0, len(tables.pairs) - _FREE_SNAPSHOT_PAIRS)
+    next_snapshot = 0
+    adaptation_interval = 1 + int(tables.adaptive_penalties[0]["update_steps"] * len(tables.pairs))
+    next_adaptation = (counters["steps"] // adaptation_interval + 1) * adaptation_interval
+    while counters["operations"] < end:
+        quantile = tables.thresholds[below(state.random, len(tables.thresholds))]
+        threshold = state.controls[0]["temperature"] * quantile
         begin(tables, state)
-        if _propose(tables, state, heat):
-            cost, expected, broken = totals["cost"], totals["expected"], totals["broken"]
-            if _is_accepted(tables, state, heat):
-                keep(tables, state)
-                if tally["steps"] >= next_snapshot and _is_best(state):
-                    _take_snapshot(tables, state, best)
-                    next_snapshot = tally["steps"] + max(0, pairs - _FREE_SNAPSHOT_PAIRS)
+        if _propose(tables, state, threshold):
+            cost = totals["cost"]
+            expected = totals["expected"]
+            infeasible = totals["infeasible"]
+            if _apply_and_accept(tables, state, threshold):
+                commit(tables, state)
+                if counters["steps"] >= next_snapshot and _is_best(state):
+                    take_snapshot(tables, state, best)
+                    next_snapshot = counters["steps"] + snapshot_interval
             else:
-                undo(tables, state)
-                totals["cost"], totals["expected"], totals["broken"] = cost, expected, broken
-        bookings = step["booked_shifts"] + step["unit_changes"]
-        tally["operations"] += _OPERATIONS_A_STEP + step["span"] // 2 + step["shifts"]
-        tally["operations"] += _OPERATIONS_A_BOOKING * bookings
-        tally["steps"] += 1
-        tally["valid_steps"] += not totals["broken"]
-        if tally["steps"] == next_review:
-            _review_urgency(tables, state)
-            next_review += review_steps
+                roll_back(tables, state)
+                totals["cost"] = cost
+                totals["expected"] = expected
+                totals["infeasible"] = infeasible
+        _count_step(state)
+        if counters["steps"] == next_adaptation:
+            adapt_penalties(tables, state)
+            next_adaptation += adaptation_interval
     if _is_best(state):
-        _take_snapshot(tables, state, best)
+        take_snapshot(tables, state, best)
+
+
+@inline_kernel
+def _load_station(tables: Tables, state: State, plan: Snapshot, slot: int, column: int) -> None:
+    set_centers(state, slot, column, plan.centers[slot, column])
+    for word in range(plan.held.shape[2]):
+        bits = plan.held[slot, column, word]
+        kind = word * BITS_PER_WORD
+        while bits:
+            if bits & 1 and not holds(state, kind, slot, column):
+                toggle_resource(tables, state, kind, slot, column)
+            bits >>= 1
+            kind += 1
+
+
+@inline_kernel
+def _load_task(tables: Tables, state: State, plan: Snapshot, task: int, column: int) -> None:
+    if plan.station[task, column] != NONE:
+        reassign(tables, state, task, column, plan.station[task, column], plan.mode[task, column])
 
 
 @kernel
-def load(tables: Tables, state: State, plan: Snapshot) -> None:
-    """Build the plan's generations, one station and task at a time, beside today's line."""
-    slots, tasks = len(state.stations), len(state.assignment)
-    for column in range(1, len(state.ledger)):
-        for i in range(slots + tasks):
+def load_plan(tables: Tables, state: State, plan: Snapshot) -> None:
+    """Build the plan's generations beside today's line, with a step for each station and task."""
+    slots = len(state.stations)
+    for column in range(1, len(state.sums)):
+        # One loop for both, so that the delta evaluation is inlined once.
+        for i in range(slots + len(state.assignment)):
             begin(tables, state)
-            ledger_of(state, column)
+            # So that the generation is priced even if the step changes nothing.
+            sums_to_change(state, column)
             if i < slots:
-                set_centers(state, i, column, plan.centers[i, column])
-                for word in range(plan.held.shape[2]):
-                    for bit in range(BITS_A_WORD if plan.held[i, column, word] else 0):
-                        kind = word * BITS_A_WORD + bit
-                        if plan.held[i, column, word] >> bit & 1 and not holds(
-                            state, kind, i, column
-                        ):
-                            switch_resource(tables, state, kind, i, column)
-            elif plan.station[i - slots, column] != NONE:
-                task = i - slots
-                shift(
-                    tables, state, task, column, plan.station[task, column], plan.mode[task, column]
-                )
-            book(tables, state)
+                _load_station(tables, state, plan, i, column)
+            else:
+                _load_task(tables, state, plan, i - slots, column)
+            update_sums(tables, state)
             price_generations(tables, state)
-            keep(tables, state)
+            commit(tables, state)
     if _is_best(state):
-        _take_snapshot(tables, state, plan)
+        take_snapshot(tables, state, plan)

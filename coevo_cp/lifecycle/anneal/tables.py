@@ -1,20 +1,13 @@
 """The problem as the kernels read it.
 
 A column is a generation. Column 0 is today's line, and each column is followed by its subtree.
-Loads are in cycles. Lists stand in `items` or `amounts`, from a field `x_start` to `x_end`.
+Loads are in cycles. Lists stand in `items` or `shares`, from a field `x_start` to `x_end`.
 """
 
 from typing import NamedTuple
 
 from coevo_cp.arrays import Floats
-from coevo_cp.lifecycle.anneal.records import (
-    AMOUNT,
-    FLAG,
-    INDEX,
-    Records,
-    Small,
-    layout,
-)
+from coevo_cp.lifecycle.anneal.records import AMOUNT, FLAG, INDEX, Indices, Records, layout
 
 LINE = layout(
     inserts=FLAG,
@@ -23,24 +16,54 @@ LINE = layout(
     tasks_stay=FLAG,
     has_processes=FLAG,
     counts_moves=FLAG,
+    # As in Lifecycle.anchored.
     anchored=INDEX,
+    # Of the tree of generations.
     depth=INDEX,
-    # How many others a moved task may take along, in each generation.
-    most_taken_along=INDEX,
+    # How many other tasks a move may pull along to keep precedence.
+    most_pulled=INDEX,
     dimensions=INDEX,
     # The first dimensions are those whose capacity is for each center.
     dimensions_per_center=INDEX,
     risk_weight=AMOUNT,
     # The work of moving a typical resource, and the cost of adding one.
-    tool_seconds=AMOUNT,
-    tool_cost=AMOUNT,
+    resource_work=AMOUNT,
+    resource_cost=AMOUNT,
+)
+GENERATION = layout(
+    parent=INDEX,
+    subtree_end=INDEX,
+    depth=INDEX,
+    # Today's line, or a kept one: no move changes it.
+    kept=FLAG,
+    # The chance that a span which has reached it extends to its parent.
+    extension=AMOUNT,
+    probability=AMOUNT,
+    # Its usual part in the objective: the probability, and more where the worst case counts.
+    weight=AMOUNT,
+    discount=AMOUNT,
+    # What freeing a center here does to the objective. It scales temperatures and penalties.
+    center_worth=AMOUNT,
+    # What a staffed center usually adds to the objective.
+    weighted_labor=AMOUNT,
+    # Prices as paid, and limits, as in Economy.
+    labor=AMOUNT,
+    wage_per_second=AMOUNT,
+    lost_price=AMOUNT,
+    shutdown_work=AMOUNT,
+    max_work=AMOUNT,
+    max_spent=AMOUNT,
+    max_task_moves=AMOUNT,
+    max_centers=AMOUNT,
+    max_stations=AMOUNT,
 )
 TASK = layout(
+    # The tasks that may not stand later, and those that may not stand earlier.
     before_start=INDEX,
     before_end=INDEX,
     after_start=INDEX,
     after_end=INDEX,
-    # Floor positions, as in Routing.positions. None: any.
+    # Floor positions, as in Routing.positions. An empty list permits all.
     permitted_start=INDEX,
     permitted_end=INDEX,
     # The rows of `modes` that it may be done in.
@@ -49,8 +72,8 @@ TASK = layout(
     move_cost=AMOUNT,
     # It may not leave the station that it has in the line before.
     stays=FLAG,
-    # It shares its station with others by a rule.
-    tied=FLAG,
+    # It is in a `together` group.
+    grouped=FLAG,
 )
 MODE = layout(
     load=AMOUNT,
@@ -60,23 +83,25 @@ MODE = layout(
     manual_variance=AMOUNT,
     running_cost=AMOUNT,
     # About the most that moving the task can save, beside labor.
-    stake=AMOUNT,
+    max_saving=AMOUNT,
+    # The kinds of resource.
     needs_start=INDEX,
     needs_end=INDEX,
-    amounts_start=INDEX,
-    amounts_end=INDEX,
-    # Modes that need the same resources beyond their task's have one outfit. 0: none.
-    outfit=INDEX,
+    shares_start=INDEX,
+    shares_end=INDEX,
+    # A number for the resources that it needs and some other mode of its task does not. 0: none.
+    resource_set=INDEX,
 )
 KIND = layout(
     install_seconds=AMOUNT,
     remove_seconds=AMOUNT,
     max_units=INDEX,
+    # The tasks that may need it.
     users_start=INDEX,
     users_end=INDEX,
-    # Its exclusive groups, each a dimension.
-    amounts_start=INDEX,
-    amounts_end=INDEX,
+    # Its `exclusive` groups, each a dimension that it fills.
+    shares_start=INDEX,
+    shares_end=INDEX,
 )
 PRICE = layout(purchase=AMOUNT, salvage=AMOUNT)
 # A share of a station's capacity in one dimension.
@@ -85,20 +110,24 @@ PAIR = layout(task=INDEX, column=INDEX)
 
 
 class Tables(NamedTuple):
+    """No kernel changes these, so threads share them."""
+
     line: Records
-    odds: Records
-    strains: Records
-    urgency: Records
-    moves: Small  # each move as often as its weight
-    reaches: Small  # likewise
-    heats: (
-        Floats  # rises in energy that are equally likely to be the most allowed, at temperature 1
-    )
+    # The classes of parameters.py.
+    sampling: Records
+    penalty_weights: Records
+    adaptive_penalties: Records
+    # Each Move and each Span, as often as its weight.
+    moves: Indices
+    spans: Indices
+    # Quantiles of -log(uniform). One times the temperature is the most that a step may add to the
+    # energy, which is the Metropolis criterion drawn before the move.
+    thresholds: Floats
     pairs: Records  # every task of every generation that is not kept
     generations: Records  # [column]
     tasks: Records  # [task, column]
     modes: Records  # [row, column]
     kinds: Records  # [kind]
     prices: Records  # [kind, column]
-    items: Small
-    amounts: Records
+    items: Indices
+    shares: Records

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,185 +12,219 @@ from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle.anneal import parameters
 from coevo_cp.lifecycle.anneal.generations import Columns, generation_table
 from coevo_cp.lifecycle.anneal.parameters import Move
-from coevo_cp.lifecycle.anneal.records import (
-    INDEX,
-    Lists,
-    Records,
-    Small,
-    record_of,
-)
+from coevo_cp.lifecycle.anneal.records import INDEX, Indices, PackedLists, Records, record_of
 from coevo_cp.lifecycle.anneal.tables import KIND, LINE, MODE, PAIR, PRICE, SHARE, TASK, Tables
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle
+from coevo_cp.line.modes import Modes
 from coevo_cp.line.precedence import reverse
 from coevo_cp.line.rules import CENTER, UNLIMITED
 from coevo_cp.line.workload import Workload
 
-_HEATS = 2048
-# A share of a capacity of 0. Any number above 1 breaks it.
-_OF_NOTHING = 2.0
+_THRESHOLDS = 2048
+# What counts as the share of a capacity of 0. Any number above 1 breaks it.
+_SHARE_OF_NOTHING = 2.0
+_MANTISSA_BITS = 52
 
 
 def _on_grid(amounts: Floats) -> Floats:
     """Rounded up so that every sum is exact, and none drifts however often tasks come and go."""
-    step = 2.0 ** (math.frexp(max(1.0, float(amounts.sum())))[1] - 52)
+    _, exponent = math.frexp(max(1.0, float(amounts.sum())))
+    step = 2.0 ** (exponent - _MANTISSA_BITS)
     return np.ceil(amounts / step) * step
 
 
 class _Builder:
+    """Fills the tables that share packed lists, and numbers dimensions and resource sets."""
+
     def __init__(self, life: Lifecycle, columns: Columns) -> None:
-        self.life, self.items, self.amounts = life, Lists(), Lists()
-        self.first = life.workloads[0].modes.first
-        self.tasks = np.zeros((len(self.first) - 1, len(columns)), TASK)
-        self.modes = np.zeros((self.first[-1], len(columns)), MODE)
-        self.users: list[set[int]] = [set() for _ in life.economy.ids]
-        self.outfits: dict[frozenset[int], int] = {frozenset(): 0}
-        ruled = [each for workload in life.workloads for each in workload.dimensions]
-        ruled.sort(key=lambda each: not each.per_center)
-        self.dimensions: dict[object, int] = {}
-        for each in ruled:
+        self.life = life
+        self.items = PackedLists()
+        self.shares = PackedLists()
+        self._first_row = life.workloads[0].modes.first
+        self.tasks = np.zeros((len(self._first_row) - 1, len(columns)), TASK)
+        self.modes = np.zeros((self._first_row[-1], len(columns)), MODE)
+        self._users: list[set[int]] = [set() for _ in life.economy.ids]
+        self._resource_sets: dict[frozenset[int], int] = {frozenset(): 0}
+        self._dimensions: dict[object, int] = {}
+        dimensions = [each for workload in life.workloads for each in workload.dimensions]
+        for each in sorted(dimensions, key=lambda each: not each.per_center):
             self._dimension((each.code, each.id))
-        self.per_center = len({each.id for each in ruled if each.per_center})
+        self._dimensions_per_center = len({each.id for each in dimensions if each.per_center})
 
     def _dimension(self, name: object) -> int:
-        return self.dimensions.setdefault(name, len(self.dimensions))
+        return self._dimensions.setdefault(name, len(self._dimensions))
 
-    def _list(self, table: Records, name: str, lists: Sequence[Sequence[object]]) -> None:
-        store = self.amounts if name == "amounts" else self.items
+    def _pack(self, table: Records, name: str, lists: Sequence[Sequence[object]]) -> None:
+        store = self.shares if name == "shares" else self.items
         table[f"{name}_start"], table[f"{name}_end"] = store.add(lists)
 
-    def add_tasks(self, g: int, tasks: Records) -> None:
-        life, workload = self.life, self.life.workloads[g]
-        routing, parent = workload.routing, life.horizon.parent[g]
-        self._list(tasks, "before", routing.no_later)
-        self._list(tasks, "after", reverse(routing.no_later))
+    def fill_tasks(self, g: int, table: Records) -> None:
+        life = self.life
+        workload = life.workloads[g]
+        routing = workload.routing
+        self._pack(table, "before", routing.no_later)
+        self._pack(table, "after", reverse(routing.no_later))
         if routing.positions:
-            blocks = (routing.block_of.get(task, -1) for task in range(len(tasks)))
-            self._list(tasks, "permitted", [sorted(routing.positions.get(b, ())) for b in blocks])
-        tasks["modes_start"], tasks["modes_end"] = self.first[:-1], self.first[1:]
+            blocks = (routing.block_of.get(task, -1) for task in range(len(table)))
+            self._pack(table, "permitted", [sorted(routing.positions.get(b, ())) for b in blocks])
+        table["modes_start"] = self._first_row[:-1]
+        table["modes_end"] = self._first_row[1:]
         for task in routing.pinned_modes:
             rows = workload.choices(task)
-            tasks["modes_start"][task], tasks["modes_end"][task] = rows.start, rows.stop
-        tasks["tied"][[task for group in routing.together for task in group]] = True
-        tasks["move_cost"] = life.economy.move_cost
+            table["modes_start"][task] = rows.start
+            table["modes_end"][task] = rows.stop
+        table["grouped"][[task for group in routing.together for task in group]] = True
+        table["move_cost"] = life.economy.move_cost
         if life.tasks_stay:
-            tasks["stays"] = life.existing.line.station >= 0
-        if not life.economy.max_task_moves[g] and (parent == TODAY or parent in life.kept):
-            tasks["stays"] |= life.before(life.kept, g).station >= 0
+            table["stays"] = life.existing.line.station >= 0
+        parent = life.horizon.parent[g]
+        if life.economy.max_task_moves[g] == 0 and (parent == TODAY or parent in life.kept):
+            table["stays"] |= life.before(life.kept, g).station >= 0
 
-    def add_modes(self, g: int, table: Records) -> None:
-        life, workload = self.life, self.life.workloads[g]
-        modes, cycle, economy = workload.modes, workload.cycle, life.economy
-        table["load"] = _on_grid(modes.seconds / cycle)
-        table["variance"] = _on_grid(modes.variance * (workload.routing.rules.safety / cycle) ** 2)
-        table["manual_load"] = table["load"] * ~modes.automatic
-        table["manual_variance"] = table["variance"] * ~modes.automatic
+    def fill_modes(self, g: int, table: Records) -> None:
+        life = self.life
+        economy = life.economy
+        workload = life.workloads[g]
+        modes = workload.modes
+        safety = workload.routing.rules.safety
+        table["load"] = _on_grid(modes.seconds / workload.cycle)
+        table["variance"] = _on_grid(modes.variance * (safety / workload.cycle) ** 2)
+        table["manual_load"] = np.where(modes.automatic, 0.0, table["load"])
+        table["manual_variance"] = np.where(modes.automatic, 0.0, table["variance"])
         table["running_cost"] = modes.unit_cost * life.volume[g]
-        self._list(table, "needs", modes.needs)
-        self._list(table, "amounts", self._shares(workload))
+        self._pack(table, "needs", modes.needs)
+        self._pack(table, "shares", self._shares_of_modes(workload))
         work = economy.install_seconds + economy.remove_seconds
         price = (economy.purchase[g] + life.work_price[g] * work).tolist()
-        table["stake"] = [sum(price[kind] for kind in needs) for needs in modes.needs]
-        table["stake"] += economy.move_cost[modes.task] + table["running_cost"]
+        table["max_saving"] = [sum(price[kind] for kind in needs) for needs in modes.needs]
+        table["max_saving"] += economy.move_cost[modes.task] + table["running_cost"]
+        if modes.has_choice:
+            table["resource_set"] = self._number_resource_sets(modes)
         for task, needs in zip(modes.task.tolist(), modes.needs, strict=True):
-            for kind in needs if task in workload.routing.present else ():
-                self.users[kind].add(task)
-        for row, task in enumerate(modes.task.tolist() if modes.has_choice else ()):
-            own = (set(modes.needs[other]) for other in range(*self.first[task : task + 2]))
-            outfit = frozenset(modes.needs[row]) - set.intersection(*own)
-            table["outfit"][row] = self.outfits.setdefault(outfit, len(self.outfits))
+            if task in workload.routing.present:
+                for kind in needs:
+                    self._users[kind].add(task)
 
-    def _shares(self, workload: Workload) -> list[list[tuple[int, float]]]:
+    def _number_resource_sets(self, modes: Modes) -> list[int]:
+        numbers = []
+        for start, end in pairwise(modes.first.tolist()):
+            each_mode = [frozenset(needs) for needs in modes.needs[start:end]]
+            common = frozenset.intersection(*each_mode)
+            for needs in each_mode:
+                number = self._resource_sets.setdefault(needs - common, len(self._resource_sets))
+                numbers.append(number)
+        return numbers
+
+    def _shares_of_modes(self, workload: Workload) -> list[list[tuple[int, float]]]:
         """An `apart` group is a dimension that each of its tasks fills."""
         shares: list[list[tuple[int, float]]] = [[] for _ in workload.modes.seconds]
         for each in workload.dimensions:
-            given = (
-                each.amounts / each.capacity if each.capacity else (each.amounts > 0) * _OF_NOTHING
-            )
-            dimension, exact = (
-                self._dimension((each.code, each.id)),
-                _on_grid(np.asarray(given, float)).tolist(),
-            )
-            for row in np.flatnonzero(given).tolist():
-                shares[row].append((dimension, exact[row]))
+            dimension = self._dimension((each.code, each.id))
+            if each.capacity:
+                by_row = _on_grid(each.amounts / each.capacity)
+            else:
+                by_row = np.where(each.amounts > 0, _SHARE_OF_NOTHING, 0.0)
+            for row in np.flatnonzero(by_row).tolist():
+                shares[row].append((dimension, float(by_row[row])))
         for number, group in enumerate(workload.routing.apart):
-            for row in (row for task in group for row in workload.choices(task)):
-                shares[row].append((self._dimension(("APART", number)), 1.0))
+            dimension = self._dimension(("APART", number))
+            for task in group:
+                for row in workload.choices(task):
+                    shares[row].append((dimension, 1.0))
         return shares
 
     def kinds(self) -> Records:
-        economy, rules = self.life.economy, self.life.assembly.rules
+        """Call it once the modes are filled."""
+        economy = self.life.economy
+        rules = self.life.assembly.rules
         kinds = np.zeros(len(economy.ids), KIND)
         kinds["install_seconds"] = economy.install_seconds
         kinds["remove_seconds"] = economy.remove_seconds
         kinds["max_units"] = [rules.max_units.get(kind, UNLIMITED) for kind in range(len(kinds))]
-        groups: list[list[tuple[int, float]]] = [[] for _ in kinds]
+        shares: list[list[tuple[int, float]]] = [[] for _ in kinds]
         for number, group in enumerate(rules.exclusive):
+            dimension = self._dimension(("EXCLUSIVE", number))
             for kind in group:
-                groups[kind].append((self._dimension(("EXCLUSIVE", number)), 1.0))
-        self._list(kinds, "amounts", groups)
-        self._list(kinds, "users", [sorted(users) for users in self.users])
+                shares[kind].append((dimension, 1.0))
+        self._pack(kinds, "shares", shares)
+        self._pack(kinds, "users", [sorted(users) for users in self._users])
         return kinds
 
     def line(self, generations: Records) -> Records:
-        life, economy, line = self.life, self.life.economy, np.zeros(1, LINE)
-        line["inserts"], line["tasks_stay"] = life.inserts, life.tasks_stay
-        line["staff_idle"], line["keep_idle"] = economy.staff_idle, economy.keep_idle
+        """Call it last, once all dimensions are numbered."""
+        life = self.life
+        economy = life.economy
+        horizon = life.horizon
+        line = np.zeros(1, LINE)
+        line["inserts"] = life.inserts
+        line["staff_idle"] = economy.staff_idle
+        line["keep_idle"] = economy.keep_idle
+        line["tasks_stay"] = life.tasks_stay
         line["has_processes"] = life.workloads[0].modes.has_choice
         line["counts_moves"] = economy.move_cost.any() or np.isfinite(economy.max_task_moves).any()
-        line["anchored"], line["depth"] = life.anchored, generations["depth"].max()
+        line["anchored"] = life.anchored
+        line["depth"] = generations["depth"].max()
+        # Both tasks of a swap may pull their block and one more task.
         largest_block = max(len(block) for w in life.workloads for block in w.routing.blocks)
-        line["most_taken_along"] = 2 + 2 * largest_block
-        line["dimensions"], line["dimensions_per_center"] = len(self.dimensions), self.per_center
-        line["risk_weight"] = life.horizon.risk_weight * life.horizon.branches
-        used = [kind for kind, users in enumerate(self.users) if users]
+        line["most_pulled"] = 2 * (largest_block + 1)
+        line["dimensions"] = len(self._dimensions)
+        line["dimensions_per_center"] = self._dimensions_per_center
+        line["risk_weight"] = horizon.risk_weight if horizon.branches else 0.0
+        used = [kind for kind, users in enumerate(self._users) if users]
         work = economy.install_seconds + economy.remove_seconds
-        line["tool_seconds"] = max(1.0, work[used].mean() if work[used].any() else work[CENTER])
-        price = np.average(life.horizon.discount * life.work_price, None, life.horizon.probability)
-        costs = (economy.purchase[0] + price * economy.install_seconds)[used]
-        line["tool_cost"] = costs.mean() if used else 0.0
+        line["resource_work"] = max(1.0, work[used].mean() if work[used].any() else work[CENTER])
+        work_price = np.average(horizon.discount * life.work_price, weights=horizon.probability)
+        installed = economy.purchase[0] + work_price * economy.install_seconds
+        line["resource_cost"] = installed[used].mean() if used else 0.0
         return line
 
 
-def _by_weight(weights: Mapping[Any, int]) -> Small:
+def _by_weight(weights: Mapping[Any, int]) -> Indices:
     return np.repeat(np.array(list(weights), INDEX), list(weights.values()))
 
 
-def _moves(life: Lifecycle, growth: float) -> Small:
-    weights = parameters.MOVE_WEIGHTS | (parameters.INSERTING_WEIGHTS if life.inserts else {})
+def _moves(life: Lifecycle, simple_factor: float) -> Indices:
+    weights = dict(parameters.MOVE_WEIGHTS)
+    if life.inserts:
+        weights |= parameters.INSERTING_WEIGHTS
     if not life.workloads[0].modes.has_choice:
         weights |= {Move.SWITCH_PROCESS: 0, Move.CONVERT_STATION: 0}
     if not life.economy.keep_idle or len(life.economy.ids) == 1:
         weights |= {Move.REVIEW_IDLE: 0}
-    trades = {
-        move: round(w * growth) for move, w in weights.items() if move <= parameters.LAST_TRADE
-    }
-    return _by_weight(weights | trades)
+    for move in Move:
+        if move <= parameters.LAST_SIMPLE_MOVE:
+            weights[move] = round(weights[move] * simple_factor)
+    return _by_weight(weights)
 
 
 def tables_of(life: Lifecycle, columns: Columns) -> Tables:
-    builder, economy, odds = _Builder(life, columns), life.economy, parameters.Odds()
-    free = np.zeros(builder.tasks.shape, np.bool_)
-    prices = np.zeros((len(economy.ids), len(columns)), PRICE)
+    """All that the kernels need to know of a life cycle."""
+    builder = _Builder(life, columns)
+    movable = np.zeros(builder.tasks.shape, np.bool_)
+    prices = np.zeros((len(life.economy.ids), len(columns)), PRICE)
     for g, column in enumerate(columns.of_generation):
-        builder.add_tasks(g, builder.tasks[:, column])
-        builder.add_modes(g, builder.modes[:, column])
-        free[:, column] = life.workloads[g].routing.has & (g not in life.kept)
-        prices["purchase"][:, column] = economy.purchase[g]
-        prices["salvage"][:, column] = economy.salvage[g]
-    pairs = np.zeros(free.sum(), PAIR)
-    pairs["task"], pairs["column"] = np.nonzero(free)
-    growth = math.sqrt(max(1, len(pairs) / parameters.LONG_LINE))
-    odds = replace(odds, thorough=odds.thorough / growth)
-    generations, kinds = generation_table(life, columns, odds), builder.kinds()
+        builder.fill_tasks(g, builder.tasks[:, column])
+        builder.fill_modes(g, builder.modes[:, column])
+        if g not in life.kept:
+            movable[:, column] = life.workloads[g].routing.has
+        prices["purchase"][:, column] = life.economy.purchase[g]
+        prices["salvage"][:, column] = life.economy.salvage[g]
+    pairs = np.zeros(movable.sum(), PAIR)
+    pairs["task"], pairs["column"] = np.nonzero(movable)
+    simple_factor = math.sqrt(max(1, len(pairs) / parameters.LONG_LINE))
+    sampling = parameters.Sampling()
+    sampling = replace(sampling, unfiltered=sampling.unfiltered / simple_factor)
+    generations = generation_table(life, columns, sampling)
+    kinds = builder.kinds()
     return Tables(
         line=builder.line(generations),
-        odds=record_of(odds),
-        strains=record_of(parameters.Strains()),
-        urgency=record_of(parameters.Urgency()),
-        moves=_moves(life, growth),
-        reaches=_by_weight(parameters.REACH_WEIGHTS),
-        heats=-np.log((np.arange(_HEATS) + 0.5) / _HEATS),
+        sampling=record_of(sampling),
+        penalty_weights=record_of(parameters.PenaltyWeights()),
+        adaptive_penalties=record_of(parameters.AdaptivePenalties()),
+        moves=_moves(life, simple_factor),
+        spans=_by_weight(parameters.SPAN_WEIGHTS),
+        thresholds=-np.log((np.arange(_THRESHOLDS) + 0.5) / _THRESHOLDS),
         pairs=pairs,
         generations=generations,
         tasks=builder.tasks,
@@ -197,5 +232,5 @@ def tables_of(life: Lifecycle, columns: Columns) -> Tables:
         kinds=kinds,
         prices=prices,
         items=np.array(builder.items.entries, INDEX),
-        amounts=np.array(builder.amounts.entries, SHARE),
+        shares=np.array(builder.shares.entries, SHARE),
     )

@@ -1,33 +1,37 @@
-"""Moves of tasks. Each only asks for its changes, which hold for every generation of the span."""
+"""The neighborhoods of tasks: relocation, swap and change of process.
 
-from coevo_cp.lifecycle.anneal.edits import ask_refit, ask_shift
-from coevo_cp.lifecycle.anneal.picks import Pick, any_member, uniform
+A move only requests its changes, which hold for every generation of the span.
+"""
+
+from coevo_cp.lifecycle.anneal.edits import request_reassignment, request_refit
+from coevo_cp.lifecycle.anneal.sampling import Sample, sample_task_at
 from coevo_cp.lifecycle.anneal.state import NONE, State
 from coevo_cp.lifecycle.anneal.tables import Tables
 from coevo_cp.search.compiled import inline_kernel, inner_kernel
-from coevo_cp.search.xorshift import below
+from coevo_cp.search.xorshift import below, coin, uniform
 
 
 @inline_kernel
-def _mode_with(tables: Tables, task: int, column: int, outfit: int) -> int:
-    """The task's mode with that outfit, or else one without any, or else NONE."""
-    rules, found = tables.tasks[task, column], NONE
+def _mode_with(tables: Tables, task: int, column: int, resource_set: int) -> int:
+    """The task's mode with that resource set, or else one without any, or else NONE."""
+    rules = tables.tasks[task, column]
+    found = NONE
     for row in range(rules["modes_start"], rules["modes_end"]):
-        if tables.modes[row, column]["outfit"] == outfit:
+        if tables.modes[row, column]["resource_set"] == resource_set:
             return row
-        if found == NONE and not tables.modes[row, column]["outfit"]:
+        if found == NONE and not tables.modes[row, column]["resource_set"]:
             found = row
     return found
 
 
 @inner_kernel
 def _adopted_mode(tables: Tables, state: State, task: int, column: int, target: int) -> int:
-    """Mostly the way in which a task at the target is done."""
-    neighbor = any_member(state, target, column)
-    if neighbor == NONE or uniform(state.random) > tables.odds[0]["adopts_process"]:
+    """Mostly the mode with the resources of a task at the target, and otherwise NONE."""
+    neighbor = sample_task_at(state, target, column)
+    if neighbor == NONE or uniform(state.random) > tables.sampling[0]["adopts_process"]:
         return NONE
-    outfit = tables.modes[state.assignment[neighbor, column]["mode"], column]["outfit"]
-    return _mode_with(tables, task, column, outfit)
+    its_mode = tables.modes[state.assignment[neighbor, column]["mode"], column]
+    return _mode_with(tables, task, column, its_mode["resource_set"])
 
 
 @inline_kernel
@@ -35,19 +39,19 @@ def _send(tables: Tables, state: State, task: int, column: int, source: int, tar
     mode = NONE
     if tables.line[0]["has_processes"]:
         mode = _adopted_mode(tables, state, task, column, target)
-    ask_shift(state, task, source, target, mode)
+    request_reassignment(state, task, source, target, mode)
 
 
 @inline_kernel
-def _send_one_back(tables: Tables, state: State, pick: Pick) -> None:
-    other = any_member(state, pick.target, pick.column)
+def _send_one_back(tables: Tables, state: State, sample: Sample) -> None:
+    other = sample_task_at(state, sample.target, sample.column)
     if other != NONE:
-        _send(tables, state, other, pick.column, pick.target, pick.source)
+        _send(tables, state, other, sample.column, sample.target, sample.source)
 
 
 @inner_kernel
-def send_all(tables: Tables, state: State, source: int, target: int, outfit: int) -> None:
-    """Every task that the station has in the span goes to `target` and takes up `outfit`.
+def send_all(tables: Tables, state: State, source: int, target: int, resource_set: int) -> None:
+    """Every task that the station has in the span goes to `target` and takes up `resource_set`.
 
     With NONE for either, the tasks keep the one they have.
     """
@@ -55,89 +59,93 @@ def send_all(tables: Tables, state: State, source: int, target: int, outfit: int
         column = state.span[i]
         task = state.stations[source, column]["first_task"]
         while task != NONE:
-            if not i or state.assignment[task, state.span[i - 1]]["station"] != source:
-                mode = NONE if outfit == NONE else _mode_with(tables, task, column, outfit)
-                ask_shift(state, task, source, target, mode)
+            requested = i > 0 and state.assignment[task, state.span[i - 1]]["station"] == source
+            if not requested:
+                mode = NONE
+                if resource_set != NONE:
+                    mode = _mode_with(tables, task, column, resource_set)
+                request_reassignment(state, task, source, target, mode)
             task = state.assignment[task, column]["next"]
 
 
 @inline_kernel
 def _share_a_resource(tables: Tables, state: State, task: int, other: int, column: int) -> bool:
-    mine = tables.modes[state.assignment[task, column]["mode"], column]
-    theirs = tables.modes[state.assignment[other, column]["mode"], column]
-    for i in range(mine["needs_start"], mine["needs_end"]):
-        for j in range(theirs["needs_start"], theirs["needs_end"]):
+    mode = tables.modes[state.assignment[task, column]["mode"], column]
+    other_mode = tables.modes[state.assignment[other, column]["mode"], column]
+    for i in range(mode["needs_start"], mode["needs_end"]):
+        for j in range(other_mode["needs_start"], other_mode["needs_end"]):
             if tables.items[i] == tables.items[j]:
                 return True
     return False
 
 
 @inline_kernel
-def relocate_task(tables: Tables, state: State, pick: Pick) -> None:
+def relocate_task(tables: Tables, state: State, sample: Sample) -> None:
     """The task goes to the target, from wherever it is."""
-    _send(tables, state, pick.task, pick.column, NONE, pick.target)
+    _send(tables, state, sample.task, sample.column, NONE, sample.target)
 
 
 @inline_kernel
-def relocate_tool_mates(tables: Tables, state: State, pick: Pick) -> None:
+def relocate_resource_users(tables: Tables, state: State, sample: Sample) -> None:
     """The task goes with those of its station that share a resource, so the resource can leave."""
-    ask_shift(state, pick.task, NONE, pick.target, NONE)
-    other = state.stations[pick.source, pick.column]["first_task"]
+    column = sample.column
+    request_reassignment(state, sample.task, NONE, sample.target, NONE)
+    other = state.stations[sample.source, column]["first_task"]
     while other != NONE:
-        if other != pick.task and _share_a_resource(tables, state, pick.task, other, pick.column):
-            ask_shift(state, other, pick.source, pick.target, NONE)
-        other = state.assignment[other, pick.column]["next"]
+        if other != sample.task and _share_a_resource(tables, state, sample.task, other, column):
+            request_reassignment(state, other, sample.source, sample.target, NONE)
+        other = state.assignment[other, column]["next"]
 
 
 @inline_kernel
-def swap_tasks(tables: Tables, state: State, pick: Pick) -> None:
-    """The task and one of the target's trade stations."""
-    relocate_task(tables, state, pick)
-    _send_one_back(tables, state, pick)
+def swap_tasks(tables: Tables, state: State, sample: Sample) -> None:
+    """The task swaps stations with one of the target's."""
+    relocate_task(tables, state, sample)
+    _send_one_back(tables, state, sample)
 
 
 @inline_kernel
-def swap_one_for_two(tables: Tables, state: State, pick: Pick) -> None:
-    """The task trades stations with two of the target's."""
-    swap_tasks(tables, state, pick)
-    _send_one_back(tables, state, pick)
+def swap_one_for_two(tables: Tables, state: State, sample: Sample) -> None:
+    """The task swaps stations with two of the target's."""
+    swap_tasks(tables, state, sample)
+    _send_one_back(tables, state, sample)
 
 
 @inline_kernel
-def swap_tool_mates(tables: Tables, state: State, pick: Pick) -> None:
-    """The task and those that share its resources trade stations with one of the target's."""
-    relocate_tool_mates(tables, state, pick)
-    _send_one_back(tables, state, pick)
+def swap_resource_users(tables: Tables, state: State, sample: Sample) -> None:
+    """The task and those that share its resources swap stations with one of the target's."""
+    relocate_resource_users(tables, state, sample)
+    _send_one_back(tables, state, sample)
 
 
 @inner_kernel
-def relocate_and_refit(tables: Tables, state: State, pick: Pick) -> None:
+def relocate_and_refit(tables: Tables, state: State, sample: Sample) -> None:
     """The task moves, or half the time swaps, and both stations get the centers they then need."""
-    relocate_task(tables, state, pick)
-    if below(state.random, 2):
-        _send_one_back(tables, state, pick)
-    ask_refit(state, pick.source)
-    ask_refit(state, pick.target)
+    relocate_task(tables, state, sample)
+    if coin(state.random):
+        _send_one_back(tables, state, sample)
+    request_refit(state, sample.source)
+    request_refit(state, sample.target)
 
 
 @inline_kernel
-def _any_mode(tables: Tables, state: State, pick: Pick) -> int:
-    rules = tables.tasks[pick.task, pick.column]
-    return int(
-        rules["modes_start"] + below(state.random, rules["modes_end"] - rules["modes_start"])
-    )
+def _sample_mode(tables: Tables, state: State, sample: Sample) -> int:
+    rules = tables.tasks[sample.task, sample.column]
+    modes = rules["modes_end"] - rules["modes_start"]
+    return int(rules["modes_start"] + below(state.random, modes))
 
 
 @inline_kernel
-def switch_process(tables: Tables, state: State, pick: Pick) -> None:
+def switch_process(tables: Tables, state: State, sample: Sample) -> None:
     """The task is done in another way, where it stands."""
-    ask_shift(state, pick.task, NONE, NONE, _any_mode(tables, state, pick))
+    mode = _sample_mode(tables, state, sample)
+    request_reassignment(state, sample.task, NONE, NONE, mode)
 
 
 @inner_kernel
-def convert_station(tables: Tables, state: State, pick: Pick) -> None:
+def convert_station(tables: Tables, state: State, sample: Sample) -> None:
     """Every task of the station takes up one robot, tool or worker, or gives up the one it has."""
-    outfit = tables.modes[_any_mode(tables, state, pick), pick.column]["outfit"]
-    send_all(tables, state, pick.source, NONE, outfit)
-    if below(state.random, 2):
-        ask_refit(state, pick.source)
+    row = _sample_mode(tables, state, sample)
+    send_all(tables, state, sample.source, NONE, tables.modes[row, sample.column]["resource_set"])
+    if coin(state.random):
+        request_refit(state, sample.source)

@@ -10,6 +10,7 @@ from coevo_cp.lifecycle.anneal import steps
 from coevo_cp.lifecycle.anneal.annealer import KERNELS, Annealer
 from coevo_cp.lifecycle.anneal.parameters import MOVE_WEIGHTS, Move
 from coevo_cp.lifecycle.anneal.repair import repair
+from coevo_cp.lifecycle.anneal.state import State
 from coevo_cp.lifecycle.construct import continued_layout, equipped
 from coevo_cp.lifecycle.genome import LinesGenome
 from coevo_cp.problems.reconfiguration.problem import Reconfiguration
@@ -27,31 +28,40 @@ NEVER_BROKEN = {"PRECEDENCE", "TOGETHER", "TASK_MISSING", "NO_CENTER", "STATION_
 
 
 def walk(problem, moves, seed, rounds, compiled=True):
-    """Take steps at a heat that keeps about half. Returns how often the plan changed."""
+    """Alternate runs of all moves and of `moves`, and yield the problem and the plan after each."""
     problem = Reconfiguration(request_of({"reconfiguration": problem}).reconfiguration)
     if problem.conflicts():
-        return 0
-    annealer, rng = Annealer(problem.life), np.random.default_rng(seed)
-    search = annealer.start(LinesGenome(problem.life).spawn(rng), compiled)
+        return
+    annealer = Annealer(problem.life)
+    rng = np.random.default_rng(seed)
+    plan = annealer.start(LinesGenome(problem.life).spawn(rng), compiled)
     anneal = KERNELS.compiled(steps.anneal) if compiled else steps.anneal
-    state, tested = search.state, annealer.tables._replace(moves=np.array(moves, np.int32))
-    state.random[0], state.dials["emphasis"] = seed + 1, 1
-    changes, before = 0, None
-    for number in range(2 * rounds):
-        state.dials["temperature"] = annealer.worth * rng.choice([0.1, 1, 100])
-        state.dials["penalty"] = rng.choice([0, 3, 300])
-        anneal(tested if number % 2 else annealer.tables, state, search.snapshot, 40)
-        steps._take_snapshot(annealer.tables, state, search.snapshot)
-        evaluation = problem.evaluate(problem.to_plan(search.lines()))
+    only_these = annealer.tables._replace(moves=np.array(moves, np.int32))
+    state = plan.state
+    state.random[0] = seed + 1
+    state.controls["emphasis"] = 1
+    for tables in [annealer.tables, only_these] * rounds:
+        state.controls["temperature"] = annealer.worth * rng.choice([0.1, 1, 100])
+        state.controls["penalty"] = rng.choice([0, 3, 300])
+        anneal(tables, state, plan.snapshot, 40)
+        steps.take_snapshot(annealer.tables, state, plan.snapshot)
+        yield problem, plan
+
+
+def checked_changes(*arguments):
+    """Compare each plan of a walk with the evaluator. Returns how often `moves` changed it."""
+    plans = []
+    for problem, plan in walk(*arguments):
+        totals = plan.state.totals[0]
+        evaluation = problem.evaluate(problem.to_plan(plan.lines()))
         codes = {violation.code for violation in evaluation.violations}
         assert not codes & NEVER_BROKEN
-        assert bool(codes) == bool(state.totals[0]["broken"]), codes
+        assert bool(codes) == bool(totals["infeasible"]), codes
         # The evaluator pays no more workers than an overloaded station has centers.
         if "STATION_OVERLOADED" not in codes:
-            assert state.totals[0]["cost"] == pytest.approx(evaluation.objective, abs=1e-5)
-        changes += number % 2 and evaluation.plan != before
-        before = evaluation.plan
-    return changes
+            assert totals["cost"] == pytest.approx(evaluation.objective, abs=1e-5)
+        plans.append(evaluation.plan)
+    return sum(before != after for before, after in zip(plans[::2], plans[1::2], strict=True))
 
 
 def test_every_move_has_a_weight():
@@ -63,33 +73,39 @@ def test_a_move_is_priced_as_the_evaluator_prices_it(move):
     changes = 0
     for seed, field in enumerate(FIELDS):
         fields = dict.fromkeys([field, *NEEDS.get(move, []), *["insert"] * (seed % 2)])
-        changes += walk(plant(seed, *fields), [move], seed, 6)
+        changes += checked_changes(plant(seed, *fields), [move], seed, 6)
     assert changes >= 5
 
 
 def test_all_moves_on_mixed_fields():
-    assert sum(walk(mixed(seed), [Move.SWAP_TASKS], seed, 10) for seed in range(60)) > 100
+    assert (
+        sum(checked_changes(mixed(seed), [Move.SWAP_TASKS], seed, 10) for seed in range(60)) > 100
+    )
 
 
 @pytest.mark.parametrize("inserts", [False, True])
 def test_all_moves_on_a_longer_line(inserts):
     problem = case("plan_30x4")["reconfiguration"] | {"keep_idle_resources": inserts}
     problem["line"]["insert_stations"] = inserts
-    assert walk(problem, [Move.SPLIT_STATION, Move.MERGE_STATIONS], 0, 100) > 10
+    assert checked_changes(problem, [Move.SPLIT_STATION, Move.MERGE_STATIONS], 0, 100) > 10
 
 
 def test_plain_python_takes_the_same_steps():
-    for seed in range(6):
-        problem = mixed(seed)
-        assert walk(problem, [Move.SWAP_TASKS], seed, 4, False) == walk(
-            problem, [Move.SWAP_TASKS], seed, 4
-        )
+    compared = 0
+    for seed in range(20):
+        plain = walk(mixed(seed), [Move.SWAP_TASKS], seed, 4, compiled=False)
+        compiled = walk(mixed(seed), [Move.SWAP_TASKS], seed, 4)
+        for (_, one), (_, other) in zip(plain, compiled, strict=True):
+            for name, mine, theirs in zip(State._fields, one.state, other.state, strict=True):
+                assert mine.tolist() == theirs.tolist(), (seed, name)
+            compared += 1
+    assert compared > 80
 
 
 def test_a_valid_start_is_never_lost():
     problem = Reconfiguration(request_of(case("plan_9x3")).reconfiguration)
     lines = LinesGenome(problem.life).spawn(np.random.default_rng(0))
-    cost = Annealer(problem.life).start(lines, True).state.tally[0]["best_cost"]
+    cost = Annealer(problem.life).start(lines, True).state.counters[0]["best_cost"]
     assert math.isfinite(cost)
     assert cost == pytest.approx(problem.life.cost(lines))
 
@@ -97,7 +113,7 @@ def test_a_valid_start_is_never_lost():
 def test_repair_meets_tight_limits_on_a_long_line():
     request = more_tasks(request_of(case("tight_downtime")), 3)
     life = Reconfiguration(request.reconfiguration).life
-    genome, rng = LinesGenome(life), np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     start = next(equipped(life, continued_layout(life)))
     assert life.cost(start) == math.inf
-    assert life.cost(repair(genome.annealer, start, rng, Budget(600, work=5))) < math.inf
+    assert life.cost(repair(Annealer(life), start, rng, Budget(600, work=5))) < math.inf
