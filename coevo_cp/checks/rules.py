@@ -69,9 +69,9 @@ class _RuleChecks:
         self._limits()
         self._margins()
         resources = {resource.id for resource in getattr(self.message, "resources", ())}
-        for place, group in faults.each("exclusive", line.exclusive):
-            place.not_empty("resources", group.resources)
-            place.references("resources", group.resources, resources, "resource", once=True)
+        for place, exclusive in faults.each("exclusive", line.exclusive):
+            place.not_empty("resources", exclusive.resources)
+            place.references("resources", exclusive.resources, resources, "resource", once=True)
 
     def _task_list(self, tasks: Sequence[str], faults: Faults) -> None:
         faults.not_empty("tasks", tasks)

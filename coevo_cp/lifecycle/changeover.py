@@ -111,7 +111,7 @@ class Changeover:
 
     def changes(self, before: NamedLine, after: NamedLine) -> list[pb.Change]:
         """The work list for equipment."""
-        found = []
+        found: list[pb.Change] = []
         for kind in self.unit_changes:
             found += self._changes_of(kind, before, after)
         return sorted(found, key=lambda change: _ORDER_OF_WORK.index(change.action))
