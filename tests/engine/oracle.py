@@ -18,7 +18,8 @@ def needed(work):
 
 def lines(tasks, work, rules, most):
     """Every valid (station of each task, centers of each station) with up to `most` centers."""
-    ids, before = list(work), ancestors(tasks)
+    ids = list(work)
+    before = ancestors(tasks)
     most = min(most, rules.get("max_centers", most))
     for length in range(1, min(most, rules.get("max_stations", most)) + 1):
         for places in itertools.product(range(length), repeat=len(ids)):

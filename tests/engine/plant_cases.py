@@ -1,4 +1,7 @@
-"""Small random `reconfiguration` requests with chosen fields of the real plant, and plans."""
+"""Small random `reconfiguration` requests with chosen fields of the real plant, and plans.
+
+The market's cases take their line's fields from FIELDS too, with modules for tasks.
+"""
 
 import random
 
@@ -42,10 +45,27 @@ def plant(seed, *fields):
         },
         "generations": [generation(rng) for _ in range(2)],
     }
-    for name, add in FIELDS.items():
+    return with_fields(rng, problem, fields, FIELDS)
+
+
+def with_fields(rng, problem, fields, table):
+    for name, add in table.items():
         if name in fields:
             add(rng, problem)
     return problem
+
+
+def tasks_of(problem):
+    return problem["tasks"] if "tasks" in problem else problem["family"]["modules"]
+
+
+def task_ids(problem):
+    return [task["id"] for task in tasks_of(problem)]
+
+
+def generations_of(problem):
+    """A `design` is its own one generation."""
+    return problem.get("generations", [problem])
 
 
 def mixed(seed):
@@ -53,16 +73,21 @@ def mixed(seed):
     return plant(seed, *sorted(rng.sample(sorted(FIELDS), rng.randint(2, 6))))
 
 
-def generation(rng):
-    terms = generation_terms(rng)
+def drop_zero_limits(terms):
+    """They would decide the case, and not the field under test."""
     for limit in ("budget", "max_downtime_seconds"):
         if terms.get(limit) == 0:
             del terms[limit]
+
+
+def generation(rng, problem=None):
+    terms = generation_terms(rng)
+    drop_zero_limits(terms)
     tasks = rng.sample(TASKS, rng.choice([2, 3, 3]))
     return terms | {"tasks": tasks, "volume": rng.choice([2000, 3000, 3600, 4100])}
 
 
-def tree(rng, problem):
+def tree(rng, problem, generation=generation):
     chance = rng.choice([0.2, 0.5, 0.7])
     first, second = problem["generations"][:2]
     first["id"] = "now"
@@ -70,13 +95,13 @@ def tree(rng, problem):
     problem["generations"] = [
         first,
         second,
-        generation(rng) | {"id": "high", "parent": "now", "probability": 1 - chance},
-        *[generation(rng) | maybe(rng, 0.5, parent="low")] * (rng.random() < 0.3),
+        generation(rng, problem) | {"id": "high", "parent": "now", "probability": 1 - chance},
+        *[generation(rng, problem) | maybe(rng, 0.5, parent="low")] * (rng.random() < 0.3),
     ]
 
 
-def risk(rng, problem):
-    tree(rng, problem)
+def risk(rng, problem, generation=generation):
+    tree(rng, problem, generation)
     problem["risk_weight"] = rng.choice([0.3, 0.8, 1])
 
 
@@ -94,7 +119,7 @@ def idle(rng, problem):
 
 def move_cost(rng, problem):
     problem["task_move_cost"] = rng.choice([0, 40, 700])
-    rng.choice(problem["tasks"])["move_cost"] = rng.choice([0, 15, 2000])
+    rng.choice(tasks_of(problem))["move_cost"] = rng.choice([0, 15, 2000])
 
 
 def each_generation(**choices):
@@ -144,12 +169,14 @@ def allowed(rng, problem):
     numbers = [1, 2] if problem["line"].get("insert_stations") else [1, 2, 3]
     problem["line"]["allowed"] = [
         {"task": task, "stations": sorted(rng.sample(numbers, rng.choice([1, 2, 2])))}
-        for task in rng.sample(TASKS, rng.randint(1, 2))
+        for task in rng.sample(task_ids(problem), rng.randint(1, 2))
     ]
 
 
 def limits(rng, problem):
-    amounts = {task: rng.choice([0.1, 0.2, 0.3]) for task in rng.sample(TASKS, rng.randint(2, 3))}
+    ids = task_ids(problem)
+    users = rng.sample(ids, rng.randint(2, len(ids)))
+    amounts = {task: rng.choice([0.1, 0.2, 0.3]) for task in users}
     problem["line"]["limits"] = [{"id": "space", "max": rng.choice([0.3, 0.4]), "tasks": amounts}]
 
 
@@ -161,11 +188,12 @@ def on_time(rng, problem):
 
 
 def pins(rng, problem):
-    number = rng.randint(0, len(problem["generations"]))
-    everywhere = set(TASKS).intersection(*(terms["tasks"] for terms in problem["generations"]))
+    present = [set(terms.get("tasks", task_ids(problem))) for terms in generations_of(problem)]
+    number = rng.randint(0, len(present))
+    everywhere = set.intersection(*present)
     if not everywhere:
         number = number or 1
-    tasks = sorted(problem["generations"][number - 1]["tasks"] if number else everywhere)
+    tasks = sorted(present[number - 1] if number else everywhere)
     tasks = rng.sample(tasks, min(len(tasks), rng.choice([1, 1, 2])))
     pin = {"generation": number, "tasks": tasks, "station": rng.randint(1, 2)}
     pin |= maybe(rng, 0.3, whole_station=True)
@@ -173,7 +201,7 @@ def pins(rng, problem):
         pin |= maybe(rng, 0.5, new_station=True, station=rng.randint(0, 2))
     pin["processes"] = {
         task["id"]: rng.choice(["hand", "tool"])
-        for task in problem["tasks"]
+        for task in tasks_of(problem)
         if task["id"] in tasks and "processes" in task and rng.random() < 0.7
     }
     problem["line"]["pins"] = [pin]

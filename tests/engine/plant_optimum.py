@@ -34,7 +34,8 @@ def optimum(problem, most, kept_plan=None, without=None):
         """The undominated pairs of expected and worst cost of all that follows generation g."""
         pairs = [(0.0, -math.inf if plant.children(g) else 0.0)]
         for child in plant.children(g):
-            chance, discount = plant.generations[child].get("probability", 1), plant.discount(child)
+            chance = plant.generations[child].get("probability", 1)
+            discount = plant.discount(child)
             own = []
             for new, operating in choices[child]:
                 cost = discount * (operating + plant.changeover_cost(child, line, new))

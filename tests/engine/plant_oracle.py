@@ -31,7 +31,8 @@ NO_STATION = Station(None, 0, frozenset(), frozenset())
 
 class Plant:
     def __init__(self, problem):
-        self.problem, self.rules = problem, problem.get("line", {})
+        self.problem = problem
+        self.rules = problem.get("line", {})
         self.generations = problem["generations"]
         self.tasks = {task["id"]: task for task in problem["tasks"]}
         self.before = ancestors(problem["tasks"])
@@ -45,7 +46,8 @@ class Plant:
         stations = problem.get("existing_line", {}).get("stations", ())
         self.existing = tuple(self.station(s, str(n), True) for n, s in enumerate(stations, 1))
         self.existing_ids = [station.id for station in self.existing]
-        self.refit, self.units = cache(self.refit), cache(self.units)
+        self.refit = cache(self.refit)
+        self.units = cache(self.units)
 
     def processes(self, task):
         return {p["id"]: p for p in self.tasks[task].get("processes", ())} or {"": {}}
@@ -69,7 +71,8 @@ class Plant:
 
     def lines_of(self, plan):
         """A plan, as a dictionary with snake_case names."""
-        inserts, idle = self.rules.get("insert_stations"), self.problem.get("keep_idle_resources")
+        inserts = self.rules.get("insert_stations")
+        idle = self.problem.get("keep_idle_resources")
         return [
             tuple(
                 self.station(given, given["id"] if inserts else str(number), idle)
@@ -80,9 +83,12 @@ class Plant:
 
     def work(self, g, jobs):
         """The centers that these jobs keep busy, with the margin for ending on time."""
-        generation, mean, variance = self.generations[g], 0.0, 0.0
+        generation = self.generations[g]
+        mean = 0.0
+        variance = 0.0
         for id_, process in jobs:
-            task, way = self.tasks[id_], self.processes(id_)[process]
+            task = self.tasks[id_]
+            way = self.processes(id_)[process]
             usual = way["seconds"] if process else task.get("seconds", 0)
             mean += generation.get("task_seconds", {}).get(id_, usual)
             variance += way.get("stddev_seconds", task.get("stddev_seconds", 0)) ** 2
@@ -95,7 +101,8 @@ class Plant:
         return source.get("volume", 0) / seconds
 
     def station_fits(self, g, station):
-        rules, tasks = self.rules, station.tasks
+        rules = self.rules
+        tasks = station.tasks
         return (
             max(1, needed(self.work(g, station.jobs))) <= station.centers
             and station.centers <= rules.get("max_parallel_centers", math.inf)
@@ -132,8 +139,10 @@ class Plant:
         tasks = {task for task in pin["tasks"] if task in at}
         if pin.get("generation", 0) not in (0, g + 1) or not tasks:
             return True
-        place, number = at[min(tasks)], pin.get("station", 0)
-        station, ways = line[place], pin.get("processes", {})
+        place = at[min(tasks)]
+        number = pin.get("station", 0)
+        station = line[place]
+        ways = pin.get("processes", {})
         if pin.get("new_station"):
             stands = station.id not in self.existing_ids and all(
                 (int(other.id) <= number) == (there < place)
@@ -155,7 +164,8 @@ class Plant:
         return units
 
     def operating_cost(self, g, line):
-        generation, cost = self.generations[g], 0.0
+        generation = self.generations[g]
+        cost = 0.0
         for station in line:
             ways = {job: self.processes(job[0])[job[1]] for job in station.jobs}
             staffed = needed(self.work(g, [j for j in ways if not ways[j].get("automatic")]))
@@ -166,7 +176,9 @@ class Plant:
 
     def refit(self, old, new):
         """The seconds of work that turn one station into another, and the tasks that stay."""
-        had, has, seconds = self.units((old,)), self.units((new,)), 0.0
+        had = self.units((old,))
+        has = self.units((new,))
+        seconds = 0.0
         for kind, equipment in self.kinds.items():
             change = has[kind] - had[kind]
             name = "install_seconds" if change > 0 else "remove_seconds"
@@ -175,7 +187,9 @@ class Plant:
 
     def changeover_cost(self, g, old, new):
         """The least over the identities of unnamed stations. Infinite if it breaks a limit."""
-        generation, had, has = self.generations[g], self.units(old), self.units(new)
+        generation = self.generations[g]
+        had = self.units(old)
+        has = self.units(new)
         prices = {"center": generation.get("center_prices", {})}
         prices |= generation.get("resource_prices", {})
         equipment = 0.0
@@ -184,12 +198,15 @@ class Plant:
             name = "purchase_cost" if change > 0 else "salvage_value"
             equipment += change * (usual | prices.get(kind, {})).get(name, 0)
         common = {t for s in old for t in s.tasks} & {t for s in new for t in s.tasks}
-        usual, best = self.problem.get("task_move_cost", 0), math.inf
+        usual = self.problem.get("task_move_cost", 0)
+        best = math.inf
         for pairs in pairings(tuple(s.id for s in old), tuple(s.id for s in new)):
-            work, moved = 0.0, common
+            work = 0.0
+            moved = common
             for i, j in pairs:
                 seconds, staying = self.refit((*old, NO_STATION)[i], (*new, NO_STATION)[j])
-                work, moved = work + seconds, moved - staying
+                work = work + seconds
+                moved = moved - staying
             downtime = work / generation.get("changeover_crews", 1)
             paid = equipment + work * generation["wage_per_hour"] / 3600
             paid += sum(self.tasks[task].get("move_cost", usual) for task in moved)

@@ -1,19 +1,15 @@
 """Small random `design` and `coevolution` requests with chosen fields in use."""
 
 import random
+from functools import partial
 
-from tests.engine import random_cases
+from tests.engine import plant_cases, random_cases
+from tests.engine.plant_cases import drop_zero_limits, generations_of, with_fields
 from tests.engine.random_cases import maybe
 
 MOST_CENTERS = 2
-
-
-def markets(problem):
-    return problem.get("generations", [problem])
-
-
-def module_ids(problem):
-    return [module["id"] for module in problem["family"]["modules"]]
+# Each generation has its own market.
+markets = generations_of
 
 
 def logit(rng, problem):
@@ -40,25 +36,9 @@ def interactions(rng, problem):
             respondent["interaction_worths"] = [rng.choice([-3, -1, 0, 1, 2.5]) for _ in pairs]
 
 
-def tree(rng, problem):
-    chance, (first, second) = rng.choice([0.2, 0.5, 0.7]), problem["generations"][:2]
-    third = generation(rng, problem) | {"id": "high", "parent": "now", "probability": 1 - chance}
-    problem["generations"] = [
-        first | {"id": "now"},
-        second | {"id": "low", "probability": chance},
-        third,
-        *[generation(rng, problem) | maybe(rng, 0.5, parent="low")] * (rng.random() < 0.3),
-    ]
-
-
 def generation(rng, problem):
     market = random_cases.market(rng, problem["family"]["modules"], 4)
     return random_cases.generation_terms(rng) | market | {"max_variants": rng.randint(1, 2)}
-
-
-def risk(rng, problem):
-    tree(rng, problem)
-    problem["risk_weight"] = rng.choice([0.3, 0.8, 1])
 
 
 def running(rng, problem):
@@ -69,16 +49,7 @@ def running(rng, problem):
     problem["existing_line"] = {"stations": stations, "volume": 3000}
     problem["existing_variants"] = [{"instances": ["m0.0", "m1.0"]}]
     for terms in problem["generations"]:
-        for limit in ("budget", "max_downtime_seconds"):
-            if terms.get(limit) == 0:
-                del terms[limit]
-
-
-def insert(rng, problem):
-    problem["line"]["insert_stations"] = True
-    problem["center"]["install_seconds"] = rng.choice([0, 60])
-    for resource in problem["resources"]:
-        resource["install_seconds"] = rng.choice([300, 900])
+        drop_zero_limits(terms)
 
 
 def idle(rng, problem):
@@ -88,52 +59,13 @@ def idle(rng, problem):
         instance["resources"] = ["r1"] * (instance["id"] == "m0.0" or rng.random() < 0.2)
 
 
-def move_cost(rng, problem):
-    problem["task_move_cost"] = rng.choice([0, 40, 700])
-    rng.choice(problem["family"]["modules"])["move_cost"] = rng.choice([0, 15, 2000])
-
-
-def each_generation(**choices):
-    def add(rng, problem):
-        for terms in problem["generations"]:
-            terms |= maybe(rng, 0.7, **{name: rng.choice(v) for name, v in choices.items()})
-
-    return add
-
-
-def allowed(rng, problem):
-    numbers = [1, 2] if "generations" in problem else [1, 2, 3]
-    stations = sorted(rng.sample(numbers, rng.randint(1, len(numbers) - 1)))
-    problem["line"]["allowed"] = [{"task": rng.choice(module_ids(problem)), "stations": stations}]
-
-
-def limits(rng, problem):
-    amounts = {module: rng.choice([0.1, 0.2, 0.3]) for module in module_ids(problem)}
-    problem["line"]["limits"] = [{"id": "space", "max": rng.choice([0.3, 0.4]), "tasks": amounts}]
-
-
-def pins(rng, problem):
-    pin = {"generation": rng.randint(0, len(markets(problem))), "station": rng.randint(1, 2)}
-    pin |= {"tasks": rng.sample(module_ids(problem), rng.choice([1, 1, 2]))}
-    pin |= maybe(rng, 0.3, whole_station=True)
-    if problem["line"].get("insert_stations"):
-        pin |= maybe(rng, 0.5, new_station=True, station=rng.randint(0, 2))
-    problem["line"]["pins"] = [pin]
-
-
+LINE_FIELDS = ["insert", "move_cost", "max_moves", "crews", "shutdown", "allowed", "limits", "pins"]
 # In the order in which they are added: later ones look at what earlier ones made.
 FIELDS = {
-    "tree": tree,
-    "risk": risk,
-    "insert": insert,
+    "tree": partial(plant_cases.tree, generation=generation),
+    "risk": partial(plant_cases.risk, generation=generation),
     "idle": idle,
-    "move_cost": move_cost,
-    "max_moves": each_generation(max_task_moves=[0, 1]),
-    "crews": each_generation(changeover_crews=[2, 3], max_downtime_seconds=[200, 400, 9000]),
-    "shutdown": each_generation(shutdown_seconds=[100, 400], lost_unit_cost=[40]),
-    "allowed": allowed,
-    "limits": limits,
-    "pins": pins,
+    **{name: plant_cases.FIELDS[name] for name in LINE_FIELDS},
     "logit": logit,
     "forced": forced,
     "interactions": interactions,
@@ -141,22 +73,17 @@ FIELDS = {
 DESIGN_FIELDS = ["allowed", "limits", "pins", "logit", "forced", "interactions"]
 
 
-def _with(problem, rng, fields):
-    for name, add in FIELDS.items():
-        if name in fields:
-            add(rng, problem)
-    return problem
-
-
 def design(seed, *fields):
-    return _with(random_cases.design(seed), random.Random(f"{seed} {fields}"), fields)
+    rng = random.Random(f"{seed} {fields}")
+    return with_fields(rng, random_cases.design(seed), fields, FIELDS)
 
 
 def coevolution(seed, *fields):
-    problem, rng = random_cases.coevolution(seed, MOST_CENTERS), random.Random(f"{seed} {fields}")
+    rng = random.Random(f"{seed} {fields}")
+    problem = random_cases.coevolution(seed, MOST_CENTERS)
     if fields:
         running(rng, problem)
-    return _with(problem, rng, fields)
+    return with_fields(rng, problem, fields, FIELDS)
 
 
 def mixed(seed, among):
