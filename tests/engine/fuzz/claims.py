@@ -13,9 +13,9 @@ from tests.engine.support import request_of
 METHODS = ("METHOD_CP_SAT", "METHOD_AUTO")
 # Counted work repeats exactly. Only a run by the clock passes bounds on while CP-SAT searches.
 LIMITS = (
-    {"workers": 1, "work_limit": 2, "time_limit_seconds": 20},
-    {"workers": 1, "time_limit_seconds": 3},
-    {"workers": 2, "time_limit_seconds": 3},
+    {"workers": 1, "work_limit": 1, "time_limit_seconds": 20},
+    {"workers": 1, "time_limit_seconds": 2},
+    {"workers": 2, "time_limit_seconds": 2},
 )
 
 

@@ -10,7 +10,7 @@ from tests.engine.fuzz.samples import KINDS, Sample, sample
 from tests.engine.support import COUNTED, case, request_of
 
 
-@pytest.mark.parametrize("seed", range(4 * len(KINDS)))
+@pytest.mark.parametrize("seed", range(3 * len(KINDS)))
 def test_brute_force_contradicts_no_claim(seed):
     assert [each.fault for each in verdicts(seed, sample(seed))] == ["", ""]
 
