@@ -16,7 +16,6 @@ REACHED_BY = {
     "search": "core",
     "checks": "core",
     "coevo_server": "planning",
-    "workers": "faults",
     "cells": "tasks",
     "tables": "round_trip",
 }

@@ -22,11 +22,14 @@ class _CalleeLibrary(JITCodeLibrary):
         slots = [each.name for each in whole.global_variables if "NumbaEnv" in each.name]
         stub = "\n".join(f'@"{name}" = common global ptr null' for name in slots)
         self._final_module = binding.parse_assembly(stub)
-        self._final_module.name, self._final_module.triple = whole.name, whole.triple
+        self._final_module.name = whole.name
+        self._final_module.triple = whole.triple
         super()._finalize_final_module()
 
 
 class CalleeCompiler(Compiler):
+    """numba's compiler pipeline, without the generation of machine code."""
+
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _CalleeLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()

@@ -17,7 +17,7 @@ from coevo_cp.search.fingerprint import OPTIONS, callees, digest, fingerprint, w
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_USUAL_OPTIONS: dict[str, Any] = {
+_DEFAULT_OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "nogil": True,
     "error_model": "numpy",
@@ -35,19 +35,19 @@ def kernel(function: F) -> F:
 
     That lets numba drop reference counting, which costs more than the work of a small function.
     """
-    OPTIONS[function] = _USUAL_OPTIONS
+    OPTIONS[function] = _DEFAULT_OPTIONS
     return function
 
 
 def inline_kernel(function: F) -> F:
-    """A kernel that is merged into its callers. Its compiled twin is not callable from Python."""
-    OPTIONS[function] = _USUAL_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    """A kernel that is merged into its callers. Once compiled, it is not callable from Python."""
+    OPTIONS[function] = _DEFAULT_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
     return function
 
 
 def inner_kernel(function: F) -> F:
     """A kernel that only other kernels call, which makes it quicker to compile."""
-    OPTIONS[function] = _USUAL_OPTIONS | {"no_cpython_wrapper": True}
+    OPTIONS[function] = _DEFAULT_OPTIONS | {"no_cpython_wrapper": True}
     return function
 
 
@@ -67,7 +67,7 @@ class Kernels:
         self._module = module
         self._entries = entries
         self._exercise = exercise
-        self._twins: dict[Any, Any] = {}
+        self._dispatchers: dict[Any, Any] = {}
         self._compiler: subprocess.Popen[bytes] | None = None
         self._files: set[str] = set()
         self._cached = False
@@ -85,14 +85,16 @@ class Kernels:
 
     def cached(self) -> bool:
         """Whether every file is there and whole."""
-        if not self._cached and (names := kernel_cache.read(self._manifest)):
-            self._cached = all(map(kernel_cache.read, names.decode().split()))
+        if not self._cached:
+            names = kernel_cache.read(self._manifest)
+            if names:
+                self._cached = all(map(kernel_cache.read, names.decode().split()))
         return self._cached
 
     @property
     def loaded(self) -> bool:
         """Whether this process has used the compiled code before."""
-        return bool(self._twins)
+        return bool(self._dispatchers)
 
     def ready(self) -> bool:
         """Whether `compiled` answers at once. If not, the compiler is started in the background."""
@@ -114,6 +116,7 @@ class Kernels:
         return sum(self._work.values())
 
     def work_left(self) -> int:
+        """The part of `work` that is not in the cache yet."""
         done = kernel_cache.stored_prefixes()
         return sum(work for prefix, work in self._work.items() if prefix not in done)
 
@@ -150,23 +153,23 @@ class Kernels:
             kernel_cache.write(self._manifest, "\n".join(sorted(self._files)).encode())
 
     def compiled(self, function: F) -> F:
-        """The compiled twin of a kernel. It releases the GIL."""
+        """The compiled version of a kernel. It releases the GIL."""
         with _LOCK:
-            if function not in self._twins:
-                self._twins[function] = self._twin(function)
-            return cast(F, self._twins[function])
+            if function not in self._dispatchers:
+                self._dispatchers[function] = self._new_dispatcher(function)
+            return cast(F, self._dispatchers[function])
 
-    def _twin(self, function: Any) -> Any:
+    def _new_dispatcher(self, function: Any) -> Any:
         import numba
 
         from coevo_cp.search.callee_compiler import CalleeCompiler
 
         scope = function.__globals__ | {n: self.compiled(f) for n, f in callees(function).items()}
-        twin = types.FunctionType(function.__code__, scope, function.__name__)
+        copy = types.FunctionType(function.__code__, scope, function.__name__)
         options = OPTIONS[function]
         if options.get("no_cpython_wrapper"):
             options = options | {"pipeline_class": CalleeCompiler}
-        dispatcher = numba.njit(**options)(twin)
+        dispatcher = numba.njit(**options)(copy)
         dispatcher._cache = kernel_cache.KernelFiles(function, self._files)
         # Left alone, numba compiles a callee anew for each constant and each width of integer.
         template = dispatcher.get_call_template

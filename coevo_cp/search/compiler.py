@@ -12,7 +12,7 @@ from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.cores import available_cores
 
 _POLL_SECONDS = 0.1
-_OBJECTS_A_COLLECTION = 200_000
+_GC_THRESHOLD = 200_000
 
 
 def compile_all(
@@ -28,7 +28,9 @@ def compile_all(
     missing = [group for group in groups if not group.cached()]
     # The largest first, so that no core is left with it at the end.
     missing.sort(key=Kernels.work, reverse=True)
-    total, reported, cores = sum(map(Kernels.work, missing)), -1.0, available_cores()
+    total = sum(map(Kernels.work, missing))
+    reported = -1.0
+    cores = available_cores()
     while pending := [group for group in missing if not (group.cached() or group.failed())]:
         if stopped():
             return False
@@ -36,7 +38,8 @@ def compile_all(
             group.ready()
         fraction = min(0.99, 1 - sum(group.work_left() for group in pending) / total)
         if fraction > reported:
-            on_progress(reported := fraction)
+            reported = fraction
+            on_progress(fraction)
         time.sleep(_POLL_SECONDS)
     if missing:
         on_progress(1.0)
@@ -54,5 +57,5 @@ if __name__ == "__main__":
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
     # numba makes millions of objects that live on, and searching them for garbage is futile.
-    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    gc.set_threshold(_GC_THRESHOLD)
     importlib.import_module(sys.argv[1]).KERNELS.compile()

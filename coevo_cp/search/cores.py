@@ -16,7 +16,8 @@ def _quota(root: Path) -> float:
     own = Path(next((group[3:].lstrip("/") for group in groups if group.startswith("0::")), ""))
     limits = [_read(root / group / "cpu.max") for group in (own, *own.parents)]
     limits.append(_read(root / "cpu/cpu.cfs_quota_us") + _read(root / "cpu/cpu.cfs_period_us"))
-    quotas = [int(x[0]) / int(x[1]) for x in limits if len(x) == 2 and x[0].isdigit()]
+    pairs = [limit for limit in limits if len(limit) == 2]
+    quotas = [int(quota) / int(period) for quota, period in pairs if quota.isdigit()]
     return min(quotas, default=math.inf)
 
 

@@ -23,8 +23,9 @@ import numpy as np
 OPTIONS: dict[Any, dict[str, Any]] = {}
 
 
-def digest(*facts: object) -> str:
-    return hashlib.sha256(repr(facts).encode()).hexdigest()[:20]
+def digest(*parts: object) -> str:
+    """A short hash of the values' `repr`."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
 
 
 def callees(function: Any) -> dict[str, Any]:
@@ -44,12 +45,15 @@ def with_callees(entries: list[Any]) -> list[Any]:
 @cache
 def fingerprint(function: Any) -> str:
     """The digest of a kernel with its callees, for this compiler and this processor."""
-    facts = []
+    parts = []
     for each in with_callees([function]):
-        names, scope = sorted(set(_names(each.__code__))), each.__globals__
-        read = [(name, _value(scope[name], names)) for name in names if name in scope]
-        facts.append(repr((_value(each, names), _code(each), _plain(OPTIONS[each]), read)))
-    return digest(_toolchain(), function.__qualname__, sorted(facts))
+        names = sorted(set(_names(each.__code__)))
+        scope = each.__globals__
+        read = [(name, _global_value(scope[name], names)) for name in names if name in scope]
+        parts.append(
+            repr((_global_value(each, names), _bytecode(each), _canonical(OPTIONS[each]), read))
+        )
+    return digest(_toolchain(), function.__qualname__, sorted(parts))
 
 
 def type_layout(kind: Any) -> object:
@@ -65,10 +69,10 @@ def _names(code: types.CodeType) -> Iterator[str]:
         yield from _names(inner)
 
 
-def _code(function: Any) -> object:
+def _bytecode(function: Any) -> object:
     def parts(code: types.CodeType, docstring: str | None = None) -> object:
         constants = [
-            parts(each) if inspect.iscode(each) else None if each is docstring else _plain(each)
+            parts(each) if inspect.iscode(each) else None if each is docstring else _canonical(each)
             for each in code.co_consts
         ]
         return code.co_code, code.co_argcount, code.co_names, constants
@@ -76,27 +80,27 @@ def _code(function: Any) -> object:
     return parts(function.__code__, function.__doc__)
 
 
-def _plain(value: Any) -> object:
+def _canonical(value: Any) -> object:
     """Sets have no order that holds from one process to the next."""
     if isinstance(value, set | frozenset):
         return sorted(map(repr, value))
     if isinstance(value, dict):
-        return sorted((key, _plain(each)) for key, each in value.items())
+        return sorted((key, _canonical(each)) for key, each in value.items())
     return value
 
 
-def _value(value: Any, attributes: list[str]) -> object:
+def _global_value(value: Any, attributes: list[str]) -> object:
     """What the compiler sees of a global. Of a module it sees only the `attributes` in use."""
     if isinstance(value, np.ndarray):
         return value.dtype, value.shape, value.tobytes()
     if isinstance(value, tuple):
-        return getattr(value, "_fields", ()), [_value(each, attributes) for each in value]
+        return getattr(value, "_fields", ()), [_global_value(each, attributes) for each in value]
     if inspect.ismodule(value):
         inner = {name: vars(value)[name] for name in attributes if name in vars(value)}
         if value.__name__.partition(".")[0] in ("math", "numpy"):
             inner = {}
         return value.__name__, [
-            (name, _value(each, [other for other in attributes if other != name]))
+            (name, _global_value(each, [other for other in attributes if other != name]))
             for name, each in inner.items()
         ]
     if isinstance(value, enum.EnumType):
@@ -105,9 +109,10 @@ def _value(value: Any, attributes: list[str]) -> object:
         return value.__name__, getattr(value, "_fields", ()), getattr(value, "_field_defaults", ())
     if inspect.isfunction(value) and value in OPTIONS:
         return value.__module__, value.__qualname__
-    if inspect.isfunction(function := getattr(value, "__wrapped__", value)):
+    function = getattr(value, "__wrapped__", value)
+    if inspect.isfunction(function):
         return Path(function.__code__.co_filename).read_bytes()  # an extension of numba
-    return _plain(value)
+    return _canonical(value)
 
 
 @cache

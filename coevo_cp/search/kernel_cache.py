@@ -82,14 +82,14 @@ def write(name: str, content: bytes) -> None:
     root = cache_root()
     if root is None:
         return
-    draft = root / f"{uuid.uuid4().hex}.tmp"
+    temporary = root / f"{uuid.uuid4().hex}.tmp"
     with contextlib.suppress(OSError):
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            draft.write_bytes(_checksum(name, content) + content)
-            draft.replace(root / name)
+            temporary.write_bytes(_checksum(name, content) + content)
+            temporary.replace(root / name)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
 
 
 def _checksum(name: str, content: bytes) -> bytes:
@@ -125,6 +125,7 @@ class KernelFiles:
         return name
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """The compiled code for these argument types, or None."""
         from numba.core.compiler import CompileResult
 
         context.refresh()
@@ -135,6 +136,7 @@ class KernelFiles:
             return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        """Store the compiled code for these argument types."""
         from numba.core.serialize import dumps
 
         if result.library.has_dynamic_globals:

@@ -60,8 +60,10 @@ def _fault(unknown: _Unknown) -> pb.Fault:
 
 def _walk(message: Message, prefix: str, known: LastNumbers | None) -> Iterator[_Unknown]:
     owner = message.DESCRIPTOR.name
-    for unread in UnknownFieldSet(message):
-        yield _Unknown(owner, unread.field_number, f"{prefix}#{unread.field_number}")
+    unread = UnknownFieldSet(message)
+    for index in range(len(unread)):
+        number = unread[index].field_number
+        yield _Unknown(owner, number, f"{prefix}#{number}")
     for field, content in message.ListFields():
         if known is not None and field.number > known[owner]:
             yield _Unknown(owner, field.number, prefix + field.name)

@@ -8,8 +8,8 @@ import sys
 import threading
 from typing import NoReturn
 
-from coevo_server.settings import Settings, StartError, add_flags, read_settings
-from coevo_server.workers.spawn import Role, spawn, take_over
+from coevo_server.common.settings import Settings, StartError, add_flags, read_settings
+from coevo_server.workers.spawn import Role, detach_stream, spawn
 
 __all__ = ["main"]
 
@@ -42,6 +42,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main() -> None:
+    """Run the command. Exits with 2 for a bad setting."""
     flags = _parser().parse_args()
     try:
         if flags.version:
@@ -51,13 +52,13 @@ def main() -> None:
         elif flags.precompile:
             _precompile()
         elif flags.check_health:
-            from coevo_server.health import probe
+            from coevo_server.health_check import probe
 
             sys.exit(probe(read_settings(flags, os.environ)))
         else:
             _serve(read_settings(flags, os.environ), flags.private)
     except StartError as error:
-        sys.exit(_complain(error))
+        sys.exit(_report_error(error))
     except KeyboardInterrupt:
         sys.exit(130)
 
@@ -75,23 +76,23 @@ def _precompile() -> None:
 def _serve(settings: Settings, private: bool) -> None:
     if private:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        threading.Thread(target=_exit_when_closed, args=(take_over(0),), daemon=True).start()
+        threading.Thread(target=_exit_when_closed, args=(detach_stream(0),), daemon=True).start()
     if hasattr(signal, "SIGHUP"):
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is something to reload
-    first = spawn(Role.PRIVATE if private else Role.SOLVER)
+    first_child = spawn(Role.PRIVATE if private else Role.SOLVER)
     # gRPC's own lines are not JSON, and it would run fork handlers at each start of a solver.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ["GRPC_ENABLE_FORK_SUPPORT"] = "0"
     import asyncio
 
-    from coevo_server.logs import log_error
+    from coevo_server.common.logs import log_error
     from coevo_server.serve import serve
 
     # No tidy exit of the interpreter: it would wait for DBOS's threads, which wait for good.
     try:
-        asyncio.new_event_loop().run_until_complete(serve(settings, first, private))
+        asyncio.new_event_loop().run_until_complete(serve(settings, first_child, private))
     except StartError as error:
-        os._exit(_complain(error))
+        os._exit(_report_error(error))
     except KeyboardInterrupt:
         os._exit(130)
     except Exception as error:
@@ -100,7 +101,7 @@ def _serve(settings: Settings, private: bool) -> None:
     os._exit(0)
 
 
-def _complain(error: StartError) -> int:
+def _report_error(error: StartError) -> int:
     print(f"coevo-server: {error}", file=sys.stderr, flush=True)
     return 2
 

@@ -13,30 +13,36 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from coevo.v1 import service_pb2
-from coevo_server import access, logs
-from coevo_server.calls import Calls
-from coevo_server.engine import Engine
-from coevo_server.jobs.service import Jobs
-from coevo_server.planning import Planning
-from coevo_server.request_memory import RequestMemory
-from coevo_server.settings import Address, Settings, StartError
+from coevo_server.common import logs
+from coevo_server.common.settings import Address, Settings, StartError
+from coevo_server.rpc import access
+from coevo_server.rpc.jobs import JobCalls
+from coevo_server.rpc.middleware import Middleware
+from coevo_server.rpc.planning import PlanningCalls
+from coevo_server.rpc.request_memory import RequestMemory
+from coevo_server.solving.dispatcher import Dispatcher
 from coevo_server.workers.spawn import Child
 
 _SERVICE = service_pb2.DESCRIPTOR.services_by_name["PlanningService"].full_name
 # For every port. Pings find a caller who vanished without closing the connection.
-_PING_EVERY_MS, _ANSWER_WITHIN_MS, _CALLERS_PING_EVERY_MS = 30_000, 20_000, 5_000
+_KEEPALIVE_TIME_MS = 30_000
+_KEEPALIVE_TIMEOUT_MS = 20_000
+_MIN_PING_INTERVAL_MS = 5_000
+# At a shutdown: the time for stopped searches to answer, and then for connections to close.
+_LAST_ANSWERS_SECONDS = 1.5
+_CLOSE_SECONDS = 0.5
 
 
 def _connection_options() -> list[tuple[str, int]]:
     return [
         ("grpc.so_reuseport", 0),
-        ("grpc.keepalive_time_ms", _PING_EVERY_MS),
-        ("grpc.keepalive_timeout_ms", _ANSWER_WITHIN_MS),
+        ("grpc.keepalive_time_ms", _KEEPALIVE_TIME_MS),
+        ("grpc.keepalive_timeout_ms", _KEEPALIVE_TIMEOUT_MS),
         # gRPC waits this long for a keepalive's answer too, by default a minute.
-        ("grpc.http2.ping_timeout_ms", _ANSWER_WITHIN_MS),
+        ("grpc.http2.ping_timeout_ms", _KEEPALIVE_TIMEOUT_MS),
         ("grpc.keepalive_permit_without_calls", 1),
         ("grpc.http2.max_pings_without_data", 0),
-        ("grpc.http2.min_ping_interval_without_data_ms", _CALLERS_PING_EVERY_MS),
+        ("grpc.http2.min_ping_interval_without_data_ms", _MIN_PING_INTERVAL_MS),
     ]
 
 
@@ -48,30 +54,31 @@ def _bind(
             return Address(address.host, server.add_insecure_port(str(address)))
         return Address(address.host, server.add_secure_port(str(address), credentials))
     except RuntimeError:
-        raise StartError(f"cannot listen on {address}: {_why_not(address)}") from None
+        raise StartError(f"cannot listen on {address}: {_bind_failure(address)}") from None
 
 
-def _why_not(address: Address) -> str:
+def _bind_failure(address: Address) -> str:
     """gRPC keeps the cause to itself, so try again with a plain socket."""
     family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
     try:
-        with socket.socket(family) as trial:
-            trial.bind(address)
+        with socket.socket(family) as plain_socket:
+            plain_socket.bind(address)
     except OSError as error:
         return str(error.strerror)
     return "gRPC could not bind it"
 
 
 class _Server:
-    def __init__(self, settings: Settings, first: Child, private: bool) -> None:
+    def __init__(self, settings: Settings, first_child: Child, private: bool) -> None:
         tokens = access.read_tokens(settings, os.environ, private)
         self._certificates = access.Certificates(settings)
         access.check_exposure(settings, tokens)
         access.warn_of_unused_token({} if private else os.environ, tokens)
-        self._settings, self._private = settings, private
+        self._settings = settings
+        self._private = private
         self._compiling: asyncio.Task[None] | None = None
-        self._calls = Calls(RequestMemory(settings.request_memory_mb))
-        self._tokens = access.Tokens(tokens, self._calls)
+        self._middleware = Middleware(RequestMemory(settings.request_memory_mb))
+        self._tokens = access.TokenInterceptor(tokens, self._middleware)
         largest = ("grpc.max_receive_message_length", settings.limits.max_message_mb * 2**20)
         options = [*_connection_options(), largest]
         main = grpc.aio.server(interceptors=[self._tokens], options=options)
@@ -80,10 +87,10 @@ class _Server:
         if settings.health_listen:
             self._listeners.append(grpc.aio.server(options=_connection_options()))
             self.addresses["health"] = _bind(self._listeners[-1], settings.health_listen)
-        self._engine = Engine(settings, first, private)
-        self._planning = Planning(self._engine)
-        self._jobs = Jobs(self._engine, self._tokens.owner)
-        handlers = self._planning.handlers(self._calls) | self._jobs.handlers(self._calls)
+        self._dispatcher = Dispatcher(settings, first_child, private)
+        self._planning = PlanningCalls(self._dispatcher)
+        self._jobs = JobCalls(self._dispatcher, self._tokens.owner)
+        handlers = self._planning.handlers(self._middleware) | self._jobs.handlers(self._middleware)
         main.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(_SERVICE, handlers)])
         names = [_SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME]
         reflection.enable_server_reflection(names, main)
@@ -95,10 +102,10 @@ class _Server:
         if self._settings.metrics_listen:
             from coevo_server.metrics import Metrics
 
-            metrics = Metrics(self._engine, self._jobs)
+            metrics = Metrics(self._dispatcher, self._jobs)
             self.addresses["metrics"] = metrics.serve(self._settings.metrics_listen)
-            self._calls.observe = metrics.observe
-        compiled = self._private or await self._engine.compile_all(end_by=0)
+            self._middleware.on_call_ended = metrics.observe
+        compiled = self._private or await self._dispatcher.compile_all(deadline=0)
         if self._settings.database is not None:
             await self._jobs.opened()  # a database that was asked for has to work
         await self._report_health(compiled)
@@ -109,7 +116,7 @@ class _Server:
 
     async def _compile(self) -> None:
         logs.log("compiling")
-        if await self._engine.compile_all():
+        if await self._dispatcher.compile_all():
             logs.log("compiled")
         else:
             cause = "searches will be slow; `coevo-server --precompile` shows why"
@@ -129,36 +136,38 @@ class _Server:
         except (StartError, OSError) as error:
             logs.log("reload_failed", logging.ERROR, cause=str(error))
         else:
-            self._tokens.accept(tokens)
+            self._tokens.replace_tokens(tokens)
             logs.log("reloaded", tokens=len(tokens))
 
-    async def drain(self, hurry: asyncio.Event) -> None:
+    async def drain(self, give_up: asyncio.Event) -> None:
         """Refuse new calls, give running ones time to end, then answer them with what there is."""
-        self._calls.draining = True
+        self._middleware.draining = True
         if self._compiling is not None:
             self._compiling.cancel()
         await self._health.enter_graceful_shutdown()
-        self._planning.turn_away_waiting()
+        self._planning.cancel_waiting()
         await asyncio.gather(
-            self._jobs.close(), self._calls.finished(self._settings.drain_seconds, hurry)
+            self._jobs.close(),
+            self._middleware.wait_until_idle(self._settings.drain_seconds, give_up),
         )
         self._planning.stop_searches()
-        await self._calls.finished(1.5)
-        await asyncio.gather(*(listener.stop(0.5) for listener in self._listeners))
-        await self._engine.close()
+        await self._middleware.wait_until_idle(_LAST_ANSWERS_SECONDS)
+        await asyncio.gather(*(listener.stop(_CLOSE_SECONDS) for listener in self._listeners))
+        await self._dispatcher.close()
 
 
-def _on_signal(number: int, react: Callable[[], None]) -> None:
+def _on_signal(number: int, handler: Callable[[], None]) -> None:
     loop = asyncio.get_running_loop()
     try:
-        loop.add_signal_handler(number, react)
+        loop.add_signal_handler(number, handler)
     except NotImplementedError:  # Windows
-        signal.signal(number, lambda *_: loop.call_soon_threadsafe(react))
+        signal.signal(number, lambda *_: loop.call_soon_threadsafe(handler))
 
 
-async def serve(settings: Settings, first: Child, private: bool) -> None:
+async def serve(settings: Settings, first_child: Child, private: bool) -> None:
+    """Serve until SIGTERM or SIGINT, then drain. `first_child` is an early-started solver."""
     logs.set_up("info" if settings.verbose else settings.log_level)
-    server = _Server(settings, first, private)
+    server = _Server(settings, first_child, private)
     await server.start()
     signalled = asyncio.Event()
     for number in [signal.SIGTERM] if private else [signal.SIGTERM, signal.SIGINT]:
@@ -167,10 +176,10 @@ async def serve(settings: Settings, first: Child, private: bool) -> None:
         _on_signal(signal.SIGHUP, server.reload)
     if private:
         print(server.addresses["address"], flush=True)
-    addresses: dict[str, Any] = {name: str(place) for name, place in server.addresses.items()}
+    addresses: dict[str, Any] = {name: str(address) for name, address in server.addresses.items()}
     logs.log("listening", **addresses)
     await signalled.wait()
     signalled.clear()
     logs.log("draining")
-    await server.drain(hurry=signalled)
+    await server.drain(give_up=signalled)
     logs.log("stopped")

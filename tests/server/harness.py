@@ -33,11 +33,11 @@ def case(name, **options):
     return request
 
 
-def quick(**options):
+def quick_request(**options):
     return case("plan_thesis_1", **options)
 
 
-def endless(seconds=600, **options):
+def endless_request(seconds=600, **options):
     """Has a plan at once, and is not proven within any test."""
     options = {"workers": 1} | options  # the other core is for the test that runs beside this one
     return case("plan_30x4", method=pb.METHOD_CP_SAT, time_limit_seconds=seconds, **options)
@@ -47,7 +47,7 @@ def bearer(token):
     return [("authorization", f"Bearer {token}")]
 
 
-def until(condition, seconds=60):
+def wait_until(condition, seconds=60):
     """The first true value of `condition`."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
@@ -56,7 +56,7 @@ def until(condition, seconds=60):
     return value
 
 
-def refused(code, call, *arguments, **keywords):
+def expect_error(code, call, *arguments, **keywords):
     with pytest.raises(grpc.RpcError) as raised:
         answer = call(*arguments, **keywords)
         if hasattr(answer, "__next__"):
@@ -72,7 +72,7 @@ def detail(error, kind):
 
 
 def faults(call, *arguments, **keywords):
-    error = refused(grpc.StatusCode.INVALID_ARGUMENT, call, *arguments, **keywords)
+    error = expect_error(grpc.StatusCode.INVALID_ARGUMENT, call, *arguments, **keywords)
     return [
         (v.field, v.reason) for v in detail(error, error_details_pb2.BadRequest).field_violations
     ]
@@ -86,7 +86,7 @@ def last_event(stream):
     return list(stream)[-1]
 
 
-def gone(process):
+def has_exited(process):
     try:
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
@@ -128,7 +128,8 @@ def free_port():
 
 def certificate(folder, name):
     """A self-signed certificate, which is its own authority."""
-    key, cert = folder / f"{name}.key", folder / f"{name}.pem"
+    key = folder / f"{name}.key"
+    cert = folder / f"{name}.pem"
     command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
     command += f" -subj /CN={name} -addext subjectAltName=IP:127.0.0.1"
     subprocess.run(
@@ -140,17 +141,17 @@ def certificate(folder, name):
 class Server:
     """Takes flags as keywords and variables in capitals. `database=None` leaves the default.
 
-    `waits` shortens the product's own waits: {"serve._PING_EVERY_MS": 100}.
+    `constants` overrides the server's own: {"serve._KEEPALIVE_TIME_MS": 100}.
     """
 
-    def __init__(self, folder, waits=None, **settings):
+    def __init__(self, folder, constants=None, **settings):
         settings = {"listen": "127.0.0.1:0", "database": "none", "solvers": 1} | settings
         variables = {name: settings.pop(name) for name in list(settings) if name.isupper()}
         flags = [f"--{k.replace('_', '-')}={v}" for k, v in settings.items() if v is not None]
         self.log_file = folder / f"{uuid.uuid4().hex}.log"
         with self.log_file.open("w") as log:
             self.process = subprocess.Popen(
-                (command_with(waits) if waits else COMMAND) + flags,
+                (command_with(constants) if constants else COMMAND) + flags,
                 env=environment(**variables),
                 stderr=log,
                 cwd=folder,
@@ -159,7 +160,7 @@ class Server:
 
     def __enter__(self):
         try:
-            until(lambda: self.process.poll() is not None or self.events("listening"))
+            wait_until(lambda: self.process.poll() is not None or self.events("listening"))
             (self.listening,) = self.events("listening")
         except BaseException as error:
             self.kill()
@@ -214,7 +215,7 @@ class Server:
         )
 
     def with_plan(self, job):
-        until(lambda: self.job(job).response.HasField("plan"))
+        wait_until(lambda: self.job(job).response.HasField("plan"))
         return self.job(job)
 
     def finished(self, job):

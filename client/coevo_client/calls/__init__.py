@@ -1,1 +1,1 @@
-"""The way to a server, and the calls on it."""
+"""The blocking and the asyncio client, with their connection, retries and version check."""

@@ -47,6 +47,7 @@ class AsyncClient:
         await self.close()
 
     async def close(self) -> None:
+        """See `Client.close`."""
         if self._channel is not None:
             await self._channel.close(None)
         await asyncio.to_thread(self._endpoint.close)
@@ -54,22 +55,26 @@ class AsyncClient:
     async def solve(
         self, request: pb.SolveRequest, *, timeout: float | None = None
     ) -> pb.SolveResponse:
+        """See `Client.solve`."""
         return await self._call("Solve", request, timeout, pb.SolveResponse)
 
     def solve_stream(
         self, request: pb.SolveRequest, *, timeout: float | None = None
     ) -> AsyncGenerator[pb.SolveStreamResponse, None]:
+        """See `Client.solve_stream`."""
         return self._stream("SolveStream", request, timeout)
 
     async def evaluate(
         self, request: pb.SolveRequest, plan: pb.Plan, *, timeout: float | None = None
     ) -> pb.EvaluateResponse:
+        """See `Client.evaluate`."""
         message = pb.EvaluateRequest(request=request, plan=plan)
         return await self._call("Evaluate", message, timeout, pb.EvaluateResponse)
 
     async def validate(
         self, request: pb.SolveRequest, *, timeout: float | None = None
     ) -> pb.ValidateResponse:
+        """See `Client.validate`."""
         try:
             response = await self._call("Validate", request, timeout, pb.ValidateResponse)
         except ServerTooOld as error:
@@ -85,34 +90,40 @@ class AsyncClient:
         limit: int = 0,
         timeout: float | None = None,
     ) -> pb.ListConfigurationsResponse:
+        """See `Client.list_configurations`."""
         asked = pb.ListConfigurationsRequest(request=request, generation=generation, limit=limit)
         return await self._call("ListConfigurations", asked, timeout, pb.ListConfigurationsResponse)
 
     async def submit_job(
         self, request: pb.SolveRequest, *, idempotency_key: str = "", timeout: float | None = None
     ) -> pb.Job:
+        """See `Client.submit_job`."""
         message = pb.SubmitJobRequest(request=request, idempotency_key=idempotency_key)
         return (await self._call("SubmitJob", message, timeout, pb.SubmitJobResponse)).job
 
     async def get_job(self, job_id: str, *, timeout: float | None = None) -> pb.Job:
+        """See `Client.get_job`."""
         message = pb.GetJobRequest(id=job_id)
         return (await self._call("GetJob", message, timeout, pb.GetJobResponse)).job
 
     async def watch_job(
         self, job_id: str, *, timeout: float | None = None
     ) -> AsyncGenerator[pb.Job, None]:
+        """See `Client.watch_job`."""
         events = self._stream("WatchJob", pb.WatchJobRequest(id=job_id), timeout)
         async with contextlib.aclosing(events):
             async for event in events:
                 yield event.job
 
     async def cancel_job(self, job_id: str, *, timeout: float | None = None) -> pb.Job:
+        """See `Client.cancel_job`."""
         message = pb.CancelJobRequest(id=job_id)
         return (await self._call("CancelJob", message, timeout, pb.CancelJobResponse)).job
 
     async def list_jobs(
         self, *, page_size: int = 0, timeout: float | None = None
     ) -> AsyncIterator[pb.Job]:
+        """See `Client.list_jobs`."""
         message = pb.ListJobsRequest(page_size=page_size)
         while True:
             page = await self._call("ListJobs", message, timeout, pb.ListJobsResponse)
@@ -123,12 +134,14 @@ class AsyncClient:
             message.page_token = page.next_page_token
 
     async def delete_job(self, job_id: str, *, timeout: float | None = None) -> None:
+        """See `Client.delete_job`."""
         await self._call("DeleteJob", pb.DeleteJobRequest(id=job_id), timeout, pb.DeleteJobResponse)
 
     async def _method(self, name: str) -> Any:
         async with self._connecting:
             if self._channel is not None and self._endpoint.private_server_ended:
-                outdated, self._channel = self._channel, None
+                outdated = self._channel
+                self._channel = None
                 await outdated.close(None)
             if self._channel is None:
                 self._connect(await asyncio.to_thread(self._endpoint.address))

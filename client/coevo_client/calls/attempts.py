@@ -16,7 +16,8 @@ from coevo_client.calls.endpoint import Endpoint
 
 M = TypeVar("M", bound=Message)
 
-_SHORTEST_PAUSE = 0.05
+_MIN_PAUSE_SECONDS = 0.05
+_MAX_JITTER = 1.2
 _log = logging.getLogger("coevo_client")
 
 
@@ -30,9 +31,10 @@ class Attempts:
         self._endpoint = endpoint
         self._message = message
         self._deadline = math.inf if timeout is None else now + timeout
-        self._last_attempt = min(self._deadline, now + busy_seconds)
+        self._retry_until = min(self._deadline, now + busy_seconds)
 
     def arguments(self) -> dict[str, Any]:
+        """The keywords for the next gRPC call: the time that is left, and the token."""
         left = self._deadline - time.monotonic()
         timeout = max(left, 0.0) if math.isfinite(left) else None
         return {"timeout": timeout, "metadata": self._endpoint.metadata}
@@ -43,9 +45,9 @@ class Attempts:
         if isinstance(failure, errors.InvalidInput):
             name_unknown_fields(failure.faults, self._message)
         if isinstance(failure, errors.ServerBusy) and not answered:
-            # The spread keeps callers who were refused together from returning together.
-            pause = max(failure.retry_seconds, _SHORTEST_PAUSE) * random.uniform(1.0, 1.2)
-            if time.monotonic() + pause < self._last_attempt:
+            # Jitter keeps callers who were refused together from returning together.
+            pause = max(failure.retry_seconds, _MIN_PAUSE_SECONDS) * random.uniform(1, _MAX_JITTER)
+            if time.monotonic() + pause < self._retry_until:
                 _log.info("The server is busy. Trying again in %.1f s.", pause)
                 return pause
         raise failure from error
@@ -54,13 +56,15 @@ class Attempts:
 def _translate(error: grpc.RpcError, endpoint: Endpoint) -> errors.CoevoError:
     from google.rpc import error_details_pb2
 
-    server, text, codes = endpoint.name, error.details() or "no reason given", grpc.StatusCode
+    server = endpoint.name
+    text = error.details() or "no reason given"
+    codes = grpc.StatusCode
     match error.code():
         case codes.INVALID_ARGUMENT:
-            refusal = _detail(error, error_details_pb2.BadRequest())
+            bad_request = _detail(error, error_details_pb2.BadRequest())
             faults = [
                 pb.Fault(code=each.reason, field=each.field, message=each.description)
-                for each in (refusal.field_violations if refusal else [])
+                for each in (bad_request.field_violations if bad_request else [])
             ]
             return errors.InvalidInput(faults or [pb.Fault(code="INVALID_ARGUMENT", message=text)])
         case codes.RESOURCE_EXHAUSTED if retry := _detail(error, error_details_pb2.RetryInfo()):

@@ -13,8 +13,11 @@ from coevo_client.calls.private_server import PrivateServer
 from coevo_client.errors import ServerUnavailable, invalid
 
 _MESSAGE_BYTES = 256 * 2**20
-_YES, _NO = ("1", "true", "t", "yes", "y", "on"), ("0", "false", "f", "no", "n", "off")
-_HUNG_UP = "socket closed|connection reset|broken pipe|end of tcp stream|handshake|SETTINGS frame"
+_TRUE_WORDS = ("1", "true", "t", "yes", "y", "on")
+_FALSE_WORDS = ("0", "false", "f", "no", "n", "off")
+_CONNECTION_CLOSED = (
+    "socket closed|connection reset|broken pipe|end of tcp stream|handshake|SETTINGS frame"
+)
 CHANNEL_OPTIONS = (
     ("grpc.max_send_message_length", _MESSAGE_BYTES),
     ("grpc.max_receive_message_length", _MESSAGE_BYTES),
@@ -61,6 +64,7 @@ class Endpoint:
 
     @property
     def name(self) -> str:
+        """The server, as the subject of a sentence."""
         return f"The server at {self._address}" if self._address else "The private server"
 
     def address(self) -> str:
@@ -95,22 +99,27 @@ class Endpoint:
             return "The server does not seem to use TLS: call it without."
         if "CERTIFICATE_VERIFY_FAILED" in failure:
             return "Its certificate is not trusted: give its authority (--ca-cert, COEVO_CA_CERT)."
-        if not ("failed to connect" in failure and re.search(_HUNG_UP, failure, re.IGNORECASE)):
+        if not (
+            "failed to connect" in failure and re.search(_CONNECTION_CLOSED, failure, re.IGNORECASE)
+        ):
             return ""
         if self.credentials is None:
             return "It may expect TLS: use --tls or --ca-cert (COEVO_CLIENT_TLS, COEVO_CA_CERT)."
         return "It may not use TLS, or expect a client certificate that it knows (--client-cert)."
 
     def require_open(self) -> None:
+        """Raise ServerUnavailable after `close`."""
         if self._closed:
             raise ServerUnavailable("The client is closed.")
 
     def require_jobs(self) -> None:
+        """Raise InvalidInput for a private server, which keeps no jobs."""
         if not self._address:
             message = "jobs need a running coevo-server; give its address or set COEVO_SERVER"
             raise invalid("MISSING", "server", message)
 
     def close(self) -> None:
+        """Stop the private server, and refuse further calls."""
         with self._lock:
             self._closed = True
             if self._private is not None:
@@ -128,10 +137,10 @@ def _tls_of_environment() -> Tls | None:
     """The variables that the command line reads too."""
     files = {field.name: os.environ.get(f"COEVO_{field.name.upper()}") for field in fields(Tls)}
     switch = os.environ.get("COEVO_CLIENT_TLS", "").strip().lower()
-    if switch not in ("", *_YES, *_NO):
+    if switch not in ("", *_TRUE_WORDS, *_FALSE_WORDS):
         raise invalid("BAD_VALUE", "COEVO_CLIENT_TLS", "must be true or false", switch)
     given = {name: path for name, path in files.items() if path}
-    return Tls(**given) if given or switch in _YES else None
+    return Tls(**given) if given or switch in _TRUE_WORDS else None
 
 
 def _credentials(tls: Tls) -> grpc.ChannelCredentials:

@@ -45,12 +45,13 @@ class PrivateServer:
             raise ServerUnavailable(f"The private server did not start: {error}") from None
         self._address = ""
         self._last_lines: collections.deque[str] = collections.deque(maxlen=1)
-        self._answered = threading.Event()
+        self._started_or_ended = threading.Event()
         _running.add(self)
-        threading.Thread(target=self._listen, daemon=True).start()
+        threading.Thread(target=self._read_output, daemon=True).start()
 
     def address(self) -> str:
-        if not self._answered.wait(_START_SECONDS):
+        """HOST:PORT, once the server listens. Raises ServerUnavailable if it does not start."""
+        if not self._started_or_ended.wait(_START_SECONDS):
             raise ServerUnavailable(f"The private server did not start in {_START_SECONDS:g} s.")
         if not self._address:
             if importlib.util.find_spec("coevo_server") is None:
@@ -64,21 +65,22 @@ class PrivateServer:
         return self._process.poll() is not None
 
     def stop(self) -> None:
+        """End the server, by force if it takes too long."""
         if self not in _running:
             return
-        self._let_go()
+        self._close_stdin()
         try:
             self._process.wait(_STOP_SECONDS if self._address else 0)
         except subprocess.TimeoutExpired:
             self._process.kill()  # its children end when their pipes close
             self._process.wait()
 
-    def _let_go(self) -> None:
+    def _close_stdin(self) -> None:
         _running.discard(self)
         assert self._process.stdin is not None
         self._process.stdin.close()
 
-    def _listen(self) -> None:
+    def _read_output(self) -> None:
         """Reads to the end, since a full pipe would block the server."""
         assert self._process.stdout is not None
         with self._process.stdout as output:
@@ -86,17 +88,17 @@ class PrivateServer:
                 line = data.decode(errors="replace").strip()
                 if not self._address and re.fullmatch(r"127\.0\.0\.1:\d+", line):
                     self._address = line
-                    self._answered.set()
+                    self._started_or_ended.set()
                 elif line:
                     self._last_lines.append(line)
-        self._answered.set()
+        self._started_or_ended.set()
 
 
-def _let_go_of_all() -> None:
+def _close_inherited_pipes() -> None:
     """A forked child's copy of the pipe would keep the server alive."""
     for server in list(_running):
-        server._let_go()
+        server._close_stdin()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_let_go_of_all)
+    os.register_at_fork(after_in_child=_close_inherited_pipes)

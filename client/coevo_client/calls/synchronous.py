@@ -138,7 +138,8 @@ class Client:
         self._call("DeleteJob", pb.DeleteJobRequest(id=job_id), timeout, pb.DeleteJobResponse)
 
     def _method(self, name: str) -> Any:
-        address, credentials = self._endpoint.address(), self._endpoint.credentials
+        address = self._endpoint.address()
+        credentials = self._endpoint.credentials
         with self._lock:
             if address != self._address:
                 if self._channel is not None:

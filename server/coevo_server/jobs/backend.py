@@ -8,51 +8,56 @@ from collections.abc import AsyncGenerator
 from sqlalchemy.exc import DBAPIError
 
 from coevo import v1 as pb
-from coevo_server.engine import Engine
+from coevo_server.common.errors import shutting_down
+from coevo_server.common.logs import log, log_error
+from coevo_server.common.settings import StartError
 from coevo_server.jobs.database import open_database
-from coevo_server.jobs.keeper import Keeper
+from coevo_server.jobs.housekeeper import Housekeeper
 from coevo_server.jobs.runner import Runner
 from coevo_server.jobs.store import UNFINISHED, Store
-from coevo_server.jobs.threads import DatabaseDown, in_thread, in_time
+from coevo_server.jobs.threads import DatabaseDown, in_thread, in_thread_with_timeout
 from coevo_server.jobs.workflows import Workflows
-from coevo_server.logs import log, log_error
-from coevo_server.refusals import shutting_down
-from coevo_server.settings import StartError
+from coevo_server.solving.dispatcher import Dispatcher
 
 _WATCH_SECONDS = 0.1
+_MAX_WATCH_SECONDS = 0.5
+_WATCH_BACKOFF = 0.02
 # After this long a cancelled job ends with its saved plan: its server may be dead.
 _CANCEL_SECONDS = 2.0
 _DRAIN_SECONDS = 3.0
 # A proxy gives up on a silent stream, so a job is sent again: less often once it holds a plan.
-_QUIET_SECONDS = 1.0
-_QUIET_SECONDS_WITH_PLAN = 20.0
+_HEARTBEAT_SECONDS = 1.0
+_HEARTBEAT_SECONDS_WITH_PLAN = 20.0
 
 
 class Backend:
-    def __init__(self, engine: Engine, loop: asyncio.AbstractEventLoop) -> None:
+    """The job store for the event loop, with this server's runner and housekeeper."""
+
+    def __init__(self, dispatcher: Dispatcher, loop: asyncio.AbstractEventLoop) -> None:
         """Blocks, so it is called on a thread. Raises StartError."""
-        settings, solvers = engine.settings, engine.searches.places
-        places = min(solvers, settings.job_solvers or max(1, solvers - 1))
+        settings = dispatcher.settings
+        solvers = dispatcher.searches.capacity
+        slots = min(solvers, settings.job_solvers or max(1, solvers - 1))
         database = open_database(settings.database)
         workflows = Workflows(database)
         self._store = Store(database, workflows.enqueue, settings.max_pending_jobs)
-        self._runner = Runner(engine, self._store, places)
+        self._runner = Runner(dispatcher, self._store, slots)
         self._closing = False
-        self.keeper = Keeper(database, workflows, settings)
+        self.housekeeper = Housekeeper(database, workflows, settings)
 
         def search(job_id: str) -> None:
             try:
                 asyncio.run_coroutine_threadsafe(self._runner.run(job_id), loop).result()
-            except Exception as error:  # the keeper queues the job again
+            except Exception as error:  # the housekeeper queues the job again
                 log_error("job_error", error, job_id=job_id)
 
         try:
-            self.keeper.beat()
-            workflows.launch(search, places)
+            self.housekeeper.send_heartbeat()
+            workflows.launch(search, slots)
         except DBAPIError as error:
             cause = str(error.orig).partition("\n")[0]
             raise StartError(f"cannot set up the job queue: {cause}") from None
-        self.keeper.start()
+        self.housekeeper.start()
         log("jobs_ready", database=database.engine.dialect.name, server=database.server)
 
     async def close(self) -> None:
@@ -61,40 +66,49 @@ class Backend:
         with contextlib.suppress(TimeoutError, DatabaseDown):
             async with asyncio.timeout(_DRAIN_SECONDS):
                 await self._runner.drain()
-                await in_thread(self.keeper.leave)
+                await in_thread(self.housekeeper.stop)
 
     async def submit(self, owner: str, key: str, digest: str, request: bytes) -> pb.Job:
-        return await in_time(self._store.submit, owner, key, digest, request)
+        """See `Store.submit`."""
+        return await in_thread_with_timeout(self._store.submit, owner, key, digest, request)
 
     async def get(self, owner: str, job_id: str) -> pb.Job:
-        return await in_time(self._store.get, owner, job_id)
+        return await in_thread_with_timeout(self._store.get, owner, job_id)
 
     async def page(self, owner: str, size: int, after: tuple[int, str] | None) -> list[pb.Job]:
-        return await in_time(self._store.page, owner, size, after)
+        """See `Store.page`."""
+        return await in_thread_with_timeout(self._store.page, owner, size, after)
 
     async def delete(self, owner: str, job_id: str) -> None:
-        await in_time(self._store.delete, owner, job_id)
+        await in_thread_with_timeout(self._store.delete, owner, job_id)
 
     async def cancel(self, owner: str, job_id: str) -> pb.Job:
-        patience = time.monotonic() + _CANCEL_SECONDS
+        """Stop a job, and return it once it has ended."""
+        deadline = time.monotonic() + _CANCEL_SECONDS
         while True:
-            job = await in_time(self._store.cancel, owner, job_id, time.monotonic() < patience)
+            wait_for_solver = time.monotonic() < deadline
+            job = await in_thread_with_timeout(self._store.cancel, owner, job_id, wait_for_solver)
             if job.state not in UNFINISHED:
                 return job
             await asyncio.sleep(_WATCH_SECONDS)
 
     async def watch(self, owner: str, job_id: str) -> AsyncGenerator[pb.Job, None]:
+        """The job now, after each change and as a heartbeat, until it has ended."""
         while True:
             job = await self.get(owner, job_id)
             yield job
             if job.state not in UNFINISHED:
                 return
-            seen, since = job.update_time.ToMicroseconds(), time.monotonic()
-            quiet = _QUIET_SECONDS_WITH_PLAN if job.HasField("response") else _QUIET_SECONDS
-            while await in_time(self._store.updated, owner, job_id) == seen:
-                if time.monotonic() > since + quiet:
+            seen = job.update_time.ToMicroseconds()
+            since = time.monotonic()
+            heartbeat_seconds = (
+                _HEARTBEAT_SECONDS_WITH_PLAN if job.HasField("response") else _HEARTBEAT_SECONDS
+            )
+            while await in_thread_with_timeout(self._store.updated, owner, job_id) == seen:
+                if time.monotonic() > since + heartbeat_seconds:
                     break
                 if self._closing:
                     raise shutting_down()
                 # A job that has been quiet for long is looked at less often.
-                await asyncio.sleep(min(0.5, _WATCH_SECONDS + (time.monotonic() - since) / 50))
+                pause = _WATCH_SECONDS + _WATCH_BACKOFF * (time.monotonic() - since)
+                await asyncio.sleep(min(_MAX_WATCH_SECONDS, pause))

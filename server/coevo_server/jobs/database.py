@@ -14,8 +14,8 @@ from pathlib import Path
 import sqlalchemy as sa
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
+from coevo_server.common.settings import StartError
 from coevo_server.jobs.schema import FORMAT_VERSION, formats, metadata
-from coevo_server.settings import StartError
 
 _SETUP_LOCK = int.from_bytes(b"coevo-cp")
 _READ_ONLY = "25006"
@@ -136,7 +136,7 @@ def _open_postgresql(setting: str) -> Database:
         connection.commit()
 
     @sa.event.listens_for(engine, "handle_error")
-    def leave_a_standby(context: sa.engine.ExceptionContext) -> None:
+    def disconnect_from_standby(context: sa.engine.ExceptionContext) -> None:
         # After a failover, only new connections lead to the server that can be written.
         if getattr(context.original_exception, "sqlstate", None) == _READ_ONLY:
             context.is_disconnect = True

@@ -2,13 +2,14 @@
 
 from coevo import v1 as pb
 from coevo.unknown_fields import unknown_field_faults
-from coevo_server.engine import SearchRequest
+from coevo_server.solving.dispatcher import SearchRequest
 from coevo_server.workers.request_size import setup_work
 
 _RESUMED = "The search was interrupted, and went on from its best plan."
 
 
 def without_plans(response: pb.SolveResponse) -> pb.SolveResponse:
+    """A copy without plans and log, for lists of jobs."""
     summary = pb.SolveResponse()
     summary.CopyFrom(response)
     summary.ClearField("plan")
@@ -18,10 +19,10 @@ def without_plans(response: pb.SolveResponse) -> pb.SolveResponse:
     return summary
 
 
-def resumed(request: bytes, earlier: pb.SolveResponse | None) -> SearchRequest:
+def resumed_request(request: bytes, earlier: pb.SolveResponse | None) -> SearchRequest:
     """The request that goes on from `earlier`."""
     message = pb.SolveRequest.FromString(request)
-    if earlier is not None and _has_start_plan(earlier) and not repeats_exactly(message.options):
+    if earlier is not None and _has_start_plan(earlier) and not is_deterministic(message.options):
         message.options.start_plan.CopyFrom(earlier.plan)
         request = message.SerializeToString()
     message.options.ClearField("start_plan")
@@ -36,24 +37,26 @@ def _has_start_plan(earlier: pb.SolveResponse) -> bool:
     return earlier.HasField("plan") and not unknown_field_faults(earlier.plan)
 
 
-def repeats_exactly(options: pb.Options) -> bool:
+def is_deterministic(options: pb.Options) -> bool:
     """Such a search starts over, since its result may not depend on an interruption."""
     return options.HasField("work_limit")
 
 
-def joined(earlier: pb.SolveResponse | None, later: pb.SolveResponse) -> pb.SolveResponse:
+def merge_responses(earlier: pb.SolveResponse | None, later: pb.SolveResponse) -> pb.SolveResponse:
     """`later`, completed with the plan, bound and baselines of `earlier` where those are better."""
     if earlier is None or not earlier.HasField("plan"):
         return later
     sign = -1 if earlier.sense == pb.SENSE_MAXIMIZE else 1
-    later.sense, later.method = earlier.sense, later.method or earlier.method
+    later.sense = earlier.sense
+    later.method = later.method or earlier.method
     # These qualify the status and the bound, and a failed attempt's response lacks them.
     later.kept_generations = earlier.kept_generations
     if not later.pins:
         later.pins.extend(earlier.pins)
     if not later.HasField("plan") or sign * later.objective > sign * earlier.objective:
         later.plan.CopyFrom(earlier.plan)
-        later.objective, later.found_by = earlier.objective, earlier.found_by
+        later.objective = earlier.objective
+        later.found_by = earlier.found_by
         _copy_totals(earlier, later)
         later.warnings.extend([text for text in earlier.warnings if text not in later.warnings])
         if later.status != pb.STATUS_OPTIMAL:
@@ -84,11 +87,13 @@ def _copy_totals(source: pb.SolveResponse, target: pb.SolveResponse) -> None:
     del target.scenarios[:]
     target.scenarios.extend(source.scenarios)
     if source.HasField("expected_total"):
-        target.expected_total, target.worst_total = source.expected_total, source.worst_total
+        target.expected_total = source.expected_total
+        target.worst_total = source.worst_total
     if source.HasField("holdout"):
         target.holdout.CopyFrom(source.holdout)
 
 
 def note_interruption(response: pb.SolveResponse) -> None:
+    """Add the warning that the search was resumed, once."""
     if _RESUMED not in response.warnings:
         response.warnings.append(_RESUMED)

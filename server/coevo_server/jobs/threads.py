@@ -9,18 +9,20 @@ from typing import TypeVar, TypeVarTuple
 from grpc import StatusCode
 from sqlalchemy import exc
 
-from coevo_server.refusals import Refusal
+from coevo_server.common.errors import StatusError
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
-# A database that says nothing for this long is taken for lost.
-SILENT_SECONDS = 8.0
-_SLOWEST_BYTES_A_SECOND = 2**20
+# A database that does not answer for this long counts as down.
+TIMEOUT_SECONDS = 8.0
+_MIN_BYTES_PER_SECOND = 2**20
 _THREADS = ThreadPoolExecutor(6, thread_name_prefix="jobs")
 
 
-class DatabaseDown(Refusal):
+class DatabaseDown(StatusError):
+    """UNAVAILABLE: the same call may work later."""
+
     def __init__(self) -> None:
         super().__init__(StatusCode.UNAVAILABLE, "the job database cannot be reached or written")
 
@@ -33,6 +35,7 @@ def is_outage(error: BaseException) -> bool:
 
 
 async def in_thread(function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
+    """Run a blocking function on a database thread. Raises DatabaseDown in an outage."""
     try:
         return await asyncio.get_running_loop().run_in_executor(_THREADS, function, *arguments)
     except exc.SQLAlchemyError as error:
@@ -41,17 +44,17 @@ async def in_thread(function: Callable[[*Arguments], T], *arguments: *Arguments)
         raise
 
 
-async def in_time(function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
+async def in_thread_with_timeout(function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
     """For a caller who waits. A frozen database keeps its connections and never answers."""
     size = sum(len(argument) for argument in arguments if isinstance(argument, bytes))
     try:
-        async with asyncio.timeout(SILENT_SECONDS + size / _SLOWEST_BYTES_A_SECOND):
+        async with asyncio.timeout(TIMEOUT_SECONDS + size / _MIN_BYTES_PER_SECOND):
             return await in_thread(function, *arguments)
     except TimeoutError:
         raise DatabaseDown from None
 
 
-async def at_last(function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
+async def in_thread_with_retries(function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
     """Tries until the database is back."""
     while True:
         with contextlib.suppress(DatabaseDown):

@@ -25,10 +25,12 @@ _JSON = WorkflowSerializationFormat.PORTABLE
 
 
 class Workflows:
+    """This server's side of the DBOS queue."""
+
     def __init__(self, database: Database) -> None:
         self._database = database
         self._running: set[str] = set()
-        self._suspects: set[str] = set()
+        self._idle_last_time: set[str] = set()
         # With a handler in place, DBOS adds no plain-text one of its own.
         logging.getLogger("dbos").addHandler(logging.NullHandler())
         logging.getLogger("dbos").propagate = True
@@ -51,7 +53,9 @@ class Workflows:
             lazy=True,
         )
 
-    def launch(self, search: Callable[[str], None], at_a_time: int) -> None:
+    def launch(self, search: Callable[[str], None], concurrency: int) -> None:
+        """Start taking jobs. `search` gets a job's id on a thread of DBOS, and blocks."""
+
         @DBOS.workflow(name=_WORKFLOW, max_recovery_attempts=None, serialization_type=_JSON)
         def run(job_id: str) -> None:
             self._running.add(job_id)
@@ -63,9 +67,9 @@ class Workflows:
         DBOS.launch()
         DBOS.register_queue(
             _QUEUE,
-            worker_concurrency=at_a_time,
-            # Each owner's jobs are a partition, and DBOS draws lots among the partitions.
-            partition_worker_concurrency=at_a_time,
+            worker_concurrency=concurrency,
+            # Each owner's jobs are a partition, and DBOS picks a partition at random.
+            partition_worker_concurrency=concurrency,
             polling_interval_sec=0.2,
             on_conflict="always_update",
         )
@@ -83,46 +87,51 @@ class Workflows:
         self._client.enqueue_in_transaction(connection, options, job_id)
 
     def busy_servers(self) -> set[str]:
-        return {flow.executor_id for flow in self._list("PENDING") if flow.executor_id}
+        """The servers that the database has as running a job."""
+        return {workflow.executor_id for workflow in self._list("PENDING") if workflow.executor_id}
 
     def requeue_from(self, servers: Collection[str]) -> None:
+        """Give these servers' jobs back to the queue."""
         DBOS.recover_workflows(list(servers))
 
     def reconcile(self, unfinished_jobs: Callable[[], dict[str, str]]) -> None:
-        """Leave one live workflow for each unfinished job, and none that is spent.
+        """Leave one live workflow for each unfinished job, and none that is stale.
 
         `unfinished_jobs` gives their ids and owners, oldest first.
         """
-        # In this order, so that a job submitted in between is never taken for a spent one.
-        flows, unfinished = self._list(None), unfinished_jobs()
+        # In this order, so that a job submitted in between is never taken for a stale one.
+        workflows = self._list(None)
+        unfinished = unfinished_jobs()
         live = {
-            flow.workflow_id
-            for flow in flows
-            if flow.status == "PENDING"
+            workflow.workflow_id
+            for workflow in workflows
+            if workflow.status == "PENDING"
             # One without a partition, as the first release queued them, would never be taken.
             or (
-                flow.status == "ENQUEUED"
-                and flow.queue_partition_key
-                and flow.workflow_id in unfinished
+                workflow.status == "ENQUEUED"
+                and workflow.queue_partition_key
+                and workflow.workflow_id in unfinished
             )
         }
-        live -= self._abandoned(flows)
-        if spent := {flow.workflow_id for flow in flows} - live:
-            self._client.delete_workflows(list(spent))
+        live -= self._abandoned(workflows)
+        if stale := {workflow.workflow_id for workflow in workflows} - live:
+            self._client.delete_workflows(list(stale))
         for job_id, owner in unfinished.items():
             if job_id not in live:
                 with self._database.engine.begin() as connection:
                     self.enqueue(connection, job_id, owner)
 
-    def _abandoned(self, flows: list[WorkflowStatus]) -> set[str]:
+    def _abandoned(self, workflows: list[WorkflowStatus]) -> set[str]:
         """Workflows that the database has as running here, and that twice in a row were not.
 
         That is left when the answer to a dequeue was lost, or a workflow's end was not written.
         """
         ours = ("PENDING", self._database.server)
-        idle = {f.workflow_id for f in flows if (f.status, f.executor_id) == ours} - self._running
-        abandoned = idle & self._suspects
-        self._suspects = idle - abandoned
+        idle = {
+            f.workflow_id for f in workflows if (f.status, f.executor_id) == ours
+        } - self._running
+        abandoned = idle & self._idle_last_time
+        self._idle_last_time = idle - abandoned
         return abandoned
 
     def _list(self, status: str | None) -> list[WorkflowStatus]:

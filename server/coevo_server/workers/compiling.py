@@ -14,7 +14,7 @@ from coevo_cp.search.run import COMPILING
 from coevo_server.workers.frames import Frame, Kind
 
 
-def _wanted(request: pb.SolveRequest | None) -> list[Kernels]:
+def _needed_kernels(request: pb.SolveRequest | None) -> list[Kernels]:
     if request is None:
         return all_kernels()
     name = request.WhichOneof("problem")
@@ -26,15 +26,19 @@ def _wanted(request: pb.SolveRequest | None) -> list[Kernels]:
 
 def compile_ahead(
     request: pb.SolveRequest | None,
-    end_by: float | None,
+    deadline: float | None,
     stop: threading.Event,
     send: Callable[[Frame], None],
 ) -> Frame:
+    """Compile what the request needs, or everything without one, and send the progress."""
+
     def report(fraction: float) -> None:
-        news = pb.Progress(activity=COMPILING, compiled_fraction=fraction)
-        send(Frame(Kind.PROGRESS, news.SerializeToString()))
+        progress = pb.Progress(activity=COMPILING, compiled_fraction=fraction)
+        send(Frame(Kind.PROGRESS, progress.SerializeToString()))
 
     def stopped() -> bool:
-        return stop.is_set() or time.monotonic() >= (math.inf if end_by is None else end_by)
+        return stop.is_set() or time.monotonic() >= (math.inf if deadline is None else deadline)
 
-    return Frame(Kind.COMPILED, facts={"complete": compile_all(_wanted(request), report, stopped)})
+    return Frame(
+        Kind.COMPILED, metadata={"complete": compile_all(_needed_kernels(request), report, stopped)}
+    )

@@ -1,4 +1,4 @@
-"""What passes between the server and a child: a kind, a few facts and a serialized message.
+"""What passes between the server and a child: a kind, JSON metadata and a serialized message.
 
 Only children parse requests, so no input, however large, holds up the server's event loop.
 """
@@ -14,6 +14,8 @@ _PREFIX = struct.Struct("!BIQ")
 
 
 class Kind(enum.IntEnum):
+    """What a frame asks for or reports."""
+
     # To the child.
     ADMIT = enum.auto()
     ADMIT_JOB = enum.auto()
@@ -36,17 +38,19 @@ class Kind(enum.IntEnum):
     CRASHED = enum.auto()
 
 
-NEWS = (Kind.IMPROVED, Kind.PROGRESS, Kind.LOG)
+EVENT_KINDS = (Kind.IMPROVED, Kind.PROGRESS, Kind.LOG)
 
 
 class Frame(NamedTuple):
+    """One message on a child's pipe."""
+
     kind: Kind
     payload: bytes = b""
-    facts: Mapping[str, Any] = {}
+    metadata: Mapping[str, Any] = {}
 
     def write(self, pipe: IO[bytes]) -> None:
-        facts = json.dumps(self.facts).encode()
-        pipe.write(_PREFIX.pack(self.kind, len(facts), len(self.payload)) + facts)
+        metadata = json.dumps(self.metadata).encode()
+        pipe.write(_PREFIX.pack(self.kind, len(metadata), len(self.payload)) + metadata)
         pipe.write(self.payload)
         pipe.flush()
 
@@ -55,12 +59,13 @@ def read_frames(pipe: IO[bytes]) -> Iterator[Frame]:
     """Whole frames, until the other end is gone."""
 
     def read(size: int) -> bytes:
-        if len(data := pipe.read(size)) < size:
+        data = pipe.read(size)
+        if len(data) < size:
             raise EOFError
         return data
 
     with contextlib.suppress(EOFError):
         while True:
             kind, facts_size, payload_size = _PREFIX.unpack(read(_PREFIX.size))
-            facts = json.loads(read(facts_size))
-            yield Frame(Kind(kind), read(payload_size), facts)
+            metadata = json.loads(read(facts_size))
+            yield Frame(Kind(kind), read(payload_size), metadata)

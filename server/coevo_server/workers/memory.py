@@ -3,7 +3,7 @@
 import time
 from collections.abc import Collection
 
-from coevo_server.refusals import WorkerFailed
+from coevo_server.common.errors import WorkerFailed
 from coevo_server.workers.worker import Worker
 
 # Allocators keep what a large request needed, and only a new process gives it back.

@@ -1,4 +1,4 @@
-"""Warm child processes: lends them out, watches them and replaces those that fail."""
+"""A pool of warm child processes: runs tasks in them, and replaces those that fail."""
 
 import asyncio
 import logging
@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Callable
 
 from coevo import v1 as pb
-from coevo_server.logs import log
-from coevo_server.refusals import WorkerFailed, invalid
+from coevo_server.common.errors import WorkerFailed, invalid
+from coevo_server.common.logs import log
 from coevo_server.workers.frames import Frame, Kind
 from coevo_server.workers.memory import MemoryCaps
 from coevo_server.workers.spawn import Child, Role, spawn
@@ -20,23 +20,24 @@ _STOP_SECONDS = 0.7
 
 
 class Pool:
-    """Starts a process whenever none is idle. The gates in front of it bound their number."""
+    """Starts a process whenever none is idle. The dispatcher's slots bound their number."""
 
-    def __init__(self, role: Role, memory: MemoryCaps, first: Child | None) -> None:
+    def __init__(self, role: Role, memory: MemoryCaps, first_child: Child | None) -> None:
         self.failures: Counter[str] = Counter()
         self._role = role
         self._memory = memory
-        self._least = 0
+        self._min_workers = 0
         self._closed = False
         self._workers: set[Worker] = set()
-        self._idle: list[Worker] = [] if first is None else [self._adopt(first)]
+        self._idle: list[Worker] = [] if first_child is None else [self._adopt(first_child)]
 
-    def keep(self, count: int) -> None:
+    def keep_at_least(self, count: int) -> None:
         """From now on have at least this many processes."""
-        self._least = count
-        self._fill()
+        self._min_workers = count
+        self._replenish()
 
     async def close(self) -> None:
+        """Kill every process, and wait until they have ended."""
         self._closed = True
         for worker in self._workers:
             worker.kill()
@@ -45,15 +46,15 @@ class Pool:
     async def run(
         self, task: Frame, seconds: float, on_frame: Callable[[Frame], None] | None = None
     ) -> Frame:
-        """The result of a task that may take `seconds`. Raises a Refusal if there is none."""
+        """The result of a task that may take `seconds`. Raises a StatusError if there is none."""
         worker = self._take()
-        ending = worker.begin(task, on_frame)
+        outcome = worker.begin(task, on_frame)
         try:
-            await self._watch(worker, ending, seconds)
-            return self._unpack(worker, ending.result())
+            await self._watch(worker, outcome, seconds)
+            return self._unpack(worker, outcome.result())
         except asyncio.CancelledError:
             worker.ask_to_stop()
-            await asyncio.wait([ending], timeout=_STOP_SECONDS)
+            await asyncio.wait([outcome], timeout=_STOP_SECONDS)
             raise
         except WorkerFailed as failure:
             self.failures[failure.cause] += 1
@@ -61,18 +62,18 @@ class Pool:
             worker.kill()
             raise
         finally:
-            if worker.alive and ending.done() and self._memory.may_stay_idle(worker):
+            if worker.alive and outcome.done() and self._memory.may_stay_idle(worker):
                 self._idle.append(worker)
             else:
                 worker.kill()
 
     async def _watch(
-        self, worker: Worker, ending: "asyncio.Future[Frame | WorkerFailed]", seconds: float
+        self, worker: Worker, outcome: "asyncio.Future[Frame | WorkerFailed]", seconds: float
     ) -> None:
         deadline = time.monotonic() + seconds
         while True:
-            await asyncio.wait([ending], timeout=_WATCH_SECONDS)
-            if ending.done():
+            await asyncio.wait([outcome], timeout=_WATCH_SECONDS)
+            if outcome.done():
                 return
             self._memory.enforce(worker)
             if time.monotonic() > deadline:
@@ -82,18 +83,21 @@ class Pool:
         if isinstance(last, WorkerFailed):
             raise last
         if last.kind == Kind.INVALID:
-            raise invalid(pb.ValidateResponse.FromString(last.payload).faults, last.facts["count"])
+            raise invalid(
+                pb.ValidateResponse.FromString(last.payload).faults, last.metadata["count"]
+            )
         if last.kind == Kind.OUT_OF_MEMORY:
             raise WorkerFailed("memory", "ran out of memory")
         if last.kind == Kind.CRASHED:
-            error, text, stack = (last.facts[name] for name in ("error", "text", "stack"))
+            error, text, stack = (last.metadata[name] for name in ("error", "text", "stack"))
             log("engine_error", logging.ERROR, error=error, stack=stack, pid=worker.pid)
             raise WorkerFailed("crashed", f"met an internal error ({error}: {text})")
         return last
 
     def _take(self) -> Worker:
         while self._idle:
-            if (worker := self._idle.pop()).alive:
+            worker = self._idle.pop()
+            if worker.alive:
                 return worker
         try:
             return self._adopt(spawn(self._role))
@@ -113,8 +117,8 @@ class Pool:
         if worker in self._idle:
             self._idle.remove(worker)
             pause = 1  # one that dies unused may do so every time
-        asyncio.get_running_loop().call_later(pause, self._fill)
+        asyncio.get_running_loop().call_later(pause, self._replenish)
 
-    def _fill(self) -> None:
-        while not self._closed and len(self._workers) < self._least:
+    def _replenish(self) -> None:
+        while not self._closed and len(self._workers) < self._min_workers:
             self._idle.insert(0, self._adopt(spawn(self._role)))

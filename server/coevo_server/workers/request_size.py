@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from coevo import v1 as pb
-from coevo_server.settings import Limits, variable
+from coevo_server.common.settings import Limits, variable
 
 # Each of these is one unit of work: a second or two to read and to build a first plan for.
 _BYTES_PER_UNIT = 2**20

@@ -34,12 +34,13 @@ def spawn(role: Role) -> Child:
     )
 
 
-def take_over(descriptor: int) -> int:
+def detach_stream(descriptor: int) -> int:
     """A copy of a standard stream, which itself leads nowhere from now on.
 
     So no library can write into it, or on Windows hang as it loads while the stream is being read.
     """
-    copy, nowhere = os.dup(descriptor), os.open(os.devnull, os.O_RDWR)
-    os.dup2(nowhere, descriptor)
-    os.close(nowhere)
+    copy = os.dup(descriptor)
+    null = os.open(os.devnull, os.O_RDWR)
+    os.dup2(null, descriptor)
+    os.close(null)
     return copy

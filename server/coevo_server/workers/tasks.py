@@ -13,16 +13,16 @@ import coevo_cp
 from coevo import v1 as pb
 from coevo.unknown_fields import unknown_field_faults
 from coevo_cp import InvalidRequest
-from coevo_server.settings import Limits
-from coevo_server.tracebacks import places
+from coevo_server.common.settings import Limits
+from coevo_server.common.tracebacks import stack_locations
 from coevo_server.workers.compiling import compile_ahead
 from coevo_server.workers.frames import Frame, Kind
 from coevo_server.workers.request_size import limit_faults, setup_work
 
 M = TypeVar("M", bound=Message)
 
-_MOST_FAULTS = 200
-_LONGEST_KEY = 256
+_MAX_FAULTS = 200
+_MAX_KEY_LENGTH = 256
 _FIGURES = ("objective", "bound", "gap")
 
 
@@ -31,16 +31,20 @@ def perform(task: Frame, stop: threading.Event, send: Callable[[Frame], None]) -
     try:
         if task.kind in (Kind.COMPILE, Kind.COMPILE_ALL):
             request = _parse(pb.SolveRequest, task) if task.kind == Kind.COMPILE else None
-            return compile_ahead(request, task.facts["end_by"], stop, send)
+            return compile_ahead(request, task.metadata["deadline"], stop, send)
         return _solve(task, stop, send) if task.kind == Kind.SOLVE else _CHECKS[task.kind](task)
     except InvalidRequest as error:
-        first = pb.ValidateResponse(faults=error.faults[:_MOST_FAULTS])
+        first = pb.ValidateResponse(faults=error.faults[:_MAX_FAULTS])
         return Frame(Kind.INVALID, first.SerializeToString(), {"count": len(error.faults)})
     except MemoryError:
         return Frame(Kind.OUT_OF_MEMORY)
     except Exception as error:
-        facts = {"error": type(error).__name__, "text": str(error)[:200], "stack": places(error)}
-        return Frame(Kind.CRASHED, facts=facts)
+        metadata = {
+            "error": type(error).__name__,
+            "text": str(error)[:200],
+            "stack": stack_locations(error),
+        }
+        return Frame(Kind.CRASHED, metadata=metadata)
 
 
 def _parse(kind: type[M], task: Frame) -> M:
@@ -51,13 +55,13 @@ def _parse(kind: type[M], task: Frame) -> M:
         raise InvalidRequest([pb.Fault(code="MALFORMED", field="request", message=text)]) from None
 
 
-def _refuse(faults: list[pb.Fault]) -> None:
+def _raise_if_any(faults: list[pb.Fault]) -> None:
     if faults:
         raise InvalidRequest(faults)
 
 
 def _too_large(request: pb.SolveRequest, task: Frame) -> list[pb.Fault]:
-    return limit_faults(request, Limits(**task.facts["limits"]))
+    return limit_faults(request, Limits(**task.metadata["limits"]))
 
 
 def _unreadable(call: Message, request: pb.SolveRequest, task: Frame) -> list[pb.Fault]:
@@ -72,25 +76,28 @@ def _result(message: Message) -> Frame:
 def _admit(task: Frame) -> Frame:
     """Check what the server relies on, and all the rest too if the search has to wait."""
     request = _parse(pb.SolveRequest, task)
-    _refuse(_too_large(request, task))
+    _raise_if_any(_too_large(request, task))
     options = request.options
-    alone = coevo_cp.validate(pb.SolveRequest(options=options)).faults
-    if task.facts["thorough"] or any(fault.field.startswith("options") for fault in alone):
-        _refuse(list(coevo_cp.validate(request).faults))
+    option_faults = coevo_cp.validate(pb.SolveRequest(options=options)).faults
+    if task.metadata["validate_fully"] or any(
+        fault.field.startswith("options") for fault in option_faults
+    ):
+        _raise_if_any(list(coevo_cp.validate(request).faults))
     options.ClearField("start_plan")
     options.ClearField("kept_plan")
-    facts = {"setup_work": setup_work(request, len(task.payload))}
-    return Frame(Kind.RESULT, options.SerializeToString(), facts)
+    metadata = {"setup_work": setup_work(request, len(task.payload))}
+    return Frame(Kind.RESULT, options.SerializeToString(), metadata)
 
 
 def _admit_job(task: Frame) -> Frame:
     submission = _parse(pb.SubmitJobRequest, task)
-    request, key = submission.request, submission.idempotency_key
+    request = submission.request
+    key = submission.idempotency_key
     faults = _unreadable(submission, request, task) or list(coevo_cp.validate(request).faults)
-    if len(key) > _LONGEST_KEY or not key.isprintable():
-        text = f"must be at most {_LONGEST_KEY} printable characters"
+    if len(key) > _MAX_KEY_LENGTH or not key.isprintable():
+        text = f"must be at most {_MAX_KEY_LENGTH} printable characters"
         faults.append(pb.Fault(code="INVALID_KEY", field="idempotency_key", message=text))
-    _refuse(faults)
+    _raise_if_any(faults)
     # Maps are sorted, so that equal requests have equal digests.
     payload = request.SerializeToString(deterministic=True)
     return Frame(Kind.RESULT, payload, {"key": key, "digest": hashlib.sha256(payload).hexdigest()})
@@ -104,25 +111,25 @@ def _validate(task: Frame) -> Frame:
 
 def _evaluate(task: Frame) -> Frame:
     call = _parse(pb.EvaluateRequest, task)
-    _refuse(_unreadable(call, call.request, task))
+    _raise_if_any(_unreadable(call, call.request, task))
     return _result(coevo_cp.evaluate(call.request, call.plan))
 
 
 def _list_configurations(task: Frame) -> Frame:
     call = _parse(pb.ListConfigurationsRequest, task)
-    _refuse(_unreadable(call, call.request, task))
+    _raise_if_any(_unreadable(call, call.request, task))
     return _result(coevo_cp.list_configurations(call.request, call.generation, call.limit))
 
 
 def _solve(task: Frame, stop: threading.Event, send: Callable[[Frame], None]) -> Frame:
     request = _parse(pb.SolveRequest, task)
     # The monotonic clock is the machine's, so the time this process took to start is counted.
-    left = (task.facts["end_by"] or math.inf) - time.monotonic()
-    request.options.time_limit_seconds = max(0.001, min(task.facts["seconds"], left))
-    request.options.workers = task.facts["workers"]
-    request.options.stream_log = task.facts["log"]
+    left = (task.metadata["deadline"] or math.inf) - time.monotonic()
+    request.options.time_limit_seconds = max(0.001, min(task.metadata["seconds"], left))
+    request.options.workers = task.metadata["workers"]
+    request.options.stream_log = task.metadata["log"]
 
-    def pass_on(event: pb.SolveStreamResponse) -> None:
+    def forward(event: pb.SolveStreamResponse) -> None:
         if event.HasField("improved"):
             best = event.improved
             figures = {name: getattr(best, name) for name in _FIGURES if best.HasField(name)}
@@ -132,13 +139,13 @@ def _solve(task: Frame, stop: threading.Event, send: Callable[[Frame], None]) ->
         else:
             send(Frame(Kind.PROGRESS, event.progress.SerializeToString()))
 
-    response = coevo_cp.solve(request, on_event=pass_on, stop=stop)
+    response = coevo_cp.solve(request, on_event=forward, stop=stop)
     timed_out = response.stop_reason == pb.STOP_REASON_TIME_LIMIT
-    if timed_out and left < task.facts["seconds"]:
+    if timed_out and left < task.metadata["seconds"]:
         seconds = request.options.time_limit_seconds
         response.warnings.append(f"The call's deadline shortened the search to {seconds:.1f} s.")
-    facts = {"cancelled": response.stop_reason == pb.STOP_REASON_CANCELLED}
-    return Frame(Kind.RESULT, response.SerializeToString(), facts)
+    metadata = {"cancelled": response.stop_reason == pb.STOP_REASON_CANCELLED}
+    return Frame(Kind.RESULT, response.SerializeToString(), metadata)
 
 
 _CHECKS = {

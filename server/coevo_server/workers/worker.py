@@ -11,8 +11,8 @@ from typing import IO, NamedTuple
 
 import psutil
 
-from coevo_server.refusals import WorkerFailed
-from coevo_server.workers.frames import NEWS, Frame, Kind, read_frames
+from coevo_server.common.errors import WorkerFailed
+from coevo_server.workers.frames import EVENT_KINDS, Frame, Kind, read_frames
 from coevo_server.workers.spawn import Child
 
 
@@ -24,6 +24,8 @@ class Memory(NamedTuple):
 
 
 class Worker:
+    """One child process. It is `used` once it has had a task, and `busy` while it has one."""
+
     def __init__(self, child: Child, on_exit: Callable[["Worker"], None]) -> None:
         self.pid = child.pid
         self.alive = True
@@ -34,30 +36,32 @@ class Worker:
         self._loop = asyncio.get_running_loop()
         self._outbox: queue.SimpleQueue[Frame | None] = queue.SimpleQueue()
         self._on_frame: Callable[[Frame], None] | None = None
-        self._ending: asyncio.Future[Frame | WorkerFailed] | None = None
-        self._call = contextvars.Context()
-        self._hung_up = asyncio.Event()
+        self._outcome: asyncio.Future[Frame | WorkerFailed] | None = None
+        self._call_context = contextvars.Context()
+        self._pipe_closed = asyncio.Event()
         # The process outlives the call that started it, so it does not log under that call's id.
-        self.lifetime = asyncio.create_task(self._attend(), context=contextvars.Context())
+        self.lifetime = asyncio.create_task(self._wait_for_exit(), context=contextvars.Context())
         threading.Thread(target=self._send, args=(child.stdin,), daemon=True).start()
         threading.Thread(target=self._receive, args=(child.stdout,), daemon=True).start()
 
     @property
     def busy(self) -> bool:
-        return self._ending is not None
+        return self._outcome is not None
 
     def begin(
         self, task: Frame, on_frame: Callable[[Frame], None] | None
     ) -> "asyncio.Future[Frame | WorkerFailed]":
         """Hand over a task. `on_frame` gets every frame that comes back, the future the last."""
         # Frames come from a thread that knows nothing of the call, so its id is kept for the log.
-        self._on_frame, self._call = on_frame, contextvars.copy_context()
-        self._ending = self._loop.create_future()
+        self._on_frame = on_frame
+        self._call_context = contextvars.copy_context()
+        self._outcome = self._loop.create_future()
         self.used = True
         self._outbox.put(task)
-        return self._ending
+        return self._outcome
 
     def ask_to_stop(self) -> None:
+        """Have the current task end early, with what it has."""
         self._outbox.put(Frame(Kind.STOP))
 
     def kill(self, cause: WorkerFailed | None = None) -> None:
@@ -77,14 +81,15 @@ class Worker:
             return Memory(0, 0)
         return max(Memory(size.rss, size.rss - getattr(size, "shared", 0)) for size in sizes)
 
-    async def _attend(self) -> None:
-        await self._hung_up.wait()
+    async def _wait_for_exit(self) -> None:
+        await self._pipe_closed.wait()
         self.kill()
         self._outbox.put(None)
-        while (code := self._child.poll()) is None:
+        while self._child.poll() is None:
             await asyncio.sleep(0.01)
+        code = self._child.returncode
         how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
-        self._end(self._kill_cause or WorkerFailed("died", how))
+        self._finish_task(self._kill_cause or WorkerFailed("died", how))
         self._on_exit(self)
 
     def _send(self, pipe: IO[bytes]) -> None:
@@ -100,15 +105,16 @@ class Worker:
                     self._loop.call_soon_threadsafe(self._deliver, frame)
                     del frame
         finally:
-            self._loop.call_soon_threadsafe(self._hung_up.set)
+            self._loop.call_soon_threadsafe(self._pipe_closed.set)
 
     def _deliver(self, frame: Frame) -> None:
         if self._on_frame is not None:
-            self._call.run(self._on_frame, frame)
-        if frame.kind not in NEWS:
-            self._end(frame)
+            self._call_context.run(self._on_frame, frame)
+        if frame.kind not in EVENT_KINDS:
+            self._finish_task(frame)
 
-    def _end(self, outcome: Frame | WorkerFailed) -> None:
-        if self._ending is not None:
-            self._ending.set_result(outcome)
-        self._ending = self._on_frame = None
+    def _finish_task(self, outcome: Frame | WorkerFailed) -> None:
+        if self._outcome is not None:
+            self._outcome.set_result(outcome)
+        self._outcome = None
+        self._on_frame = None

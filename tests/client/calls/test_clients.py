@@ -37,7 +37,8 @@ def test_each_call_sends_its_arguments_and_unwraps_the_answer(call, scripted):
         CancelJob=lambda message, _: pb.CancelJobResponse(job={"id": message.id}),
         DeleteJob=delete,
     )
-    plan, job = pb.Plan(generations=[{"volume": 3}]), pb.Job(id="j")
+    plan = pb.Plan(generations=[{"volume": 3}])
+    job = pb.Job(id="j")
     assert call(address, "evaluate", REQUEST, plan).plan == plan
     assert call(address, "validate", REQUEST).warnings == ["2"]
     counted = call(address, "list_configurations", REQUEST, 3, limit=4)
@@ -89,7 +90,8 @@ def test_a_refusal_has_its_faults(call, scripted):
 
 @pytest.mark.parametrize("method", ["solve", "solve_stream"])
 def test_the_retry_delay_is_honored(call, scripted, method):
-    times, event = [], pb.SolveStreamResponse(result=ANSWER)
+    times = []
+    event = pb.SolveStreamResponse(result=ANSWER)
 
     def solve(message, context):
         times.append(time.monotonic())
@@ -175,7 +177,8 @@ def test_cancelling_a_task_ends_the_search(scripted):
 
 
 def self_signed(folder, name):
-    cert, key = folder / f"{name}.pem", folder / f"{name}.key"
+    cert = folder / f"{name}.pem"
+    key = folder / f"{name}.key"
     command = "openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -days 1"
     names = ["-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1"]
     files = ["-keyout", key, "-out", cert]

@@ -102,7 +102,8 @@ def test_a_change_in_a_module_without_kernels_recompiles(install, old, new, resu
 
 
 def test_damaged_files_cost_one_compilation(install):
-    (entry,), (callee,) = install[1].glob("cost-*"), install[1].glob("weighted-*")
+    (entry,) = install[1].glob("cost-*")
+    (callee,) = install[1].glob("weighted-*")
     garbled = bytearray(entry.read_bytes())
     garbled[len(garbled) // 2] ^= 0xFF
     entry.write_bytes(garbled)

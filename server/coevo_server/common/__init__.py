@@ -1,0 +1,1 @@
+"""What every other folder uses: settings, errors, logs and the size of the machine."""

@@ -1,0 +1,1 @@
+"""The gRPC handlers, and what surrounds each call: access, memory, log line and status."""
