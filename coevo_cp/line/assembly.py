@@ -36,10 +36,12 @@ class Assembly:
 
     @cached_property
     def order(self) -> list[int]:
+        """A topological order."""
         return topological_order(self.before)
 
     @cached_property
     def rank(self) -> dict[int, int]:
+        """Each task's place in `order`."""
         return {task: rank for rank, task in enumerate(self.order)}
 
     @cached_property
@@ -49,6 +51,7 @@ class Assembly:
 
     @cached_property
     def equipment_ids(self) -> list[str]:
+        """By kind. The center has none."""
         return ["", *self.kind_of]
 
     def names(self, tasks: Iterable[int]) -> list[str]:
@@ -85,17 +88,19 @@ class Routing:
 
     def __init__(self, assembly: Assembly, tasks: Iterable[int], generation: int = 0) -> None:
         self.assembly = assembly
-        self.rules = rules = assembly.rules
-        self.present = present = frozenset(tasks)
-        self.tasks = [task for task in assembly.order if task in present]
+        self.rules = assembly.rules
+        self.present = frozenset(tasks)
+        self.tasks = [task for task in assembly.order if task in self.present]
+        rules = self.rules
         pins = rules.pins_in(generation)
         groups = [*rules.together, *(pin.tasks for pin in pins)]
-        self.together = [kept for group in groups if len(kept := self._kept(group)) > 1]
-        self.apart = [kept for group in rules.apart if len(kept := self._kept(group)) > 1]
+        self.together = [group for group in map(self._kept, groups) if len(group) > 1]
+        self.apart = [group for group in map(self._kept, rules.apart) if len(group) > 1]
         placements = [*rules.placements, *(each for pin in pins for each in pin.placements)]
-        self.placements: list[Placement] = [each for each in placements if each.task in present]
+        self.placements: list[Placement] = [p for p in placements if p.task in self.present]
         # Groups that have a station to themselves.
-        self.alone = [kept for pin in pins if pin.whole_station and (kept := self._kept(pin.tasks))]
+        whole_stations = (self._kept(pin.tasks) for pin in pins if pin.whole_station)
+        self.alone = [group for group in whole_stations if group]
         self.pinned_modes = {task: mode for pin in pins for task, mode in pin.modes.items()}
 
     def under(self, rules: Rules) -> "Routing":
@@ -133,6 +138,7 @@ class Routing:
 
     @cached_property
     def blocks(self) -> list[list[int]]:
+        """Each block's tasks."""
         if not self.together:
             return [[task] for task in self.tasks]
         return [block for block in components(self.no_later) if block[0] in self.present]
@@ -149,7 +155,9 @@ class Routing:
 
     @cached_property
     def block_before(self) -> Graph:
-        of, graph = self.block_of, self.no_later
+        """Each block's direct predecessors."""
+        of = self.block_of
+        graph = self.no_later
         return [
             sorted({of[other] for task in block for other in graph[task]} - {b})
             for b, block in enumerate(self.blocks)
@@ -157,6 +165,7 @@ class Routing:
 
     @cached_property
     def block_after(self) -> Graph:
+        """Each block's direct successors."""
         return reverse(self.block_before)
 
     @cached_property
@@ -191,7 +200,8 @@ class Routing:
     def position_windows(self) -> list[tuple[int, int]]:
         """Each block's first and last position, given precedence. First > last: it has none."""
         end = UNLIMITED if self.rules.insert_stations else self.rules.longest
-        first, last = [0] * len(self.blocks), [end - 1] * len(self.blocks)
+        first = [0] * len(self.blocks)
+        last = [end - 1] * len(self.blocks)
         if self.positions:
             for b, others in enumerate(self.block_before):
                 first[b] = max([0, *(first[other] for other in others)])
@@ -207,10 +217,12 @@ class Routing:
 
     @cached_property
     def permitted(self) -> dict[int, frozenset[int]]:
+        """For each block that rules place, its stations."""
         return {} if self.rules.insert_stations else self.positions
 
     @cached_property
     def windows(self) -> list[tuple[int, int]]:
+        """Each block's earliest and latest station."""
         if self.rules.insert_stations:
             return [(0, self.rules.longest - 1)] * len(self.blocks)
         return self.position_windows

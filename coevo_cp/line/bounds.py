@@ -1,9 +1,13 @@
-"""Lower bounds on centers that need no search. Each holds whichever modes are chosen."""
+"""Lower bounds on centers that need no search: the bin-packing bounds LB1 to LB3 of SALBP-1.
+
+They count total time, halves and thirds (Johnson 1988). Each holds whichever modes are chosen.
+"""
 
 import math
 from collections.abc import Sequence
 
 from coevo_cp.arrays import Floats
+from coevo_cp.decimals import ROUNDING_NOISE
 from coevo_cp.line.dimensions import FIT_TOLERANCE
 from coevo_cp.line.workload import Workload, centers_for
 
@@ -11,7 +15,8 @@ from coevo_cp.line.workload import Workload, centers_for
 def least_centers(works: Sequence[float], safety: float = 0.0) -> int:
     """The fewest centers for blocks of work and a `safety` in all, however they are spread."""
     # Every station may use the tolerance once, and summing in another order may lose a last bit.
-    spread = math.ceil((math.fsum(works) + safety) * (1 - 1e-14) - FIT_TOLERANCE * len(works))
+    total = (math.fsum(works) + safety) * (1 - ROUNDING_NOISE)
+    spread = math.ceil(total - FIT_TOLERANCE * len(works))
     return max(0, spread, *(centers_for(work) for work in works))
 
 
@@ -19,10 +24,10 @@ def _packing_bound(works: Sequence[float], serial: bool, safety: float = 0.0) ->
     bound = least_centers(works, safety)
     if serial:
         # No two blocks above a half share a center, nor three above a third.
-        above = [
+        thirds, halves, two_thirds = (
             sum(work > part + FIT_TOLERANCE for work in works) for part in (1 / 3, 1 / 2, 2 / 3)
-        ]
-        bound = max(bound, above[1], math.ceil((above[0] + above[2]) / 2))
+        )
+        bound = max(bound, halves, math.ceil((thirds + two_thirds) / 2))
     return bound
 
 
@@ -36,7 +41,7 @@ def _time_bound(workload: Workload, work: Floats, variance: Floats) -> int:
 def staffed_bound(workload: Workload) -> int:
     """The fewest workers."""
     modes = workload.modes
-    return _time_bound(workload, workload.manual_work, modes.variance * ~modes.automatic)
+    return _time_bound(workload, workload.manual_work, modes.manual(modes.variance))
 
 
 def working_bound(workload: Workload) -> int:
@@ -52,4 +57,5 @@ def working_bound(workload: Workload) -> int:
 
 
 def center_bound(workload: Workload) -> int:
+    """The fewest centers by the work, and by the rules on where tasks stand."""
     return max(working_bound(workload), workload.routing.fewest_stations)

@@ -47,9 +47,14 @@ class _Inspection:
         listed: list[list[int]],
         stations: Sequence[pb.Station],
     ) -> None:
-        self.workload, self.line, self.listed, self.stations = workload, line, listed, stations
-        self.routing, self.rules = workload.routing, workload.routing.rules
-        self.assembly, self.ids = self.routing.assembly, self.routing.assembly.ids
+        self.workload = workload
+        self.line = line
+        self.listed = listed
+        self.stations = stations
+        self.routing = workload.routing
+        self.rules = workload.routing.rules
+        self.assembly = self.routing.assembly
+        self.ids = self.routing.assembly.ids
         self.station_ids = [station.id for station in stations]
         station = line.station.tolist()
         self.where = {task: station[task] for task in self.routing.tasks if station[task] >= 0}
@@ -58,7 +63,8 @@ class _Inspection:
         return f"station {self.station_ids[station]}"
 
     def coverage(self) -> Iterator[Breach]:
-        ids, first = self.ids, dict[int, int]()
+        ids = self.ids
+        first = dict[int, int]()
         for station, tasks in enumerate(self.listed):
             for task in tasks:
                 if task not in self.routing.present:
@@ -74,7 +80,8 @@ class _Inspection:
 
     def precedence(self) -> Iterator[Breach]:
         """A task that is not in the line passes on its own latest predecessor."""
-        ids, where = self.ids, self.where
+        ids = self.ids
+        where = self.where
         latest = [(-1, 0)] * len(ids)
         for task in self.assembly.order:
             earlier = [latest[other] for other in self.assembly.before[task]]
@@ -106,7 +113,8 @@ class _Inspection:
                 yield Breach("STATION_OVERLOADED", text, number)
 
     def size(self) -> Iterator[Breach]:
-        rules, centers = self.rules, self.line.centers.tolist()
+        rules = self.rules
+        centers = self.line.centers.tolist()
         for station, width in enumerate(centers):
             if width > rules.max_parallel:
                 text = f"has {count(width, 'center')}, above the limit of {rules.max_parallel}"
@@ -135,12 +143,15 @@ class _Inspection:
                 yield Breach(dimension.code, f"{self._at(station)} {text}", station, tasks)
 
     def resources(self) -> Iterator[Breach]:
-        rules, ids = self.rules, self.assembly.equipment_ids
-        groups, units = [{ids[kind] for kind in group} for group in rules.exclusive], Counter[str]()
+        rules = self.rules
+        ids = self.assembly.equipment_ids
+        groups = [{ids[kind] for kind in group} for group in rules.exclusive]
+        units = Counter[str]()
         for number, station in enumerate(self.stations if groups or rules.max_units else ()):
             units.update(dict.fromkeys(station.resources, station.centers))
             for group in groups:
-                if len(held := [id_ for id_ in station.resources if id_ in group]) > 1:
+                held = [id_ for id_ in station.resources if id_ in group]
+                if len(held) > 1:
                     text = f"{self._at(number)} holds {listing(held)}, which exclude each other"
                     yield Breach("EXCLUSIVE", text, number)
         for kind, most in rules.max_units.items():
@@ -149,7 +160,8 @@ class _Inspection:
                 yield Breach("MAX_UNITS", f"the line has {held_units}, above the limit of {most}")
 
     def zoning(self) -> Iterator[Breach]:
-        names, where = self.assembly.names, self.where
+        names = self.assembly.names
+        where = self.where
         for group in self.routing.together:
             stations = sorted({where[task] for task in group if task in where})
             if len(stations) > 1:

@@ -37,6 +37,7 @@ def route(before: NamedLine, source: int, after: NamedLine, target: int) -> dict
 
 
 def station_changes(before: NamedLine, after: NamedLine) -> Iterator[pb.Change]:
+    """Stations that close or open."""
     for label, station in before.station_of.items():
         if label not in after.station_of:
             yield pb.Change(
@@ -64,10 +65,12 @@ def task_changes(
     assembly: Assembly, before: NamedLine, after: NamedLine, move_cost: Floats | None = None
 ) -> Iterator[pb.Change]:
     """Tasks that start, end, move or take up another process."""
-    old, new = before.line.task_label, after.line.task_label
+    old = before.line.task_label
+    new = after.line.task_label
     switched = (before.line.mode != after.line.mode) & (old >= 0) & (new >= 0)
     for task in np.flatnonzero((old != new) | switched).tolist():
-        source, target = int(old[task]), int(new[task])
+        source = int(old[task])
+        target = int(new[task])
         change: dict[str, Any] = {"subject": pb.SUBJECT_TASK, "id": assembly.ids[task], "count": 1}
         processes = assembly.processes.get(task)
         process = processes[after.line.mode[task]] if processes else ""

@@ -1,7 +1,7 @@
-"""The sets of blocks that can be done up to some station, and the stations between them.
+"""The precedence-closed sets of blocks, and the stations between them as a network.
 
-A line is a path from the empty set to the full one. Every method that goes through all lines of a
-generation walks these.
+This is the shortest-path formulation of Gutjahr and Nemhauser (1964): a line is a path from the
+empty set to the full one. Every method that goes through all lines of a generation walks these.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,8 @@ from coevo_cp.line.rules import CENTER
 from coevo_cp.line.workload import Workload
 
 # Beyond a machine word, masks are Python's integers, which are this many times slower.
-_WORD_BITS, _SLOWER = 62, 8
+_WORD_BITS = 62
+_SLOWER = 8
 # What a difference of two sums may have lost, as a part of the greater.
 _NOISE = 1e-13
 _MOST_TOOL_MARKS = 30_000_000
@@ -31,7 +32,8 @@ class ClosedSets:
     """Those that have all predecessors of their blocks, as bit masks in rising order."""
 
     def __init__(self, routing: Routing, most: int) -> None:
-        self.routing, long = routing, len(routing.blocks) > _WORD_BITS
+        self.routing = routing
+        long = len(routing.blocks) > _WORD_BITS
         self.masks: Indices = np.zeros(1, object if long else np.int64)
         for block, others in enumerate(routing.block_before):
             needs = sum(1 << other for other in others)
@@ -49,6 +51,7 @@ class ClosedSets:
         return np.array([self.masks >> block & 1 for block in blocks], np.bool_).T
 
     def sums(self, by_block: list[float]) -> Floats:
+        """By set: the sum over its blocks."""
         return np.asarray(self.members @ by_block, np.float64)
 
     def steps(self) -> tuple[Indices, Indices, Indices]:
@@ -88,9 +91,13 @@ class Network:
 
 
 def network_of(workload: Workload, widest: int, most_sets: int, most_arcs: int) -> Network:
-    routing, modes = workload.routing, workload.modes
-    sets, rules = ClosedSets(routing, most_sets), routing.rules
-    most_arcs //= _SLOWER**2 if sets.masks.dtype == object else 1
+    """The stations of up to `widest` centers. Raises TooLarge beyond either limit."""
+    routing = workload.routing
+    modes = workload.modes
+    sets = ClosedSets(routing, most_sets)
+    rules = routing.rules
+    if sets.masks.dtype == object:
+        most_arcs //= _SLOWER**2
     source, target = _pairs(sets, sets.sums(workload.block_work), widest, most_arcs)
 
     def between(by_row: ArrayLike) -> Floats:
@@ -99,14 +106,16 @@ def network_of(workload: Workload, widest: int, most_sets: int, most_arcs: int) 
         sums = sets.sums(workload.by_block(by_task))
         return (sums[target] - sums[source] - _NOISE * float(sums[-1])).clip(min=0)
 
-    def centers_for(counted: Bools | bool) -> Indices:
-        seconds = between(modes.seconds * counted)
+    def centers_for(means: Floats, variances: Floats) -> Indices:
+        seconds = between(means)
         if rules.safety:
-            seconds += rules.safety * np.sqrt(between(modes.variance * counted))
+            seconds += rules.safety * np.sqrt(between(variances))
         return np.ceil(seconds / workload.cycle - FIT_TOLERANCE).astype(np.int32)
 
-    working = centers_for(True)
-    staffed = centers_for(~modes.automatic) if modes.automatic.any() else working
+    working = centers_for(modes.seconds, modes.variance)
+    staffed = working
+    if modes.automatic.any():
+        staffed = centers_for(modes.manual(modes.seconds), modes.manual(modes.variance))
     toolset, toolsets = _toolsets(workload, sets.masks[target] ^ sets.masks[source])
     valid = working <= widest
     for group in routing.apart:
@@ -115,13 +124,17 @@ def network_of(workload: Workload, widest: int, most_sets: int, most_arcs: int) 
         valid &= between(dimension.amounts) <= dimension.room(widest)
     for kinds in rules.exclusive:
         valid &= (toolsets[:, sorted(set(kinds))].sum(axis=1) <= 1)[toolset]
-    source, target, centers = source[valid], target[valid], np.maximum(1, working[valid])
+    source = source[valid]
+    target = target[valid]
+    centers = np.maximum(1, working[valid])
     return Network(sets, source, target, centers, staffed[valid], toolset[valid], toolsets)
 
 
 def _pairs(sets: ClosedSets, work: Floats, widest: int, most: int) -> tuple[Indices, Indices]:
     """Each set with each that contains it and at most a station's work more."""
-    reached, masks, room = [], sets.masks, work + widest + 2 * FIT_TOLERANCE + _NOISE * work[-1]
+    reached = []
+    masks = sets.masks
+    room = work + widest + 2 * FIT_TOLERANCE + _NOISE * work[-1]
     for index, done in enumerate(masks.tolist()):
         fitting = (masks[index:] & done == done) & (work[index:] <= room[index])
         reached.append(np.flatnonzero(fitting).astype(np.int32) + index)
@@ -134,7 +147,8 @@ def _pairs(sets: ClosedSets, work: Floats, widest: int, most: int) -> tuple[Indi
 
 def _toolsets(workload: Workload, blocks: Indices) -> tuple[Indices, Bools]:
     """For each mask of blocks, its row in a table of the distinct sets of equipment."""
-    routing, users = workload.routing, dict[int, int]()
+    routing = workload.routing
+    users = dict[int, int]()
     for task in routing.tasks:
         for kind in workload.needs[task]:
             users[kind] = users.get(kind, 0) | 1 << routing.block_of[task]

@@ -15,10 +15,11 @@ _Conflict = tuple[str, str, Sequence[int]]
 
 def line_conflicts(workload: Workload, generation: int = 0) -> list[pb.Violation]:
     """With an infinite cycle time, only the conflicts among the rules themselves are found."""
-    routing, when = workload.routing, in_generation(generation)
+    routing = workload.routing
+    when = in_generation(generation)
     found = [
         *_too_wide(workload, when),
-        *_too_much(workload, when),
+        *_over_limits(workload, when),
         *_too_large(workload, when),
         *_not_apart(routing, when),
         *_no_place(routing, when),
@@ -37,7 +38,9 @@ def _needs(routing: Routing, block: list[int]) -> str:
 
 
 def _too_wide(workload: Workload, when: str) -> Iterator[_Conflict]:
-    routing, rules, works = workload.routing, workload.routing.rules, workload.block_work
+    routing = workload.routing
+    rules = workload.routing.rules
+    works = workload.block_work
     if rules.safety:
         variances = workload.by_block(workload.least(workload.modes.variance))
         works = [
@@ -46,16 +49,17 @@ def _too_wide(workload: Workload, when: str) -> Iterator[_Conflict]:
         ]
     for block, work in zip(routing.blocks, works, strict=True):
         if centers_for(work) > rules.max_parallel:
+            what = "work and safety" if rules.safety else "work"
             text = (
                 f"{_needs(routing, block)} {centers_for(work)} parallel centers{when}; the limit "
-                f"is {rules.max_parallel} ({amount(work * workload.cycle)} s of work"
-                f"{' and safety' * bool(rules.safety)} at a cycle time of "
+                f"is {rules.max_parallel} ({amount(work * workload.cycle)} s of {what} "
+                "at a cycle time of "
                 f"{amount(workload.cycle)} s)"
             )
             yield "MAX_PARALLEL_CENTERS", text, block
 
 
-def _too_much(workload: Workload, when: str) -> Iterator[_Conflict]:
+def _over_limits(workload: Workload, when: str) -> Iterator[_Conflict]:
     routing = workload.routing
     for each in workload.dimensions:
         room = each.room(routing.rules.widest)
@@ -72,7 +76,8 @@ def _too_much(workload: Workload, when: str) -> Iterator[_Conflict]:
 
 
 def _too_large(workload: Workload, when: str) -> Iterator[_Conflict]:
-    rules, needed = workload.routing.rules, working_bound(workload)
+    rules = workload.routing.rules
+    needed = working_bound(workload)
     needs = f"the work needs at least {needed} centers{when}"
     if needed > rules.max_centers:
         yield "MAX_CENTERS", f"{needs}; the limit is {rules.max_centers}", []
@@ -82,7 +87,8 @@ def _too_large(workload: Workload, when: str) -> Iterator[_Conflict]:
 
 
 def _not_apart(routing: Routing, when: str) -> Iterator[_Conflict]:
-    ids, longest = routing.assembly.ids, routing.rules.longest
+    ids = routing.assembly.ids
+    longest = routing.rules.longest
     for group in routing.apart:
         if len(group) > longest:
             text = f"{listing(routing.assembly.names(group))} must be at different stations{when}"
@@ -97,7 +103,8 @@ def _not_apart(routing: Routing, when: str) -> Iterator[_Conflict]:
 
 def _no_place(routing: Routing, when: str) -> Iterator[_Conflict]:
     """Goes down the precedence graph, and keeps for each block the rules that push it furthest."""
-    ids, rules = routing.assembly.ids, routing.rules
+    ids = routing.assembly.ids
+    rules = routing.rules
     own: dict[int, list[int]] = {}
     for number, placement in enumerate(routing.placements):
         own.setdefault(routing.block_of[placement.task], []).append(number)
@@ -107,7 +114,7 @@ def _no_place(routing: Routing, when: str) -> Iterator[_Conflict]:
         left = [position for position in routing.positions.get(block, [first]) if position >= first]
         if block in own:
             pushed = min(left, default=-1) != min(routing.positions[block], default=-1)
-            causes = own[block] + causes * pushed
+            causes = own[block] + causes if pushed else own[block]
         beyond = not rules.insert_stations and min(left, default=0) >= rules.longest
         if left and not beyond:
             earliest.append((min(left), causes))
@@ -117,7 +124,8 @@ def _no_place(routing: Routing, when: str) -> Iterator[_Conflict]:
         if beyond:
             text += f", but the line can have only {count(rules.longest, 'station')}"
         elif len(causes) > len(own[block]):
-            later, earlier = ids[placements[0].task], ids[placements[-1].task]
+            later = ids[placements[0].task]
+            earlier = ids[placements[-1].task]
             text += f", but {later} cannot stand before {earlier}"
         else:
             text += ", which cannot both hold" if len(causes) == 2 else ", which cannot all hold"

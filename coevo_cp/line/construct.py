@@ -1,7 +1,7 @@
-"""Quick lines without compiled code.
+"""Quick lines from a station-oriented priority rule: the largest available task goes first.
 
-Whatever comes from here obeys precedence and `together`, if the routing has no conflicts.
-It may break the other rules, so check it with `Workload.admits`.
+They need no compiled code, and obey precedence and `together` if the routing has no conflicts.
+They may break the other rules, so check them with `Workload.admits`.
 """
 
 import bisect
@@ -15,10 +15,13 @@ from coevo_cp.arrays import Floats, Ints
 from coevo_cp.line.assembly import Routing
 from coevo_cp.line.dimensions import FIT_TOLERANCE
 from coevo_cp.line.line import Line, stations_of_blocks
-from coevo_cp.line.tally import Tally
+from coevo_cp.line.open_station import OpenStation
 from coevo_cp.line.workload import Workload, centers_for
 
+# How many of the largest blocks that fit by time are checked against the other rules.
 _LOOK_AHEAD = 12
+# A randomized packing takes each of those with this chance, the largest first.
+_TAKING_CHANCE = 0.6
 
 
 def pack(
@@ -26,13 +29,13 @@ def pack(
     work: Floats,
     width: int,
     rng: np.random.Generator | None = None,
-    tally: Tally | None = None,
+    open_station: OpenStation | None = None,
 ) -> Ints:
     """Fill one station after another, each with the largest blocks that still fit `width`.
 
     `work` has a row for each generation that shares the assignment, and a column for each task.
     """
-    packer = _Packer(routing, routing.sum_by_block(work.T).tolist(), rng, tally)
+    packer = _Packer(routing, routing.sum_by_block(work.T).tolist(), rng, open_station)
     while packer.unplaced:
         packer.fill_station(width)
     return stations_of_blocks(routing, packer.station)
@@ -48,7 +51,9 @@ def pack_together(
     """`pack` for workloads in given modes, with an eye on every station rule."""
     work = np.array(list(map(Workload.work_in, workloads, modes)))
     ruled = routing.rules.safety or routing.rules.exclusive or any(w.dimensions for w in workloads)
-    return pack(routing, work, width, rng, Tally(routing, workloads, modes) if ruled else None)
+    return pack(
+        routing, work, width, rng, OpenStation(routing, workloads, modes) if ruled else None
+    )
 
 
 class _Packer:
@@ -57,17 +62,20 @@ class _Packer:
         routing: Routing,
         sizes: list[list[float]],
         rng: np.random.Generator | None,
-        tally: Tally | None,
+        open_station: OpenStation | None,
     ) -> None:
-        self.routing, self.sizes, self.rng, self.tally = routing, sizes, rng, tally
+        self.routing = routing
+        self.sizes = sizes
+        self.rng = rng
+        self.open_station = open_station
         self.station = [-1] * len(sizes)
         self.unplaced = len(sizes)
         self.current = -1
         self.waiting = [len(others) for others in routing.block_before]
-        self.last_of_all = routing.rules.longest - 1
+        self.last_station = routing.rules.longest - 1
         # Blocks whose predecessors are placed: by size, and apart those that placing rules concern.
-        self.free: list[tuple[float, int]] = []
-        self.bound: list[tuple[int, int]] = []
+        self.available: list[tuple[float, int]] = []
+        self.restricted: list[tuple[int, int]] = []
         self.room: list[float] = []
         self.groups: set[int] = set()
         for block, number in enumerate(self.waiting):
@@ -76,62 +84,67 @@ class _Packer:
 
     def _release(self, block: int) -> None:
         first, last = self.routing.windows[block]
-        if first > self.current or last < self.last_of_all or block in self.routing.permitted:
-            bisect.insort(self.bound, (last, block))
+        if first > self.current or last < self.last_station or block in self.routing.permitted:
+            bisect.insort(self.restricted, (last, block))
         else:
-            bisect.insort(self.free, (max(self.sizes[block]), -block))
+            bisect.insort(self.available, (max(self.sizes[block]), -block))
 
     def fill_station(self, width: int) -> None:
         self.current += 1
-        ready, self.bound = self.bound, []
+        ready = self.restricted
+        self.restricted = []
         for _, block in ready:
             self._release(block)
-        due = [block for _, block in self.bound if self.routing.windows[block][0] <= self.current]
+        due = [
+            block for _, block in self.restricted if self.routing.windows[block][0] <= self.current
+        ]
         largest = max(
-            [*(size for size, _ in self.free[-1:]), *(max(self.sizes[b]) for b in due), 0]
+            [*(size for size, _ in self.available[-1:]), *(max(self.sizes[b]) for b in due), 0]
         )
         width = max(width, centers_for(largest))
         # Half the tolerance is kept for the order of sums, but a block on its own may need it all.
         self.room = [max(width + FIT_TOLERANCE / 2, largest)] * len(self.sizes[0])
-        if self.tally:
-            self.tally.open(width)
-        if self.current == self.last_of_all:
+        if self.open_station:
+            self.open_station.open(width)
+        if self.current == self.last_station:
             self.room = [math.inf] * len(self.room)
         self.groups = set()
         while (chosen := self._choose()) is not None:
             self._place(chosen)
 
     def _fits(self, block: int) -> bool:
-        if self.current == self.last_of_all:
+        if self.current == self.last_station:
             return True
         apart = self.groups.isdisjoint(self.routing.apart_groups[block])
         fits = apart and all(map(le, self.sizes[block], self.room))
-        return fits and (self.tally is None or self.tally.fits(block))
+        return fits and (self.open_station is None or self.open_station.fits(block))
 
     def _choose(self) -> int | None:
-        for i, (last, block) in enumerate(self.bound):
+        for i, (last, block) in enumerate(self.restricted):
             may = self.routing.windows[block][0] <= self.current
             may = may and self.current in self.routing.permitted.get(block, [self.current])
             if last <= self.current or (may and self._fits(block)):
-                return self.bound.pop(i)[1]
-        skip = int(self.rng.geometric(0.6)) - 1 if self.rng else 0
+                return self.restricted.pop(i)[1]
+        skip = int(self.rng.geometric(_TAKING_CHANCE)) - 1 if self.rng else 0
         fitting = []
         for room in {max(self.room), min(self.room)}:
-            end = bisect.bisect_right(self.free, (room, 1))
+            end = bisect.bisect_right(self.available, (room, 1))
             fitting += [
-                i for i in range(max(0, end - _LOOK_AHEAD), end) if self._fits(-self.free[i][1])
+                i
+                for i in range(max(0, end - _LOOK_AHEAD), end)
+                if self._fits(-self.available[i][1])
             ]
         if not fitting:
             return None
         fitting.sort()
-        return -self.free.pop(fitting[max(0, len(fitting) - 1 - skip)])[1]
+        return -self.available.pop(fitting[max(0, len(fitting) - 1 - skip)])[1]
 
     def _place(self, block: int) -> None:
         self.station[block] = self.current
         self.unplaced -= 1
         self.room = list(map(sub, self.room, self.sizes[block]))
-        if self.tally:
-            self.tally.add(block)
+        if self.open_station:
+            self.open_station.add(block)
         self.groups.update(self.routing.apart_groups[block])
         for other in self.routing.block_after[block]:
             self.waiting[other] -= 1
@@ -150,7 +163,8 @@ def construct_line(
     workload: Workload, rng: np.random.Generator | None = None, mode: Ints | None = None
 ) -> Line:
     """The packing with the fewest centers, among the valid ones if there are any."""
-    routing, mode = workload.routing, workload.first_mode if mode is None else mode
+    routing = workload.routing
+    mode = workload.first_mode if mode is None else mode
     lines = [
         workload.line_for(pack_together(routing, [workload], [mode], width, rng), mode)
         for width in widths_to_try(routing, float(workload.work_in(mode).sum()))
@@ -169,11 +183,9 @@ def adapt(
 
     `windows` replace the routing's where the places are floor positions, not stations' numbers.
     """
-    routing, wishes, windows = (
-        workload.routing,
-        wanted.tolist(),
-        windows or workload.routing.windows,
-    )
+    routing = workload.routing
+    wishes = wanted.tolist()
+    windows = windows or workload.routing.windows
     works = workload.by_block(workload.work_in(workload.first_mode if mode is None else mode))
     wish = [max(wishes[task] for task in block) for block in routing.blocks]
     length = max(len(centers), max(wish) + 1, routing.fewest_stations, max(windows)[0] + 1)

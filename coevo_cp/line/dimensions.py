@@ -39,6 +39,7 @@ class Dimension:
 def dimensions_of(
     routing: Routing, modes: Modes, cycle: float, model_seconds: Mapping[str, Floats]
 ) -> Iterator[Dimension]:
+    """One for each limit and each model with a limited overload, and one for all pins."""
     rules = routing.rules
     for limit in rules.limits:
         amounts = np.zeros(modes.tasks)
@@ -52,5 +53,6 @@ def dimensions_of(
         # One task of each group fills the station, and the rest of the group takes no room.
         amounts = np.ones(modes.tasks)
         for group in routing.alone:
-            amounts[group], amounts[min(group)] = 0, modes.tasks
+            amounts[group] = 0
+            amounts[min(group)] = modes.tasks
         yield Dimension("PIN", "", amounts[modes.task], modes.tasks)

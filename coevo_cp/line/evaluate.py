@@ -26,7 +26,8 @@ def evaluate_line(
 
     `line` is `given` as read with its labels and idle resources, where it has any.
     """
-    assembly, present = workload.routing.assembly, workload.routing.present
+    assembly = workload.routing.assembly
+    present = workload.routing.present
     line = line or read_line(assembly, given)
     listed = [
         sorted((assembly.index[id_] for id_ in s.tasks), key=assembly.rank.__getitem__)
@@ -57,18 +58,16 @@ def evaluate_line(
 
 class _StationWriter:
     def __init__(self, workload: Workload, line: Line, staff_all: bool) -> None:
-        self.workload, self.staff_all, self.mode = workload, staff_all, line.mode.tolist()
-        self.assembly, self.present = workload.routing.assembly, workload.routing.present
+        self.workload = workload
+        self.staff_all = staff_all
+        self.mode = line.mode.tolist()
+        self.assembly = workload.routing.assembly
+        self.present = workload.routing.present
         rows = workload.modes.rows(line.mode)
         self.rows: list[int] = rows.tolist()
-        self.seconds, self.variance, self.automatic = (
-            column[rows].tolist()
-            for column in (
-                workload.modes.seconds,
-                workload.modes.variance,
-                workload.modes.automatic,
-            )
-        )
+        self.seconds = workload.modes.seconds[rows].tolist()
+        self.variance = workload.modes.variance[rows].tolist()
+        self.automatic = workload.modes.automatic[rows].tolist()
         self.uncertain = bool(workload.modes.variance.any())
 
     def _mean_and_deviation(self, tasks: list[int]) -> tuple[float, float]:
@@ -76,11 +75,14 @@ class _StationWriter:
         return math.fsum([self.seconds[task] for task in tasks]), math.sqrt(variance)
 
     def write(self, listed: list[int], out: pb.Station) -> None:
-        assembly, cycle, rules = self.assembly, self.workload.cycle, self.workload.routing.rules
+        assembly = self.assembly
+        cycle = self.workload.cycle
+        rules = self.workload.routing.rules
         out.task_seconds.extend([self.seconds[t] if t in self.present else 0.0 for t in listed])
         tasks = [task for task in listed if task in self.present]
         load, deviation = self._mean_and_deviation(tasks)
-        out.load_seconds, out.safety_seconds = load, rules.safety * deviation
+        out.load_seconds = load
+        out.safety_seconds = rules.safety * deviation
         out.utilization = load / cycle / out.centers if out.centers else 0.0
         if self.uncertain:
             room = (out.centers + FIT_TOLERANCE) * cycle
@@ -98,7 +100,8 @@ class _StationWriter:
             out.limits.add(id=limit.id, used=used, max=limit.most)
 
     def write_resources(self, tasks: list[int], kept: set[int], out: pb.Station) -> None:
-        ids, needs = self.assembly.equipment_ids, self.workload.modes.needs
+        ids = self.assembly.equipment_ids
+        needs = self.workload.modes.needs
         needed = {kind for task in tasks for kind in needs[self.rows[task]]}
         out.resources.extend([ids[kind] for kind in sorted(needed | kept)])
         out.idle_resources.extend([ids[kind] for kind in sorted(kept - needed)])

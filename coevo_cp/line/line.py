@@ -39,6 +39,7 @@ class Line:
 
     @property
     def size(self) -> int:
+        """Its centers in all."""
         return int(self.centers.sum())
 
     @property
@@ -48,11 +49,13 @@ class Line:
 
     def moved_from(self, before: "Line") -> Ints:
         """The tasks that both lines have, at different stations."""
-        old, new = before.task_label, self.task_label
+        old = before.task_label
+        new = self.task_label
         return np.flatnonzero((old != new) & (old >= 0) & (new >= 0))
 
 
 def stations_of_blocks(routing: Routing, block_station: Sequence[int]) -> Ints:
+    """Each task's station, given each block's. -1 for an absent task."""
     station = np.full(len(routing.assembly.ids), -1, np.int64)
     station[list(routing.block_of)] = [block_station[block] for block in routing.block_of.values()]
     return station
@@ -66,6 +69,7 @@ def numbered(stations: Iterable[object]) -> list[str]:
 def write_line(
     assembly: Assembly, line: Line, out: pb.GenerationPlan, ids: Sequence[str] = ()
 ) -> None:
+    """Write the decisions without figures. `ids` default to the stations' numbers."""
     tasks: list[list[str]] = [[] for _ in line.centers]
     for id_, station in zip(assembly.ids, line.station.tolist(), strict=True):
         if station >= 0:

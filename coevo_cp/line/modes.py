@@ -42,6 +42,10 @@ class Modes:
         """Each task's row, given its mode."""
         return self.first[:-1] + mode
 
+    def manual(self, amounts: Floats) -> Floats:
+        """`amounts`, which are by row, with 0 for the automatic modes."""
+        return np.where(self.automatic, 0.0, amounts)
+
     def timed(self, overrides: Mapping[int, float]) -> "Modes":
         """With other times for some tasks that have one mode."""
         seconds = self.seconds.copy()
@@ -51,11 +55,13 @@ class Modes:
 
 def plain_modes(seconds: Floats, needs: Sequence[Sequence[int]] = ()) -> Modes:
     """One certain, manual mode for each task."""
-    tasks, zeros = len(seconds), np.zeros(len(seconds))
+    tasks = len(seconds)
+    zeros = np.zeros(len(seconds))
     return Modes(np.arange(tasks + 1), seconds, zeros, zeros > 0, zeros, needs or [()] * tasks)
 
 
 def modes_of(tasks: Sequence[pb.Task], assembly: Assembly) -> Modes:
+    """A process has its task's resources too, and its deviation unless it gives its own."""
     rows = [
         (task, process)
         for task in tasks

@@ -10,7 +10,8 @@ from coevo_cp.wording import listing
 
 def misplaced(routing: Routing, line: Line) -> Iterator[Placement]:
     """The placements that a line breaks. A task that it lacks breaks none."""
-    labels, existing = line.label.tolist(), routing.rules.existing_stations
+    labels = line.label.tolist()
+    existing = routing.rules.existing_stations
     for placement in routing.placements:
         station = int(line.station[placement.task])
         if station < 0:
@@ -28,10 +29,13 @@ def misplaced(routing: Routing, line: Line) -> Iterator[Placement]:
 
 
 def described(placement: Placement, ids: list[str]) -> str:
-    task, numbers = ids[placement.task], [str(s + 1) for s in sorted(placement.stations)]
+    """The rule as a clause for the user."""
+    task = ids[placement.task]
+    numbers = [str(s + 1) for s in sorted(placement.stations)]
     if placement.gap is not None:
         where = f"after station {placement.gap}" if placement.gap else "at the head of the line"
         return f"{task} is pinned to a new station {where}"
     if placement.code == "ALLOWED":
-        return f"{task} is allowed only at station{'s' * (len(numbers) > 1)} {listing(numbers)}"
+        noun = "stations" if len(numbers) > 1 else "station"
+        return f"{task} is allowed only at {noun} {listing(numbers)}"
     return f"{task} is {'fixed' if placement.code == 'FIXED' else 'pinned'} to station {numbers[0]}"

@@ -16,6 +16,7 @@ def predecessors_of(items: TaskMessages) -> Graph:
 
 
 def reverse(graph: Graph) -> Graph:
+    """Each task's direct successors."""
     successors: Graph = [[] for _ in graph]
     for task, predecessors in enumerate(graph):
         for predecessor in predecessors:
@@ -24,11 +25,14 @@ def reverse(graph: Graph) -> Graph:
 
 
 def topological_order(graph: Graph) -> list[int]:
-    """As close to the file's order as precedence allows."""
-    successors, waiting = reverse(graph), [len(predecessors) for predecessors in graph]
-    ready, order = [task for task, number in enumerate(waiting) if not number], []
+    """Kahn's algorithm, as close to the file's order as precedence allows."""
+    successors = reverse(graph)
+    waiting = [len(predecessors) for predecessors in graph]
+    ready = [task for task, number in enumerate(waiting) if not number]
+    order = []
     while ready:
-        order.append(task := heapq.heappop(ready))
+        task = heapq.heappop(ready)
+        order.append(task)
         for successor in successors[task]:
             waiting[successor] -= 1
             if not waiting[successor]:
@@ -38,7 +42,9 @@ def topological_order(graph: Graph) -> list[int]:
 
 def components(graph: Graph) -> list[list[int]]:
     """The strongly connected components, predecessors first (Kosaraju)."""
-    successors, finished, seen = reverse(graph), [], [False] * len(graph)
+    successors = reverse(graph)
+    finished = []
+    seen = [False] * len(graph)
     for root in reversed(range(len(graph))):
         stack = [] if seen[root] else [(root, iter(successors[root]))]
         seen[root] = True
@@ -64,12 +70,13 @@ def components(graph: Graph) -> list[list[int]]:
 
 
 def find_cycles(graph: Graph) -> list[list[int]]:
-    """One cycle, in the order of work, of each knot in the graph."""
+    """One cycle, in the order of work, of each strongly connected component that has any."""
     if len(topological_order(graph)) == len(graph):
         return []
     cycles = []
     for members in components(graph):
-        task, inside = members[0], set(members)
+        task = members[0]
+        inside = set(members)
         if len(members) == 1 and task not in graph[task]:
             continue
         walked: dict[int, int] = {}

@@ -15,6 +15,7 @@ CENTER = 0
 
 
 def kinds_of(resources: Sequence[pb.Equipment]) -> dict[str, int]:
+    """Each resource's kind, by id."""
     return {resource.id: kind for kind, resource in enumerate(resources, CENTER + 1)}
 
 
@@ -70,10 +71,12 @@ class Rules:
 
     @property
     def widest(self) -> int:
+        """The most centers at one station."""
         return min(self.max_parallel, self.max_centers)
 
     @property
     def longest(self) -> int:
+        """The most stations."""
         return min(self.max_stations, self.max_centers)
 
     @property
@@ -101,7 +104,9 @@ def rules_of(
     resources: Sequence[pb.Equipment],
     existing_stations: int,
 ) -> Rules:
-    index, kind_of = {item.id: task for task, item in enumerate(items)}, kinds_of(resources)
+    """`serial`: an unset max_parallel_centers means 1, not unlimited."""
+    index = {item.id: task for task, item in enumerate(items)}
+    kind_of = kinds_of(resources)
     process_index = {
         (item.id, process): mode for item in items for mode, process in enumerate(process_ids(item))
     }

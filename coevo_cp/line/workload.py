@@ -52,7 +52,8 @@ class Workload:
     @cached_property
     def first_mode(self) -> Ints:
         """Each task's first process, unless another is pinned."""
-        mode, pinned = np.zeros(self.modes.tasks, np.int64), self.routing.pinned_modes
+        mode = np.zeros(self.modes.tasks, np.int64)
+        pinned = self.routing.pinned_modes
         mode[list(pinned)] = list(pinned.values())
         return mode
 
@@ -67,6 +68,7 @@ class Workload:
 
     @cached_property
     def seconds(self) -> Floats:
+        """Each task's least mean time."""
         return self.least(self.modes.seconds)
 
     @cached_property
@@ -77,7 +79,7 @@ class Workload:
     @cached_property
     def manual_work(self) -> Floats:
         """Each task's least need for workers."""
-        return self.least(self.modes.seconds * ~self.modes.automatic) / self.cycle
+        return self.least(self.modes.manual(self.modes.seconds)) / self.cycle
 
     @cached_property
     def needs(self) -> Sequence[Sequence[int]]:
@@ -103,10 +105,12 @@ class Workload:
 
     @cached_property
     def block_work(self) -> list[float]:
+        """Each block's least mean time in cycles."""
         return self.by_block(self.work)
 
     @cached_property
     def total(self) -> float:
+        """The least mean time of all tasks, in cycles."""
         return math.fsum(self.block_work)
 
     # What an assignment needs.
@@ -123,22 +127,25 @@ class Workload:
         self, amounts: Floats, station: Ints, length: int = 0, mode: Ints | None = None
     ) -> Floats:
         """Each station's sum of `amounts`, which are by row of the modes."""
-        has, rows = self.routing.has, self.modes.rows(self.first_mode if mode is None else mode)
+        has = self.routing.has
+        rows = self.modes.rows(self.first_mode if mode is None else mode)
         return np.bincount(station[has], amounts[rows[has]], length).astype(np.float64)
 
     def loads(self, station: Ints, length: int = 0, mode: Ints | None = None) -> Floats:
         """Each station's mean load in cycles."""
         return self.sums(self.modes.seconds, station, length, mode) / self.cycle
 
-    def _with_safety(self, counted: Any, *assignment: Any) -> Floats:
-        seconds = self.sums(self.modes.seconds * counted, *assignment)
+    def _with_safety(
+        self, means: Floats, variances: Floats, station: Ints, length: int, mode: Ints | None
+    ) -> Floats:
+        seconds = self.sums(means, station, length, mode)
         if safety := self.routing.rules.safety:
-            seconds += safety * np.sqrt(self.sums(self.modes.variance * counted, *assignment))
+            seconds += safety * np.sqrt(self.sums(variances, station, length, mode))
         return seconds
 
     def needed_seconds(self, station: Ints, length: int = 0, mode: Ints | None = None) -> Floats:
         """The least centers x cycle time of each station, given its safety and its models."""
-        seconds = self._with_safety(True, station, length, mode)
+        seconds = self._with_safety(self.modes.seconds, self.modes.variance, station, length, mode)
         if (overload := self.routing.rules.max_model_overload) is not None:
             for times in self.model_seconds.values():
                 peak = self.sums(times, station, length, mode) / (1 + overload)
@@ -149,11 +156,15 @@ class Workload:
         return np.ceil(seconds / self.cycle - FIT_TOLERANCE).astype(np.int64)
 
     def needed_centers(self, station: Ints, length: int = 0, mode: Ints | None = None) -> Ints:
+        """By station. 0 for one without work."""
         return self._centers_for(self.needed_seconds(station, length, mode))
 
     def staffed_centers(self, line: Line) -> Ints:
-        assignment = line.station, len(line.centers), line.mode
-        return self._centers_for(self._with_safety(~self.modes.automatic, *assignment))
+        """By station: the centers that its manual work needs."""
+        means = self.modes.manual(self.modes.seconds)
+        variances = self.modes.manual(self.modes.variance)
+        seconds = self._with_safety(means, variances, line.station, len(line.centers), line.mode)
+        return self._centers_for(seconds)
 
     def line_for(self, station: Ints, mode: Ints | None = None) -> Line:
         """The smallest line for an assignment."""
@@ -162,13 +173,15 @@ class Workload:
 
     def needed_resources(self, line: Line) -> set[tuple[int, int]]:
         """(kind, station) of every resource that a task needs."""
-        station, rows = line.station.tolist(), self.modes.rows(line.mode).tolist()
+        station = line.station.tolist()
+        rows = self.modes.rows(line.mode).tolist()
         needs = self.modes.needs
         return {(kind, station[task]) for task in self.routing.tasks for kind in needs[rows[task]]}
 
     def admits(self, line: Line) -> bool:
         """Whether a line that obeys precedence and `together` obeys the other rules too."""
-        routing, rules = self.routing, self.routing.rules
+        routing = self.routing
+        rules = self.routing.rules
         assignment = line.station, len(line.centers), line.mode
         return bool(
             len(line.centers) <= rules.max_stations

@@ -13,13 +13,14 @@ from coevo_cp.line.workload import Workload
 _NO_CAPACITY = 1e-100
 
 
-class Tally:
+class OpenStation:
     """The open station's safety, dimensions and exclusive resources, in several generations."""
 
     def __init__(
         self, routing: Routing, workloads: Sequence[Workload], modes: Sequence[Ints]
     ) -> None:
-        pairs, safety = list(zip(workloads, modes, strict=True)), routing.rules.safety
+        pairs = list(zip(workloads, modes, strict=True))
+        safety = routing.rules.safety
         means = [workload.work_in(mode) for workload, mode in pairs]
         squares = [
             w.in_modes(w.modes.variance, mode) * (safety / w.cycle) ** 2 for w, mode in pairs
@@ -49,7 +50,8 @@ class Tally:
         self.open(1)
 
     def open(self, width: int) -> None:
-        self._sums, self._held = np.zeros(self._blocks.shape[1:]), dict[tuple[int, int], int]()
+        self._sums = np.zeros(self._blocks.shape[1:])
+        self._held = dict[tuple[int, int], int]()
         self._room = np.where(self._per_center, width, 1) + FIT_TOLERANCE / 2
         self._empty = True
 
