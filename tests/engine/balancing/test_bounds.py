@@ -28,6 +28,17 @@ def test_long_tasks_are_counted_for_each_width(seconds, bound):
     assert first_bound(balancing_of(given)) == bound
 
 
+def test_the_widest_station_need_not_be_the_best_for_long_tasks():
+    # Two centers hold three such tasks, and three centers only four.
+    given = request([8] * 6, cycle_seconds=12, line={"max_parallel_centers": 3})
+    assert first_bound(balancing_of(given)) == 4
+
+
+def test_the_cycle_is_shared_by_all_centers_of_all_stations():
+    given = request([3] * 4, centers=9, line={"max_parallel_centers": 2, "max_stations": 2})
+    assert first_bound(balancing_of(given)) == 3
+
+
 def test_deviations_of_one_station_add_as_squares():
     given = request([1, 1], centers=1, line={"on_time_probability": 0.9})
     given.balance.tasks[0].stddev_seconds = 3

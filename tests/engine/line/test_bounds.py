@@ -22,13 +22,17 @@ def test_no_line_has_fewer_centers_than_the_bound(fields):
 def test_tasks_of_exactly_a_half_or_a_third_may_share_a_center():
     for given, best in packings():
         assert center_bound(balancing_of(given).workload) <= best.objective, given
-    assert bound_of([4, 4, 4]) == bound_of([4, 8]) == bound_of([6, 6]) == 1
+    assert bound_of([4, 4, 4]) == bound_of([4, 8]) == bound_of([5, 7]) == bound_of([6, 6]) == 1
 
 
 @pytest.mark.parametrize(("times", "bound"), [([7] * 3, 3), ([5] * 7, 4), ([9, 9, 5], 3)])
 def test_halves_and_thirds_see_what_the_total_time_does_not(times, bound):
     assert bound_of(times) == bound
     assert bound_of(times, max_parallel_centers=3) == bound - 1
+
+
+def test_a_task_needs_only_the_first_of_its_allowed_stations():
+    assert bound_of([1], allowed=[{"task": "T1", "stations": [2, 5]}]) == 2
 
 
 def test_every_station_may_use_the_tolerance():

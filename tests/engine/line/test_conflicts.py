@@ -50,6 +50,13 @@ def test_a_conflict_begins_exactly_where_a_rule_cannot_be_kept(code, kept, tight
     assert codes(kept | tighter) == [code]
 
 
+def test_a_named_station_is_not_beyond_the_limit_where_others_can_close():
+    given = request([1], cycle_seconds=5, line={"fixed": fixed(T1=2), "max_stations": 1})
+    assert codes_of(given) == ["FIXED"]
+    given.balance.line.insert_stations = True
+    assert not codes_of(given)
+
+
 @pytest.mark.parametrize(("cycle", "codes"), [(8.3, []), (8.2, ["MAX_PARALLEL_CENTERS"])])
 def test_the_deviations_of_one_block_add_as_squares(cycle, codes):
     # 2 s of work, and 1.2816 times a deviation of 4.9 s.
