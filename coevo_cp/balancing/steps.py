@@ -172,6 +172,7 @@ STEPS: tuple[Step[LineSearch], ...] = (
         supports=_EVERY_RULE,
         when=_fills_relaxation,
         share=0.05,
+        kernels=lambda search: [search.beam.kernels],
         reason="Station filling, which knows only some of the rules, was not bettered.",
     ),
     _FILLING.but(
@@ -180,6 +181,7 @@ STEPS: tuple[Step[LineSearch], ...] = (
         finds=Finds.PLANS,
         when=_fills_wide,
         share=0.35,
+        kernels=lambda search: [search.beam.kernels],
         reason="A line of equally wide stations was not bettered.",
     ),
     _CP_SAT.but(methods=CP_SAT_ASKED),

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from coevo_cp.balancing.narrowing import narrow_and_even
 from coevo_cp.line.rules import Rules
-from coevo_cp.line.single.ties import narrow_and_even
 from coevo_cp.market.demand import Market
 from coevo_cp.problems.design.evaluate import DesignEvaluator, Offer
 from coevo_cp.problems.design.search import DesignSearch

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from coevo import v1 as pb
+from coevo_cp.balancing.fewest import fewest_centers
+from coevo_cp.balancing.narrowing import narrow_and_even
 from coevo_cp.checks.family import ids_of
 from coevo_cp.checks.faults import Faults
 from coevo_cp.checks.line import check_stations
@@ -13,8 +15,6 @@ from coevo_cp.line.conflicts import line_conflicts
 from coevo_cp.line.construct import construct_line
 from coevo_cp.line.line import read_line, write_line
 from coevo_cp.line.modes import plain_modes
-from coevo_cp.line.single.fewest import fewest_centers
-from coevo_cp.line.single.ties import narrow_and_even
 from coevo_cp.market.evaluate import LINE_SECONDS, LINE_WORK, variants_of, worked_out
 from coevo_cp.market.family import Family
 from coevo_cp.market.survey import market_of

@@ -3,11 +3,9 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from coevo_cp.lifecycle.anneal import annealer
-from coevo_cp.lifecycle.anneal.one_line import shrink
+from coevo_cp.balancing.fewest import Fewest, constructed, fewest_centers
+from coevo_cp.balancing.narrowing import narrow_and_even
 from coevo_cp.line.dimensions import FIT_TOLERANCE
-from coevo_cp.line.single.fewest import Fewest, constructed, fewest_centers
-from coevo_cp.line.single.ties import narrow_and_even
 from coevo_cp.line.workload import Workload
 from coevo_cp.market.family import Variants
 from coevo_cp.market.favorites import favorites, greedy_families
@@ -27,9 +25,6 @@ if TYPE_CHECKING:
 
 # The part of an exact step's time that one family's line may take.
 LINE_SHARE = 0.3
-# The annealer's part of that, and its most seconds for each pair of modules.
-_ANNEALING_SHARE = 0.3
-_ANNEALING_SECONDS = 5e-5
 
 
 class DesignSearch(MarketSearch[Offer]):
@@ -70,14 +65,16 @@ class DesignSearch(MarketSearch[Offer]):
         return fewest
 
     def smallest_line(self, workload: Workload, budget: Budget | None) -> Fewest:
-        run = self.run
-        fewest = constructed(workload)
-        if budget is None or fewest.proven:
-            return fewest
-        if fewest.line and self.evolution and annealer.KERNELS.cached():
-            part = budget.part(_ANNEALING_SHARE, _ANNEALING_SECONDS * len(workload.seconds) ** 2)
-            fewest.consider(workload, shrink(workload, fewest.line, run.rng, part) or fewest.line)
-        return fewest_centers(workload, budget, fewest, run.workers, run.options.seed)
+        """Without a budget, it is only constructed."""
+        if budget is None:
+            return constructed(workload)
+        return fewest_centers(
+            workload,
+            budget,
+            compiled=self.evolution is not None,
+            workers=self.run.workers,
+            seed=self.run.options.seed,
+        )
 
     def conclude(self) -> None:
         run = self.run

@@ -9,19 +9,19 @@ from dataclasses import replace
 import numpy as np
 
 from coevo import v1 as pb
+from coevo_cp.balancing.fewest import Fewest, fewest_centers
 from coevo_cp.lifecycle.anneal import one_line
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
 from coevo_cp.lifecycle.floor import floor_order
 from coevo_cp.lifecycle.futures import likeliest_path
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.line.line import Line
-from coevo_cp.line.single.fewest import Fewest, constructed, fewest_centers
 from coevo_cp.line.workload import Workload
 from coevo_cp.problems.reconfiguration.search import LinesSearch
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.context import Context
 from coevo_cp.search.features import Feature
-from coevo_cp.search.run import Run
+from coevo_cp.search.run import Aim, Run
 
 # With so many tasks over all generations, a move at the root is too dear for the first line to
 # settle in a search of the whole tree. With still more, a usual time limit is too short for two.
@@ -283,8 +283,10 @@ def has_fewest_centers(search: LinesSearch, lines: Lines) -> bool:
 
 
 def _smallest(run: Run[Lines], workload: Workload, budget: Budget) -> Fewest:
-    best = constructed(workload)
-    annealed = run.method in (pb.METHOD_GENETIC, pb.METHOD_HYBRID)
-    if annealed and best.line and not best.proven and not budget.exhausted:
-        best.consider(workload, one_line.shrink(workload, best.line, run.rng, budget) or best.line)
-    return fewest_centers(workload, budget, best)
+    """With compiled code where the main search has used it, and else by exact methods."""
+    is_genetic = run.method in (pb.METHOD_GENETIC, pb.METHOD_HYBRID)
+    aim = Aim.PLAN if is_genetic else Aim.PROOF
+    seed = run.options.seed
+    return fewest_centers(
+        workload, budget, compiled=is_genetic, aim=aim, workers=run.workers, seed=seed
+    )

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from coevo_cp.balancing.fewest import fewest_centers
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.line.closed_sets import TooLarge, network_of
 from coevo_cp.line.line import Line, stations_of_blocks
-from coevo_cp.line.single.fewest import fewest_centers
 from coevo_cp.line.workload import Workload
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.features import Feature, Support
