@@ -47,7 +47,10 @@ def knapsack(sizes: Ints, prices: Ints, best: Int32s, taken: Ints) -> int:
 
 
 class _RestrictedMaster:
-    """The revised simplex method. Its first basis fills each station with tasks of one size."""
+    """The revised simplex method. Its first basis fills each station with tasks of one size.
+
+    It makes one pivot for each column. A call of `search.lp` for each takes several times as long.
+    """
 
     def __init__(self, demands: Ints, copies: Ints) -> None:
         self.duals = 1 / np.maximum(copies, 1)

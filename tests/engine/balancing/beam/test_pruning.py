@@ -27,14 +27,14 @@ class Planted:
 
     def __init__(self, seed, rule):
         self.rng = rng = random.Random(f"{seed} {rule}")
-        self.capacity = rng.choice([6, 12, 12, 150, 2**34])
+        self.capacity = rng.choice([6, 12, 12, 150, 1000, 2**34])
         self.stations = rng.randint(2, 4)
         may_be_empty = rule in ("permitted", "alone", "moves")
         times = []
         station = []
         for number in range(self.stations):
             count = rng.choice([1, 2, 2, 3, 3, 0 if may_be_empty and number else 4])
-            load = self.capacity - rng.choice([0, 0, 0, 1, 2])
+            load = self.capacity - rng.choice([0, 0, 0, 1, 2, self.capacity // 4])
             cuts = sorted(rng.randint(0, load) for _ in range(count - 1))
             times += np.diff([0, *cuts, load]).tolist()[:count]
             station += [number] * count
@@ -82,6 +82,7 @@ class Planted:
         own_times = None if times is None else times[line.kind, range(len(self.times))]
         assert_valid(searcher.tasks, line.station, self.capacity, own_times)
         assert line.moves <= moves
+        return line
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -114,11 +115,20 @@ def test_the_beam_for_workers_finds_a_planted_line(rule):
         rng = planted.rng
         kinds = rng.randint(1, planted.stations + 1)
         kind_at = [number % kinds for number in rng.sample(range(5), planted.stations)]
-        units = np.maximum(1, np.bincount(kind_at, minlength=kinds))
+        at_work = [kind_at[number] for number in set(planted.station.tolist())]
+        units = np.maximum(1, np.bincount(at_work, minlength=kinds))
         others = [[t, t + 1, 2 * t, t // 2, CANNOT] for t in planted.times.tolist()]
         times = np.array([[rng.choice(each) for each in others] for _ in range(kinds)])
         times[np.array(kind_at)[planted.station], range(len(others))] = planted.times
         tasks = Tasks(times.min(axis=0), **planted.arguments)
         searcher = WorkerSearcher(tasks, Staff(times, units), 10**6)
         for direction in FRONT, BACK:
-            planted.assert_found(searcher, WorkerWeights(direction, proving=seed % 4 > 0), times)
+            weights = WorkerWeights(direction, proving=seed % 4 > 0)
+            line = planted.assert_found(searcher, weights, times)
+            assert all(len(set(line.station[line.kind == k])) <= units[k] for k in range(kinds))
+
+
+def test_a_station_without_a_worker_takes_nothing_from_the_others():
+    tasks = Tasks(np.array([5, 5]), [[], []], permitted={0: {0}, 1: {1, 2}})
+    searcher = WorkerSearcher(tasks, Staff(np.array([[5, 5]]), np.array([2])), 10**6)
+    assert result_of(searcher.decide(Goal(5, 3), WorkerWeights(proving=True), WIDE)).line
