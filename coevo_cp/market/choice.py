@@ -1,5 +1,6 @@
-"""The rules that turn utilities into purchases. Arrays are by product and respondent.
+"""Discrete choice models: first choice and multinomial logit.
 
+They take utilities by product and respondent, and give each product's chance of being bought.
 Randomized first choice is logit for a survey in which each draw is a respondent of its own.
 """
 
@@ -18,6 +19,7 @@ _NEWTON_STEPS = 6
 
 
 def millionths(values: Floats) -> Ints:
+    """Rounded to the nearest."""
     return np.rint(values * PRECISION).astype(np.int64)
 
 
@@ -35,10 +37,12 @@ class ChoiceRule(ABC):
         """Of buying a product with that lead."""
 
     @abstractmethod
-    def most_earned(self, total: Floats, rate: Floats, variants: int) -> tuple[Floats, Floats]:
+    def most_earned(
+        self, total: Floats, multiplier: Floats, variants: int
+    ) -> tuple[Floats, Floats]:
         """A bound on the value sold to a respondent, and the lead at which it would be reached.
 
-        It holds for so many variants, if value + `rate` x lead is at most `total` for each.
+        It holds for so many variants, if value + `multiplier` x lead is at most `total` for each.
         """
 
 
@@ -46,7 +50,8 @@ class FirstChoice(ChoiceRule):
     """Each respondent buys the product of highest utility."""
 
     def chances(self, utilities: Ints) -> Floats:
-        return np.array(np.arange(len(utilities))[:, None] == utilities.argmax(axis=0), float)
+        bought = utilities.argmax(axis=0)
+        return np.array(np.arange(len(utilities))[:, None] == bought, float)
 
     def lead(self, utilities: Ints, rivals: Ints) -> Floats:
         lead: Floats = (utilities - rivals.max(axis=0)) / PRECISION
@@ -55,7 +60,9 @@ class FirstChoice(ChoiceRule):
     def chance_at(self, lead: Floats) -> Floats:
         return (lead >= 0).astype(float)
 
-    def most_earned(self, total: Floats, rate: Floats, variants: int) -> tuple[Floats, Floats]:
+    def most_earned(
+        self, total: Floats, multiplier: Floats, variants: int
+    ) -> tuple[Floats, Floats]:
         return total, np.zeros(len(total))
 
 
@@ -75,21 +82,23 @@ class Logit(ChoiceRule):
         return terms
 
     def lead(self, utilities: Ints, rivals: Ints) -> Floats:
-        crowd = np.log(self._terms(rivals).sum(axis=0)) / self.scale
-        lead: Floats = (utilities - rivals.max(axis=0)) / PRECISION - crowd
+        log_sum = np.log(self._terms(rivals).sum(axis=0)) / self.scale
+        lead: Floats = (utilities - rivals.max(axis=0)) / PRECISION - log_sum
         return lead
 
     def chance_at(self, lead: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return np.asarray(1 / (1 + np.exp(-self.scale * lead)))
 
-    def most_earned(self, total: Floats, rate: Floats, variants: int) -> tuple[Floats, Floats]:
+    def most_earned(
+        self, total: Floats, multiplier: Floats, variants: int
+    ) -> tuple[Floats, Floats]:
         """A family earns E where the sum of odds x (value - E) over its variants is E.
 
-        With m = rate / scale, a term of that sum is largest at the value E + m. So E is at most
-        m x w, where w + log w = log(variants) + total / m - 1.
+        With m = multiplier / scale, a term of that sum is largest at the value E + m. So E is at
+        most m x w, where w + log w = log(variants) + total / m - 1: Lambert's W function.
         """
-        money = rate / self.scale
+        money = multiplier / self.scale
         target = math.log(variants) + total / money - 1
         # Newton's steps on this convex function stay above its root, so each of them bounds.
         log_w = np.where(target > 1, np.log(np.maximum(target, 1)), target)
@@ -99,6 +108,7 @@ class Logit(ChoiceRule):
 
 
 def rule_of(choice: pb.Choice) -> ChoiceRule:
+    """First choice unless the request names another rule."""
     if choice.rule in (pb.CHOICE_RULE_UNSPECIFIED, pb.CHOICE_RULE_FIRST_CHOICE):
         return FirstChoice()
     return Logit(choice.scale if choice.HasField("scale") else 1.0)

@@ -1,14 +1,14 @@
 """One generation's customers, and what they buy."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from coevo_cp.arrays import Bools, Floats, Ints
 from coevo_cp.market.choice import ChoiceRule, FirstChoice
-from coevo_cp.market.family import Family, Variant
+from coevo_cp.market.family import Family, Variant, Variants
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,8 @@ class Market:
     max_variants: int
     unavailable: frozenset[int] = frozenset()
     required: tuple[Variant, ...] = ()
+    # The last family sold, with its chances. A search and then the evaluator sell the same one.
+    _last_sold: dict[Variants, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def ranks(self) -> bool:
@@ -54,6 +56,7 @@ class Market:
 
     @cached_property
     def choices(self) -> list[list[int]]:
+        """Each module's available instances."""
         return self.family.choices(self.unavailable)
 
     @cached_property
@@ -63,6 +66,7 @@ class Market:
 
     @property
     def interaction_utility(self) -> Ints:
+        """By interaction and row."""
         return self.utility[len(self.family.ids) :]
 
     @cached_property
@@ -74,11 +78,16 @@ class Market:
             best[modules] = np.maximum(best.get(modules, 0), worth)
         return sum(best.values(), np.zeros(len(self.weight), np.int64))
 
+    @property
+    def best_utility(self) -> Ints:
+        """No variant has more, for each row."""
+        best = (self.utility[options].max(axis=0) for options in self.choices)
+        return sum(best, self.best_interactions)
+
     @cached_property
     def reachable(self) -> Bools:
         """False for rows that buy no variant at all."""
-        best = sum((self.utility[o].max(axis=0) for o in self.choices), self.best_interactions)
-        return self.rule.chance_at(self.rule.lead(best, self.alternatives)) > 0
+        return self.rule.chance_at(self.rule.lead(self.best_utility, self.alternatives)) > 0
 
     def utilities(self, variants: Sequence[Variant] | Ints) -> Ints:
         """By variant and row."""
@@ -98,11 +107,15 @@ class Market:
         """As if these respondents, in their first draws or in all, stood for the whole market."""
         by_draw = np.arange(len(self.weight)).reshape(-1, len(self.respondent_ids))
         rows = by_draw[:draws, respondents].ravel()
+        ids = [self.respondent_ids[each] for each in respondents.tolist()]
+        return replace(self.only_rows(rows), respondent_ids=ids)
+
+    def only_rows(self, rows: Ints | slice) -> "Market":
+        """As if these rows stood for the whole market. They no longer match `respondent_ids`."""
         return replace(
             self,
-            respondent_ids=[self.respondent_ids[each] for each in respondents.tolist()],
-            utility=self.utility.take(rows, axis=1),
-            alternatives=self.alternatives.take(rows, axis=1),
+            utility=np.ascontiguousarray(self.utility[:, rows]),
+            alternatives=np.ascontiguousarray(self.alternatives[:, rows]),
             weight=self.weight[rows],
         )
 
@@ -114,14 +127,27 @@ class Market:
         return self.among(np.arange(respondents), max(1, rows // respondents))
 
     def sell(self, variants: Sequence[Variant]) -> "Sales":
+        """What is bought if just these variants are on offer."""
         order = sorted(range(len(variants)), key=lambda v: self.family.tie_rank(variants[v]))
-        chances = self.rule.chances(np.vstack([self.utilities(variants)[order], self.alternatives]))
-        chances[order] = chances[: len(order)].copy()
+        by_rank = self._chances(tuple(variants[v] for v in order))
+        chances = by_rank.copy()
+        chances[order] = by_rank[: len(order)]
         return Sales(self, tuple(variants), chances)
+
+    def _chances(self, variants: Variants) -> Floats:
+        """By product and row, for variants that stand in the order in which they win ties."""
+        chances = self._last_sold.get(variants)
+        if chances is None:
+            chances = self.rule.chances(np.vstack([self.utilities(variants), self.alternatives]))
+            self._last_sold.clear()
+            self._last_sold[variants] = chances
+        return chances
 
 
 @dataclass(frozen=True, eq=False)
 class Sales:
+    """What a market buys of one family."""
+
     market: Market
     variants: tuple[Variant, ...]
     # By product and row: the variants, then the market's alternatives.
@@ -129,6 +155,7 @@ class Sales:
 
     @cached_property
     def volumes(self) -> Floats:
+        """The units sold of each variant."""
         return self.chances[: len(self.variants)] @ self.market.units
 
     @cached_property
@@ -137,6 +164,7 @@ class Sales:
 
     @cached_property
     def instances(self) -> Ints:
+        """By variant and module."""
         return self.market.family.table(self.variants)
 
     @property
@@ -149,6 +177,7 @@ class Sales:
 
     @property
     def cycle(self) -> float:
+        """The cycle time that makes the volume. Infinite where nothing is sold."""
         return self.market.production_seconds / self.volume if self.volume else np.inf
 
     @property

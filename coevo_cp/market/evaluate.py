@@ -15,7 +15,8 @@ from coevo_cp.wording import in_generation, listing
 # Ties with buying nothing are common with round numbers, so only this part of the sales counts.
 _NOTABLE_TIES = 0.2
 # What the search for a line may take where a plan has none: counted work, and time at most.
-LINE_WORK, LINE_SECONDS = 1.0, 10.0
+LINE_WORK = 1.0
+LINE_SECONDS = 10.0
 
 
 def evaluate_sales(
@@ -26,13 +27,16 @@ def evaluate_sales(
     keep_unsold: bool = False,
 ) -> tuple[Sales, list[pb.Violation]]:
     """Write the variants with their figures, and the margin as paid, to `out`."""
-    family, when = market.family, in_generation(generation)
+    family = market.family
+    when = in_generation(generation)
     variants, violations = family.read_variants(given, generation)
     sales = market.sell(list(variants))
-    sales = sales if keep_unsold else sales.without_unsold()
+    if not keep_unsold:
+        sales = sales.without_unsold()
     for variant, volume in zip(sales.variants, sales.volumes.tolist(), strict=True):
         described = family.describe(variant)
-        described.volume, described.share = volume, volume / market.size
+        described.volume = volume
+        described.share = volume / market.size
         described.margin = volume * (described.price - described.unit_cost)
         out.variants.append(described)
     out.volume = sales.volume
@@ -50,23 +54,27 @@ def evaluate_sales(
 
 
 def _write_shares(sales: Sales, out: pb.MarketFigures) -> None:
-    market, offered = sales.market, len(sales.variants)
+    market = sales.market
+    offered = len(sales.variants)
     shares = np.minimum(1.0, sales.chances[offered:] @ market.units / market.size)
     out.share = min(1.0, sales.volume / market.size)
     out.no_purchase_share = min(1.0, float(shares.sum()))
     for id_, share in zip(market.competitor_ids, shares.tolist(), strict=False):
         out.competitors.add(id=id_, share=share)
-    buys = sales.chances[:offered].any(axis=0).reshape(-1, len(market.respondent_ids)).any(axis=0)
+    row_buys = sales.chances[:offered].any(axis=0)
+    buys = row_buys.reshape(-1, len(market.respondent_ids)).any(axis=0)
     out.non_buyers.extend(market.respondent_ids[row] for row in np.flatnonzero(~buys).tolist())
 
 
 def tie_warnings(sales: Sales, generation: int = 0) -> list[str]:
     """Under first choice, buyers who like something else just as well."""
-    market, when = sales.market, in_generation(generation)
+    market = sales.market
+    when = in_generation(generation)
     if not market.ranks or not sales.volume:
         return []
     tied = market.utilities(sales.variants).max(axis=0) == market.alternatives
-    shares, found = (tied @ market.units / sales.volume).tolist(), []
+    shares = (tied @ market.units / sales.volume).tolist()
+    found = []
     for id_, share in zip([*market.competitor_ids, None], shares, strict=False):
         if share > (0 if id_ else _NOTABLE_TIES):
             other = f"competitor {id_!r}" if id_ else "buying nothing"
@@ -90,14 +98,17 @@ def worked_out(valid: bool, proven: bool) -> str:
 
 
 def add_variant_loads(assembly: Assembly, sales: Sales, out: pb.GenerationPlan) -> None:
+    """Write each variant's own load at each station, by the variant's number."""
     seconds = sales.market.family.seconds[sales.instances]
     add_model_loads(assembly, {str(number): row for number, row in enumerate(seconds, 1)}, out)
 
 
 def write_variants(family: Family, variants: Sequence[Variant], out: pb.GenerationPlan) -> None:
+    """Add the variants to a plan, without figures."""
     for variant in sorted(variants):
         out.variants.add(instances=family.names(variant))
 
 
 def variants_of(family: Family, generation: pb.GenerationPlan) -> tuple[Variant, ...]:
+    """A plan's distinct, whole variants."""
     return tuple(family.read_variants(generation.variants)[0])

@@ -17,6 +17,7 @@ Variants = tuple[Variant, ...]
 # The variants on offer in each generation.
 Families = tuple[Variants, ...]
 
+# The backtracking gives up after so many steps without an allowed variant.
 _MOST_STEPS = 200_000
 
 
@@ -25,6 +26,8 @@ class Undecided(Exception):
 
 
 class Family:
+    """Modules and their instances. `options` are each module's instances, by number."""
+
     def __init__(self, message: pb.Family) -> None:
         instances = [instance for module in message.modules for instance in module.instances]
         self.module_ids = [module.id for module in message.modules]
@@ -71,12 +74,15 @@ class Family:
         return sum(self.exact_price[instance] for instance in variant), variant
 
     def is_variant(self, instances: Variant) -> bool:
+        """Whether there is exactly one instance of each module."""
         return [self.module_of[i] for i in instances] == list(range(len(self.options)))
 
     def allows(self, variant: Variant) -> bool:
+        """Whether the variant has no prohibited combination."""
         return not any(map(set(variant).issuperset, self.prohibited))
 
     def choices(self, unavailable: Collection[int] = ()) -> list[list[int]]:
+        """Each module's instances, without the unavailable ones."""
         return [[i for i in options if i not in unavailable] for options in self.options]
 
     def count(self, unavailable: Collection[int] = ()) -> int:
@@ -84,7 +90,7 @@ class Family:
         return math.prod(map(len, self.choices(unavailable)))
 
     def variants(self, choices: Sequence[Sequence[int]]) -> Iterator[Variant]:
-        """The allowed variants, in the order of each module's `choices`.
+        """The allowed variants by backtracking, in the order of each module's `choices`.
 
         Raises Undecided after a long search without one.
         """
@@ -92,9 +98,11 @@ class Family:
         for combination in self.prohibited:
             ending_in.setdefault(combination[-1], []).append(combination[:-1])
         chosen: list[int] = []
-        stack, steps = [iter(choices[0])] if all(choices) else [], 0
+        stack = [iter(choices[0])] if all(choices) else []
+        steps = 0
         while stack:
-            if (steps := steps + 1) > _MOST_STEPS:
+            steps += 1
+            if steps > _MOST_STEPS:
                 raise Undecided
             del chosen[len(stack) - 1 :]
             instance = next(stack[-1], None)
@@ -152,12 +160,8 @@ class Family:
             if not self.is_variant(variant):
                 modules = [self.module_of[i] for i in variant]
                 wrong = [id_ for m, id_ in enumerate(self.module_ids) if modules.count(m) != 1]
-                broken.append(
-                    (
-                        "VARIANT_INCOMPLETE",
-                        f"variant {number} needs exactly one instance of {listing(wrong)}",
-                    )
-                )
+                text = f"variant {number} needs exactly one instance of {listing(wrong)}"
+                broken.append(("VARIANT_INCOMPLETE", text))
             elif variant in variants:
                 broken.append(("VARIANT_REPEATED", f"variant {number} repeats an earlier one"))
             else:
@@ -172,7 +176,8 @@ class Family:
 
 
 def too_many_variants(offered: int, limit: int, generation: int = 0) -> list[pb.Violation]:
+    """The violation of `max_variants`, if any."""
+    if offered <= limit:
+        return []
     text = f"{offered} variants are on offer{in_generation(generation)}, above the limit of {limit}"
-    return [pb.Violation(code="MAX_VARIANTS", message=text, generation=generation)] * (
-        offered > limit
-    )
+    return [pb.Violation(code="MAX_VARIANTS", message=text, generation=generation)]

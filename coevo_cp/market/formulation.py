@@ -13,7 +13,11 @@ if TYPE_CHECKING:
 
     from coevo_cp.market.model import MarketVars
 
+# The ranking formulation takes up to so many pairs of a respondent and an acceptable variant. They
+# are counted only where all pairs are at most so many times more.
 _MOST_RANKED = 60_000
+_PAIRS_A_RANKED = 4
+# The slot formulation offers at most so many variants besides the required ones.
 _MOST_SLOTS = 12
 _ONLY_FIRST_CHOICE = "CP-SAT takes only first choice as survey.choice.rule."
 
@@ -32,6 +36,7 @@ class Formulation:
     declined: str = ""
 
     def build(self, model: "CpModel") -> list["MarketVars"]:
+        """Add each market's variables and rules to the model."""
         from coevo_cp.market.model import RankedMarket
         from coevo_cp.market.slots import SlottedMarket
 
@@ -42,25 +47,24 @@ class Formulation:
         return [RankedMarket(model, *pair) for pair in zip(self.markets, self.listed, strict=True)]
 
 
+def _most_variants(market: Market, sells_all: bool) -> int:
+    """No family has more variants, so with as many slots the model loses none."""
+    most = min(market.max_variants, market.family.count(market.unavailable))
+    return min(most, len(market.outside) + len(market.required)) if sells_all else most
+
+
 def formulate(markets: Sequence[Market], sells_all: bool) -> Formulation:
     """`sells_all`: every variant on offer has a buyer, so there are no more of them than buyers."""
     if not all(market.ranks for market in markets):
         return Formulation(markets, None, [], 0, declined=_ONLY_FIRST_CHOICE)
-    listed = [all_variants(market, 4 * _MOST_RANKED // len(market.outside)) for market in markets]
+    most_pairs = _PAIRS_A_RANKED * _MOST_RANKED
+    listed = [all_variants(market, most_pairs // len(market.outside)) for market in markets]
     if all(listed):
         lists = [variants for variants in listed if variants]
         size = sum(int(m.chances_alone(v).sum()) for m, v in zip(markets, lists, strict=True))
         if size <= _MOST_RANKED:
             return Formulation(markets, lists, [], size)
-    # No family has more variants than these, so with as many slots the model loses none.
-    useful = [
-        min(
-            m.max_variants,
-            m.family.count(m.unavailable),
-            *[len(m.outside) + len(m.required)] * sells_all,
-        )
-        for m in markets
-    ]
+    useful = [_most_variants(market, sells_all) for market in markets]
     slots = [
         min(count, _MOST_SLOTS + len(m.required)) for m, count in zip(markets, useful, strict=True)
     ]

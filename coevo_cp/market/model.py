@@ -1,4 +1,9 @@
-"""Consumer choice as CP-SAT variables and rules: by ranking listed variants, or by slots."""
+"""First choice as CP-SAT variables and rules, and its ranking formulation.
+
+The ranking formulation is that of Bertsimas and Misic (2019): a variant on offer forbids buying any
+that the respondent ranks lower. It takes a market and the list of its variants, and gives the
+variables of `MarketVars`. `slots` has the formulation that needs no list.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -16,6 +21,11 @@ from coevo_cp.market.demand import Market
 from coevo_cp.market.family import Variant
 from coevo_cp.search.cpsat import Cost, Values, any_of
 
+# Where they must be rounded, weights and times get at most so many steps each, and all the weights
+# together the second number.
+_MOST_STEPS = 1e6
+_MOST_TOTAL_WEIGHT = 1e8
+
 
 def whole_numbers(values: Floats, most: float) -> tuple[list[int], float]:
     """Integers and their unit: exact for decimals, else rounded down to about `most` steps."""
@@ -32,9 +42,11 @@ class MarketVars(ABC):
     """`takes` lists, for each instance, (respondent, literal): the respondent buys it."""
 
     def __init__(self, model: CpModel, market: Market) -> None:
-        self.model, self.market = model, market
+        self.model = model
+        self.market = market
         self.takes: list[list[tuple[int, IntVar]]] = [[] for _ in market.family.ids]
-        self.weights, unit = whole_numbers(market.weight, min(1e6, 1e8 / len(market.weight)))
+        most = min(_MOST_STEPS, _MOST_TOTAL_WEIGHT / len(market.weight))
+        self.weights, unit = whole_numbers(market.weight, most)
         # The volume that one step of the integer weights stands for.
         self.volume_unit = unit * market.size / float(market.weight.sum())
         self.weight_of: list[IntVar] = []
@@ -52,7 +64,9 @@ class MarketVars(ABC):
             self.model.add(self.buyers == sum(self.weight_of[instance] for instance in options))
 
     def margin(self) -> Cost:
-        margin, units = Cost(), self.market.units.tolist()
+        """The margin of all units sold."""
+        margin = Cost()
+        units = self.market.units.tolist()
         for value, takes in zip(self.market.family.margin.tolist(), self.takes, strict=True):
             for respondent, literal in takes:
                 margin.add(value * units[respondent], literal)
@@ -61,7 +75,7 @@ class MarketVars(ABC):
     def sizes(self, routing: Routing, widest: int) -> tuple[Sizes, list[int]]:
         """Blocks' work as expressions, never above the true work, and the most that each can be."""
         family = self.market.family
-        seconds, unit = whole_numbers(family.seconds, 1e6)
+        seconds, unit = whole_numbers(family.seconds, _MOST_STEPS)
         groups = [[family.options[module] for module in block] for block in routing.blocks]
         work = [
             sum(seconds[i] * self.weight_of[i] for options in group for i in options)
@@ -77,7 +91,8 @@ class MarketVars(ABC):
         return sizes, [size * sizes.factor for size in most]
 
     @abstractmethod
-    def offered_count(self) -> Any: ...
+    def offered_count(self) -> Any:
+        """An expression: the number of variants on offer."""
 
     @abstractmethod
     def offers(self, instance: int) -> Any:
@@ -96,11 +111,12 @@ class MarketVars(ABC):
         """The decisions that offer just these variants."""
 
     @abstractmethod
-    def read(self, value: Values) -> tuple[Variant, ...]: ...
+    def read(self, value: Values) -> tuple[Variant, ...]:
+        """The variants on offer in a solution."""
 
 
 class RankedMarket(MarketVars):
-    """An offered variant forbids buying anything ranked lower (Bertsimas and Misic 2019)."""
+    """One literal for each variant on offer, and for each acceptable variant of a respondent."""
 
     def __init__(self, model: CpModel, market: Market, variants: list[Variant]) -> None:
         super().__init__(model, market)
@@ -119,9 +135,12 @@ class RankedMarket(MarketVars):
 
     def _choose(self, respondent: int, ranking: list[Variant]) -> None:
         model = self.model
+        # Whether the respondent buys this variant or one ranked higher.
         served: IntVar | int = 0
         for variant in ranking:
-            buys, earlier, served = model.new_bool_var(""), served, model.new_bool_var("")
+            buys = model.new_bool_var("")
+            earlier = served
+            served = model.new_bool_var("")
             model.add(served == earlier + buys)
             model.add_implication(buys, self.offer[variant])
             model.add_implication(self.offer[variant], served)
@@ -148,7 +167,8 @@ class RankedMarket(MarketVars):
         launches = []
         for variant, offer in self.offer.items():
             before = previous.offer.get(variant, 0) if previous else int(variant in existing)
-            launches.append(launch := self.model.new_bool_var(""))
+            launch = self.model.new_bool_var("")
+            launches.append(launch)
             self.model.add(launch >= offer - before)
         return launches
 

@@ -24,9 +24,11 @@ class PricePoints:
 
     @property
     def surveyed_range(self) -> tuple[float, float]:
+        """The lowest and the highest price whose worth is known."""
         return float(self.family.price[self.known[0]]), float(self.family.price[self.known[-1]])
 
     def covers(self, price: float) -> bool:
+        """Whether the price is within the surveyed range."""
         low, high = self.surveyed_range
         return low - _ROUNDING <= price <= high + _ROUNDING
 
@@ -38,9 +40,8 @@ class PricePoints:
 
     def own_part(self, price: float, instances: tuple[int, ...]) -> float:
         """What is left of a product's price for its price point, after its other instances."""
-        return price - float(
-            self.family.price[[i for i in instances if i not in self.points]].sum()
-        )
+        others = [instance for instance in instances if instance not in self.points]
+        return price - float(self.family.price[others].sum())
 
 
 def price_points_of(family: Family, mean_worths: dict[int, float]) -> PricePoints | None:
@@ -60,9 +61,8 @@ def price_points_of(family: Family, mean_worths: dict[int, float]) -> PricePoint
     module = max(modules, key=lambda m: family.price[family.options[m]].max())
     points = sorted(family.options[module], key=lambda point: family.price[point])
     reference = _reference_level(points, mean_worths)
-    return PricePoints(
-        family, module, points, [p for p in points if p in mean_worths or p == reference]
-    )
+    known = [point for point in points if point in mean_worths or point == reference]
+    return PricePoints(family, module, points, known)
 
 
 def _reference_level(points: list[int], mean_worths: dict[int, float]) -> int | None:
@@ -75,7 +75,9 @@ def _reference_level(points: list[int], mean_worths: dict[int, float]) -> int | 
     fitting = [
         point
         for place, point in enumerate(points)
-        if point not in mean_worths and not (means[:place] <= 0).any() | (means[place:] >= 0).any()
+        if point not in mean_worths
+        and not (means[:place] <= 0).any()
+        and not (means[place:] >= 0).any()
     ]
     if len(fitting) == 1:
         return fitting[0]

@@ -1,4 +1,10 @@
-"""Consumer choice for families too large to list: each slot on offer picks its instances."""
+"""The attribute-based formulation of first choice for CP-SAT, for families too large to list.
+
+Each slot on offer picks one instance of each module, and each respondent buys from the slot of
+highest utility. Its linear relaxation is weaker than that of `model.RankedMarket`.
+
+Takes a market and a number of slots. Gives the variables of `MarketVars`.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,7 +22,7 @@ from coevo_cp.search.cpsat import Values, any_of, both
 
 
 class SlottedMarket(MarketVars):
-    """Slots are kept in the order in which their variants win ties, the unused ones last."""
+    """To break symmetry, slots stand in the order in which they win ties, the unused ones last."""
 
     def __init__(self, model: CpModel, market: Market, slots: int) -> None:
         super().__init__(model, market)
@@ -40,10 +46,8 @@ class SlottedMarket(MarketVars):
     def _compose(self, used: IntVar, has: list[IntVar]) -> None:
         for options in self.market.family.options:
             self.model.add_exactly_one([~used, *(has[instance] for instance in options)])
-        for combination in [
-            *self.market.family.prohibited,
-            *([i] for i in self.market.unavailable),
-        ]:
+        unavailable = [[instance] for instance in self.market.unavailable]
+        for combination in [*self.market.family.prohibited, *unavailable]:
             self.model.add_bool_or([~has[instance] for instance in combination])
 
     def _with_interactions(self, has: list[IntVar]) -> list[IntVar]:
@@ -53,7 +57,8 @@ class SlottedMarket(MarketVars):
 
     def _order(self, first: int, second: int) -> None:
         """Lexicographically by price, then by each module's instance."""
-        model, prices = self.model, self.market.family.exact_price
+        model = self.model
+        prices = self.market.family.exact_price
         divisor = math.gcd(*prices) or 1
         keys = [(list(range(len(prices))), [price // divisor for price in prices])]
         keys += [(o, list(range(len(o)))) for o in self.market.family.options if len(o) > 1]
@@ -72,10 +77,12 @@ class SlottedMarket(MarketVars):
         model.add(tied == 0)
 
     def _choose(self, respondent: int) -> None:
-        model, market = self.model, self.market
+        model = self.model
+        market = self.market
         worths = market.utility[:, respondent].tolist()
         divisor = math.gcd(*worths) or 1
         worths = [worth // divisor for worth in worths]
+        # Rounded up, since a variant is bought only at a whole utility of at least this.
         outside = -(-int(market.outside[respondent]) // divisor)
         takes = [model.new_bool_var("") for _ in market.family.ids]
         buys = [model.new_bool_var("") for _ in self.used]
@@ -85,20 +92,18 @@ class SlottedMarket(MarketVars):
         for options in market.family.options:
             model.add_exactly_one([nothing, *(takes[instance] for instance in options)])
         reach = sum(map(abs, worths)) + abs(outside)
-        enjoyed = model.new_int_var(outside, reach, "")
-        model.add(
-            enjoyed
-            == LinearExpr.weighted_sum(self._with_interactions(takes), worths) + outside * nothing
-        )
+        chosen_utility = model.new_int_var(outside, reach, "")
+        taken_utility = LinearExpr.weighted_sum(self._with_interactions(takes), worths)
+        model.add(chosen_utility == taken_utility + outside * nothing)
         for slot, (used, has) in enumerate(zip(self.used, self.has, strict=True)):
             model.add_exactly_one([passed[slot], *buys[: slot + 1]])
-            model.add(
-                LinearExpr.weighted_sum(self.has_terms[slot], worths) + passed[slot] <= enjoyed
-            ).only_enforce_if(used)
+            slot_utility = LinearExpr.weighted_sum(self.has_terms[slot], worths)
+            model.add(slot_utility + passed[slot] <= chosen_utility).only_enforce_if(used)
             model.add_implication(buys[slot], used)
             for options in market.family.options:
-                for instance in options if len(options) > 1 else ():
-                    model.add_bool_or([~buys[slot], ~takes[instance], has[instance]])
+                if len(options) > 1:
+                    for instance in options:
+                        model.add_bool_or([~buys[slot], ~takes[instance], has[instance]])
             self.buyers_of[slot].append(buys[slot])
         for instance, literal in enumerate(takes):
             self.takes[instance].append((respondent, literal))
@@ -128,10 +133,12 @@ class SlottedMarket(MarketVars):
         for slot, used in enumerate(self.used):
             kept = [] if previous else [self._is(slot, variant) for variant in existing]
             for earlier in previous.has if previous else ():
-                kept.append(same := self.model.new_bool_var(""))
+                same = self.model.new_bool_var("")
+                kept.append(same)
                 for now, before in zip(self.has[slot], earlier, strict=True):
                     self.model.add_bool_or([~same, ~now, before])
-            launches.append(launch := self.model.new_bool_var(""))
+            launch = self.model.new_bool_var("")
+            launches.append(launch)
             self.model.add_bool_or([~used, launch, *kept])
         return launches
 

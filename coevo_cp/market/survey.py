@@ -13,17 +13,21 @@ from coevo_cp.market.demand import Market
 from coevo_cp.market.family import Family
 from coevo_cp.market.price_points import PricePoints, price_points_of
 
-# By default, respondents x draws is about the first number, and the draws are within the second.
-_USUAL_ROWS, _USUAL_DRAWS = 10_000, (10, 500)
+# By default, respondents x draws is about this, with the draws between the next two.
+_USUAL_ROWS = 10_000
+_FEWEST_DRAWS = 10
+_MOST_DRAWS = 500
 # The default takes fewer draws where they would pass this many part-worths.
 _USUAL_PART_WORTHS = 2_000_000
 
 
 def part_worths(survey: pb.Survey) -> Floats:
+    """By respondent and column."""
     return np.array([respondent.part_worths[:] for respondent in survey.respondents], float)
 
 
 def interaction_worths(survey: pb.Survey) -> Floats:
+    """By respondent and interaction."""
     return np.array([respondent.interaction_worths[:] for respondent in survey.respondents], float)
 
 
@@ -40,6 +44,7 @@ def price_sensitivities(survey: pb.Survey) -> Floats:
 
 
 def surveyed_prices(survey: pb.Survey, family: Family) -> PricePoints | None:
+    """The module of price points, where price is a surveyed attribute."""
     if price_sensitivities(survey).any():
         return None
     means = np.average(part_worths(survey), axis=0, weights=weights(survey)).tolist()
@@ -48,17 +53,19 @@ def surveyed_prices(survey: pb.Survey, family: Family) -> PricePoints | None:
 
 
 def attribute_noise(choice: pb.Choice) -> float:
+    """The deviation of the part-worths' errors. It is 0 but for randomized first choice."""
     if choice.rule != pb.CHOICE_RULE_RANDOMIZED_FIRST_CHOICE:
         return 0.0
     return choice.attribute_noise if choice.HasField("attribute_noise") else 1.0
 
 
 def draws_of(survey: pb.Survey, family: Family) -> int:
+    """The rows of the market for each respondent."""
     if not attribute_noise(survey.choice):
         return 1
-    respondents, (fewest, most) = len(survey.respondents), _USUAL_DRAWS
+    respondents = len(survey.respondents)
     room = _USUAL_PART_WORTHS // (respondents * (len(family.ids) + len(survey.interactions)))
-    usual = min(most, room, max(fewest, _USUAL_ROWS // respondents))
+    usual = min(_MOST_DRAWS, room, max(_FEWEST_DRAWS, _USUAL_ROWS // respondents))
     return survey.choice.draws or max(1, usual)
 
 
@@ -87,10 +94,14 @@ def _worths(
 
 def _drawn(worths: Ints, instances: int, choice: pb.Choice, draws: int) -> Ints:
     """The respondents once for each draw, with an error on each instance's part-worth."""
-    respondents, drawn = worths.shape[1], np.tile(worths, draws)
+    respondents = worths.shape[1]
+    drawn = np.tile(worths, draws)
+    noise = attribute_noise(choice)
+    if not noise:
+        return drawn
     # This generator's stream is the same in every version of NumPy.
-    stream, noise = np.random.RandomState(choice.seed), attribute_noise(choice)
-    for first in range(0, respondents * draws if noise else 0, respondents):
+    stream = np.random.RandomState(choice.seed)
+    for first in range(0, respondents * draws, respondents):
         errors = stream.normal(0, noise, (instances, respondents))
         drawn[:instances, first : first + respondents] += millionths(errors)
     return drawn
@@ -112,9 +123,11 @@ def _competitor_utility(
     if competitor.HasField("price") and prices:
         parts |= dict.fromkeys(prices.points, 0.0)
         parts |= prices.blend(prices.own_part(competitor.price, instances), prices.points)
-    utility, blended = np.zeros(len(sensitivity), np.int64), np.zeros(len(sensitivity))
+    utility = np.zeros(len(sensitivity), np.int64)
+    blended = np.zeros(len(sensitivity))
     for term, worth in worths.items():
-        if (part := math.prod(parts.get(instance, 0.0) for instance in term)) == 1:
+        part = math.prod(parts.get(instance, 0.0) for instance in term)
+        if part == 1:
             utility += worth
         elif part:
             blended += part * worth
@@ -129,8 +142,11 @@ def market_of(
     unavailable: Collection[str] = (),
     required: Sequence[pb.Combination] = (),
 ) -> Market:
-    survey, instances = message.survey, len(family.ids)
-    prices, draws = surveyed_prices(survey, family), draws_of(survey, family)
+    """The market of a request that has passed its checks."""
+    survey = message.survey
+    instances = len(family.ids)
+    prices = surveyed_prices(survey, family)
+    draws = draws_of(survey, family)
     terms = _worths(survey, family, prices)
     utility = _drawn(millionths(np.array(list(terms.values()))), instances, survey.choice, draws)
     sensitivity = np.tile(price_sensitivities(survey), draws)

@@ -14,27 +14,34 @@ from coevo_cp.wording import amount, count, in_generation, listing
 _LEAST_PRICE_EFFECT = 0.01
 # Raw logit utilities differ by a few units within an attribute, zero-centered diffs by about 100.
 _WIDEST_RAW_RANGE = 25.0
+# The first draws of randomized first choice tell as much as all of them.
+_MOST_ROWS = 20_000
 
 
 def survey_warnings(
     message: pb.Design | pb.MarketGeneration, market: Market, generation: int = 0
 ) -> list[str]:
+    """`generation` counts from 1, and is 0 where the request has no generations."""
     when = in_generation(generation)
+    market = market.with_fewer_draws(_MOST_ROWS)
     return [*_of_prices(message, market, when), *_of_choice(message.survey.choice, market, when)]
 
 
 def _of_prices(
     message: pb.Design | pb.MarketGeneration, market: Market, when: str
 ) -> Iterator[str]:
-    family, survey = market.family, message.survey
+    family = market.family
+    survey = message.survey
     if not market.reachable.any():
         yield (
             f"No respondent would buy any variant{when}. Utilities and prices may be on different "
             "scales: set price_sensitivity to the utility of one unit of money."
         )
-    sensitivity, worths = price_sensitivities(survey), np.abs(part_worths(survey)).sum(axis=1)
+    sensitivity = price_sensitivities(survey)
+    worths = np.abs(part_worths(survey)).sum(axis=1)
     dearest = sum(family.price[options].max() for options in market.choices)
-    effect, prices = np.abs(sensitivity) * dearest, surveyed_prices(survey, family)
+    effect = np.abs(sensitivity) * dearest
+    prices = surveyed_prices(survey, family)
     if dearest and not prices and (effect <= _LEAST_PRICE_EFFECT * worths).all():
         yield (
             f"Price hardly matters{when}: it takes at most {amount(float(effect.max()))} from a "
@@ -44,14 +51,16 @@ def _of_prices(
     if negative := int((sensitivity < 0).sum()):
         who = count(negative, "respondent")
         yield f"A negative price_sensitivity makes {who} prefer higher prices{when}."
-    points = set(family.names(prices.points if prices else ()))
-    for competitor in message.competitors if points else ():
+    if prices is None:
+        return
+    points = set(family.names(prices.points))
+    for competitor in message.competitors:
         if not competitor.HasField("price") and points.isdisjoint(competitor.instances):
             yield f"Competitor {competitor.id!r} has no price{when}, so its price is worth 0."
 
 
 def _of_choice(choice: pb.Choice, market: Market, when: str) -> Iterator[str]:
-    unread = ["scale"] * market.ranks
+    unread = ["scale"] if market.ranks else []
     if choice.rule != pb.CHOICE_RULE_RANDOMIZED_FIRST_CHOICE:
         unread += ["attribute_noise", "draws", "seed"]
     if given := [field.name for field, _ in choice.ListFields() if field.name in unread]:

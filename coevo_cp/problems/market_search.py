@@ -5,7 +5,7 @@ from typing import Any
 
 from coevo_cp.lifecycle.anneal import annealer as line_annealer
 from coevo_cp.market.anneal import annealer as market_annealer
-from coevo_cp.market.bounds import ranking
+from coevo_cp.market.bounds import lagrangian
 from coevo_cp.market.formulation import Formulation
 from coevo_cp.search.common_steps import evolve_with_restarts, genetic_step
 from coevo_cp.search.compiled import Kernels
@@ -14,7 +14,7 @@ from coevo_cp.search.run import Run
 from coevo_cp.search.steps import AUTO, Search, Step
 
 _GENETIC_KERNELS = [market_annealer.KERNELS, line_annealer.KERNELS]
-KERNELS = [*_GENETIC_KERNELS, ranking.KERNELS]
+KERNELS = [*_GENETIC_KERNELS, lagrangian.KERNELS]
 # Enough for a plan that branch and bound can prune by.
 _OPENING_ROUNDS = 12
 
@@ -34,7 +34,7 @@ class MarketSearch(Search[D]):
 def ranking_kernels(search: MarketSearch[Any]) -> Sequence[Kernels]:
     """The bound under first choice is compiled."""
     ranks = any(market.ranks for market in search.formulation.markets)
-    return [ranking.KERNELS] if ranks else []
+    return [lagrangian.KERNELS] if ranks else []
 
 
 def has_opened(search: MarketSearch[Any]) -> bool:

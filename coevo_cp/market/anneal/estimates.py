@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo_cp.arrays import Bools, Floats, Ints
-from coevo_cp.lifecycle.horizon import Horizon
 from coevo_cp.line.assembly import Routing
 from coevo_cp.market.anneal.state import Records
 from coevo_cp.market.demand import Market
@@ -17,6 +16,8 @@ TOOL = [(name, float) for name in ("add_cost", "drop_cost", "add_seconds", "drop
 
 
 class Tree(NamedTuple):
+    """The generations. A parent stands before its children."""
+
     risk_weight: float
     parent: Ints  # [generation]; -1 for the first
     discount: Floats  # [generation]
@@ -24,11 +25,7 @@ class Tree(NamedTuple):
     probability: Floats  # [generation]
 
 
-def tree_of(horizon: Horizon) -> Tree:
-    ends = np.array([not children for children in horizon.children])
-    return Tree(
-        float(horizon.risk_weight), horizon.parent, horizon.discount, ends, horizon.probability
-    )
+ONE_GENERATION = Tree(0.0, np.array([-1]), np.ones(1), np.ones(1, bool), np.ones(1))
 
 
 class Groups(NamedTuple):
@@ -43,6 +40,8 @@ class Groups(NamedTuple):
 
 
 class LineEstimate(NamedTuple):
+    """The surrogate for a line: its centers follow from the total work."""
+
     center_cost: float  # present cost of each center beyond the most that were owned before
     owned_centers: float
     smoothing: float  # 0: the search pays whole centers; 1: fractions of them
@@ -51,14 +50,17 @@ class LineEstimate(NamedTuple):
     # Allowances for the centers that are lost in packing. The first steers the search.
     spare: Floats
     groups: Groups
-    # Rising marks of the families whose line is known to cost more. They are not remembered.
-    misleading: Ints
+    # The tabu list: sorted hashes of the families whose line is known to cost more than this
+    # estimate. The search may pass through them, but never returns one.
+    tabu: Ints
 
 
 class ChangeEstimate(NamedTuple):
+    """The surrogate for a changeover. A tool is a resource that only some instances need."""
+
     launch_cost: float
     keeps_idle: bool  # whether a tool stays in the line once it is there
-    existing: Ints  # fingerprints of today's variants
+    existing: Ints  # hashes of today's variants
     development: Floats  # [instance]
     needs: Ints  # [instance]: tools, padded with -1
     tools: Records  # [generation, tool]; without rows where changes cost nothing
@@ -69,10 +71,18 @@ class ChangeEstimate(NamedTuple):
 
 
 def free_changes() -> ChangeEstimate:
-    floats, flags = np.zeros(0), np.zeros((0, 0), bool)
-    ints, tools = np.zeros((0, 0), np.int64), np.zeros((0, 0), TOOL).view(np.recarray)
+    """The estimate where a change of variants costs nothing."""
     return ChangeEstimate(
-        0.0, False, ints.ravel(), floats, ints, tools, floats, floats, flags, flags
+        launch_cost=0.0,
+        keeps_idle=False,
+        existing=np.zeros(0, np.int64),
+        development=np.zeros(0),
+        needs=np.zeros((0, 0), np.int64),
+        tools=np.zeros((0, 0), TOOL).view(np.recarray),
+        max_work=np.zeros(0),
+        budget=np.zeros(0),
+        holds=np.zeros((0, 0), bool),
+        developed=np.zeros((0, 0), bool),
     )
 
 
@@ -80,7 +90,8 @@ def groups_of(
     family: Family, group_of: Sequence[Sequence[int]], capacity: Floats, staffed_apart: bool
 ) -> Groups:
     """`group_of` is by generation and by every module of the family."""
-    groups, size = np.array(group_of, np.int64), capacity.shape[1]
+    groups = np.array(group_of, np.int64)
+    size = capacity.shape[1]
     modules = [family.module_of[instance] for instance in family.common]
     common = [np.bincount(row[modules], family.seconds[family.common], size) for row in groups]
     flexible = np.ascontiguousarray(groups[:, family.flexible])
@@ -91,7 +102,8 @@ def plain_line(
     markets: Sequence[Market], routings: Sequence[Routing], labor: Floats
 ) -> LineEstimate:
     """A line that costs only its staffed centers, with the limits that its rules set."""
-    family, rules = markets[0].family, routings[0].rules
+    family = markets[0].family
+    rules = routings[0].rules
     blocks = [[each.block_of[m] for m in range(len(family.options))] for each in routings]
     longest = [family.seconds[options].max() for options in family.options]
     slowest = max(np.bincount(row, longest).max() for row in blocks)
@@ -99,5 +111,13 @@ def plain_line(
     capacity = np.full((len(markets), 1 + np.max(blocks)), float(rules.widest))
     groups = groups_of(family, blocks, capacity, staffed_apart=False)
     groups = groups._replace(binding=bool(slowest * pace > rules.widest))
-    most = np.full(len(markets), float(rules.largest))
-    return LineEstimate(0.0, 0.0, 0.0, labor, most, np.zeros(1), groups, np.zeros(0, np.int64))
+    return LineEstimate(
+        center_cost=0.0,
+        owned_centers=0.0,
+        smoothing=0.0,
+        labor=labor,
+        most_centers=np.full(len(markets), float(rules.largest)),
+        spare=np.zeros(1),
+        groups=groups,
+        tabu=np.zeros(0, np.int64),
+    )

@@ -1,4 +1,4 @@
-"""The changes that are tried on the variant in focus.
+"""The neighborhoods: the changes that are tried on the variant in focus.
 
 To add one, write a kernel that fills in the proposal, give it a `Move` and a weight, and call it
 in `propose`. Selling, costing and undoing are the same for all moves.
@@ -40,8 +40,10 @@ MOVE_WEIGHTS = {
 def change_instance(catalog: Catalog, variant: Ints, proposal: Ints, random: Ints) -> None:
     """One module gets another of its instances."""
     module = below(random, len(variant))
-    first, count = catalog.first_option[module], catalog.option_count[module]
-    proposal[module] = first + (variant[module] - first + 1 + below(random, count - 1)) % count
+    first = catalog.first_option[module]
+    count = catalog.option_count[module]
+    shift = 1 + below(random, count - 1)
+    proposal[module] = first + (variant[module] - first + shift) % count
 
 
 @inline_kernel
@@ -69,7 +71,11 @@ def propose(
     elif move == Move.CARRY_OVER:
         imitate(catalog, slots.variants[below(random, generations), slot], proposal, random)
     elif move != Move.WITHDRAW:
-        more = (move == Move.CHANGE_TWO_INSTANCES) + 2 * (move == Move.CHANGE_THREE_INSTANCES)
-        for _ in range(1 + more):
+        changes = 1
+        if move == Move.CHANGE_TWO_INSTANCES:
+            changes = 2
+        elif move == Move.CHANGE_THREE_INSTANCES:
+            changes = 3
+        for _ in range(changes):
             change_instance(catalog, slots.variants[g, slot], proposal, random)
     return move != Move.WITHDRAW

@@ -9,25 +9,27 @@ from coevo_cp.arrays import Bools, Floats, Ints
 from coevo_cp.market.anneal.tables import Catalog, Demand, Keys, Singles
 
 Records = np.recarray[Any, Any]
-# A generation's margin and its cost of renewal, as paid; its work, overload and staff in centers;
-# and from the first generation up to it, the present cost and the most centers.
-_FIGURES = ("margin", "renewal", "work", "overload", "staffed", "path_cost", "path_centers")
+# A generation's margin and the cost of its changes, as paid; its work, overload and staff in
+# centers; and from the first generation up to it, the present cost and the most centers.
+_FIGURES = ("margin", "change_cost", "work", "overload", "staffed", "path_cost", "path_centers")
 _TOTALS = [(name, float) for name in _FIGURES]
 
 
 class Slots(NamedTuple):
+    """The current solution."""
+
     variants: Ints  # [generation, slot, module]
     offered: Bools  # [generation, slot]
-    fingerprints: Ints  # [generation, slot]; 0 where not on offer
+    hashes: Ints  # [generation, slot]; 0 where not on offer
     keys: Keys  # [generation, slot, respondent]
     totals: Records  # [generation]
 
 
-class Rivals(NamedTuple):
+class Others(NamedTuple):
     """What respondents would do without the slot in focus."""
 
     best: Keys  # [generation, respondent]: the highest key, the outside's included
-    crowd: Singles  # [generation, respondent]: all their appeal, if that key's is 1
+    total_weight: Singles  # [generation, respondent]: of all choices, if that key's is 1
     units: Singles  # [generation, slot, respondent]: what they would buy of each slot
     margin: Singles  # [generation, respondent]
     seconds: Singles  # [generation, respondent]
@@ -47,7 +49,7 @@ class Trial(NamedTuple):
 
 
 class Best(NamedTuple):
-    """For each of the line estimate's allowances of spare centers."""
+    """The best solution for each of the line estimate's allowances of spare centers."""
 
     cost: Floats  # [allowance]
     variants: Ints  # [allowance, generation, slot, module]
@@ -56,25 +58,28 @@ class Best(NamedTuple):
 
 class State(NamedTuple):
     slots: Slots
-    rivals: Rivals
+    others: Others
     trial: Trial
     best: Best
     random: Ints
 
 
 def empty_state(catalog: Catalog, demand: Demand, allowances: int, seed: int) -> State:
-    generations, rows = by_respondent = demand.units.shape
-    by_slot, modules = (generations, int(demand.slots.max())), len(catalog.first_option)
+    """A state with nothing on offer."""
+    by_respondent = demand.units.shape
+    generations, rows = by_respondent
+    by_slot = (generations, int(demand.slots.max()))
+    modules = len(catalog.first_option)
     slots = Slots(
         variants=np.tile(catalog.first_option, (*by_slot, 1)),
         offered=np.zeros(by_slot, bool),
-        fingerprints=np.zeros(by_slot, np.int64),
+        hashes=np.zeros(by_slot, np.int64),
         keys=np.zeros((*by_slot, rows), np.int32),
         totals=np.zeros(generations, _TOTALS).view(np.recarray),
     )
-    rivals = Rivals(
+    others = Others(
         best=np.zeros(by_respondent, np.int32),
-        crowd=np.zeros(by_respondent, np.float32),
+        total_weight=np.zeros(by_respondent, np.float32),
         units=np.zeros((*by_slot, rows), np.float32),
         margin=np.zeros(by_respondent, np.float32),
         seconds=np.zeros(by_respondent, np.float32),
@@ -94,4 +99,4 @@ def empty_state(catalog: Catalog, demand: Demand, allowances: int, seed: int) ->
         variants=np.zeros((allowances, *by_slot, modules), np.int64),
         offered=np.zeros((allowances, *by_slot), bool),
     )
-    return State(slots, rivals, trial, best, np.array([seed], np.int64))
+    return State(slots, others, trial, best, np.array([seed], np.int64))

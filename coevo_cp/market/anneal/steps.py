@@ -1,13 +1,13 @@
-"""The loop that tries moves: propose, sell, cost, and keep or undo."""
+"""The kernels' loop: propose a move, sell, cost, and accept or undo by the Metropolis rule."""
 
 import math
 from typing import NamedTuple
 
 from coevo_cp.arrays import Bools, Ints
-from coevo_cp.market.anneal.costs import load_groups, net_cost, renew
+from coevo_cp.market.anneal.costs import cost_changes, load_groups, net_cost
 from coevo_cp.market.anneal.estimates import ChangeEstimate, LineEstimate, Tree
 from coevo_cp.market.anneal.moves import propose
-from coevo_cp.market.anneal.sales import has_all, sell_rivals, sell_trial, update_keys
+from coevo_cp.market.anneal.sales import has_all, sell_others, sell_trial, update_keys
 from coevo_cp.market.anneal.state import Best, Slots, State, Trial
 from coevo_cp.market.anneal.tables import Catalog, Demand
 from coevo_cp.search.compiled import inline_kernel, inner_kernel, kernel
@@ -15,8 +15,10 @@ from coevo_cp.search.xorshift import below
 
 # The least overload that a broken limit counts as, in centers.
 _LEAST_OVERLOAD = 0.05
+# A uniform number is one of so many.
 _DRAWS = 1 << 30
-_MARK_BITS = (1 << 26) - 1
+# So few bits of a variant's hash that the sum of their squares cannot overflow.
+_HASH_BITS = (1 << 26) - 1
 
 
 class Setting(NamedTuple):
@@ -33,21 +35,22 @@ class Setting(NamedTuple):
 
 
 @inline_kernel
-def _mark(catalog: Catalog, slots: Slots, g: int, slot: int) -> None:
-    fingerprint = 0
+def _update_hash(catalog: Catalog, slots: Slots, g: int, slot: int) -> None:
+    variant_hash = 0
     for instance in slots.variants[g, slot]:
-        fingerprint += catalog.marks[instance]
-    slots.fingerprints[g, slot] = fingerprint if slots.offered[g, slot] else 0
+        variant_hash += catalog.hashes[instance]
+    slots.hashes[g, slot] = variant_hash if slots.offered[g, slot] else 0
 
 
 @inline_kernel
 def _is_allowed(catalog: Catalog, demand: Demand, slots: Slots, g: int, slot: int) -> bool:
     """Whether the slot leaves something on offer, or holds a variant that is new and permitted."""
-    twins = 0
-    for fingerprint in slots.fingerprints[g]:
-        twins += fingerprint == slots.fingerprints[g, slot]
+    same_hash = 0
+    for variant_hash in slots.hashes[g]:
+        if variant_hash == slots.hashes[g, slot]:
+            same_hash += 1
     if not slots.offered[g, slot]:
-        return not demand.must_offer or twins < slots.offered.shape[1]
+        return not demand.must_offer or same_hash < slots.offered.shape[1]
     variant = slots.variants[g, slot]
     for instance in variant:
         if not demand.available[g, instance]:
@@ -55,42 +58,48 @@ def _is_allowed(catalog: Catalog, demand: Demand, slots: Slots, g: int, slot: in
     for combination in catalog.prohibited:
         if has_all(catalog, variant, combination):
             return False
-    return twins == 1
+    return same_hash == 1
 
 
 @inline_kernel
 def _sell(setting: Setting, state: State, g: int, slot: int) -> None:
-    catalog, demand, groups = setting.catalog, setting.demand, setting.line.groups
+    catalog = setting.catalog
+    demand = setting.demand
+    groups = setting.line.groups
     update_keys(catalog, demand, state.slots, state.trial, g, slot)
-    volume = sell_trial(catalog, demand, state.slots, state.rivals, state.trial, g, slot)
+    volume = sell_trial(catalog, demand, state.slots, state.others, state.trial, g, slot)
     if groups.binding:
         load_groups(
-            catalog, demand, groups, state.slots, state.rivals, state.trial, g, slot, volume
+            catalog, demand, groups, state.slots, state.others, state.trial, g, slot, volume
         )
 
 
 @inline_kernel
 def _keep(slots: Slots, trial: Trial, g: int, slot: int) -> None:
-    kept, keys = slots.keys[g, slot], trial.keys[g]
+    kept = slots.keys[g, slot]
+    keys = trial.keys[g]
     for r in range(len(keys)):
         kept[r] = keys[r]
     for module in range(len(trial.proposal)):
         trial.kept_variant[g, module] = slots.variants[g, slot, module]
-    trial.kept_offered[g], trial.kept_totals[g] = slots.offered[g, slot], slots.totals[g]
+    trial.kept_offered[g] = slots.offered[g, slot]
+    trial.kept_totals[g] = slots.totals[g]
 
 
 @inline_kernel
 def _undo(catalog: Catalog, slots: Slots, trial: Trial, g: int, slot: int) -> None:
     for module in range(len(trial.proposal)):
         slots.variants[g, slot, module] = trial.kept_variant[g, module]
-    slots.offered[g, slot], slots.totals[g] = trial.kept_offered[g], trial.kept_totals[g]
-    _mark(catalog, slots, g, slot)
+    slots.offered[g, slot] = trial.kept_offered[g]
+    slots.totals[g] = trial.kept_totals[g]
+    _update_hash(catalog, slots, g, slot)
 
 
 @inner_kernel
 def focus(setting: Setting, state: State, slot: int) -> None:
+    """Cache every generation's sales without the slot, and sell with it."""
     for g in range(len(setting.demand.slots)):
-        sell_rivals(setting.catalog, setting.demand, state.slots, state.rivals, g, slot)
+        sell_others(setting.catalog, setting.demand, state.slots, state.others, g, slot)
         for module in range(len(state.trial.proposal)):
             state.trial.kept_variant[g, module] = state.slots.variants[g, slot, module]
         _sell(setting, state, g, slot)
@@ -100,8 +109,11 @@ def focus(setting: Setting, state: State, slot: int) -> None:
 @inline_kernel
 def try_move(setting: Setting, state: State, slot: int, span: int) -> bool:
     """Make a move in the span's generations, and sell. False where it breaks a rule."""
-    catalog, demand, slots = setting.catalog, setting.demand, state.slots
-    proposal, leader = state.trial.proposal, setting.leaders[span]
+    catalog = setting.catalog
+    demand = setting.demand
+    slots = state.slots
+    proposal = state.trial.proposal
+    leader = setting.leaders[span]
     move = setting.moves[below(state.random, len(setting.moves))]
     offered = propose(move, catalog, slots, leader, slot, proposal, state.random)
     for g in range(len(demand.slots)):
@@ -110,7 +122,7 @@ def try_move(setting: Setting, state: State, slot: int, span: int) -> bool:
             for module in range(len(proposal)):
                 if proposal[module] >= 0 and demand.available[g, proposal[module]]:
                     slots.variants[g, slot, module] = proposal[module]
-            _mark(catalog, slots, g, slot)
+            _update_hash(catalog, slots, g, slot)
             if not _is_allowed(catalog, demand, slots, g, slot):
                 return False
             _sell(setting, state, g, slot)
@@ -118,7 +130,8 @@ def try_move(setting: Setting, state: State, slot: int, span: int) -> bool:
 
 
 @inline_kernel
-def settle(setting: Setting, state: State, slot: int, span: int, accepted: bool) -> None:
+def keep_or_undo(setting: Setting, state: State, slot: int, span: int, accepted: bool) -> None:
+    """End a move that `try_move` began."""
     for g in range(len(setting.demand.slots)):
         if setting.spans[span, g] and accepted:
             _keep(state.slots, state.trial, g, slot)
@@ -127,25 +140,31 @@ def settle(setting: Setting, state: State, slot: int, span: int, accepted: bool)
 
 
 @inline_kernel
-def family_mark(fingerprints: Ints) -> int:
+def family_hash(hashes: Ints) -> int:
     """Squares, since a plain sum would not change when two variants trade instances."""
-    mark = 0
-    for fingerprint in fingerprints:
-        mark += (fingerprint & _MARK_BITS) ** 2
-    return mark
+    total = 0
+    for variant_hash in hashes:
+        total += (variant_hash & _HASH_BITS) ** 2
+    return total
 
 
 @inner_kernel
-def _misleads(marks: Ints, slots: Slots) -> bool:
-    mark, low, high = family_mark(slots.fingerprints[0]), 0, len(marks)
+def _is_tabu(tabu: Ints, slots: Slots) -> bool:
+    """Binary search for the first generation's family."""
+    wanted = family_hash(slots.hashes[0])
+    low = 0
+    high = len(tabu)
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if marks[middle] < mark else (low, middle)
-    return low < len(marks) and marks[low] == mark
+        if tabu[middle] < wanted:
+            low = middle + 1
+        else:
+            high = middle
+    return low < len(tabu) and tabu[low] == wanted
 
 
 @inner_kernel
-def _remember(slots: Slots, best: Best, allowance: int) -> None:
+def _save_best(slots: Slots, best: Best, allowance: int) -> None:
     for g in range(len(slots.offered)):
         for slot in range(slots.offered.shape[1]):
             best.offered[allowance, g, slot] = slots.offered[g, slot]
@@ -155,19 +174,22 @@ def _remember(slots: Slots, best: Best, allowance: int) -> None:
 
 @inline_kernel
 def energy_of(setting: Setting, state: State, penalty: float) -> float:
-    """The cost with its penalty. Remembers the families for each allowance where they are best."""
-    excess, energy = 0.0, 0.0
+    """The cost with its penalty. Saves the families for each allowance where they are best."""
+    excess = 0.0
+    energy = 0.0
     if len(setting.changes.tools):
-        excess = renew(setting.changes, setting.tree, state.slots)
+        excess = cost_changes(setting.changes, setting.tree, state.slots)
     for allowance in range(len(setting.line.spare)):
         cost, overload = net_cost(setting.line, setting.tree, state.slots.totals, allowance)
         overload += excess
         if allowance == 0:
-            energy = cost + (penalty * (overload + _LEAST_OVERLOAD) if overload else 0.0)
+            energy = cost
+            if overload:
+                energy += penalty * (overload + _LEAST_OVERLOAD)
         better = overload == 0 and cost < state.best.cost[allowance]
-        if better and not _misleads(setting.line.misleading, state.slots):
+        if better and not _is_tabu(setting.line.tabu, state.slots):
             state.best.cost[allowance] = cost
-            _remember(state.slots, state.best, allowance)
+            _save_best(state.slots, state.best, allowance)
     return energy
 
 
@@ -176,17 +198,22 @@ def anneal(
     setting: Setting, state: State, rounds: int, tries: int, temperature: float, penalty: float
 ) -> None:
     """Each round puts one slot in focus and tries moves on it."""
-    random, required = state.random, setting.demand.required
+    random = state.random
+    required = setting.demand.required
     slots = state.slots.offered.shape[1]
     for _ in range(rounds):
         slot = min(slots - 1, required + below(random, max(1, slots - required)))
         focus(setting, state, slot)
         energy = energy_of(setting, state, penalty)
-        for _ in range(tries if slot >= required and len(setting.spans) else 0):
+        if slot < required or not len(setting.spans):
+            continue
+        for _ in range(tries):
             span = below(random, len(setting.spans))
             accepted = try_move(setting, state, slot, span)
             if accepted:
                 rise = energy_of(setting, state, penalty) - energy
-                accepted = rise <= -temperature * math.log((below(random, _DRAWS) + 1) / _DRAWS)
-                energy += rise if accepted else 0.0
-            settle(setting, state, slot, span, accepted)
+                uniform = (below(random, _DRAWS) + 1) / _DRAWS
+                accepted = rise <= -temperature * math.log(uniform)
+                if accepted:
+                    energy += rise
+            keep_or_undo(setting, state, slot, span, accepted)

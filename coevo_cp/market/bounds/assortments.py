@@ -1,4 +1,12 @@
-"""The relaxation for logit: each respondent gets the family that earns most from them."""
+"""The personalized-assortment relaxation for a mixture of logits.
+
+Each respondent is offered the assortment that earns most from them alone. That is assortment
+optimization under one multinomial logit with a limit on cardinality, a fractional program, which is
+solved by the method of Dinkelbach (1967): an assortment earns more than E just if its sum of
+odds x (value - E) is above E, and the assortment with the largest such sum is found by sorting.
+
+Takes each variant's value and its odds with each respondent. Gives a node's `Relaxed`.
+"""
 
 import numpy as np
 
@@ -8,57 +16,79 @@ from coevo_cp.search.budget import Budget
 
 # Larger odds would overflow in the sums.
 LARGEST_LOG_ODDS = 500.0
-# Each round asks for this much more than the last one earned, as a part of the largest value.
-_MARGIN = 1e-11
-_SECONDS_A_ROUND, _SECONDS_A_PAIR = 5e-5, 1e-8
+# Each round's target is this much above the last one's earnings, as a part of the largest value.
+_EPSILON = 1e-11
+# Counted work.
+_SECONDS_A_ROUND = 5e-5
+_SECONDS_A_PAIR = 1e-8
+_NO_MULTIPLIERS = np.zeros(0, np.float32)
 
 
-class Assortments:
+class PersonalizedAssortments:
     def __init__(self, log_odds: Floats, values: Floats, units: Floats) -> None:
         """`log_odds` are those of each variant against all alternatives, by variant and row."""
-        self.odds, self.values, self.units = np.exp(log_odds), values, units
+        self.odds = np.exp(log_odds)
+        self.values = values
+        self.units = units
+        self._epsilon = _EPSILON * float(np.abs(values).max())
 
     def relax(
-        self, decisions: Decisions, room: int, parent: Relaxed | None, floor: float, budget: Budget
+        self,
+        decisions: Decisions,
+        vacancies: int,
+        parent: Relaxed | None,
+        cutoff: float,
+        budget: Budget,
     ) -> Relaxed:
-        """By Dinkelbach's method: a family earns more than E just if its sum of odds x (value - E)
-        is above E, and the family with the largest such sum is found by sorting."""
-        given, free = decisions == IN, np.flatnonzero(decisions == OPEN)
-        odds, values = self.odds[free], self.values[free]
-        income, crowd = self.values[given] @ self.odds[given], 1 + self.odds[given].sum(axis=0)
-        margin = _MARGIN * float(np.abs(self.values).max())
-        asked = income / crowd + margin
-        if room == 1:
-            budget.spend(_SECONDS_A_ROUND + _SECONDS_A_PAIR * odds.size)
-            totals = np.full(len(decisions), -np.inf)
-            totals[free] = (
-                (income + values[:, None] * odds) / (crowd + odds) + margin
-            ) @ self.units
-            return _last_variant(totals, float(self.units @ asked))
+        """It is always solved to the end, since an earlier round's target is no bound."""
+        fixed = decisions == IN
+        # A respondent's earnings are numerator / denominator, here of the fixed variants alone.
+        numerator = self.values[fixed] @ self.odds[fixed]
+        denominator = 1 + self.odds[fixed].sum(axis=0)
+        if vacancies == 1:
+            return self._enumerate_last(decisions, numerator, denominator, budget)
+        free = np.flatnonzero(decisions == OPEN)
+        odds = self.odds[free]
+        values = self.values[free]
+        target = numerator / denominator + self._epsilon
         while True:
-            gains = odds * (values[:, None] - asked)
-            wanted = gains > 0
-            if room < len(free):
-                surplus = np.argpartition(-gains, room, axis=0)[room:]
-                np.put_along_axis(wanted, surplus, False, axis=0)
-            taken = odds * wanted
-            earned = (income + values @ taken) / (crowd + taken.sum(axis=0))
+            gains = odds * (values[:, None] - target)
+            chosen = gains > 0
+            if vacancies < len(free):
+                surplus = np.argpartition(-gains, vacancies, axis=0)[vacancies:]
+                np.put_along_axis(chosen, surplus, False, axis=0)
+            chosen_odds = np.where(chosen, odds, 0.0)
+            total_odds = denominator + chosen_odds.sum(axis=0)
+            earned = (numerator + values @ chosen_odds) / total_odds
             budget.spend(_SECONDS_A_ROUND + _SECONDS_A_PAIR * odds.size)
-            if (earned <= asked).all():
+            if (earned <= target).all():
                 break
-            asked = np.where(earned > asked, earned + margin, asked)
-        bound, offered, urgency = float(self.units @ asked), *np.zeros((2, len(decisions)))
-        offered[free] = wanted @ self.units / self.units.sum()
-        # A variant is in dispute as far as it both brings gains and would bring losses.
-        stakes = np.abs(gains) / (crowd + taken.sum(axis=0) + odds * ~wanted)
-        pros, cons = (stakes * wanted) @ self.units, (stakes * ~wanted) @ self.units
-        urgency[free] = np.sqrt((pros + margin) * (cons + margin))
-        same = np.full(len(decisions), bound)
-        return Relaxed(bound, offered, urgency, same, same, np.zeros(0, np.float32))
+            target = np.where(earned > target, earned + self._epsilon, target)
+        bound = float(self.units @ target)
+        offered = np.zeros(len(decisions))
+        offered[free] = chosen @ self.units / self.units.sum()
+        # The product rule, on estimates of what the bound loses with and without the variant.
+        change = np.abs(gains) / (total_odds + np.where(chosen, 0.0, odds))
+        lost_without = np.where(chosen, change, 0.0) @ self.units
+        lost_with = np.where(chosen, 0.0, change) @ self.units
+        score = np.zeros(len(decisions))
+        score[free] = np.sqrt((lost_without + self._epsilon) * (lost_with + self._epsilon))
+        either_way = np.full(len(decisions), bound)
+        return Relaxed(bound, offered, score, either_way, either_way, _NO_MULTIPLIERS)
 
-
-def _last_variant(totals: Floats, without_any: float) -> Relaxed:
-    """With room for one more variant, every family's value is known."""
-    bound, best = max(without_any, float(totals.max())), np.zeros(len(totals))
-    best[totals.argmax()] = 1
-    return Relaxed(bound, best, best, totals, np.full(len(totals), bound), np.zeros(0, np.float32))
+    def _enumerate_last(
+        self, decisions: Decisions, numerator: Floats, denominator: Floats, budget: Budget
+    ) -> Relaxed:
+        """With one vacancy, every family's value is computed."""
+        free = np.flatnonzero(decisions == OPEN)
+        odds = self.odds[free]
+        budget.spend(_SECONDS_A_ROUND + _SECONDS_A_PAIR * odds.size)
+        earned = (numerator + self.values[free, None] * odds) / (denominator + odds)
+        value_with = np.full(len(decisions), -np.inf)
+        value_with[free] = (earned + self._epsilon) @ self.units
+        value_without_any = float(self.units @ (numerator / denominator + self._epsilon))
+        bound = max(value_without_any, float(value_with.max()))
+        best = np.zeros(len(decisions))
+        best[value_with.argmax()] = 1
+        bound_without = np.full(len(decisions), bound)
+        return Relaxed(bound, best, best, value_with, bound_without, _NO_MULTIPLIERS)

@@ -9,29 +9,37 @@ from numpy.typing import NDArray
 from coevo_cp.arrays import Floats
 from coevo_cp.search.budget import Budget
 
-# What has been decided of each listed variant.
+# A node of branch and bound: for each listed variant, whether it is fixed out of or into the offer.
 Decisions = NDArray[np.int8]
-OUT, OPEN, IN = 0, 1, 2
+OUT = 0
+OPEN = 1
+IN = 2
 
 
 @dataclass(frozen=True)
 class Relaxed:
-    """Arrays are by listed variant. Only the entries of open variants count."""
+    """A solved relaxation. Arrays are by listed variant, and only those of open variants count."""
 
-    # No family that keeps the decisions earns more value.
+    # No family that keeps the node's decisions sells more value.
     bound: float
-    # How far each variant is on offer, from 0 to 1, and how much a decision on it would settle.
+    # The fractional solution: how far each variant is on offer, from 0 to 1.
     offered: Floats
-    urgency: Floats
-    # The bound for the families that have the variant, and for those that lack it.
+    # The variant with the highest score is branched on.
+    branching_score: Floats
+    # For reduced-cost fixing: the bound for the families with the variant, and for those without.
     bound_with: Floats
     bound_without: Floats
-    # Where a relaxation with more decisions should start.
-    start: NDArray[np.float32]
+    # The warm start for the node's children. Empty where the relaxation has no multipliers.
+    multipliers: NDArray[np.float32]
 
 
 class Relaxation(Protocol):
     def relax(
-        self, decisions: Decisions, room: int, parent: Relaxed | None, floor: float, budget: Budget
+        self,
+        decisions: Decisions,
+        vacancies: int,
+        parent: Relaxed | None,
+        cutoff: float,
+        budget: Budget,
     ) -> Relaxed:
-        """At most `room` open variants may be offered. Any bound up to `floor` is good enough."""
+        """At most `vacancies` open variants may be offered. It may stop at a bound of `cutoff`."""

@@ -14,7 +14,7 @@ from coevo_cp.line.conflicts import line_conflicts
 from coevo_cp.line.rules import CENTER
 from coevo_cp.market.demand import Market
 from coevo_cp.market.family import Variants
-from coevo_cp.market.favorites import greedy_families
+from coevo_cp.market.greedy import greedy_families
 from coevo_cp.problems.coevolution.evaluate import RoadmapEvaluator
 from coevo_cp.problems.coevolution.program import ProductProgram, Roadmap
 from coevo_cp.problems.coevolution.search import RoadmapSearch

@@ -9,6 +9,7 @@ from coevo_cp.checks.rules import check_rules
 
 
 def check(message: pb.Coevolution, faults: Faults) -> None:
+    """Add the request's faults."""
     ids = check_family(message.family, faults.at("family"))
     resources = check_lifecycle(message, "module", faults)
     for module_place, module in faults.at("family").each("modules", message.family.modules):
@@ -21,12 +22,10 @@ def check(message: pb.Coevolution, faults: Faults) -> None:
     for place, generation in faults.each("generations", message.generations):
         check_market(generation, ids, place, len(message.generations))
         known = place.references("unavailable", generation.unavailable, ids.module_of, "instance")
-        family = ids.family
-        if (
-            known
-            and family
-            and leaves_no_variant(family, {family.index[i] for i in generation.unavailable})
-        ):
+        if not known or ids.family is None:
+            continue
+        unavailable = {ids.family.index[id_] for id_ in generation.unavailable}
+        if leaves_no_variant(ids.family, unavailable):
             place.at("unavailable").add(
                 "NO_VARIANT", "leaves no variant to offer", ", ".join(generation.unavailable)
             )

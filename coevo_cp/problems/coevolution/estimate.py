@@ -1,25 +1,38 @@
-"""What the market's local search assumes of the line."""
+"""The surrogates that the market's annealer uses for a co-evolution's lines and changeovers."""
 
 import numpy as np
 
 from coevo_cp.lifecycle.bounds import least_work_price
+from coevo_cp.lifecycle.horizon import Horizon
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.line.rules import CENTER
 from coevo_cp.market.anneal.annealer import MarketAnnealer
-from coevo_cp.market.anneal.estimates import TOOL, ChangeEstimate, groups_of, plain_line
+from coevo_cp.market.anneal.estimates import TOOL, ChangeEstimate, Tree, groups_of, plain_line
 from coevo_cp.market.anneal.steps import Setting
 from coevo_cp.market.anneal.tables import padded
 from coevo_cp.problems.coevolution.program import ProductProgram
 
 # The centers lost in packing are guessed up to the first number, or the second for each station.
-_SPARE_CENTERS, _SPARE_A_STATION = 0.6, 0.15
+_SPARE_CENTERS = 0.6
+_SPARE_A_STATION = 0.15
 _SMOOTHINGS = (0.0, 0.5, 1.0, 1.0)
 
 
+def tree_of(horizon: Horizon) -> Tree:
+    """The generations as the market's annealer reads them."""
+    ends = np.array([not children for children in horizon.children])
+    risk_weight = float(horizon.risk_weight)
+    return Tree(risk_weight, horizon.parent, horizon.discount, ends, horizon.probability)
+
+
 class Estimator:
+    """Makes the annealer's `Setting` for a roadmap's lines."""
+
     def __init__(self, program: ProductProgram, annealer: MarketAnnealer) -> None:
-        self.program, self.annealer = program, annealer
-        economy, family = program.economy, program.family
+        self.program = program
+        self.annealer = annealer
+        economy = program.economy
+        family = program.family
         # Resources that every family needs cost the same whatever is offered.
         always = [program.resources[instance] for instance in family.common]
         self.kinds = sorted(set().union(*program.resources).difference(*always))
@@ -33,24 +46,28 @@ class Estimator:
 
     def _changes(self, life: Lifecycle, lines: Lines) -> ChangeEstimate:
         """A resource takes as many units as its module's station has centers in `lines`."""
-        program, economy, kinds = self.program, life.economy, self.kinds
+        program = self.program
+        economy = life.economy
+        kinds = self.kinds
         units = np.array([line.centers[line.station[self.module_of]] for line in lines])
         tools = np.zeros(units.shape, TOOL).view(np.recarray)
         tools.add_seconds = units * economy.install_seconds[kinds]
         tools.drop_seconds = units * economy.remove_seconds[kinds]
         tools.price = units * economy.purchase[:, kinds]
-        second = least_work_price(life)[:, None]
-        tools.add_cost = tools.price + second * tools.add_seconds
-        tools.drop_cost = second * tools.drop_seconds - units * economy.salvage[:, kinds]
+        work_price = least_work_price(life)[:, None]
+        tools.add_cost = tools.price + work_price * tools.add_seconds
+        tools.drop_cost = work_price * tools.drop_seconds - units * economy.salvage[:, kinds]
         held = {kind for kind, _ in program.existing.holdings}
         return ChangeEstimate(
             launch_cost=program.launch_cost,
             keeps_idle=economy.keep_idle,
-            existing=np.array(list(map(self.annealer.fingerprint, program.existing_variants)), int),
+            existing=np.array(
+                list(map(self.annealer.variant_hash, program.existing_variants)), int
+            ),
             development=program.development,
             needs=padded(self.needs),
             tools=tools,
-            max_work=economy.max_downtime * economy.crews,
+            max_work=economy.max_work,
             budget=economy.budget,
             holds=np.tile(np.array([kind in held for kind in kinds], bool), (len(lines) + 1, 1)),
             developed=np.zeros((len(lines) + 1, len(self.needs)), bool),
@@ -58,7 +75,9 @@ class Estimator:
 
     def for_new_lines(self, life: Lifecycle, lines: Lines, rng: np.random.Generator) -> Setting:
         """The line will be planned anew. How well work packs is guessed at random."""
-        economy, stations, most = life.economy, len(lines[0].centers), self.line.most_centers
+        economy = life.economy
+        stations = len(lines[0].centers)
+        most = self.line.most_centers
         waste = np.mean(
             [line.size - w.total for w, line in zip(life.workloads, lines, strict=True)]
         )
@@ -68,7 +87,7 @@ class Estimator:
         add = life.horizon.discount[:, None] * (economy.purchase + setting_up)
         tools = sum(add[0, list(kinds)].sum() for kinds in life.workloads[0].needs) / stations
         if install := economy.install_seconds[CENTER]:
-            added = np.floor(economy.max_downtime * economy.crews / install)
+            added = np.floor(economy.max_work / install)
             reachable = [added[life.horizon.path_to(g)].sum() for g in range(len(added))]
             most = np.minimum(most, self.line.owned_centers + np.array(reachable))
         line = self.line._replace(
@@ -85,8 +104,9 @@ class Estimator:
         for row, line in zip(capacity, lines, strict=True):
             row[: len(line.centers)] = line.centers
         stations = [line.station.tolist() for line in lines]
+        # Where idle centers are staffed, labor is the same for every family.
         estimate = self.line._replace(
-            labor=self.line.labor * (not life.economy.staff_idle),
+            labor=np.zeros(len(lines)) if life.economy.staff_idle else self.line.labor,
             groups=groups_of(self.program.family, stations, capacity, staffed_apart=True),
         )
         return self.annealer.setting(estimate, self._changes(life, lines))

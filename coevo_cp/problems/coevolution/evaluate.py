@@ -7,7 +7,7 @@ from coevo import v1 as pb
 from coevo_cp.lifecycle.evaluate import evaluate_lines, evaluation_of
 from coevo_cp.lifecycle.plans import plan_of_lines
 from coevo_cp.market.evaluate import add_variant_loads, evaluate_sales, tie_warnings, write_variants
-from coevo_cp.problems.coevolution.program import Novelties, ProductProgram, Roadmap
+from coevo_cp.problems.coevolution.program import FamilyChange, ProductProgram, Roadmap
 from coevo_cp.search.evaluator import Evaluation, Evaluator
 from coevo_cp.search.features import Features
 
@@ -30,25 +30,26 @@ class RoadmapEvaluator(Evaluator[Roadmap]):
         return plan
 
     def evaluate(self, plan: pb.Plan) -> Evaluation:
-        program, result, violations, sales = self.program, pb.Plan(), [], []
-        for number, (market, given) in enumerate(
-            zip(program.markets, plan.generations, strict=True), 1
-        ):
-            sold, broken = evaluate_sales(
-                market, given.variants, result.generations.add(), number, keep_unsold=True
-            )
+        program = self.program
+        result = pb.Plan()
+        violations = []
+        sales = []
+        pairs = zip(program.markets, plan.generations, strict=True)
+        for number, (market, given) in enumerate(pairs, 1):
+            out = result.generations.add()
+            sold, broken = evaluate_sales(market, given.variants, out, number, keep_unsold=True)
             sales.append(sold)
             violations += broken
             if not sold.variants:
                 text = f"generation {number} offers no variant"
                 violations.append(pb.Violation(code="NO_VARIANT", message=text, generation=number))
-        novelties = program.novelties([sold.variants for sold in sales])
-        for out, sold, news in zip(result.generations, sales, novelties, strict=True):
-            out.changes.extend(self._changes(news))
-            out.costs.paid.development = float(program.development[news.developed].sum())
-            out.costs.paid.launch = program.launch_cost * len(news.launched)
+        family_changes = program.family_changes([sold.variants for sold in sales])
+        for out, sold, change in zip(result.generations, sales, family_changes, strict=True):
+            out.changes.extend(self._changes(change))
+            out.costs.paid.development = float(program.development[change.developed].sum())
+            out.costs.paid.launch = program.launch_cost * len(change.launched)
             for described, variant in zip(out.variants, sold.variants, strict=True):
-                described.launched = variant in news.launched
+                described.launched = variant in change.launched
         violations += evaluate_lines(program.life(sales), plan, result)
         for out, sold in zip(result.generations, sales, strict=True):
             add_variant_loads(program.assembly, sold, out)
@@ -56,9 +57,10 @@ class RoadmapEvaluator(Evaluator[Roadmap]):
         evaluation = evaluation_of(program.horizon, result, violations, profit=True)
         return replace(evaluation, warnings=warnings)
 
-    def _changes(self, news: Novelties) -> Iterator[pb.Change]:
-        program, family = self.program, self.program.family
-        for instance in news.developed:
+    def _changes(self, change: FamilyChange) -> Iterator[pb.Change]:
+        program = self.program
+        family = self.program.family
+        for instance in change.developed:
             if cost := program.development[instance]:
                 id_ = family.ids[instance]
                 yield pb.Change(
@@ -69,8 +71,8 @@ class RoadmapEvaluator(Evaluator[Roadmap]):
                     cost=cost,
                 )
         for action, variants, cost in (
-            (pb.ACTION_RETIRE, news.retired, 0.0),
-            (pb.ACTION_LAUNCH, news.launched, program.launch_cost),
+            (pb.ACTION_RETIRE, change.retired, 0.0),
+            (pb.ACTION_LAUNCH, change.launched, program.launch_cost),
         ):
             for variant in variants:
                 names = family.names(variant)

@@ -1,6 +1,7 @@
 """The CP-SAT model of a co-evolution, composed of the market's, the line's and the life cycle's.
 
 Without stations it is a relaxation that knows only the whole line's units, not their stations.
+Takes a program, a formulation of choice and limits on the line's size. Gives roadmaps and a bound.
 """
 
 from collections.abc import Callable
@@ -35,13 +36,18 @@ class RoadmapModel:
     def __init__(
         self, program: ProductProgram, formulation: Formulation, limits: SizeLimits, stations: bool
     ) -> None:
-        self.program, self.limits, self.routing = program, limits, program.assembly.everything
-        self.model = model = CpModel()
+        self.program = program
+        self.limits = limits
+        self.routing = program.assembly.everything
+        model = CpModel()
+        self.model = model
         self.markets = formulation.build(model)
-        economy, horizon = program.economy, program.economy.horizon
+        economy = program.economy
+        horizon = program.economy.horizon
         # The lightest workloads stand in for those that the markets decide.
         lifecycle = replace(program.lightest, economy=economy)
-        self.life = life = LifecycleVars(model, lifecycle, limits) if stations else None
+        life = LifecycleVars(model, lifecycle, limits) if stations else None
+        self.life = life
         self.paid = life.paid if life else [Cost() for _ in self.markets]
         plants = life.plants if life else {TODAY: self._existing_totals()}
         developed: dict[int, list[Any]] = {TODAY: [0] * len(program.family.ids)}
@@ -55,10 +61,10 @@ class RoadmapModel:
             if life:
                 life.change_into(g, self._stations(life, g, sizes, most, users), output)
             else:
-                plants[g] = self._totals(users, output)
+                plants[g] = self._total_units(users, output)
                 before = plants[parent]
                 pay_for_plant(model, economy, g, self.paid[g], before, plants[g], Transition())
-            self._state_the_least(market, sizes, plants[g], users)
+            self._add_capacity_cuts(market, sizes, plants[g], users)
         self.cost = objective(model, horizon, self.paid)
 
     def _existing_totals(self) -> PlantVars:
@@ -69,14 +75,14 @@ class RoadmapModel:
 
     def _pay_for_family(self, g: int, offers: list[Any], developed: list[Any]) -> list[Any]:
         """Margins, launches and development. Returns which instances are developed by now."""
-        program, market, paid = self.program, self.markets[g], self.paid[g]
+        program = self.program
+        market = self.markets[g]
+        paid = self.paid[g]
         self.model.add(market.offered_count() >= 1)
         paid.include(market.margin(), -1)
         if program.launch_cost:
-            for launch in market.launches(
-                self.markets[program.economy.horizon.parent[g]] if g else None,
-                program.existing_variants,
-            ):
+            previous = self.markets[program.horizon.parent[g]] if g else None
+            for launch in market.launches(previous, program.existing_variants):
                 paid.add(program.launch_cost, launch)
         now = []
         for offer, before, cost in zip(
@@ -107,7 +113,8 @@ class RoadmapModel:
         most: list[int],
         users: dict[int, dict[int, Any]],
     ) -> Users:
-        model, line = self.model, life.lines[g]
+        model = self.model
+        line = life.lines[g]
         for station in line.stations:
             load = variable_load(model, line, station, list(zip(sizes.blocks, most, strict=True)))
             model.add(load <= sizes.cycle * life.staffed[g][station] + sizes.slack)
@@ -119,21 +126,23 @@ class RoadmapModel:
             for kind, blocks in users.items()
         }
 
-    def _totals(self, users: dict[int, dict[int, Any]], output: Output) -> PlantVars:
-        model, most = self.model, self.limits.centers
+    def _total_units(self, users: dict[int, dict[int, Any]], output: Output) -> PlantVars:
+        model = self.model
+        most = self.limits.centers
         centers = model.new_int_var(self.routing.fewest_stations, most, "")
         staffed = centers if self.program.economy.staff_idle else model.new_int_var(0, most, "")
         model.add(staffed <= centers)
         units = {CENTER: [centers]}
         economy = self.program.economy
         for kind in range(CENTER + 1, len(economy.ids)) if economy.keep_idle else users:
-            units[kind] = [held := model.new_int_var(0, most, "")]
+            held = model.new_int_var(0, most, "")
+            units[kind] = [held]
             model.add(held <= centers)
             if not economy.keep_idle:
                 model.add(held <= self.limits.widest * sum(users[kind].values()))
         return PlantVars(units, output, [staffed])
 
-    def _state_the_least(
+    def _add_capacity_cuts(
         self,
         market: MarketVars,
         sizes: Sizes,
@@ -141,7 +150,8 @@ class RoadmapModel:
         users: dict[int, dict[int, Any]],
     ) -> None:
         """All the work fits the staffed centers, and a resource's own work fits its units."""
-        model, slack = self.model, sizes.slack_of(self.limits.length)
+        model = self.model
+        slack = sizes.slack_of(self.limits.length)
         staffed = LinearExpr.sum(plant.staffed)
         model.add(LinearExpr.sum(sizes.blocks) <= sizes.cycle * staffed + slack)
         for size in sizes.blocks:
@@ -150,9 +160,8 @@ class RoadmapModel:
             for block, needs in blocks.items():
                 total = LinearExpr.sum(plant.units[kind])
                 model.add(total >= needs)
-                model.add(sizes.blocks[block] <= sizes.cycle * total + sizes.slack).only_enforce_if(
-                    needs
-                )
+                fits = sizes.blocks[block] <= sizes.cycle * total + sizes.slack
+                model.add(fits).only_enforce_if(needs)
 
     def solve(
         self,
@@ -163,13 +172,16 @@ class RoadmapModel:
         seed: int,
         workers: int,
     ) -> Outcome:
+        """Without stations, roadmaps come without lines."""
+
         def read(value: Values) -> None:
             families = tuple(market.read(value) for market in self.markets)
             on_roadmap(Roadmap(families, self.life.read(value) if self.life else ()))
 
         hint: list[tuple[IntVar, int]] = []
         if start:
-            hint += self.life.hint(start.lines) if self.life else ()
+            if self.life:
+                hint += self.life.hint(start.lines)
             for market, variants in zip(self.markets, start.families, strict=True):
                 hint += market.hint(variants)
         return minimize(

@@ -34,13 +34,14 @@ class Roadmap:
     lines: Lines = ()
 
     def along(self, generations: Sequence[int]) -> "Roadmap":
+        """The decisions of some generations alone."""
         families = tuple(self.families[g] for g in generations)
         return Roadmap(families, tuple(self.lines[g] for g in generations))
 
 
 @dataclass(frozen=True)
-class Novelties:
-    """What one generation's family changes."""
+class FamilyChange:
+    """How a generation's family differs from its parent's."""
 
     developed: list[int]
     launched: list[Variant]
@@ -77,10 +78,12 @@ class ProductProgram:
         return self.economy.horizon
 
     def sell(self, families: Families) -> list[Sales]:
+        """Each generation's sales."""
         pairs = zip(self.markets, families, strict=True)
         return [market.sell(variants) for market, variants in pairs]
 
     def workload(self, g: int, sales: Sales) -> Workload:
+        """What generation `g`'s line must do for these sales."""
         needs = _needs(self.family, self.resources, sales.variants)
         return Workload(self.routings[g], plain_modes(sales.seconds, needs), sales.cycle)
 
@@ -89,15 +92,17 @@ class ProductProgram:
         return self._life(self.economy, [self.workload(g, each) for g, each in enumerate(sales)])
 
     def _life(self, economy: Economy, workloads: Sequence[Workload]) -> Lifecycle:
-        kept, ids = self.kept, self.station_ids
+        kept = self.kept
+        ids = self.station_ids
         return Lifecycle(economy, self.existing, workloads, kept=kept, station_ids=ids)
 
-    def novelties(self, families: Sequence[Variants]) -> Iterator[Novelties]:
+    def family_changes(self, families: Sequence[Variants]) -> Iterator[FamilyChange]:
+        """For each generation. An instance is developed once along a path of the tree."""
         offered = {TODAY: self.existing_variants} | dict(enumerate(families))
         known = {TODAY: set[int]().union(*self.existing_variants)}
         for g, parent in enumerate(self.horizon.parent.tolist()):
             known[g] = known[parent].union(*offered[g])
-            yield Novelties(
+            yield FamilyChange(
                 sorted(known[g] - known[parent]),
                 [variant for variant in offered[g] if variant not in offered[parent]],
                 [variant for variant in offered[parent] if variant not in offered[g]],
@@ -105,13 +110,13 @@ class ProductProgram:
 
     def family_costs(self, sales: Sequence[Sales]) -> Floats:
         """Each generation's development and launches less its margin, as paid."""
-        pairs = zip(self.novelties([each.variants for each in sales]), sales, strict=True)
+        pairs = zip(self.family_changes([each.variants for each in sales]), sales, strict=True)
         return np.array(
             [
-                self.development[news.developed].sum()
-                + self.launch_cost * len(news.launched)
+                self.development[change.developed].sum()
+                + self.launch_cost * len(change.launched)
                 - sold.margin
-                for news, sold in pairs
+                for change, sold in pairs
             ]
         )
 
@@ -125,7 +130,9 @@ class ProductProgram:
             ]
             cycle = market.production_seconds / market.size if heaviest else np.inf
             workloads.append(Workload(routing, plain_modes(seconds, needs), cycle))
-        lost = self.economy.lost_unit_cost * (np.arange(len(workloads)) == 0)
+        # Only before the first changeover is the production that stops known.
+        lost = np.zeros(len(workloads))
+        lost[0] = self.economy.lost_unit_cost[0]
         return self._life(replace(self.economy, lost_unit_cost=lost), workloads)
 
     @cached_property
@@ -168,7 +175,9 @@ def _needs(
 
 
 def program_of(message: pb.Coevolution) -> ProductProgram:
-    family, assembly = Family(message.family), lifecycle_assembly(message)
+    """The arrays of a request that has passed its checks."""
+    family = Family(message.family)
+    assembly = lifecycle_assembly(message)
     instances = [instance for module in message.family.modules for instance in module.instances]
     resources = [assembly.kinds(instance.resources) for instance in instances]
     variants = tuple(

@@ -15,10 +15,11 @@ from coevo_cp.lifecycle.proving import prove_within
 from coevo_cp.lifecycle.size_limits import SizeLimits, likely_limits, safe_limits
 from coevo_cp.line.closed_sets import TooLarge
 from coevo_cp.line.conflicts import line_conflicts
-from coevo_cp.market.bounds.branching import most_value
+from coevo_cp.market.bounds.branch_and_bound import value_bound
 from coevo_cp.market.family import Families
-from coevo_cp.market.favorites import favorites, greedy_families
+from coevo_cp.market.favorites import favorites
 from coevo_cp.market.formulation import formulate
+from coevo_cp.market.greedy import greedy_families
 from coevo_cp.market.operators import offerable
 from coevo_cp.problems.coevolution.bounds import LinearCosts
 from coevo_cp.problems.coevolution.evaluate import RoadmapEvaluator
@@ -37,6 +38,8 @@ if TYPE_CHECKING:
 # Without a plan, so many single variants are tried, of up to so many candidates.
 _SINGLE_VARIANTS = 12
 _SINGLE_CANDIDATES = 400
+# To order them, it sells to only so many rows of randomized first choice.
+_SINGLE_ROWS = 2_000
 # An assignment variable counts as so many, since its module's time varies.
 _ASSIGNMENT_WEIGHT = 8
 # To construct one module's place in one generation.
@@ -51,7 +54,10 @@ class RoadmapSearch(MarketSearch[Roadmap]):
         super().__init__(run, formulate(program.markets, sells_all=False))
         self.program = program
         self.costs = LinearCosts(program)
-        self.favorites = list(map(favorites, program.markets, self.costs.values))
+        self.favorites = [
+            favorites(market, value, run.whole_budget)
+            for market, value in zip(program.markets, self.costs.values, strict=True)
+        ]
         # For each generation, a bound on its sales at the linear costs' values.
         self.most_values = [
             market.sell(market.required).worth(value) if market.decided else liked.bound
@@ -128,9 +134,10 @@ def _promising_families(search: RoadmapSearch) -> Iterator[Families]:
     if search.best or any(len(each.variants) > _SINGLE_CANDIDATES for each in search.favorites):
         return
     # A line with tight limits may manage only a variant that few buy.
+    samples = [market.with_fewer_draws(_SINGLE_ROWS) for market in markets]
     lightest_first = [
         sorted(each.variants, key=lambda variant: program.workload(0, market.sell([variant])).total)
-        for market, each in zip(markets, search.favorites, strict=True)
+        for market, each in zip(samples, search.favorites, strict=True)
     ]
     for singles in list(zip(*lightest_first, strict=False))[:_SINGLE_VARIANTS]:
         pairs = zip(markets, ((single,) for single in singles), strict=True)
@@ -144,7 +151,7 @@ def bound_markets(search: RoadmapSearch, context: Context[Roadmap]) -> None:
     markets = search.program.markets
     for g, budget in context.budget.each(range(len(markets))):
         if not budget.exhausted:
-            most = most_value(markets[g], search.costs.values[g], budget)
+            most = value_bound(markets[g], search.costs.values[g], budget)
             search.most_values[g] = min(search.most_values[g], most)
     bound_by_favorites(search, context)
 

@@ -5,7 +5,13 @@ import math
 from coevo import v1 as pb
 from coevo_cp.line.rules import UNLIMITED
 from coevo_cp.line.workload import centers_for
-from coevo_cp.market.bounds.branching import Goal, MarketBound, can_branch, has_few_families
+from coevo_cp.market.bounds.branch_and_bound import (
+    BranchAndBound,
+    Objective,
+    can_bound,
+    can_branch,
+    has_few_families,
+)
 from coevo_cp.market.family import Variants
 from coevo_cp.problems.design.evaluate import Offer
 from coevo_cp.problems.design.search import LINE_SHARE, DesignSearch
@@ -23,13 +29,14 @@ _WORK_ROUNDING = 1e-6
 class Branching:
     """The search tree, which lasts from one step to the next. `context` is the running step's.
 
-    A family's worth is its profit less the rounding margin, and so never above its value.
+    A family's objective is its profit less the rounding margin, and so never above its value.
     """
 
     def __init__(self, search: DesignSearch, context: Context[Offer]) -> None:
         self.search = search
         self.context = context
-        self.tree = MarketBound(search.market, search.design.value, Goal(self._floor, self._worth))
+        objective = Objective(self._cutoff, self._evaluate)
+        self.tree = BranchAndBound(search.market, search.design.value, objective)
 
     def report(self) -> None:
         """Pass the tree's bound on."""
@@ -38,15 +45,15 @@ class Branching:
         else:
             self.context.raise_bound(-self.tree.bound - self.search.rounding_margin)
 
-    def _floor(self) -> float:
+    def _cutoff(self) -> float:
         run = self.search.run
         slack = run.slack(run.cost) / 2 if run.best else 0
         return -run.cost + slack - self.search.rounding_margin
 
-    def _worth(self, variants: Variants, exactly: bool) -> float:
-        return self._most_profit(variants, exactly) - self.search.rounding_margin
+    def _evaluate(self, variants: Variants, leaf: bool) -> float:
+        return self._most_profit(variants, leaf) - self.search.rounding_margin
 
-    def _most_profit(self, variants: Variants, exactly: bool) -> float:
+    def _most_profit(self, variants: Variants, leaf: bool) -> float:
         """A bound for one family. It is offered, and its line searched for, if it might be best."""
         search = self.search
         sales = search.market.sell(variants)
@@ -55,7 +62,7 @@ class Branching:
         profit = sales.margin - price * centers_for(work - _WORK_ROUNDING)
         if -profit >= search.run.cost:
             return profit
-        budget = self.context.budget.part(LINE_SHARE) if exactly else None
+        budget = self.context.budget.part(LINE_SHARE) if leaf else None
         centers = search.offer_family(self.context, variants, budget).bound
         return sales.margin - price * centers if centers < UNLIMITED else -math.inf
 
@@ -81,7 +88,7 @@ def suits_branching(search: DesignSearch) -> bool:
 
 def has_a_tree(search: DesignSearch) -> bool:
     """the variants are few enough to branch on"""
-    return search.branching is not None and search.branching.tree.branches
+    return search.branching is not None and can_branch(search.market)
 
 
 def is_closing(search: DesignSearch) -> bool:
@@ -92,10 +99,10 @@ def is_closing(search: DesignSearch) -> bool:
 
 def relax(search: DesignSearch, context: Context[Offer]) -> None:
     """The relaxation of the whole market, which is the root of the tree."""
-    branching = Branching(search, context)
-    if branching.tree.applies and context.compiled:
+    if can_bound(search.market) and context.compiled:
+        branching = Branching(search, context)
         search.branching = branching
-        branching.tree.start(context.budget)
+        branching.tree.solve_root(context.budget)
         branching.report()
 
 

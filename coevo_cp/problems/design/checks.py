@@ -8,6 +8,7 @@ from coevo_cp.checks.rules import check_rules
 
 
 def check(message: pb.Design, faults: Faults) -> None:
+    """Add the request's faults."""
     ids = check_family(message.family, faults.at("family"))
     check_market(message, ids, faults)
     faults.number(message, "production_seconds", MAX_SECONDS, SMALLEST, required=True)
@@ -17,7 +18,8 @@ def check(message: pb.Design, faults: Faults) -> None:
     required = set()
     for place, variant in faults.each("required_variants", message.required_variants):
         if ids.check_combination(variant.instances, place, whole=True) and ids.family:
-            required.add(instances := ids.family.completed(variant.instances))
+            instances = ids.family.completed(variant.instances)
+            required.add(instances)
             if not ids.family.allows(instances):
                 place.at("instances").add(
                     "PROHIBITED", "is a prohibited combination", ", ".join(variant.instances)

@@ -59,4 +59,4 @@ def _add_cut(search: DesignSearch, context: Context[Offer], variants: Variants) 
     least_cost = search.design.center_price * centers_for(workload.total) - sales.margin
     if least_cost < search.run.cost:
         fewest = search.offer_family(context, variants, context.budget.part(LINE_SHARE))
-        search.model.learn(variants, workload, fewest.bound)
+        search.model.add_cut(variants, workload, fewest.bound)

@@ -38,8 +38,11 @@ class DesignEvaluator(Evaluator[Offer]):
         self, market: Market, routing: Routing, center_cost: float, labor: float, features: Features
     ) -> None:
         self._features = features
-        self.market, self.routing, self.assembly = market, routing, routing.assembly
-        self.center_cost, self.labor = center_cost, labor
+        self.market = market
+        self.routing = routing
+        self.assembly = routing.assembly
+        self.center_cost = center_cost
+        self.labor = labor
         self.center_price = center_cost + labor
 
     @property
@@ -63,6 +66,7 @@ class DesignEvaluator(Evaluator[Offer]):
         return not self.center_price and self.assembly.rules == Rules()
 
     def workload(self, sales: Sales) -> Workload:
+        """What the line must do for these sales."""
         return Workload(self.routing, plain_modes(sales.seconds), sales.cycle)
 
     def to_plan(self, decisions: Offer) -> pb.Plan:
@@ -73,7 +77,8 @@ class DesignEvaluator(Evaluator[Offer]):
         return pb.Plan(generations=[generation])
 
     def evaluate(self, plan: pb.Plan) -> Evaluation:
-        result, given = pb.Plan(), plan.generations[0]
+        result = pb.Plan()
+        given = plan.generations[0]
         out = result.generations.add()
         sales, violations = evaluate_sales(self.market, given.variants, out)
         if sales.volume or given.stations:

@@ -1,4 +1,8 @@
-"""The chromosome of a design: its variants, and the line that local search finds for them."""
+"""The memetic algorithm's chromosome for a design: its variants (Bryan 2008, 3.4.4).
+
+Local search anneals the variants with total work in place of the line, and then balances the most
+promising families. A family whose work does not pack into its centers goes on a tabu list.
+"""
 
 import math
 from collections import Counter
@@ -13,26 +17,52 @@ from coevo_cp.line.single.fewest import Fewest, by_closed_sets, constructed
 from coevo_cp.line.workload import centers_for
 from coevo_cp.market import operators
 from coevo_cp.market.anneal.annealer import MarketAnnealer
-from coevo_cp.market.anneal.estimates import plain_line
+from coevo_cp.market.anneal.estimates import LineEstimate, plain_line
 from coevo_cp.market.demand import Sales
 from coevo_cp.market.family import Variant, Variants
 from coevo_cp.problems.design.evaluate import DesignEvaluator, Offer
-from coevo_cp.problems.design.parameters import DesignBreeding
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.genetic import Member, Rng
 from coevo_cp.search.run import Run
 
-BREEDING = DesignBreeding()
+
+@dataclass(frozen=True)
+class GenomeTuning:
+    # Work rarely packs into centers without a loss, so families are kept for several losses, each
+    # varied by a factor. Half of the time they grow with the line, by one for so many stations.
+    spare_centers: tuple[float, ...] = (0.0, 0.015, 0.03, 0.05, 0.08, 0.13, 0.25, 0.6)
+    spare_factors: tuple[float, float] = (0.7, 1.4)
+    stations_a_spare: float = 3.0
+    smoothings: tuple[float, ...] = (0.8, 1.0, 1.0, 1.0)
+    child_heat: tuple[float, float] = (0.15, 0.6)
+    # Shares of what is left of a child's time: for its variants, and for one family's line.
+    least_market_share: float = 0.5
+    line_share: float = 0.5
+    # Seconds to construct a line: a fixed part, and a part for each block.
+    construction_seconds: float = 2e-4
+    seconds_a_block: float = 4e-5
+    # Seconds to search a line: a fixed part, and a part for each pair of blocks.
+    search_seconds: float = 0.005
+    seconds_a_pair: float = 2e-5
+    # Tight lines are found more surely by the exact search, so it goes first if it takes at most
+    # these seconds. It is given up once it has failed so many times more than it has succeeded.
+    exact_seconds: float = 0.1
+    exact_failures: int = 3
+    # A family's line gets no more than so many local searches.
+    line_searches: int = 3
+
+
+_TUNING = GenomeTuning()
 
 
 @dataclass
-class _Memory:
+class _LineCache:
     """What earlier children found out about families' lines."""
 
     lines: dict[Variants, Fewest] = field(default_factory=dict)
     searches: Counter[Variants] = field(default_factory=Counter)
-    # Marks of the families that need more centers than their work, which the estimate cannot see.
-    misleading: set[int] = field(default_factory=set)
+    # Hashes of the families that need more centers than their work, which the estimate cannot see.
+    tabu: set[int] = field(default_factory=set)
     exact_failures: int = 0
     least_cost: float = math.inf
 
@@ -41,13 +71,18 @@ class DesignGenome:
     def __init__(
         self, design: DesignEvaluator, favorites: Sequence[Variant], run: Run[Offer]
     ) -> None:
-        self.design, self.market, self.favorites = design, design.market, favorites
+        self.design = design
+        self.market = design.market
+        self.favorites = favorites
         self.annealer = MarketAnnealer([self.market], favorites)
         routing = design.routing
         self.line = plain_line([self.market], [routing], np.array([design.center_price]))
-        self.line_effort = 0.005 + BREEDING.seconds_a_pair * len(routing.blocks) ** 2
-        self._memory, self._alone = _Memory(), run.workers == 1
-        self._whole = run.whole_budget
+        self.line_effort = (
+            _TUNING.search_seconds + _TUNING.seconds_a_pair * len(routing.blocks) ** 2
+        )
+        self._cache = _LineCache()
+        self._single_threaded = run.workers == 1
+        self._whole_budget = run.whole_budget
 
     @property
     def effort(self) -> float:
@@ -72,75 +107,87 @@ class DesignGenome:
         report: Callable[[Member[Offer]], None],
     ) -> Member[Offer] | None:
         # In a counted run, what one thread finds may not depend on how far another has come.
-        memory = self._memory if self._alone or not budget.counted else _Memory()
-        work = self.design.workload(self.market.sell(genes.variants)).total
-        stations = work / self.design.assembly.rules.widest * rng.integers(2)
-        spares = np.array(BREEDING.spare_centers) * max(1, stations / BREEDING.stations_a_spare)
-        spares *= rng.uniform(*BREEDING.spare_factors, len(spares))
-        line = self.line._replace(
-            spare=np.append(rng.choice(spares), spares),
-            smoothing=float(rng.choice(BREEDING.smoothings)),
-            misleading=np.array(sorted(memory.misleading.copy()), np.int64),
-        )
-        part = budget.part(max(BREEDING.least_market_share, self.annealer.effort / self.effort))
-        heat = 1.0 if fresh else rng.uniform(*BREEDING.child_heat)
+        cache = self._cache if self._single_threaded or not budget.counted else _LineCache()
+        line = self._random_estimate(genes.variants, cache, rng)
+        part = budget.part(max(_TUNING.least_market_share, self.annealer.effort / self.effort))
+        heat = 1.0 if fresh else rng.uniform(*_TUNING.child_heat)
         found = self.annealer.improve(
             (genes.variants,), self.annealer.setting(line), heat, rng, part
         )
         # The annealer only estimates the line, so it may walk away from a family that is the best.
         candidates = dict.fromkeys([*(variants for (variants,) in found), genes.variants])
-        families = [self.market.sell(variants).without_unsold() for variants in candidates]
-        return self._with_best_line(families, memory, rng, budget)
+        families = []
+        for variants in candidates:
+            families.append(self.market.sell(variants).without_unsold())
+            # In a very large survey, each sale would run over the time limit a little further.
+            if self._whole_budget.interrupted:
+                break
+        return self._with_best_line(families, cache, rng, budget)
+
+    def _random_estimate(self, variants: Variants, cache: _LineCache, rng: Rng) -> LineEstimate:
+        """The line's surrogate, with a random guess at the centers that are lost in packing."""
+        spares = np.array(_TUNING.spare_centers)
+        if rng.integers(2):
+            work = self.design.workload(self.annealer.markets[0].sell(variants)).total
+            stations = work / self.design.assembly.rules.widest
+            spares *= max(1, stations / _TUNING.stations_a_spare)
+        spares *= rng.uniform(*_TUNING.spare_factors, len(spares))
+        return self.line._replace(
+            spare=np.append(rng.choice(spares), spares),
+            smoothing=float(rng.choice(_TUNING.smoothings)),
+            # A copy, since other threads may add to the set.
+            tabu=np.array(sorted(cache.tabu.copy()), np.int64),
+        )
 
     def _with_best_line(
-        self, families: list[Sales], memory: _Memory, rng: Rng, budget: Budget
+        self, families: list[Sales], cache: _LineCache, rng: Rng, budget: Budget
     ) -> Member[Offer] | None:
         """Construct each family's line, then search where one center fewer would make it best."""
         best: Member[Offer] | None = None
-        lines = [(sales, self._constructed(sales, memory, budget)) for sales in families]
+        lines = [(sales, self._constructed(sales, cache, budget)) for sales in families]
         for sales, fewest in sorted(lines, key=lambda pair: self._cost(pair[0], pair[1].bound)):
-            least, standing = self._cost(sales, fewest.bound), best.cost if best else math.inf
+            least = self._cost(sales, fewest.bound)
+            to_beat = best.cost if best else math.inf
             # A family that might be the best of all is worth running over the child's time.
-            record = least < memory.least_cost and not self._whole.interrupted
-            if least < standing and (record or not budget.exhausted):
-                self._search_line(sales, fewest, memory, rng, budget)
+            may_be_incumbent = least < cache.least_cost and not self._whole_budget.interrupted
+            if least < to_beat and (may_be_incumbent or not budget.exhausted):
+                self._search_line(sales, fewest, cache, rng, budget)
             cost = self._cost(sales, fewest.size if sales.volume else 0)
-            if cost < standing and (fewest.line or not sales.volume):
+            if cost < to_beat and (fewest.line or not sales.volume):
                 best = Member(cost, Offer(sales.variants, fewest.line))
-                memory.least_cost = min(memory.least_cost, cost)
+                cache.least_cost = min(cache.least_cost, cost)
         return best
 
     def _cost(self, sales: Sales, centers: int) -> float:
         return self.design.center_price * centers - sales.margin
 
-    def _constructed(self, sales: Sales, memory: _Memory, budget: Budget) -> Fewest:
-        if sales.variants not in memory.lines:
+    def _constructed(self, sales: Sales, cache: _LineCache, budget: Budget) -> Fewest:
+        if sales.variants not in cache.lines:
             workload = self.design.workload(sales)
-            memory.lines[sales.variants] = (
-                constructed(workload) if sales.volume else Fewest(None, 0)
+            cache.lines[sales.variants] = constructed(workload) if sales.volume else Fewest(None, 0)
+            budget.spend(
+                _TUNING.construction_seconds + _TUNING.seconds_a_block * len(workload.block_work)
             )
-            budget.spend(2e-4 + BREEDING.seconds_a_block * len(workload.block_work))
-        return memory.lines[sales.variants]
+        return cache.lines[sales.variants]
 
     def _search_line(
-        self, sales: Sales, fewest: Fewest, memory: _Memory, rng: Rng, budget: Budget
+        self, sales: Sales, fewest: Fewest, cache: _LineCache, rng: Rng, budget: Budget
     ) -> None:
-        def settled() -> bool:
-            return fewest.proven or memory.searches[sales.variants] >= BREEDING.line_searches
+        def is_final() -> bool:
+            return fewest.proven or cache.searches[sales.variants] >= _TUNING.line_searches
 
         workload = self.design.workload(sales)
         if not sales.volume:
             return
-        if not settled() and memory.exact_failures < BREEDING.exact_failures:
-            exact = self._whole.beside(BREEDING.exact_seconds)
+        if not is_final() and cache.exact_failures < _TUNING.exact_failures:
+            exact = self._whole_budget.beside(_TUNING.exact_seconds)
             by_closed_sets(workload, exact, fewest)
             budget.spend(exact.used)
-            memory.exact_failures += -1 if fewest.proven else 1
-        if not (settled() or budget.exhausted):
-            memory.searches[sales.variants] += 1
-            if line := shrink(
-                workload, fewest.line or construct_line(workload), rng, budget.part(0.5)
-            ):
+            cache.exact_failures += -1 if fewest.proven else 1
+        if not (is_final() or budget.exhausted):
+            cache.searches[sales.variants] += 1
+            start = fewest.line or construct_line(workload)
+            if line := shrink(workload, start, rng, budget.part(_TUNING.line_share)):
                 fewest.consider(workload, line)
-        if settled() and fewest.size > centers_for(workload.total):
-            memory.misleading.add(self.annealer.family_mark(sales.variants))
+        if is_final() and fewest.size > centers_for(workload.total):
+            cache.tabu.add(self.annealer.family_hash(sales.variants))

@@ -1,7 +1,7 @@
-"""The CP-SAT model of a design, split in two.
+"""The master problem of a design's logic-based Benders decomposition (see `decomposition`).
 
-The market is solved with total work as a stand-in for the line. The winner's line is then
-balanced, and only if it needs more centers does the market learn so and get solved again.
+It is the market's CP-SAT model, with total work as the relaxation of the line. It takes cuts on the
+centers of families whose lines have been balanced, and gives families and a bound.
 """
 
 import math
@@ -18,18 +18,25 @@ from coevo_cp.search.budget import Budget
 from coevo_cp.search.cpsat import Cost, Outcome, Values, minimize
 from coevo_cp.search.cpsat.settings import TIGHT_RELAXATION
 
+# Keeps rounding from making a family count as lighter than itself.
+_ROUNDING = 1e-12
+
 
 class DesignModel:
     def __init__(self, design: DesignEvaluator, formulation: Formulation) -> None:
-        self.design, self.model = design, CpModel()
-        self.routing = routing = design.routing
+        self.design = design
+        self.model = CpModel()
+        routing = design.routing
+        self.routing = routing
         (self.market,) = formulation.build(self.model)
         # A variant without buyers changes no sale, so a best family without one exists.
         self.market.drop_unsold()
-        market, family = design.market, design.market.family
+        market = design.market
+        family = design.market.family
         slowest = sum(family.seconds[options].max() for options in family.options)
         work = centers_for(slowest * market.size / market.production_seconds)
-        self.widest, self.length = max(1, min(routing.rules.widest, work)), enough_stations(routing)
+        self.widest = max(1, min(routing.rules.widest, work))
+        self.length = enough_stations(routing)
         self.sizes, self.most = self.market.sizes(routing, self.widest)
         # The smallest line loses less than a center at each station, so these limits keep it.
         self.centers = self.model.new_int_var(0, min(routing.rules.largest, work + self.length), "")
@@ -42,7 +49,8 @@ class DesignModel:
         self.cost.include(self.market.margin(), -1)
 
     def _bound_centers(self) -> None:
-        model, sizes = self.model, self.sizes
+        model = self.model
+        sizes = self.sizes
         model.add(self.market.buyers == 0).only_enforce_if(~self.sells)
         model.add(self.centers >= self.routing.fewest_stations * self.sells)
         slack = sizes.slack_of(self.length)
@@ -50,30 +58,34 @@ class DesignModel:
         for size in sizes.blocks:
             model.add(size <= sizes.cycle * self.widest + sizes.slack)
 
-    def learn(self, variants: tuple[Variant, ...], workload: Workload, centers: int) -> None:
-        """This family needs that many centers, and so does any with as much work at each block:
-        a line for the heavier family would serve this one, since no other rule depends on sales."""
+    def add_cut(self, variants: tuple[Variant, ...], workload: Workload, centers: int) -> None:
+        """This family needs that many centers, and so does any with as much work at each block.
+
+        A line for the heavier family would serve this one, since no other rule depends on sales.
+        """
         model = self.model
-        needs = model.new_bool_var("")
-        model.add(self.centers >= centers).only_enforce_if(needs)
-        model.add_bool_or([needs, *(~v if value else v for v, value in self.market.hint(variants))])
+        applies = model.new_bool_var("")
+        model.add(self.centers >= centers).only_enforce_if(applies)
+        differs = [~literal if value else literal for literal, value in self.market.hint(variants)]
+        model.add_bool_or([applies, *differs])
         lighter = []
         for size, work in zip(self.sizes.blocks, workload.block_work, strict=True):
             if work > 0:
-                lighter.append(model.new_bool_var(""))
-                model.add(
-                    size < math.ceil(work * self.sizes.exact_cycle * (1 - 1e-12))
-                ).only_enforce_if(lighter[-1])
-        model.add_bool_or([needs, ~self.sells, *lighter])
+                is_lighter = model.new_bool_var("")
+                own_size = math.ceil(work * self.sizes.exact_cycle * (1 - _ROUNDING))
+                model.add(size < own_size).only_enforce_if(is_lighter)
+                lighter.append(is_lighter)
+        model.add_bool_or([applies, ~self.sells, *lighter])
 
     def add_line(self) -> None:
         """State the line itself, for cases in which too many families fail to pack."""
-        model, sizes = self.model, self.sizes
-        self.line = line = LineVars(model, self.routing, self.length, self.widest)
+        model = self.model
+        sizes = self.sizes
+        line = LineVars(model, self.routing, self.length, self.widest)
+        self.line = line
+        blocks = list(zip(sizes.blocks, self.most, strict=True))
         for station in line.stations:
-            load = variable_load(
-                model, line, station, list(zip(sizes.blocks, self.most, strict=True))
-            )
+            load = variable_load(model, line, station, blocks)
             model.add(load <= sizes.cycle * line.centers[station] + sizes.slack)
         model.add(self.centers == line.size)
 

@@ -11,6 +11,7 @@ _MOST_TRIED = 200
 
 
 def why_no_offer(design: DesignEvaluator, favorites: Favorites, proven: bool) -> str:
+    """The warning for a plan without variants: no buyers, no valid line, or too little margin."""
     verdict = (
         "Offering nothing is best"
         if proven

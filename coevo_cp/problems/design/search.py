@@ -8,7 +8,8 @@ from coevo_cp.balancing.narrowing import narrow_and_even
 from coevo_cp.line.dimensions import FIT_TOLERANCE
 from coevo_cp.line.workload import Workload
 from coevo_cp.market.family import Variants
-from coevo_cp.market.favorites import favorites, greedy_families
+from coevo_cp.market.favorites import favorites
+from coevo_cp.market.greedy import greedy_families
 from coevo_cp.problems.design.evaluate import DesignEvaluator, Offer
 from coevo_cp.problems.design.genome import DesignGenome
 from coevo_cp.problems.design.no_offer import why_no_offer
@@ -34,7 +35,7 @@ class DesignSearch(MarketSearch[Offer]):
         super().__init__(run, design.formulation)
         self.design = design
         self.market = design.market
-        self.favorites = favorites(self.market, design.value)
+        self.favorites = favorites(self.market, design.value, run.whole_budget)
         # Value charges exactly the work, but a station may be loaded a little beyond its centers.
         self.rounding_margin = FIT_TOLERANCE * len(design.assembly.ids) * design.center_price
         self.branching: Branching | None = None

@@ -16,8 +16,10 @@ def exact(number):
 
 def volumes(market, offered):
     """`offered` is in the order of the file."""
-    survey, sold = market["survey"], [0.0] * len(offered)
-    choice, weights = survey.get("choice", {}), [r.get("weight", 1) for r in survey["respondents"]]
+    survey = market["survey"]
+    sold = [0.0] * len(offered)
+    choice = survey.get("choice", {})
+    weights = [r.get("weight", 1) for r in survey["respondents"]]
     terms = [[c] for c in survey["columns"]]
     terms += [interaction["instances"] for interaction in survey.get("interactions", ())]
     products = [({i["id"] for i in v}, total(v, "price")) for v in offered]
@@ -82,10 +84,12 @@ def design_options(problem):
     """(margin, profit) of every family; the profit is minus infinity where it has no line."""
     labor = problem["wage_per_hour"] / 3600 * problem["production_seconds"]
     terms = {"production_seconds": problem["production_seconds"]}
-    rules, layouts = problem.get("line", {}), list(_layouts(plant_for(problem, [terms], [], [])))
+    rules = problem.get("line", {})
+    layouts = list(_layouts(plant_for(problem, [terms], [], [])))
     for offered in families(problem["family"], problem, 0):
         sold = volumes(problem, offered)
-        plant, margin = plant_for(problem, [terms], offered, sold), margin_of(offered, sold)
+        plant = plant_for(problem, [terms], offered, sold)
+        margin = margin_of(offered, sold)
         width = cache(lambda jobs, plant=plant: max(1, needed(plant.work(0, jobs))))
         sizes = [
             sum(widths)
@@ -120,7 +124,8 @@ def design(problem):
 
 def coevolution(problem, most, kept_plan=None):
     """The most profit among lines of up to `most` centers; minus infinity if there is none."""
-    generations, risk = problem["generations"], problem.get("risk_weight", 0)
+    generations = problem["generations"]
+    risk = problem.get("risk_weight", 0)
     by_id = {i["id"]: i for module in problem["family"]["modules"] for i in module["instances"]}
     today = [[by_id[i] for i in v["instances"]] for v in problem.get("existing_variants", ())]
     plant = plant_for(problem, generations, today, [0] * len(today))
@@ -171,7 +176,8 @@ def coevolution(problem, most, kept_plan=None):
                         loss *= plant.discount(child)
                         rest = after(child, its_plant, now, known | new, next_line)
                         own += [(loss + mean, loss + worst) for mean, worst in rest]
-            chance, own = generations[child].get("probability", 1), undominated(own)
+            chance = generations[child].get("probability", 1)
+            own = undominated(own)
             pairs = undominated([(a + chance * c, max(b, d)) for a, b in pairs for c, d in own])
         return pairs
 

@@ -7,7 +7,7 @@ from coevo_cp.market.anneal.annealer import MarketAnnealer
 from coevo_cp.market.anneal.moves import Move
 from coevo_cp.market.favorites import all_variants
 from coevo_cp.problems.coevolution import PROBLEM
-from coevo_cp.problems.coevolution.estimate import Estimator
+from coevo_cp.problems.coevolution.estimate import Estimator, tree_of
 from coevo_cp.problems.coevolution.program import Roadmap
 from tests.engine.market import cases
 from tests.engine.support import request_of
@@ -26,19 +26,22 @@ def walk(seed, fields, move):
             generation.pop(field, None)
         generation |= {"max_variants": 3, "market_size": 2500 + 500 * (seed % 3)}
     problem = PROBLEM(request_of({"coevolution": document}).coevolution)
-    program, rng = problem.program, np.random.default_rng(seed)
+    program = problem.program
+    rng = np.random.default_rng(seed)
     listed = [all_variants(market) for market in program.markets]
     families = tuple(tuple(variants[:2]) for variants in listed)
     lines = (Line(np.array([0, 1]), np.array([1, 1])),) * len(families)
-    annealer = MarketAnnealer(program.markets, listed[0], program.horizon, must_offer=True)
+    annealer = MarketAnnealer(program.markets, listed[0], tree_of(program.horizon), must_offer=True)
     life = program.life(program.sell(families))
     setting = Estimator(program, annealer).for_these_lines(life, lines)
-    setting, state = setting._replace(moves=np.array([move])), annealer.state(families, 1, seed + 1)
+    setting = setting._replace(moves=np.array([move]))
+    state = annealer.state(families, 1, seed + 1)
     for _ in range(6):
-        slot, span = rng.integers(3), rng.integers(len(setting.spans))
+        slot = rng.integers(3)
+        span = rng.integers(len(setting.spans))
         steps.focus(setting, state, slot)
         kept = steps.try_move(setting, state, slot, span) and rng.random() < 0.7
-        steps.settle(setting, state, slot, span, kept)
+        steps.keep_or_undo(setting, state, slot, span, kept)
         roadmap = Roadmap(annealer.families(state.slots.variants, state.slots.offered), lines)
         cost = steps.energy_of(setting, state, 0.0)
         yield state.slots.totals, cost, problem.evaluate(problem.to_plan(roadmap))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import coevo_cp
-from tests.engine.support import assert_proves, case, faults_of, plan_of, request_of, solve
+from tests.engine.support import COUNTED, assert_proves, case, faults_of, plan_of, request_of, solve
 
 LOGIT = {"rule": "CHOICE_RULE_LOGIT"}
 RANDOMIZED = {"rule": "CHOICE_RULE_RANDOMIZED_FIRST_CHOICE"}
@@ -72,7 +72,8 @@ def test_a_near_copy_gains_far_less_under_randomized_first_choice():
         document["design"]["survey"]["choice"] = choice
         twins = [{"id": "plain"}, {"id": "twin"}]
         document["design"]["family"]["modules"].append({"id": "label", "instances": twins})
-        one, two = "motor oak tray p349 plain", "motor oak tray p349 twin"
+        one = "motor oak tray p349 plain"
+        two = "motor oak tray p349 twin"
         return sum(shares(document, one, two)) - sum(shares(document, one))
 
     assert gain(RANDOMIZED | {"attribute_noise": 0.3, "scale": 10}) < 0.5 * gain(LOGIT)
@@ -100,13 +101,14 @@ def test_variants_without_a_line_get_one():
     ("name", "optimum"), [("competitor_price", 581_250), ("price_between_points", 1_383_000)]
 )
 def test_prices_between_surveyed_points_are_interpolated(name, optimum):
-    assert_proves(solve(case(name), workers=1, skip_baselines=True), optimum)
+    assert_proves(solve(case(name), work_limit=60, skip_baselines=True, **COUNTED), optimum)
 
 
 def priced(worths, rival=None, interaction=None):
     """Price points of 10, 20, 30 and 40, of which those in `worths` have a column."""
     document = lamps(LOGIT)
-    design, survey = document["design"], document["design"]["survey"]
+    design = document["design"]
+    survey = document["design"]["survey"]
     points = [{"id": f"p{price}", "price": price} for price in (10, 20, 30, 40)]
     design["family"]["modules"].append({"id": "price", "instances": points})
     design["competitors"] = [{"id": "rival", "instances": ["long"], "price": rival}] * bool(rival)
@@ -189,4 +191,4 @@ def test_a_choice_that_looks_mistaken_draws_a_warning(choice, warning):
 
 def test_cp_sat_says_that_it_cannot_take_logit():
     response = solve(lamps(LOGIT), method="METHOD_CP_SAT", work_limit=0.05)
-    assert "CP-SAT takes only first choice" in response.warnings[0]
+    assert any("CP-SAT takes only first choice" in text for text in response.warnings)

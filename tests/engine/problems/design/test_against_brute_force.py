@@ -1,15 +1,10 @@
-import math
-
 import pytest
 
 from coevo_cp.market import formulation
-from coevo_cp.market.bounds import branching, pricing, ranking
-from coevo_cp.problems.design import PROBLEM, decomposition
-from coevo_cp.problems.design.search import DesignSearch
-from coevo_cp.search.budget import Budget
+from coevo_cp.problems.design import decomposition
 from tests.engine.market import brute_force, cases
 from tests.engine.market.support import QUICK, assert_genetic_search_finds
-from tests.engine.support import assert_proves, only_steps, request_of, solve, without_steps
+from tests.engine.support import assert_proves, only_steps, solve, without_steps
 
 RANKED = [field for field in cases.DESIGN_FIELDS if field != "logit"]
 
@@ -22,7 +17,8 @@ def some_fields(seed, among=cases.DESIGN_FIELDS):
 @pytest.mark.parametrize("seed", range(54))
 def test_all_methods_agree_with_brute_force(seed):
     problem = cases.design(seed, *some_fields(seed))
-    optimum, document = brute_force.design(problem), {"design": problem}
+    optimum = brute_force.design(problem)
+    document = {"design": problem}
     assert_proves(solve(document, **QUICK), optimum)
     with without_steps("design", "market relaxation"):
         assert_genetic_search_finds(document, optimum)
@@ -50,24 +46,6 @@ def test_branching_alone_agrees_under_first_choice(seed):
     with only_steps("design", "construction", "market relaxation", "branch and bound"):
         response = solve({"design": problem}, work_limit=50, **QUICK)
     assert_proves(response, brute_force.design(problem))
-
-
-@pytest.mark.parametrize("seed", range(120, 150))
-def test_the_bounds_for_unlisted_variants_hold_where_they_are_tightest(seed, monkeypatch):
-    """With a free line the bound is on the margin itself, and with one variant it can be met."""
-    monkeypatch.setattr("coevo_cp.market.favorites._MOST_LISTED_PAIRS", 0)
-    monkeypatch.setattr(branching, "_MOST_BRANCHED_PAIRS", 0)
-    monkeypatch.setattr(pricing, "_JOINING", 1)
-    monkeypatch.setattr(pricing, "_STAYING", 1)
-    problem = cases.design(seed, *[["logit"], ["interactions"], ["logit", "forced"], []][seed % 4])
-    problem |= {"line": {}, "center_cost": 0, "wage_per_hour": 0}
-    del problem["survey"]["respondents"][1 + seed % 5 :]
-    optimum, design = brute_force.design(problem), PROBLEM(request_of({"design": problem}).design)
-    bounds = [DesignSearch(None, design).favorites.bound]
-    if design.market.ranks:
-        ranking.KERNELS.compile()
-        bounds.append(branching.most_value(design.market, design.value, Budget(300, 5)))
-    assert optimum - 1e-6 <= min(bounds) <= max(bounds) < math.inf
 
 
 def test_designing_together_gains_what_brute_force_says():

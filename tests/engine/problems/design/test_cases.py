@@ -2,14 +2,22 @@ import pytest
 
 import coevo_cp
 from coevo import v1 as pb
-from tests.engine.support import EXAMPLES, assert_proves, case, faults_of, request_of, solve
+from tests.engine.support import (
+    COUNTED,
+    EXAMPLES,
+    assert_proves,
+    case,
+    faults_of,
+    request_of,
+    solve,
+)
 
 
 @pytest.mark.parametrize(
     ("name", "optimum"), [("design_chair", 2_344_000), ("design_11", 12_876_333.33)]
 )
 def test_the_known_optima_are_proven(name, optimum):
-    response = solve(case(name), time_limit_seconds=120)
+    response = solve(case(name), work_limit=60, skip_baselines=True, **COUNTED)
     assert_proves(response, optimum)
     generation = response.plan.generations[0]
     assert sum(
@@ -19,19 +27,21 @@ def test_the_known_optima_are_proven(name, optimum):
 
 
 def test_one_wide_station_is_not_the_answer():
-    line = solve(case("design_chair"), work_limit=10).plan.generations[0]
+    line = solve(
+        case("design_chair"), work_limit=10, skip_baselines=True, **COUNTED
+    ).plan.generations[0]
     assert max(station.centers for station in line.stations) < line.line.centers
 
 
 def test_customers_cannot_be_turned_away():
-    response = solve(case("design_chair_serial"))
+    response = solve(case("design_chair_serial"), work_limit=60, **COUNTED)
     assert_proves(response, 0)
     assert not response.plan.generations[0].variants
     assert "customers cannot be turned away" in response.warnings[0]
 
 
 def test_the_example_gains_by_designing_together():
-    assert solve(case("design", EXAMPLES)).baselines[0].gain > 0
+    assert solve(case("design", EXAMPLES), work_limit=60, **COUNTED).baselines[0].gain > 0
 
 
 def test_faults_of_the_market():
@@ -64,6 +74,6 @@ def test_two_variants_are_proven_under_randomized_first_choice():
         "rule": "CHOICE_RULE_RANDOMIZED_FIRST_CHOICE",
         "draws": 130,
     }
-    response = solve(document, workers=1, work_limit=5, time_limit_seconds=300)
+    response = solve(document, work_limit=5, **COUNTED)
     assert response.status == pb.STATUS_OPTIMAL
     assert response.method == pb.METHOD_BRANCH_AND_BOUND

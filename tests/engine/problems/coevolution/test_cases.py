@@ -5,7 +5,15 @@ from coevo import v1 as pb
 from coevo_cp.problems.coevolution.model import RoadmapModel
 from tests.engine import random_cases
 from tests.engine.market import cases
-from tests.engine.support import EXAMPLES, assert_proves, case, faults_of, request_of, solve
+from tests.engine.support import (
+    COUNTED,
+    EXAMPLES,
+    assert_proves,
+    case,
+    faults_of,
+    request_of,
+    solve,
+)
 
 
 def first_family(plan):
@@ -13,20 +21,20 @@ def first_family(plan):
 
 
 def test_the_known_optimum_is_proven():
-    response = solve(case("coevolve_small"), time_limit_seconds=120)
+    response = solve(case("coevolve_small"), work_limit=60, **COUNTED)
     assert_proves(response, 1_970_476.69)
     assert [b.name for b in response.baselines] == ["generation_by_generation", "design_then_plan"]
 
 
 def test_looking_ahead_changes_the_first_family():
-    response = solve(case("coevolution", EXAMPLES), work_limit=20)
+    response = solve(case("coevolution", EXAMPLES), work_limit=20, **COUNTED)
     blind = response.baselines[0]
     assert blind.gain > 0
     assert first_family(blind.plan) != first_family(response.plan)
 
 
 def test_without_downtime_the_line_stays_and_the_family_changes():
-    response = solve(case("next_family", EXAMPLES))
+    response = solve(case("next_family", EXAMPLES), work_limit=60, skip_baselines=True, **COUNTED)
     generation = response.plan.generations[0]
     assert response.status == pb.STATUS_OPTIMAL
     assert generation.downtime_seconds == 0
@@ -52,9 +60,8 @@ def test_a_tree_gets_a_plan_a_bound_and_its_scenarios():
 
 
 def test_patching_moves_no_module():
-    (patching,) = (
-        b for b in solve(case("next_family", EXAMPLES)).baselines if b.name == "patching"
-    )
+    baselines = solve(case("next_family", EXAMPLES), work_limit=60, **COUNTED).baselines
+    (patching,) = (baseline for baseline in baselines if baseline.name == "patching")
     assert patching.gain > 0
     assert patching.plan.generations[0].task_moves == 0
 
@@ -67,7 +74,7 @@ def test_a_baseline_without_time_is_marked_as_cut_short():
 
 def test_variants_without_lines_get_the_cheapest():
     document = case("coevolution", EXAMPLES)
-    best = solve(document, workers=1, skip_baselines=True)
+    best = solve(document, work_limit=60, skip_baselines=True, **COUNTED)
     for generation in best.plan.generations:
         generation.ClearField("stations")
     response = coevo_cp.evaluate(request_of(document), best.plan)
@@ -84,7 +91,8 @@ def test_a_plan_that_breaks_a_rule_cannot_be_kept():
 
 def test_a_tiny_request_without_line_limits_gets_a_small_model(monkeypatch):
     """Cheap centers and a rich market once made room for 1,620 stations."""
-    lengths, build = [], RoadmapModel.__init__
+    lengths = []
+    build = RoadmapModel.__init__
 
     def counting(self, program, formulation, limits, stations):
         lengths.append(limits.length * stations)
@@ -95,7 +103,7 @@ def test_a_tiny_request_without_line_limits_gets_a_small_model(monkeypatch):
     problem["center"] = {"purchase_cost": 1}
     for generation in problem["generations"]:
         generation.pop("center_prices", None)
-    response = solve({"coevolution": problem}, workers=1, work_limit=0.5, skip_baselines=True)
+    response = solve({"coevolution": problem}, work_limit=0.5, skip_baselines=True, **COUNTED)
     assert response.HasField("plan")
     assert 0 < max(lengths) < 50
 
