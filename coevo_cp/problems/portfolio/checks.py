@@ -16,6 +16,7 @@ _FRACTION = " (a share of the market: 0.25 is 25%)"
 
 
 def check(message: pb.Portfolio, faults: Faults) -> None:
+    """Add the request's faults. The demand is checked only if all else is in order."""
     before = len(faults.found)
     ids = check_family(message.family, faults.at("family"))
     faults.number(message, "cycle_seconds", MAX_SECONDS, SMALLEST, required=True)
@@ -36,11 +37,15 @@ def check(message: pb.Portfolio, faults: Faults) -> None:
 
 
 def _check_demand(demand: Demand, faults: Faults) -> None:
-    family, shares, before = demand.family, demand.shares.tolist(), len(faults.found)
+    family = demand.family
+    shares = demand.shares.tolist()
+    before = len(faults.found)
 
     def refuse(need: int, why: str) -> None:
-        place = faults.at("required_variants").item(need - demand.demanded).at("share")
-        place = faults.at("demand").item(demand.label(need)) if need < demand.demanded else place
+        if need < demand.demanded:
+            place = faults.at("demand").item(demand.label(need))
+        else:
+            place = faults.at("required_variants").item(need - demand.demanded).at("share")
         place.add("IMPOSSIBLE_DEMAND", f"no portfolio can meet this demand: {why}", shares[need])
 
     for need, instances in enumerate(demand.needs if family.prohibited else ()):

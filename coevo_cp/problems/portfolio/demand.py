@@ -18,6 +18,7 @@ from coevo_cp.wording import listing
 
 # A need is met, and the rates fit the market, within this share.
 SHARE_TOLERANCE = 1e-9
+# A family of more variants is never listed.
 _MOST_LISTED = 1024
 
 
@@ -38,6 +39,8 @@ class Mix:
 
 @dataclass(frozen=True, eq=False)
 class Offer:
+    """A portfolio's decisions."""
+
     mix: Mix
     line: Line
 
@@ -49,7 +52,8 @@ class Demand:
     """
 
     def __init__(self, message: pb.Portfolio) -> None:
-        self.family = family = Family(message.family)
+        family = Family(message.family)
+        self.family = family
         self.assembly = assembly_of(message.family.modules, message.line, serial=True)
         self.routing = self.assembly.everything
         self.cycle = message.cycle_seconds
@@ -92,6 +96,7 @@ class Demand:
         return np.array(list(self.family.variants(self.family.choices())), np.int64)
 
     def label(self, need: int) -> str:
+        """A need as a message names it."""
         names = listing(self.family.names(self.needs[need]))
         return names if need < self.demanded else f"variants with {names}"
 
@@ -103,7 +108,9 @@ class Demand:
     def lightest_workload(self) -> Workload:
         """No mix has lower times: each module is made as often as the most wanted one, with the
         instances that are asked for, and with its quickest for the rest."""
-        least, seconds, modules = self.least_supply, self.family.seconds, self.family.options
+        least = self.least_supply
+        seconds = self.family.seconds
+        modules = self.family.options
         total = max(least[options].sum() for options in modules)
         times = [
             least[o] @ seconds[o] + (total - least[o].sum()) * seconds[o].min() for o in modules

@@ -22,7 +22,9 @@ class Terms:
     def __init__(
         self, demand: Demand, rates: Floats, served: Floats, times: Floats, centers: Ints
     ) -> None:
-        self.supply, loads, stations = rates @ served, rates @ times, max(1, len(centers))
+        self.supply = rates @ served
+        loads = rates @ times
+        stations = max(1, len(centers))
         paces = loads / np.maximum(1, centers)
         imbalance = np.abs(paces - paces.sum(1, keepdims=True) / stations).sum(1)
         means = _ratio(loads, rates.sum(1, keepdims=True))
@@ -41,7 +43,9 @@ def _ratio(parts: Floats, wholes: Floats) -> Floats:
 
 
 def evaluate(demand: Demand, given: pb.GenerationPlan) -> Evaluation:
-    family, out = demand.family, pb.GenerationPlan()
+    """A plan's F, its figures and its violations. A share below 0 counts as 0."""
+    family = demand.family
+    out = pb.GenerationPlan()
     variants, violations = family.read_variants(given.variants)
     for variant, message in variants.items():
         out.variants.append(family.describe(variant))

@@ -1,7 +1,7 @@
-"""CP-SAT's part: the least oversupply with which the demand is met, on a line that fits.
+"""The CP-SAT model of the least oversupply with which the demand is met, on a line that fits.
 
 Rates are whole millionths. Every real mix is a solution once its rates are rounded up, so bounds
-and proofs of infeasibility hold. A solution's real rates come from `tune_rates`.
+and proofs of infeasibility hold. A solution's real rates come from `optimize_rates`.
 """
 
 import math
@@ -19,6 +19,8 @@ from coevo_cp.problems.portfolio.relaxation import Relaxation
 from coevo_cp.search.cpsat import Cost, Values
 
 _GRID = 1_000_000
+# The slowest variant's work in cycles is a whole number of at most this size.
+_WORK_SCALE = 2**20
 # Up to here the variants are picked from their list, and beyond it built from instances.
 _FEW_VARIANTS = 32
 
@@ -31,15 +33,17 @@ class OversupplyModel:
     """The relaxation, and with `slots` at most that many variants."""
 
     def __init__(self, demand: Demand, slots: int, with_line: bool) -> None:
-        self.demand, self.model, mixes = demand, CpModel(), Relaxation(demand)
+        self.demand = demand
+        self.model = CpModel()
+        relaxation = Relaxation(demand)
         # The steps that rounding adds. By Carathéodory's theorem, no supply needs more variants.
         self._rounding = min(demand.max_variants, len(demand.family.ids) + len(demand.needs))
         self._most = _GRID + self._rounding
-        self._shares = [self._share() for _ in mixes.total]
-        self._supply = [self._product(row) for row in mixes.supply]
-        for row, limit in zip(mixes.rows, mixes.limits.tolist(), strict=True):
+        self._shares = [self._share() for _ in relaxation.total]
+        self._supply = [self._product(row) for row in relaxation.supply]
+        for row, limit in zip(relaxation.rows, relaxation.limits.tolist(), strict=True):
             self.model.add(self._product(row) <= -_steps(-limit))
-        self.model.add_linear_constraint(self._product(mixes.total), 1, self._most)
+        self.model.add_linear_constraint(self._product(relaxation.total), 1, self._most)
         if slots and demand.listed is not None and len(demand.listed) <= _FEW_VARIANTS:
             offered = [self.model.new_bool_var("") for _ in self._shares]
             for share, flag in zip(self._shares, offered, strict=True):
@@ -53,7 +57,7 @@ class OversupplyModel:
         self._line = self._add_line() if with_line else None
         wanted = [need[0] for need in demand.needs[: demand.demanded]]
         modules = len({demand.family.module_of[instance] for instance in wanted})
-        terms = zip(mixes.supply[wanted].sum(axis=0) / _GRID, self._shares, strict=True)
+        terms = zip(relaxation.supply[wanted].sum(axis=0) / _GRID, self._shares, strict=True)
         # Never more than the oversupply of the real mix that was rounded.
         constant = -demand.shares[: demand.demanded].sum() - modules * self._rounding / _GRID
         self.oversupply = Cost(list(terms), float(constant))
@@ -66,7 +70,8 @@ class OversupplyModel:
         return LinearExpr.weighted_sum([self._shares[i] for i in used], [int(row[i]) for i in used])
 
     def _add_variant(self) -> list[IntVar]:
-        model, family = self.model, self.demand.family
+        model = self.model
+        family = self.demand.family
         has = [model.new_bool_var("") for _ in family.ids]
         for options in family.options:
             model.add_exactly_one(has[instance] for instance in options)
@@ -75,7 +80,8 @@ class OversupplyModel:
         return has
 
     def _supply_from_slots(self) -> None:
-        model, demand = self.model, self.demand
+        model = self.model
+        demand = self.demand
 
         def parts(instances: list[int]) -> list[IntVar]:
             """Each slot's rate if it has all the instances, and else 0."""
@@ -101,10 +107,13 @@ class OversupplyModel:
 
     def _add_line(self) -> LineVars:
         """Loads are in steps of the grid too, rounded down."""
-        demand, model, routing = self.demand, self.model, self.demand.routing
+        demand = self.demand
+        model = self.model
+        routing = self.demand.routing
         widest = max(1, min(routing.rules.widest, centers_for(demand.slowest * (1 + 1e-8))))
         line = LineVars(model, routing, enough_stations(routing), widest)
-        scale, sizes = max(1, int(2**20 / max(1.0, demand.slowest))), []
+        scale = max(1, int(_WORK_SCALE / max(1.0, demand.slowest)))
+        sizes = []
         for block in routing.blocks:
             modules = [demand.family.options[module] for module in block]
             work = sum(int(demand.work[i] * scale) * self._supply[i] for m in modules for i in m)
@@ -126,4 +135,5 @@ class OversupplyModel:
         built = [np.flatnonzero(list(map(value, has))) for has in self._has]
         variants = np.array(built) if built else self.demand.listed
         rates = np.array(list(map(value, self._rates or self._shares))) / self._most
-        return None if variants is None else Mix(variants, rates).merged(), line
+        mix = None if variants is None else Mix(variants, rates).merged()
+        return mix, line

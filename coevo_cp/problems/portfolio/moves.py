@@ -1,17 +1,43 @@
 """Kernels that anneal variants, rates and stations together. Each trial is priced in full."""
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 from coevo_cp.arrays import Bools, Floats, Ints
 from coevo_cp.search.compiled import inline_kernel, inner_kernel, kernel
 from coevo_cp.search.xorshift import below
 
-# The chance of each move, in the order of `_propose`.
-CHANCES = (0.12, 0.15, 0.03, 0.15, 0.3, 0.1, 0.15)
-_FINE = 1 << 30
+# A uniform number is one of so many.
+_DRAWS = 1 << 30
 _LARGEST_RATE_STEP = 0.3
+# An odd power of a uniform number, which makes most steps small.
+_RATE_STEP_POWER = 5
 _SHORTFALL_WEIGHT = 0.1
+# Keeps a total rate of 0 from being divided by.
+_TINY_RATE = 1e-15
+
+
+class Move(IntEnum):
+    MOVE_BLOCK = 0
+    SWAP_BLOCKS = 1
+    SHIFT_CENTER = 2
+    CHANGE_INSTANCE = 3
+    TRADE_INSTANCES = 4
+    CHANGE_RATE = 5
+    TRANSFER_RATE = 6
+
+
+# How often each move is tried, relative to the others.
+MOVE_WEIGHTS = {
+    Move.MOVE_BLOCK: 0.12,
+    Move.SWAP_BLOCKS: 0.15,
+    Move.SHIFT_CENTER: 0.03,
+    Move.CHANGE_INSTANCE: 0.15,
+    Move.TRADE_INSTANCES: 0.3,
+    Move.CHANGE_RATE: 0.1,
+    Move.TRANSFER_RATE: 0.15,
+}
 
 
 class Tables(NamedTuple):
@@ -34,8 +60,8 @@ class Tables(NamedTuple):
     amounts: Floats
     widest: int
     max_centers: int
-    # The cumulative CHANCES.
-    ladder: Floats
+    # By Move.
+    cumulative_weights: Floats
 
 
 class Genes(NamedTuple):
@@ -55,13 +81,14 @@ class Scratch(NamedTuple):
 
 @inline_kernel
 def _uniform(random: Ints) -> float:
-    return below(random, _FINE) / _FINE
+    return below(random, _DRAWS) / _DRAWS
 
 
 @inline_kernel
 def move_block(tables: Tables, genes: Genes, random: Ints, block: int) -> None:
     """A block goes to any station that precedence leaves it."""
-    first, last = 0, len(genes.centers) - 1
+    first = 0
+    last = len(genes.centers) - 1
     for arc in range(len(tables.arcs)):
         if tables.arcs[arc, 1] == block:
             first = max(first, genes.station[tables.arcs[arc, 0]])
@@ -74,7 +101,8 @@ def move_block(tables: Tables, genes: Genes, random: Ints, block: int) -> None:
 def swap_blocks(tables: Tables, genes: Genes, random: Ints) -> None:
     """A block moves, and so does one of those that it joins."""
     blocks = len(genes.station)
-    block, start = below(random, blocks), below(random, blocks)
+    block = below(random, blocks)
+    start = below(random, blocks)
     move_block(tables, genes, random, block)
     for other in range(start, start + blocks):
         if other % blocks != block and genes.station[other % blocks] == genes.station[block]:
@@ -85,7 +113,8 @@ def swap_blocks(tables: Tables, genes: Genes, random: Ints) -> None:
 @inline_kernel
 def shift_center(tables: Tables, genes: Genes, random: Ints) -> None:
     """One station may gain a center, and one may lose one."""
-    gaining, losing = below(random, len(genes.centers)), below(random, len(genes.centers))
+    gaining = below(random, len(genes.centers))
+    losing = below(random, len(genes.centers))
     genes.centers[gaining] = min(tables.widest, genes.centers[gaining] + below(random, 2))
     genes.centers[losing] = max(1, genes.centers[losing] - below(random, 2))
 
@@ -93,57 +122,77 @@ def shift_center(tables: Tables, genes: Genes, random: Ints) -> None:
 @inline_kernel
 def change_instance(tables: Tables, genes: Genes, random: Ints, partners: int) -> None:
     """A slot takes another instance, and up to `partners` slots that had it take the old one."""
-    modules, slots = len(tables.block_of), len(genes.rates)
+    modules = len(tables.block_of)
+    slots = len(genes.rates)
     module = tables.with_choice[below(random, len(tables.with_choice))]
-    first, end = tables.first_option[module], tables.first_option[module + 1]
-    gene, start = below(random, slots) * modules + module, below(random, slots)
+    first = tables.first_option[module]
+    end = tables.first_option[module + 1]
+    gene = below(random, slots) * modules + module
+    start = below(random, slots)
     old = genes.picks[gene]
-    new = first + (old - first + 1 + below(random, end - first - 1)) % (end - first)
+    shift = 1 + below(random, end - first - 1)
+    new = first + (old - first + shift) % (end - first)
     for slot in range(start, start + slots):
-        if partners and genes.picks[slot % slots * modules + module] == new:
-            genes.picks[slot % slots * modules + module], partners = old, partners - 1
+        other = slot % slots * modules + module
+        if partners and genes.picks[other] == new:
+            genes.picks[other] = old
+            partners -= 1
     genes.picks[gene] = new
 
 
 @inline_kernel
 def change_rate(genes: Genes, random: Ints, from_other: bool) -> None:
     """A slot's rate changes, mostly by little, and at another slot's expense if `from_other`."""
-    slot, other = below(random, len(genes.rates)), below(random, len(genes.rates))
-    change = max(-genes.rates[slot], _LARGEST_RATE_STEP * (2 * _uniform(random) - 1) ** 5)
+    slot = below(random, len(genes.rates))
+    other = below(random, len(genes.rates))
+    step = _LARGEST_RATE_STEP * (2 * _uniform(random) - 1) ** _RATE_STEP_POWER
+    change = max(-genes.rates[slot], step)
     genes.rates[slot] += change
-    genes.rates[other] = max(0.0, genes.rates[other] - change * from_other)
+    if from_other:
+        genes.rates[other] = max(0.0, genes.rates[other] - change)
 
 
 @inner_kernel
 def _propose(tables: Tables, genes: Genes, random: Ints) -> None:
-    draw = _uniform(random) * tables.ladder[-1]
-    if draw < tables.ladder[0]:
+    draw = _uniform(random) * tables.cumulative_weights[-1]
+    move = 0
+    while draw >= tables.cumulative_weights[move]:
+        move += 1
+    if move == Move.MOVE_BLOCK:
         move_block(tables, genes, random, below(random, len(genes.station)))
-    elif draw < tables.ladder[1]:
+    elif move == Move.SWAP_BLOCKS:
         swap_blocks(tables, genes, random)
-    elif draw < tables.ladder[2]:
+    elif move == Move.SHIFT_CENTER:
         shift_center(tables, genes, random)
-    elif draw < tables.ladder[4]:
-        change_instance(tables, genes, random, (draw >= tables.ladder[3]) * (1 + below(random, 2)))
+    elif move == Move.CHANGE_INSTANCE or move == Move.TRADE_INSTANCES:
+        partners = 1 + below(random, 2)
+        change_instance(tables, genes, random, partners if move == Move.TRADE_INSTANCES else 0)
     else:
-        change_rate(genes, random, draw >= tables.ladder[5])
+        change_rate(genes, random, move == Move.TRANSFER_RATE)
 
 
 @inner_kernel
 def _market(tables: Tables, genes: Genes) -> tuple[float, float, int]:
     """The oversupply, the shortfall, and the number of prohibited combinations on offer."""
-    oversupply, shortfall, banned, modules = 0.0, 0.0, 0, len(tables.block_of)
+    oversupply = 0.0
+    shortfall = 0.0
+    banned = 0
+    modules = len(tables.block_of)
     for combination in range(len(tables.starts) - 1):
-        supply, having = 0.0, 0
+        supply = 0.0
+        having = 0
         for slot in range(len(genes.rates)):
             has = True
             for i in range(tables.starts[combination], tables.starts[combination + 1]):
                 has &= genes.picks[slot * modules + tables.module_of[i]] == tables.members[i]
-            supply, having = supply + has * genes.rates[slot], having + has
+            if has:
+                supply += genes.rates[slot]
+                having += 1
         if combination < len(tables.shares):
             excess = supply - tables.shares[combination]
-            oversupply += max(0.0, excess) * (combination < tables.demanded)
             shortfall += max(0.0, -excess)
+            if combination < tables.demanded:
+                oversupply += max(0.0, excess)
         else:
             banned += having
     return oversupply, shortfall, banned
@@ -152,44 +201,56 @@ def _market(tables: Tables, genes: Genes) -> tuple[float, float, int]:
 @inner_kernel
 def _efficiency(tables: Tables, genes: Genes, scratch: Scratch) -> tuple[float, float]:
     """The line's efficiency, and the overload of the market and the stations."""
-    times, paces, modules = scratch.times, scratch.used, len(tables.block_of)
-    slots, stations = len(genes.rates), len(genes.centers)
+    times = scratch.times
+    paces = scratch.used
+    modules = len(tables.block_of)
+    slots = len(genes.rates)
+    stations = len(genes.centers)
     times[:] = 0.0
     for module in range(modules):
         station = genes.station[tables.block_of[module]]
         for slot in range(slots):
             times[station, slot] += tables.work[genes.picks[slot * modules + module]]
-    made, work, spread, imbalance = genes.rates.sum() + 1e-15, 0.0, 0.0, 0.0
+    made = genes.rates.sum() + _TINY_RATE
+    work = 0.0
+    spread = 0.0
+    imbalance = 0.0
     overload = stations * max(0.0, made - 1)
     for station in range(stations):
-        load, deviation = 0.0, 0.0
+        load = 0.0
+        deviation = 0.0
         for slot in range(slots):
             load += genes.rates[slot] * times[station, slot]
         for slot in range(slots):
             deviation += genes.rates[slot] * abs(times[station, slot] - load / made)
-        paces[station], work = load / genes.centers[station], work + load
-        spread += deviation / load if load else 0.0
+        paces[station] = load / genes.centers[station]
+        work += load
+        if load:
+            spread += deviation / load
         overload += 2 * max(0.0, paces[station] - 1) / stations
     total = paces.sum()
-    for station in range(stations):
-        imbalance += abs(paces[station] / total - 1 / stations) if total else 0.0
+    if total:
+        for station in range(stations):
+            imbalance += abs(paces[station] / total - 1 / stations)
     evenness = 1 / (1 + imbalance) + 1 / (1 + spread / stations)
     return (work / genes.centers.sum() + evenness) / 3, overload
 
 
 @inner_kernel
-def _breaches(tables: Tables, genes: Genes, scratch: Scratch) -> float:
+def _line_violation(tables: Tables, genes: Genes, scratch: Scratch) -> float:
     """How far the line is from the rules that rates cannot mend."""
-    breaches = max(0.0, genes.centers.sum() - tables.max_centers)
+    violation = max(0.0, genes.centers.sum() - tables.max_centers)
     for block in range(len(genes.station)):
-        breaches += not tables.permitted[block, genes.station[block]]
+        if not tables.permitted[block, genes.station[block]]:
+            violation += 1
     for dimension in range(len(tables.amounts)):
         scratch.used[:] = 0.0
         for block in range(len(genes.station)):
             scratch.used[genes.station[block]] += tables.amounts[dimension, block]
         for used in scratch.used:
-            breaches += min(used, 2 + math.log(used)) if used > 1 else 0.0
-    return breaches
+            if used > 1:
+                violation += min(used, 2 + math.log(used))
+    return violation
 
 
 @kernel
@@ -197,7 +258,8 @@ def energy(tables: Tables, genes: Genes, scratch: Scratch, penalty: float) -> fl
     """-F, plus `penalty` for each unit by which a rule is broken."""
     oversupply, shortfall, banned = _market(tables, genes)
     efficiency, overload = _efficiency(tables, genes, scratch)
-    broken = _SHORTFALL_WEIGHT * shortfall + overload + banned + _breaches(tables, genes, scratch)
+    violation = _line_violation(tables, genes, scratch)
+    broken = _SHORTFALL_WEIGHT * shortfall + overload + banned + violation
     # A shortfall counts as oversupply too, since mending it mostly makes some.
     return penalty * broken - 1 / (1 + oversupply + (1 + penalty) * shortfall) - efficiency
 
@@ -221,15 +283,15 @@ def anneal(
     trial: Genes,
     scratch: Scratch,
     steps: int,
-    heat: float,
+    temperature: float,
     penalty: float,
 ) -> None:
-    """`trial` starts as a copy of `genes`."""
+    """Take so many steps by the Metropolis rule. `trial` must start as a copy of `genes`."""
     current = energy(tables, genes, scratch, penalty)
     for _ in range(steps):
         _propose(tables, trial, scratch.random)
         tried = energy(tables, trial, scratch, penalty)
-        if tried <= current - heat * math.log(1 - _uniform(scratch.random)):
+        if tried <= current - temperature * math.log(1 - _uniform(scratch.random)):
             _copy(trial, genes)
             current = tried
         else:

@@ -14,12 +14,12 @@ from coevo_cp.problems.portfolio import checks
 from coevo_cp.problems.portfolio.annealer import KERNELS, kernels_for
 from coevo_cp.problems.portfolio.demand import Demand, Mix, Offer
 from coevo_cp.problems.portfolio.evaluate import evaluate
-from coevo_cp.problems.portfolio.search import search
+from coevo_cp.problems.portfolio.steps import STEPS, PortfolioSearch
 from coevo_cp.problems.problem import Problem
 from coevo_cp.problems.rules import Rule, removal
 from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.evaluator import Evaluation
-from coevo_cp.search.run import Run
+from coevo_cp.search.steps import Table
 from coevo_cp.wording import count, listing
 
 
@@ -28,6 +28,7 @@ class Portfolio(Problem[Offer]):
     # The bound allows for the tolerance of every demand, which plans do not use.
     tolerance = 1e-7
     check = staticmethod(checks.check)
+    table = Table(PortfolioSearch, STEPS)
 
     def __init__(self, message: pb.Portfolio) -> None:
         self.message = message
@@ -38,10 +39,12 @@ class Portfolio(Problem[Offer]):
         return [KERNELS]
 
     def kernels_needed(self, options: pb.Options) -> list[Kernels]:
+        """The genetic algorithm runs under every method, even where CP-SAT goes first."""
         return kernels_for(self.demand)
 
     def warnings(self) -> list[str]:
-        found, nulls = [], []
+        found = []
+        nulls = []
         if not self.demand.shares.any():
             found.append("Nothing is in demand, so the line's efficiency alone decides the plan.")
         for module in self.message.family.modules:
@@ -56,7 +59,8 @@ class Portfolio(Problem[Offer]):
         return found
 
     def conflicts(self) -> list[pb.Violation]:
-        demand, found = self.demand, []
+        demand = self.demand
+        found = []
         for id_, options in zip(demand.family.module_ids, demand.family.options, strict=True):
             wanted = demand.family.names(i for i in options if demand.least_supply[i] > 0)
             if len(wanted) > demand.max_variants:
@@ -79,7 +83,8 @@ class Portfolio(Problem[Offer]):
         return evaluate(self.demand, plan.generations[0])
 
     def to_plan(self, decisions: Offer) -> pb.Plan:
-        out, mix = pb.GenerationPlan(), decisions.mix
+        out = pb.GenerationPlan()
+        mix = decisions.mix
         write_line(self.demand.assembly, decisions.line, out)
         for variant, rate in zip(mix.variants.tolist(), mix.rates.tolist(), strict=True):
             out.variants.add(instances=self.demand.family.names(variant), share=rate)
@@ -90,9 +95,6 @@ class Portfolio(Problem[Offer]):
         variants = [self.demand.family.completed(variant.instances) for variant in given.variants]
         mix = Mix(np.array(variants, np.int64), np.array([v.share for v in given.variants]))
         return Offer(mix, read_line(self.demand.assembly, given.stations))
-
-    def search(self, run: Run[Offer]) -> None:
-        search(run, self.demand)
 
     def own_rules(self) -> Iterator[Rule]:
         if self.message.HasField("max_variants"):

@@ -1,16 +1,10 @@
-"""Brute force tries rates in quarters, so it gives a value that the optimum is not below."""
+"""Small random portfolios, and their plans with rates in quarters. The optimum may be better."""
 
 import itertools
 import math
 import random
 
-import pytest
-
-import coevo_cp
-from coevo import v1 as pb
-from coevo_cp.problems.portfolio import demand
 from tests.engine import oracle, random_cases
-from tests.engine.support import faults_of, request_of, solve
 
 
 def station_rules(rng, ids):
@@ -65,7 +59,9 @@ def supply(mix, ids):
 
 def objective(problem, mix, at, centers):
     oversupply = sum(supply(mix, [id_]) - share for id_, share in problem["demand"].items())
-    modules, loads, spreads = problem["family"]["modules"], [], []
+    modules = problem["family"]["modules"]
+    loads = []
+    spreads = []
     for station in range(len(centers)):
         here = [m for m, module in enumerate(modules) if at[module["id"]] == station]
         times = [(sum(variant[m]["seconds"] for m in here), rate) for variant, rate in mix]
@@ -94,8 +90,9 @@ def mixes(problem):
                 yield mix
 
 
-def brute_force(problem):
-    modules, best = problem["family"]["modules"], -math.inf
+def plans(problem):
+    """Each valid mix with each of its lines: the tasks' stations, and the stations' centers."""
+    modules = problem["family"]["modules"]
     for mix in mixes(problem):
         if len(mix) <= problem.get("max_variants", 4):
             work = {
@@ -106,47 +103,8 @@ def brute_force(problem):
                 modules, work, {"max_parallel_centers": 1} | problem["line"], 4
             ):
                 if keeps_station_rules(problem["line"], at):
-                    best = max(best, objective(problem, mix, at, centers))
-    return best
+                    yield mix, at, centers
 
 
-def objective_of_plan(problem, plan):
-    by_id = {i["id"]: i for module in problem["family"]["modules"] for i in module["instances"]}
-    mix = [([by_id[id_] for id_ in v.instances], v.share) for v in plan.variants]
-    at = {task: number for number, station in enumerate(plan.stations) for task in station.tasks}
-    return objective(problem, mix, at, [station.centers for station in plan.stations])
-
-
-@pytest.fixture(params=["listed", "unlisted"])
-def listing(request, monkeypatch):
-    """`unlisted` treats the tiny family as one with millions of variants."""
-    if request.param == "unlisted":
-        monkeypatch.setattr(demand, "_MOST_LISTED", 0)
-
-
-@pytest.mark.parametrize("seed", range(21))
-def test_search_matches_brute_force(seed, listing):
-    problem = random_portfolio(seed)
-    document, method = {"portfolio": problem}, ("AUTO", "CP_SAT", "GENETIC")[seed % 3]
-    if faults := faults_of(document):
-        assert {code for _, code in faults} == {"IMPOSSIBLE_DEMAND"}
-        assert next(mixes(problem), None) is None
-        return
-    best = brute_force(problem)
-    response = solve(document, method=f"METHOD_{method}", work_limit=0.25, workers=1)
-    if not response.HasField("plan"):
-        assert best == -math.inf
-        assert response.conflicts or method == "GENETIC"
-        return
-    expected = objective_of_plan(problem, response.plan.generations[0])
-    assert response.objective == pytest.approx(expected, abs=1e-9)
-    assert response.bound >= best - 1e-7
-    assert response.objective >= best - (1e-7 if response.status == pb.STATUS_OPTIMAL else 1e-5)
-
-
-@pytest.mark.parametrize("seed", range(100, 130))
-def test_demand_is_a_fault_exactly_when_no_mix_meets_it(seed, listing):
-    problem = random_portfolio(seed)
-    problem["family"]["prohibited"] = [{"instances": ["m0.1", "m1.1"]}]
-    faults = coevo_cp.validate(request_of({"portfolio": problem})).faults
-    assert bool(faults) == (next(mixes(problem), None) is None)
+def optimum(problem):
+    return max((objective(problem, *plan) for plan in plans(problem)), default=-math.inf)

@@ -12,7 +12,8 @@ from coevo_cp.problems.portfolio.moves import energy
 from tests.engine.support import EXAMPLES, case, faults_of, plan_of, request_of, solve
 
 METHODS = ["METHOD_AUTO", "METHOD_CP_SAT", "METHOD_GENETIC"]
-PLAIN, FULL = ["C.none", "F.none", "G.none"], ["C.1", "F.1", "G.1"]
+PLAIN = ["C.none", "F.none", "G.none"]
+FULL = ["C.1", "F.1", "G.1"]
 
 
 def chair(**changes):
@@ -27,7 +28,9 @@ def chair_plan(*variants):
 
 def large(**changes):
     """32 modules and 43 million variants."""
-    rng, modules, demand = random.Random(1), [], {}
+    rng = random.Random(1)
+    modules = []
+    demand = {}
     for m in range(32):
         seconds = [rng.randint(3, 14), rng.randint(3, 14), 0][: 3 if m % 2 else 1]
         instances = [{"id": f"m{m}.{i}", "seconds": time} for i, time in enumerate(seconds)]
@@ -152,7 +155,8 @@ def test_a_perfect_portfolio_is_proven():
 
 
 def test_the_start_plan_is_kept_when_the_search_is_cancelled():
-    request, stop = request_of(chair()), threading.Event()
+    request = request_of(chair())
+    stop = threading.Event()
     request.options.start_plan.CopyFrom(chair_plan((PLAIN, 0.125), (FULL, 0.8)))
     stop.set()
     start = coevo_cp.evaluate(request, request.options.start_plan)
@@ -169,7 +173,8 @@ def test_a_large_family_is_searched_repeatably(limit):
 
 def test_the_annealer_prices_a_valid_plan_as_the_evaluator_does():
     request = request_of(large(), time_limit_seconds=1e-6)
-    response, problem = coevo_cp.solve(request), PROBLEM(request.portfolio)
+    response = coevo_cp.solve(request)
+    problem = PROBLEM(request.portfolio)
     offer = problem.to_decisions(response.plan)
     tables, genes, _, scratch = state_of(problem.demand, offer, np.random.default_rng(0))
     assert -energy(tables, genes, scratch, 1.0) == pytest.approx(response.objective)
