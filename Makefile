@@ -32,6 +32,7 @@ lint: $(VENV)/installed-dev $(WORKBENCH)/node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	PYTHONPATH=proto:server:client $(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/buf lint
 	$(BIN)/python scripts/generate_proto.py --check
 	cd $(WORKBENCH) && npm run --silent lint
