@@ -11,9 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from coevo_cp.lifecycle.anneal.one_line import shrink
-from coevo_cp.line.construct import construct_line
-from coevo_cp.line.single.fewest import Fewest, by_closed_sets, constructed
+from coevo_cp.balancing.fewest import Fewest, constructed, fewest_centers
 from coevo_cp.line.workload import centers_for
 from coevo_cp.market import operators
 from coevo_cp.market.anneal.annealer import MarketAnnealer
@@ -23,7 +21,7 @@ from coevo_cp.market.family import Variant, Variants
 from coevo_cp.problems.design.evaluate import DesignEvaluator, Offer
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.genetic import Member, Rng
-from coevo_cp.search.run import Run
+from coevo_cp.search.run import Aim, Run
 
 
 @dataclass(frozen=True)
@@ -44,11 +42,11 @@ class GenomeTuning:
     # Seconds to search a line: a fixed part, and a part for each pair of blocks.
     search_seconds: float = 0.005
     seconds_a_pair: float = 2e-5
-    # Tight lines are found more surely by the exact search, so it goes first if it takes at most
-    # these seconds. It is given up once it has failed so many times more than it has succeeded.
-    exact_seconds: float = 0.1
-    exact_failures: int = 3
-    # A family's line gets no more than so many local searches.
+    # A proof of a tight line is worth these seconds beyond the child's time, until such searches
+    # have failed so many times more than they have succeeded.
+    proof_seconds: float = 0.1
+    most_failed_proofs: int = 3
+    # A family's line gets no more than so many searches.
     line_searches: int = 3
 
 
@@ -63,7 +61,7 @@ class _LineCache:
     searches: Counter[Variants] = field(default_factory=Counter)
     # Hashes of the families that need more centers than their work, which the estimate cannot see.
     tabu: set[int] = field(default_factory=set)
-    exact_failures: int = 0
+    failed_proofs: int = 0
     least_cost: float = math.inf
 
 
@@ -150,8 +148,8 @@ class DesignGenome:
             to_beat = best.cost if best else math.inf
             # A family that might be the best of all is worth running over the child's time.
             may_be_incumbent = least < cache.least_cost and not self._whole_budget.interrupted
-            if least < to_beat and (may_be_incumbent or not budget.exhausted):
-                self._search_line(sales, fewest, cache, rng, budget)
+            if sales.volume and least < to_beat and (may_be_incumbent or not budget.exhausted):
+                fewest = self._search_line(sales, cache, rng, budget)
             cost = self._cost(sales, fewest.size if sales.volume else 0)
             if cost < to_beat and (fewest.line or not sales.volume):
                 best = Member(cost, Offer(sales.variants, fewest.line))
@@ -170,24 +168,28 @@ class DesignGenome:
             )
         return cache.lines[sales.variants]
 
-    def _search_line(
-        self, sales: Sales, fewest: Fewest, cache: _LineCache, rng: Rng, budget: Budget
-    ) -> None:
+    def _search_line(self, sales: Sales, cache: _LineCache, rng: Rng, budget: Budget) -> Fewest:
+        variants = sales.variants
+
         def is_final() -> bool:
-            return fewest.proven or cache.searches[sales.variants] >= _TUNING.line_searches
+            return cache.lines[variants].proven or cache.searches[variants] >= _TUNING.line_searches
 
         workload = self.design.workload(sales)
-        if not sales.volume:
-            return
-        if not is_final() and cache.exact_failures < _TUNING.exact_failures:
-            exact = self._whole_budget.beside(_TUNING.exact_seconds)
-            by_closed_sets(workload, exact, fewest)
-            budget.spend(exact.used)
-            cache.exact_failures += -1 if fewest.proven else 1
-        if not (is_final() or budget.exhausted):
-            cache.searches[sales.variants] += 1
-            start = fewest.line or construct_line(workload)
-            if line := shrink(workload, start, rng, budget.part(_TUNING.line_share)):
-                fewest.consider(workload, line)
-        if is_final() and fewest.size > centers_for(workload.total):
-            cache.tabu.add(self.annealer.family_hash(sales.variants))
+        is_long = cache.failed_proofs < _TUNING.most_failed_proofs
+        own = self._whole_budget.beside(
+            _TUNING.proof_seconds if is_long else _TUNING.line_share * budget.left
+        )
+        if not (is_final() or own.exhausted):
+            cache.searches[variants] += 1
+            seed = int(rng.integers(2**31))
+            known = cache.lines[variants]
+            found = fewest_centers(workload, own, known, compiled=True, aim=Aim.PLAN, seed=seed)
+            budget.spend(own.used)
+            # Another thread may have done better meanwhile.
+            if found.size <= cache.lines[variants].size:
+                cache.lines[variants] = found
+            if is_long:
+                cache.failed_proofs += -1 if found.proven else 1
+        if is_final() and cache.lines[variants].size > centers_for(workload.total):
+            cache.tabu.add(self.annealer.family_hash(variants))
+        return cache.lines[variants]
