@@ -6,8 +6,8 @@ import random
 import pytest
 from ortools.sat.python import cp_model
 
+from coevo_cp.balancing.fewest import fewest_centers
 from coevo_cp.line.rules import UNLIMITED
-from coevo_cp.line.single.fewest import fewest_centers
 from coevo_cp.problems.design import PROBLEM
 from coevo_cp.problems.design.model import DesignModel
 from coevo_cp.search.budget import Budget
