@@ -71,6 +71,11 @@ def read_faults(folder: Path) -> dict[str, Case]:
     return cases
 
 
+def all_cases(folder: Path) -> dict[str, Case]:
+    cases = read_cases(folder / "cases") | read_cases(folder / "plant_cases")
+    return cases | read_faults(folder / "faults")
+
+
 def _gains(response: pb.SolveResponse) -> str:
     """A star marks a baseline whose search was cut short."""
     return ", ".join(
@@ -249,8 +254,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if not (arguments.folder / "cases/expected.csv").is_file():
         parser.error(f"{arguments.folder} has no cases/expected.csv")
-    cases = read_cases(arguments.folder / "cases") | read_cases(arguments.folder / "plant_cases")
-    cases |= read_faults(arguments.folder / "faults")
+    cases = all_cases(arguments.folder)
     coevo_cp.precompile()
     rows = suites[arguments.suite](
         {n: c for n, c in cases.items() if n in (arguments.only or cases)}, arguments
