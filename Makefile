@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 WORKBENCH := client/coevo_client/workbench
 
-.PHONY: demo check test fuzz coverage lint hooks proto wheel clean
+.PHONY: demo check test fuzz coverage lint hooks proto docs wheel clean
 
 demo: $(VENV)/installed
 	$(BIN)/coevo-client plan examples/gen_data.json
@@ -35,10 +35,14 @@ lint: $(VENV)/installed-dev $(WORKBENCH)/node_modules/installed
 	PYTHONPATH=proto:server:client $(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/buf lint
 	$(BIN)/python scripts/generate_proto.py --check
+	$(BIN)/python scripts/generate_step_tables.py --check
 	cd $(WORKBENCH) && npm run --silent lint
 
 proto: $(VENV)/installed-dev
 	$(BIN)/python scripts/generate_proto.py
+
+docs: $(VENV)/installed-dev
+	$(BIN)/python scripts/generate_step_tables.py
 
 wheel: $(VENV)/installed-dev
 	rm -rf build

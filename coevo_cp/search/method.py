@@ -30,11 +30,11 @@ class MethodChoice:
         model = f"The CP-SAT model has {size:,} decision variables"
         if cp_sat_declines and self.asked in (pb.METHOD_AUTO, pb.METHOD_CP_SAT):
             if self.asked == pb.METHOD_CP_SAT:
-                self._run.warn(f"{cp_sat_declines} So {GENETIC_ALGORITHM} ran.")
+                self._run.warn(f"{cp_sat_declines} So the method was chosen automatically.")
             return pb.METHOD_GENETIC, cp_sat_declines
         if self.asked == pb.METHOD_CP_SAT and size > limits.largest:
             too_large = f"{model}, above its limit of {limits.largest:,}"
-            self._run.warn(f"{too_large}, so {GENETIC_ALGORITHM} ran.")
+            self._run.warn(f"{too_large}, so the method was chosen automatically.")
             return pb.METHOD_GENETIC, f"{model}, too many to build."
         if self.asked != pb.METHOD_AUTO:
             return self.asked, "It was asked for."

@@ -109,9 +109,13 @@ def construct(search: RoadmapSearch, context: Context[Roadmap]) -> None:
     """Greedy families, each with constructed lines."""
     program = search.program
     whole = search.run.whole_budget
-    for tried, families in enumerate(dict.fromkeys(_promising_families(search))):
+    tried: set[Families] = set()
+    for families in _promising_families(search):
         if (search.best and context.budget.exhausted) or (whole.interrupted and tried):
             break
+        if families in tried:
+            continue
+        tried.add(families)
         life = program.life(program.sell(families))
         if not any(map(line_conflicts, life.workloads)):
             for lines in list(constructions(life, lambda: whole.interrupted))[-1:]:
