@@ -28,6 +28,8 @@ def _methods(step: Step[Any]) -> str:
 
 def _time(step: Step[Any]) -> str:
     parts = [f"{step.share:.0%}"]
+    if step.least_seconds == step.most_seconds:
+        return f"{step.most_seconds:g} s"
     if step.least_seconds:
         parts.append(f"at least {step.least_seconds:g} s")
     if step.most_seconds < float("inf"):
@@ -50,6 +52,8 @@ def _row(step: Step[Any], known: set[Feature]) -> str:
 def _section(name: str) -> str:
     table = problem_class(name).table
     known = {feature for step in table.steps for feature in step.supports.features}
+    if name == "reconfiguration":  # it meets surveys only as a part of `coevolution`
+        known = {feature for feature in known if not feature.startswith("survey.")}
     limits = table.search.limits  # type: ignore[attr-defined]
     lines = [
         f"### {name}",

@@ -12,9 +12,8 @@ TESTS_OF_PACKAGE = {"coevo_cp": "tests/engine", "server": "tests/server", "clien
 # For source that no test is named after: a test that reaches it.
 REACHED_BY = {
     "lifecycle": "reconfiguration",
-    "line": "balance",
-    "search": "core",
-    "checks": "core",
+    "balancing": "balance",
+    "checks": "faults",
     "coevo_server": "planning",
     "cells": "tasks",
     "tables": "round_trip",
