@@ -92,7 +92,6 @@ class Packing:
                 program.add_row(whole, 1, 1)
         for width, parts in enumerate(by_class, 1):
             self._fit_work(width, parts)
-            self._hold_at_stations(width)
         return by_class
 
     def _fit_work(self, width: int, parts: Parts) -> None:
@@ -108,22 +107,6 @@ class Packing:
             if kind != CENTER and not self.model.life.economy.keep_idle:
                 tasks: Terms = [(parts[mode], 1) for mode in modes]
                 self._program.add_row([*tasks, (stations, -1)], low=0)
-
-    def _hold_at_stations(self, width: int) -> None:
-        """A station holds a kind at most once, and at most one of an exclusive group."""
-        model = self.model
-        held = model.held[self.g].tolist()
-        most_excess = model.limits.widest - width if width == model.classes.count else 0
-        slots = (width - 1, EXCESS) if most_excess else (width - 1,)
-        groups = [{kind} for kind in self.users if kind != CENTER]
-        groups += map(set, self.workload.routing.rules.exclusive)
-        for kinds in groups:
-            for slot in slots:
-                holding: Terms = [(held[kind][slot], 1) for kind in sorted(kinds)]
-                self._program.add_row([*holding, (held[CENTER][slot], -1)], high=0)
-        if most_excess:
-            for own in held:
-                self._program.add_row([(own[EXCESS], 1), (own[width - 1], -most_excess)], high=0)
 
 
 def _modes_of(users: Users) -> list[int]:

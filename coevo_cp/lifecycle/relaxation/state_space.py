@@ -1,9 +1,9 @@
 """State-space dynamic programming along the floor, with iterative deepening (Korf 1985).
 
 A state is the closed set that each generation has reached. A stage gives one generation its next
-station, and prices its changeovers with the generations that have that station already. Costs are
-reduced costs above the Lagrangian bound, so they never fall along a path, and a state at a
-threshold is dropped. If none is left, the bound rises by the threshold, and the threshold grows.
+station, and prices the changeover from its parent's station at that place. Costs are reduced costs
+above the Lagrangian bound, so they never fall along a path, and a state at a threshold is dropped.
+If none is left, the bound rises by the threshold, and the threshold grows.
 
 It takes a `ColumnGeneration` and its bound. It gives ever higher bounds, and at last the lines that
 are best in the relaxation. That ignores the cost of moving tasks and only prices the limits on
@@ -143,32 +143,15 @@ class StateSpaceSearch:
         return Pass(threshold, lines)
 
     def _stages(self, arcs: dict[int, Arcs]) -> list[Stage]:
-        """One for each generation. They are repeated for every station."""
-        into = [self._changeover_costs(g, arcs[p], arcs[g]) for g, p in enumerate(self._parents)]
-        order = self._order(arcs)
-        stages = []
-        for place, g in enumerate(order):
-            done = order[: place + 1]
-            later = order[place + 1 :]
-            adjacent = [other for other in done if self._adjacent(g, [other])]
-            neighbors = {other: into[g] if other < g else into[other].T for other in adjacent}
-            pending = [other for other in done if self._adjacent(other, later)]
-            stages.append(Stage(g, arcs[g], neighbors, pending))
+        """One for each generation, parents first. They are repeated for every station."""
+        # No changeover leads into today's line.
+        free = np.broadcast_to(0.0, (len(arcs[TODAY].units),) * 2)
+        stages = [Stage(TODAY, arcs[TODAY], TODAY, free, [TODAY])]
+        for g, parent in enumerate(self._parents):
+            changeover = self._changeover_costs(g, arcs[parent], arcs[g])
+            pending = sorted({other for other in self._parents[g + 1 :] if other <= g})
+            stages.append(Stage(g, arcs[g], parent, changeover, pending))
         return stages
-
-    def _order(self, arcs: dict[int, Arcs]) -> list[int]:
-        """Decided lines first. Then, next to those so far, the generation with the fewest arcs."""
-        rest = sorted(self._undecided, key=lambda g: (len(arcs[g].cost), g))
-        order: list[int] = []
-        while rest:
-            order.append(next((g for g in rest if self._adjacent(g, order)), rest[0]))
-            rest.remove(order[-1])
-        return [*self._model.decided, *order]
-
-    def _adjacent(self, g: int, others: list[int]) -> bool:
-        """Whether a changeover joins g to one of the others."""
-        pairs = ((max(g, other), min(g, other)) for other in others)
-        return any(child != TODAY and self._parents[child] == parent for child, parent in pairs)
 
     def _changeover_costs(self, g: int, before: Arcs, after: Arcs) -> Floats:
         """Reduced costs of installing and removing, by a station's equipment before and after."""

@@ -87,9 +87,9 @@ class Stage:
 
     g: int
     arcs: Arcs
-    # For its parent or children that have this station already: the changeover's reduced cost, by
-    # their equipment and g's.
-    neighbors: dict[int, Floats]
+    parent: int
+    # The changeover's reduced cost, by the parent's equipment and g's.
+    changeover: Floats
     # The generations whose equipment a later stage needs, so that it tells states apart.
     pending: list[int]
 
@@ -98,7 +98,7 @@ class Stage:
     ) -> tuple[States, Transitions]:
         """The next states below the threshold, and the cheapest way to each. Raises TooLarge."""
         # The states of one class have the same arcs at the same costs, so these are priced once.
-        facts = [states.node[:, self.g], *(states.equipment[:, other] for other in self.neighbors)]
+        facts = [states.node[:, self.g], states.equipment[:, self.parent]]
         _, examples, class_of = np.unique(_row_keys(facts), return_index=True, return_inverse=True)
         cheapest = np.full(len(examples), np.inf)
         np.minimum.at(cheapest, class_of, states.cost)
@@ -129,15 +129,14 @@ class Stage:
     def _price_arcs(
         self, examples: States, usable: Indices, slack: Floats, capacity: int, budget: Budget
     ) -> Transitions:
-        """Sorted by example and cost: the arcs that, with their changeovers, fit its `slack`."""
+        """Sorted by example and cost: the arcs that, with their changeover, fit its `slack`."""
         arcs = self.arcs
         nodes = examples.node[:, self.g]
         found = []
         for example, index in _range_join(arcs.source[usable], arcs.cost[usable], nodes, slack):
             arc = usable[index]
-            cost = arcs.cost[arc]
-            for other, changeover in self.neighbors.items():
-                cost += changeover[examples.equipment[:, other][example], arcs.equipment[arc]]
+            before = examples.equipment[:, self.parent][example]
+            cost = arcs.cost[arc] + self.changeover[before, arcs.equipment[arc]]
             kept = np.flatnonzero(cost < slack[example])
             kept = kept[np.lexsort((cost[kept], example[kept]))]
             found.append(Transitions(cost, example, arc).only(kept))
