@@ -17,17 +17,23 @@ def life_of(problem):
     return PROBLEM(request_of({"reconfiguration": problem}).reconfiguration).life
 
 
-@cache
-def solved(seed, *fields):
-    """Without fields, a mixture of them. Further fields are "kept" and those of `VARIATIONS`."""
+def problem_of(seed, *fields):
+    """Without fields, a mixture of them. Further fields are those of `VARIATIONS`."""
     problem = plant(seed, *fields) if fields else mixed(seed)
     rng = random.Random(seed)
     for name, vary in VARIATIONS.items():
         if name in fields:
             vary(rng, problem)
+    return problem
+
+
+@cache
+def solved(seed, *fields):
+    """The life cycle and its optimum. With the field "kept", its first line is decided."""
+    problem = problem_of(seed, *fields)
     if "kept" not in fields:
         return life_of(problem), optimum(problem, MOST_CENTERS)
-    kept = first_line(rng, problem)
+    kept = first_line(random.Random(seed), problem)
     return keeping(life_of(problem), plan_of(kept)), optimum(problem, MOST_CENTERS, kept)
 
 
@@ -76,5 +82,12 @@ def features_in(samples):
 
 def claimed_features(step_name):
     """Those that the step of this name supports, and that a `reconfiguration` can have."""
-    step = next(step for step in PROBLEM.table.steps if step.name == step_name)
-    return {feature for feature in step.supports.features if not feature.startswith("survey.")}
+    rows = [step for step in PROBLEM.table.steps if step.name == step_name]
+    supported = set().union(*(row.supports.features for row in rows))
+    return {feature for feature in supported if not feature.startswith("survey.")}
+
+
+def supported_samples(step_name):
+    """The `SAMPLES` of which the step of this name supports all features."""
+    claimed = claimed_features(step_name)
+    return [sample for sample in SAMPLES if life_of(problem_of(*sample)).features <= claimed]

@@ -1,14 +1,15 @@
 """Each relaxation alone, on a life cycle whose request limits the centers."""
 
 import math
+from unittest import mock
 
 from coevo_cp.lifecycle.construct import constructions
+from coevo_cp.lifecycle.relaxation import aggregate
 from coevo_cp.lifecycle.relaxation.column_generation import ColumnGeneration
 from coevo_cp.lifecycle.relaxation.counting import counting_bound
 from coevo_cp.lifecycle.relaxation.state_space import StateSpaceSearch
 from coevo_cp.lifecycle.size_limits import safe_limits
 from coevo_cp.search.budget import Budget
-from tests.engine.lifecycle.cases import SAMPLES, claimed_features, solved
 
 # Above an optimum, a bound is false.
 TOLERANCE = 1e-6
@@ -22,6 +23,11 @@ def limits_of(life):
     limits = safe_limits(life, math.inf, any_plan=False)
     assert limits.keeps_best
     return limits
+
+
+def with_classes(count):
+    """With few classes, the small stations of brute force count as wide ones do otherwise."""
+    return mock.patch.object(aggregate, "_MOST_CLASSES", count)
 
 
 def by_counting(life):
@@ -55,10 +61,3 @@ def by_state_space(life):
         return math.inf, None
     *_, last = StateSpaceSearch(relaxation, bound).deepen(lambda: math.inf, budget())
     return last
-
-
-def supported_samples(step_name):
-    """The `SAMPLES` with their optimum, of which the step supports all features."""
-    claimed = claimed_features(step_name)
-    cases = {sample: solved(*sample) for sample in SAMPLES}
-    return {sample: case for sample, case in cases.items() if case[0].features <= claimed}

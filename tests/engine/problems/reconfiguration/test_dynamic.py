@@ -2,10 +2,38 @@ import pytest
 
 import coevo_cp
 from coevo import v1 as pb
+from coevo_cp.lifecycle.evaluator import LinesEvaluator
+from coevo_cp.problems.reconfiguration.steps import TABLE
+from coevo_cp.search.budget import Budget
+from coevo_cp.search.run import Run
+from coevo_cp.search.scheduler import run_table
+from tests.engine.lifecycle.cases import claimed_features, features_in, solved
 from tests.engine.plant_cases import plant
 from tests.engine.support import case, faults_of, request_of
 
 DP = "METHOD_DYNAMIC_PROGRAMMING"
+STEP = "shortest path over configurations"
+SAMPLES = [
+    (5, "exclusive", "max_moves", "kept"),
+    (24, "crews", "max_moves", "shutdown", "one_station", "full"),
+    (29, "max_units", "prices"),
+    (30, "allowed", "tree", "full"),
+    (48, "limits", "move_cost"),
+    (134, "crews", "on_time", "pins", "kept"),
+]
+
+
+@pytest.mark.parametrize("sample", SAMPLES, ids=str)
+def test_alone_it_proves_the_optimum(sample):
+    life, optimum = solved(*sample)
+    run = Run(LinesEvaluator(life), pb.Options(), Budget(600, work=20))
+    run_table(TABLE.only(STEP), run)
+    assert run.cost == pytest.approx(optimum)
+    assert run.bound == pytest.approx(optimum)
+
+
+def test_the_samples_have_every_feature_that_it_claims():
+    assert features_in(SAMPLES) == claimed_features(STEP)
 
 
 def test_validate_foresees_that_a_problem_is_too_large():

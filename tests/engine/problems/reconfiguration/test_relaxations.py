@@ -1,4 +1,4 @@
-"""Every bound stays at or below the optimum that brute force finds, and the sweep reaches it."""
+"""The relaxations as steps, each starting from the one before, reach the optimum."""
 
 import math
 import random
@@ -6,44 +6,35 @@ import random
 import pytest
 
 from coevo import v1 as pb
-from coevo_cp.lifecycle.bounds import cost_bound
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
 from coevo_cp.lifecycle.model.known import LifecycleModel
-from coevo_cp.lifecycle.relaxation.counting import counting_bound
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.problems.reconfiguration.steps import TABLE
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.run import Run
 from coevo_cp.search.scheduler import run_table
-from tests.engine.lifecycle.cases import SAMPLES, life_of, solved
+from tests.engine.lifecycle.cases import life_of, solved
 from tests.engine.random_cases import equipment, precedence
 
 
-def tightened(life, sweeps):
+def relaxed(life, *last_steps):
     run = Run(LinesEvaluator(life), pb.Options(), Budget(600, 20))
-    steps = ["construction", "counting relaxation", "column generation"]
-    run_table(TABLE.only(*steps, *["dynamic programming"] * sweeps), run)
+    steps = TABLE.only("construction", "counting relaxation", "column generation", *last_steps)
+    run_table(steps, run)
     return run
 
 
-@pytest.mark.parametrize("sample", SAMPLES, ids=str)
-def test_no_bound_passes_the_optimum(sample):
-    life, optimum = solved(*sample)
-    assert cost_bound(life) <= optimum + 1e-6
-    assert tightened(life, sweeps=True).bound <= optimum + 1e-6
-
-
 @pytest.mark.parametrize("field", ["tree", "exclusive", "limits", "on_time"])
-def test_the_sweep_proves_the_optimum_where_prices_alone_do_not(field):
-    swept = 0
+def test_dynamic_programming_proves_the_optimum_where_prices_alone_do_not(field):
+    needed = 0
     for seed in range(6):
         life, optimum = solved(seed, field)
         if math.isfinite(optimum):
-            run = tightened(life, sweeps=True)
+            run = relaxed(life, "dynamic programming")
             assert run.proven
             assert run.cost == pytest.approx(optimum)
-            swept += not tightened(life, sweeps=False).proven
-    assert swept
+            needed += not relaxed(life).proven
+    assert needed
 
 
 def wide_line(seed):
@@ -77,26 +68,9 @@ def wide_line(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_on_wide_lines_the_sweep_and_cp_sat_agree(seed):
+def test_on_wide_lines_dynamic_programming_and_cp_sat_agree(seed):
     life, found = life_of(wide_line(seed)), []
     outcome = LifecycleModel(life, SizeLimits(4, 7, 28)).solve(Budget(600), None, found.append)
-    run = tightened(life, sweeps=True)
+    run = relaxed(life, "dynamic programming")
     assert run.proven
     assert run.cost == pytest.approx(outcome.bound)
-
-
-def test_crossing_pairs_cannot_both_share():
-    """a before d and c before b: on a serial line, a with b and c with d would be one station."""
-    tasks = [("a", [], "r1"), ("c", [], "r2"), ("b", ["c"], "r1"), ("d", ["a"], "r2")]
-    life = life_of(
-        {
-            "tasks": [{"id": i, "seconds": 5, "after": a, "resources": [r]} for i, a, r in tasks],
-            "center": {"purchase_cost": 1},
-            "resources": [{"id": id_, "purchase_cost": 100} for id_ in ("r1", "r2")],
-            "line": {"max_parallel_centers": 1},
-            "generations": [{"tasks": list("abcd"), "volume": 1, "production_seconds": 10}],
-        }
-    )
-    bounds = []
-    counting_bound(life, SizeLimits(4, 1, 4), Budget(600), bounds.append)
-    assert (cost_bound(life), bounds[-1]) == pytest.approx((202, 302))
