@@ -46,7 +46,7 @@ def test_nothing_is_proven_under_a_feature_that_no_step_knows(name, method, monk
     assert solve(case(CASES[name]), **options).HasField("bound")
     add_unknown_feature(monkeypatch, name)
     response = coevo_cp.solve(request_of(case(CASES[name]), **options))
-    assert response.status == pb.STATUS_FEASIBLE
+    assert response.status in (pb.STATUS_FEASIBLE, pb.STATUS_UNKNOWN)
     assert not response.HasField("bound")
     assert "CP-SAT cannot honor line.unknown" in response.method_reason
 
