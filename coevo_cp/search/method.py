@@ -7,6 +7,7 @@ from coevo_cp.search.run import Aim
 from coevo_cp.search.steps import Search, Step
 
 GENETIC_ALGORITHM = "the genetic algorithm"
+_SIZES = {pb.METHOD_CP_SAT: "small", pb.METHOD_HYBRID: "medium", pb.METHOD_GENETIC: "large"}
 _GENERAL = (pb.METHOD_CP_SAT, pb.METHOD_GENETIC)
 
 
@@ -22,6 +23,8 @@ class MethodChoice:
         if self.asked == pb.METHOD_CP_SAT != self._planned:
             self.asked = pb.METHOD_AUTO
         search.planned = self._planned
+        if self.asked == pb.METHOD_AUTO:
+            self._run.log(f"the model is {_SIZES[self._planned]}")
         self._run.choose(self._planned, self._reason)
 
     def _plan(self, search: Search[Any], cp_sat_declines: str) -> tuple[pb.Method, str]:

@@ -89,18 +89,19 @@ class Scheduler(Generic[S]):
     def run_steps(self) -> None:
         """Run every row that applies, and then let the search conclude."""
         run = self.run
-        challenges = self._finding(Finds.COUNTEREXAMPLES)
-        run.proof_is_pending = bool(challenges)
+        run.proof_is_pending = bool(self._finding(Finds.COUNTEREXAMPLES))
+        self._log_declines()
         self._construct()
         self._search()
-        for step in challenges:
-            self._challenge(step)
-        run.proof_is_pending = False
+        self._challenge()
         reserves = self._reserves
         for step in reserves.steps:
             if Finds.BASELINES in step.finds:
                 self._compare(step, reserves)
         self._resume()
+        # A baseline or the resumed search may have completed a proof.
+        self._challenge()
+        run.proof_is_pending = False
         self._break_ties()
         for step in reserves.steps:
             if run.best and step.admits(self.search, run.decisions):
@@ -149,6 +150,14 @@ class Scheduler(Generic[S]):
         if step not in self._first_steps and self._method.asked not in step.methods:
             return False
         return step.when(self.search)
+
+    def _log_declines(self) -> None:
+        if self.run.nested:
+            return
+        last_rows = {step.name: step for step in self.table.steps}
+        for name, step in last_rows.items():
+            if declined := step.supports.declined(self.run.problem.features):
+                self.run.log(f"{name} declines {listing(declined)}")
 
     @cached_property
     def _method(self) -> MethodChoice:
@@ -266,15 +275,19 @@ class Scheduler(Generic[S]):
             if not budget.exhausted and self._applies(step):
                 self._run_step(step, self._share_of(budget, step), announce)
 
-    def _challenge(self, step: Step[S]) -> None:
+    def _challenge(self) -> None:
         """Its share is of the time that the proof took. Its work is not counted."""
         run = self.run
         whole = run.whole_budget
-        if (run.proven or run.infeasible) and not whole.interrupted and self._applies(step):
+        if not run.proof_is_pending or not (run.proven or run.infeasible):
+            return
+        for step in filter(self._applies, self._finding(Finds.COUNTEREXAMPLES)):
             seconds = min(max(step.share * whole.used, step.least_seconds), step.most_seconds)
-            self._run_step(step, whole.beside(seconds))
-            if not run.settled:
-                run.finish("")
+            if not whole.interrupted:
+                self._run_step(step, whole.beside(seconds))
+        run.proof_is_pending = False
+        if not run.settled:
+            run.finish("")
 
     def _compare(self, step: Step[S], reserves: Reserves) -> None:
         run = self.run

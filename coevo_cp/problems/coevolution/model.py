@@ -1,6 +1,5 @@
 """The CP-SAT model of a co-evolution, composed of the market's, the line's and the life cycle's.
 
-Without stations it is a relaxation that knows only the whole line's units, not their stations.
 Takes a program, a formulation of choice and limits on the line's size. Gives roadmaps and a bound.
 """
 
@@ -10,31 +9,27 @@ from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from coevo_cp.lifecycle.bounds import units_owned
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.model import (
     LifecycleVars,
     Output,
     PlantVars,
-    Transition,
     objective,
-    pay_for_plant,
 )
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.line.model import Sizes, variable_load
 from coevo_cp.line.model.stations import Users
-from coevo_cp.line.rules import CENTER
 from coevo_cp.market.formulation import Formulation
 from coevo_cp.market.model import MarketVars
 from coevo_cp.problems.coevolution.program import ProductProgram, Roadmap
 from coevo_cp.search.budget import Budget
-from coevo_cp.search.cpsat import Cost, Outcome, Values, any_of, both, minimize
-from coevo_cp.search.cpsat.settings import DEFAULT, WEAK_RELAXATION
+from coevo_cp.search.cpsat import Outcome, Values, any_of, both, minimize
+from coevo_cp.search.cpsat.settings import WEAK_RELAXATION
 
 
 class RoadmapModel:
     def __init__(
-        self, program: ProductProgram, formulation: Formulation, limits: SizeLimits, stations: bool
+        self, program: ProductProgram, formulation: Formulation, limits: SizeLimits
     ) -> None:
         self.program = program
         self.limits = limits
@@ -46,10 +41,9 @@ class RoadmapModel:
         horizon = program.economy.horizon
         # The lightest workloads stand in for those that the markets decide.
         lifecycle = replace(program.lightest, economy=economy)
-        life = LifecycleVars(model, lifecycle, limits) if stations else None
+        life = LifecycleVars(model, lifecycle, limits)
         self.life = life
-        self.paid = life.paid if life else [Cost() for _ in self.markets]
-        plants = life.plants if life else {TODAY: self._existing_totals()}
+        self.paid = life.paid
         developed: dict[int, list[Any]] = {TODAY: [0] * len(program.family.ids)}
         for g, (market, parent) in enumerate(zip(self.markets, horizon.parent, strict=True)):
             offers = [market.offers(instance) for instance in range(len(program.family.ids))]
@@ -58,20 +52,9 @@ class RoadmapModel:
             sizes, most = market.sizes(self.routing, limits.widest)
             users = self._users(offers)
             output = Output(market.volume_unit / economy.production_seconds[g], market.buyers)
-            if life:
-                life.change_into(g, self._stations(life, g, sizes, most, users), output)
-            else:
-                plants[g] = self._total_units(users, output)
-                before = plants[parent]
-                pay_for_plant(model, economy, g, self.paid[g], before, plants[g], Transition())
-            self._add_capacity_cuts(market, sizes, plants[g], users)
+            life.change_into(g, self._stations(life, g, sizes, most, users), output)
+            self._add_capacity_cuts(market, sizes, life.plants[g], users)
         self.cost = objective(model, horizon, self.paid)
-
-    def _existing_totals(self) -> PlantVars:
-        existing = self.program.existing
-        owned = units_owned(existing, len(self.program.economy.ids)).tolist()
-        totals = {kind: [units] for kind, units in enumerate(owned)}
-        return PlantVars(totals, Output(existing.units_per_second))
 
     def _pay_for_family(self, g: int, offers: list[Any], developed: list[Any]) -> list[Any]:
         """Margins, launches and development. Returns which instances are developed by now."""
@@ -126,22 +109,6 @@ class RoadmapModel:
             for kind, blocks in users.items()
         }
 
-    def _total_units(self, users: dict[int, dict[int, Any]], output: Output) -> PlantVars:
-        model = self.model
-        most = self.limits.centers
-        centers = model.new_int_var(self.routing.fewest_stations, most, "")
-        staffed = centers if self.program.economy.staff_idle else model.new_int_var(0, most, "")
-        model.add(staffed <= centers)
-        units = {CENTER: [centers]}
-        economy = self.program.economy
-        for kind in range(CENTER + 1, len(economy.ids)) if economy.keep_idle else users:
-            held = model.new_int_var(0, most, "")
-            units[kind] = [held]
-            model.add(held <= centers)
-            if not economy.keep_idle:
-                model.add(held <= self.limits.widest * sum(users[kind].values()))
-        return PlantVars(units, output, [staffed])
-
     def _add_capacity_cuts(
         self,
         market: MarketVars,
@@ -172,16 +139,15 @@ class RoadmapModel:
         seed: int,
         workers: int,
     ) -> Outcome:
-        """Without stations, roadmaps come without lines."""
+        """Search from `start`, and report each better roadmap and bound."""
 
         def read(value: Values) -> None:
             families = tuple(market.read(value) for market in self.markets)
-            on_roadmap(Roadmap(families, self.life.read(value) if self.life else ()))
+            on_roadmap(Roadmap(families, self.life.read(value)))
 
         hint: list[tuple[IntVar, int]] = []
         if start:
-            if self.life:
-                hint += self.life.hint(start.lines)
+            hint += self.life.hint(start.lines)
             for market, variants in zip(self.markets, start.families, strict=True):
                 hint += market.hint(variants)
         return minimize(
@@ -193,5 +159,5 @@ class RoadmapModel:
             hint=hint,
             seed=seed,
             workers=workers,
-            settings=WEAK_RELAXATION if self.life else DEFAULT,
+            settings=WEAK_RELAXATION,
         )

@@ -5,9 +5,6 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from coevo import v1 as pb
 from coevo_cp.lifecycle.construct import constructions
 from coevo_cp.lifecycle.futures import Foresight
 from coevo_cp.lifecycle.lifecycle import Lines
@@ -160,28 +157,13 @@ def bound_markets(search: RoadmapSearch, context: Context[Roadmap]) -> None:
     bound_by_favorites(search, context)
 
 
-def totals_see_more(search: RoadmapSearch) -> bool:
-    """the model is medium, and changeovers are limited or the families too many to list"""
-    if search.planned != pb.METHOD_HYBRID:
-        return False
-    economy = search.program.economy
-    return search.listed is None or bool(np.isfinite([economy.budget, economy.max_downtime]).any())
-
-
-def bound_by_totals(search: RoadmapSearch, context: Context[Roadmap]) -> None:
-    """The model without stations gives a good bound long before the whole model does."""
-    limits = search.safe_limits()
-    if limits.keeps_best and not search.cp_sat_declines():
-        _solve(search, context, limits, stations=False)
-
-
 def solve_by_cp_sat(search: RoadmapSearch, context: Context[Roadmap]) -> None:
     """The whole model, from the best plan."""
     heaviest = search.program.heaviest
 
     def solve(limits: SizeLimits) -> Outcome | None:
         fits = _ASSIGNMENT_WEIGHT * limits.variables(heaviest) <= search.limits.largest
-        return _solve(search, context, limits, stations=True) if fits else None
+        return _solve(search, context, limits) if fits else None
 
     prove_within(
         search.run,
@@ -194,16 +176,14 @@ def solve_by_cp_sat(search: RoadmapSearch, context: Context[Roadmap]) -> None:
     )
 
 
-def _solve(
-    search: RoadmapSearch, context: Context[Roadmap], limits: SizeLimits, stations: bool
-) -> Outcome:
+def _solve(search: RoadmapSearch, context: Context[Roadmap], limits: SizeLimits) -> Outcome:
     from coevo_cp.problems.coevolution.model import RoadmapModel
 
     is_complete = limits.keeps_best and not search.formulation.assumption
-    return RoadmapModel(search.program, search.formulation, limits, stations).solve(
+    return RoadmapModel(search.program, search.formulation, limits).solve(
         context.budget,
         search.best,
-        context.attempt if stations else lambda roadmap: None,
+        context.attempt,
         context.raise_bound if is_complete else lambda bound: None,
         seed=search.run.options.seed,
         workers=search.run.workers,

@@ -73,7 +73,7 @@ def _has_few_variants(search: DesignSearch) -> bool:
 
 
 def needs_an_incumbent(search: DesignSearch) -> bool:
-    """the model is not small, and there are more than a few variants"""
+    """there are more than a few variants, and the model is not small or the line is free"""
     if search.run.nested or _has_few_variants(search):
         return False
     if search.design.free_line and search.model_size > _SIZE_WITH_FREE_LINE:

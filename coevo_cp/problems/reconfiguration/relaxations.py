@@ -58,7 +58,9 @@ def _until_ended(relax: Callable[[LinesSearch, Context[Lines], SizeLimits], None
 @_until_ended
 def count(search: LinesSearch, context: Context[Lines], limits: SizeLimits) -> None:
     """A linear program over the counts of stations by width and resource."""
-    search.duals = counting_bound(search.life, limits, context.budget, context.raise_bound)
+    duals = counting_bound(search.life, limits, context.budget, context.raise_bound)
+    if duals is not None:
+        search.duals = duals
 
 
 @_until_ended

@@ -219,7 +219,8 @@ def test_a_private_server_that_dies_is_replaced_and_ends_with_the_workbench(writ
 
 def is_alive(process):
     with contextlib.suppress(psutil.NoSuchProcess):
-        return process.status() != psutil.STATUS_ZOMBIE
+        # The first thread is a zombie before the others have ended and closed their sockets.
+        return process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
     return False
 
 

@@ -88,7 +88,7 @@ def test_the_bounds_without_stations_are_valid(seed, monkeypatch):
     monkeypatch.setattr("coevo_cp.problems.coevolution.bounds._FEW_UNITS", seed % 2)
     document = cases.coevolution(seed, *cases.mixed(seed, cases.FIELDS)[: seed % 4])
     document = with_moving_prices(document, seed) if seed % 5 < 3 else document
-    steps = "market relaxation", "construction", "relaxation without stations"
+    steps = "market relaxation", "construction"
     optimum = brute_force.coevolution(document, cases.MOST_CENTERS)
     with only_steps("coevolution", *steps):
         response = solve({"coevolution": document}, work_limit=5, **QUICK)

@@ -94,9 +94,9 @@ def test_a_tiny_request_without_line_limits_gets_a_small_model(monkeypatch):
     lengths = []
     build = RoadmapModel.__init__
 
-    def counting(self, program, formulation, limits, stations):
-        lengths.append(limits.length * stations)
-        build(self, program, formulation, limits, stations)
+    def counting(self, program, formulation, limits):
+        lengths.append(limits.length)
+        build(self, program, formulation, limits)
 
     monkeypatch.setattr(RoadmapModel, "__init__", counting)
     problem = random_cases.coevolution(2) | {"line": {"max_parallel_centers": 2}}
