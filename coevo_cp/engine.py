@@ -81,14 +81,18 @@ def evaluate(request: pb.SolveRequest, plan: pb.Plan) -> pb.EvaluateResponse:
     problem.check_plan(plan, faults)
     faults.raise_any()
     evaluation = problem.evaluate(plan)
-    return pb.EvaluateResponse(
+    response = pb.EvaluateResponse(
         **scenario_fields(problem, evaluation),
         objective=evaluation.objective,
         plan=evaluation.plan,
         violations=evaluation.violations,
         warnings=evaluation.warnings,
         sense=sense_of(problem),
+        title=request.title,
+        currency=request.currency,
     )
+    problem.complete(response)
+    return response
 
 
 def solve(
@@ -117,7 +121,9 @@ def solve(
     budget = Budget(seconds, options.work_limit or None, heed_stop)
     problem = _problem(request, to_solve=True)
     run = Run(problem, options, budget, streamer.notify, log=log)
-    run.pins = list(problem.message.line.pins)
+    run.extras = pb.SolveResponse(
+        pins=problem.message.line.pins, title=request.title, currency=request.currency
+    )
     if on_event is not None:
         streamer.follow(run)
     try:

@@ -6,17 +6,19 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from coevo import v1 as pb
-from coevo_cp.checks.faults import MAX_CENTERS, MAX_COUNT, MAX_MONEY, MAX_SECONDS, SMALLEST, Faults
+from coevo_cp.checks.faults import MAX_CENTERS, MAX_COUNT, MAX_MONEY, MAX_SECONDS, Faults
+from coevo_cp.checks.hours import check_chosen_hours, check_hours
 from coevo_cp.checks.line import check_existing_line, check_stations
 from coevo_cp.checks.tree import check_tree
-from coevo_cp.lifecycle.economy import LifecycleMessage, economy_of, prices_of, tasks_of
+from coevo_cp.lifecycle.economy import Economy, LifecycleMessage, economy_of, prices_of, tasks_of
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
 from coevo_cp.lifecycle.floor import floor_order
-from coevo_cp.lifecycle.horizon import AnyGeneration
+from coevo_cp.lifecycle.horizon import AnyGeneration, years_of
+from coevo_cp.lifecycle.hours import calendars_of
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.lifecycle.plans import lines_of_plan
 from coevo_cp.line.rules import CENTER
-from coevo_cp.wording import amount
+from coevo_cp.wording import amount, listing
 
 _MAX_YEARS = 100
 
@@ -34,6 +36,9 @@ def check_lifecycle(message: LifecycleMessage, kind: str, faults: Faults) -> Col
     faults.number(message, "discount_rate", 1, hint=" (a fraction: 0.1 is 10%)")
     faults.number(message, "risk_weight", 1)
     faults.number(message, "task_move_cost", MAX_MONEY)
+    faults.number(message, "hiring_cost", MAX_MONEY)
+    faults.number(message, "layoff_cost", MAX_MONEY)
+    check_hours(message, faults)
     faults.not_empty("generations", message.generations)
     faults.ids("generations", message.generations, required=False)
     resources = {resource.id: resource for resource in message.resources}
@@ -44,7 +49,9 @@ def check_lifecycle(message: LifecycleMessage, kind: str, faults: Faults) -> Col
     existing = faults.at("existing_line")
     check_existing_line(message.existing_line, tasks_of(message), kind, ids, existing)
     if len(faults.found) == before:
-        _check_no_endless_profit(message, faults)
+        economy = economy_of(message)
+        _check_residual_values(message, economy, faults)
+        _check_no_endless_profit(message, economy, faults)
     return ids
 
 
@@ -59,6 +66,7 @@ def _check_prices(
 
 def _check_equipment(equipment: pb.Equipment, faults: Faults) -> None:
     _check_prices(equipment, equipment.purchase_cost, equipment.salvage_value, faults)
+    faults.number(equipment, "residual_value", MAX_MONEY)
     faults.number(equipment, "install_seconds", MAX_SECONDS)
     faults.number(equipment, "remove_seconds", MAX_SECONDS)
 
@@ -69,7 +77,6 @@ def _check_generation(
     resources: dict[str, pb.Equipment],
     faults: Faults,
 ) -> None:
-    faults.number(generation, "production_seconds", MAX_SECONDS, SMALLEST, required=True)
     faults.number(generation, "years", _MAX_YEARS)
     faults.number(generation, "wage_per_hour", MAX_MONEY, required=True)
     faults.number(generation, "lost_unit_cost", MAX_MONEY)
@@ -87,12 +94,21 @@ def _check_generation(
             _check_prices(override, *prices_of(resources[resource], override), place)
 
 
-def _check_no_endless_profit(message: LifecycleMessage, faults: Faults) -> None:
+def _check_residual_values(message: LifecycleMessage, economy: Economy, faults: Faults) -> None:
+    places = [(faults.at("center"), message.center), *faults.each("resources", message.resources)]
+    for (place, equipment), prices in zip(places, economy.purchase.T, strict=True):
+        cheapest = min(equipment.purchase_cost, float(prices.min()))
+        value = equipment.residual_value
+        if value > cheapest:
+            text = f"residual value {amount(value)} is above a purchase cost, {amount(cheapest)}"
+            place.at("residual_value").add("RESIDUAL_ABOVE_PURCHASE", text, value)
+
+
+def _check_no_endless_profit(message: LifecycleMessage, economy: Economy, faults: Faults) -> None:
     """Equipment that later sells for more than it cost would be bought without end."""
     line = message.line
     if line.max_centers or (line.max_stations and line.max_parallel_centers):
         return
-    economy = economy_of(message)
     for kind, name in enumerate(economy.ids):
         # The least that a unit has cost on the way to each generation.
         cheapest = np.full(len(economy.horizon) + 1, math.inf)
@@ -113,6 +129,30 @@ def _check_no_endless_profit(message: LifecycleMessage, faults: Faults) -> None:
             cheapest[g] = min(earlier, discount * economy.purchase[g, kind])
 
 
+def lifecycle_warnings(message: LifecycleMessage) -> list[str]:
+    """What is allowed but looks like a mistake."""
+    generations: Sequence[AnyGeneration] = message.generations
+    found = []
+    if not message.timing and message.discount_rate and max(map(years_of, generations)) > 1:
+        found.append(
+            "All of a generation's wages count as paid on its first day, which overstates what "
+            "equipment saves in later years. Set `timing` to TIMING_MID_YEAR, or to "
+            "TIMING_GENERATION_START to keep this."
+        )
+    usable = {id_ for calendar in calendars_of(message) for id_ in calendar.allowed}
+    if unused := [plan.id for plan in message.shift_plans if plan.id not in usable]:
+        found.append(f"No generation can work the shift plan {listing(unused)}.")
+    return found
+
+
+def check_lines(
+    life: Lifecycle, plan: pb.Plan, generations: int, kind: str, faults: Faults
+) -> None:
+    """Check that a plan has so many generations, and that its lines and hours can be read."""
+    check_stations(plan, generations, life.assembly, kind, faults, life.economy.keep_idle)
+    check_chosen_hours(plan, life.economy.calendars, faults)
+
+
 def check_kept_plan(life: Lifecycle, plan: pb.Plan, kind: str, faults: Faults) -> bool:
     """Whether the plan's lines are valid for the first generations. `faults` are at the plan."""
     before = len(faults.found)
@@ -120,7 +160,7 @@ def check_kept_plan(life: Lifecycle, plan: pb.Plan, kind: str, faults: Faults) -
     if not faults.not_empty("generations", plan.generations):
         return False
     generations = min(given, len(life.workloads))
-    check_stations(plan, generations, life.assembly, kind, faults, life.economy.keep_idle)
+    check_lines(life, plan, generations, kind, faults)
     if len(faults.found) > before:
         return False
     first = life.along(range(given))

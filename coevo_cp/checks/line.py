@@ -3,7 +3,15 @@
 from collections.abc import Collection, Mapping, Sequence
 
 from coevo import v1 as pb
-from coevo_cp.checks.faults import MAX_CENTERS, MAX_MONEY, MAX_SECONDS, MAX_VOLUME, SMALLEST, Faults
+from coevo_cp.checks.faults import (
+    MAX_CENTERS,
+    MAX_COUNT,
+    MAX_MONEY,
+    MAX_SECONDS,
+    MAX_VOLUME,
+    SMALLEST,
+    Faults,
+)
 from coevo_cp.line.assembly import Assembly
 from coevo_cp.line.precedence import TaskMessages, find_cycles, predecessors_of
 from coevo_cp.line.rules import process_ids
@@ -102,6 +110,7 @@ def check_existing_line(
     """`kind` is what the problem calls its `items`: task or module."""
     faults.number(line, "volume", MAX_VOLUME)
     faults.number(line, "production_seconds", MAX_SECONDS, SMALLEST)
+    faults.number(line, "headcount", MAX_COUNT)
     processes = processes_by_task(items)
     placed = set()
     for place, station in faults.each("stations", line.stations):

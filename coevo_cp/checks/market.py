@@ -29,9 +29,16 @@ _MAX_DRAWN_WORTHS = 20_000_000
 
 
 def check_market(
-    message: pb.Design | pb.MarketGeneration, ids: FamilyIds, faults: Faults, markets: int = 1
+    message: pb.Design | pb.MarketGeneration,
+    ids: FamilyIds,
+    faults: Faults,
+    net_seconds: float,
+    markets: int = 1,
 ) -> None:
-    """Check one of the request's `markets`: its size, survey and competitors."""
+    """Check one of the request's `markets`: its size, survey and competitors.
+
+    `net_seconds` is the least time in which its units are made, or 0 where that is faulty.
+    """
     before = len(faults.found)
     faults.number(message, "market_size", MAX_VOLUME, SMALLEST, required=True)
     faults.number(message, "max_variants", MAX_COUNT, 1)
@@ -48,9 +55,9 @@ def check_market(
     family = ids.family
     _check_draws(message.survey, family, markets, faults.at("survey.choice.draws"))
     _check_surveyed_prices(message, family, faults)
-    if SMALLEST <= message.production_seconds <= MAX_SECONDS:
+    if SMALLEST <= net_seconds <= MAX_SECONDS:
         slowest = sum(family.seconds[options].max() for options in family.options)
-        centers = slowest * message.market_size / message.production_seconds
+        centers = slowest * message.market_size / net_seconds
         check_size_of_line(centers, message.market_size, faults.at("market_size"))
     _check_total_utility(message, family, faults)
 

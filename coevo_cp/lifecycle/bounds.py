@@ -167,7 +167,7 @@ def cost_bound(life: Lifecycle) -> float:
     equipment = UnitPrices.of(economy, least_work_price(life)).least_cost(
         units_owned(life.existing, len(economy.ids)), units_needed(life), usable_kinds(life), most
     )
-    running = life.volume * [w.least(w.modes.unit_cost).sum() for w in life.workloads]
+    running = life.discounted_volume * [w.least(w.modes.unit_cost).sum() for w in life.workloads]
     # Where idle centers are paid too, wages are part of keeping a center.
     if not economy.staff_idle:
         running += economy.labor * [staffed_bound(workload) for workload in life.workloads]

@@ -1,7 +1,7 @@
 """Prices, wages and limits by generation, and the line that stands before the first."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TypeVar
@@ -11,6 +11,7 @@ import numpy as np
 from coevo import v1 as pb
 from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle.horizon import AnyGeneration, Horizon, horizon_of
+from coevo_cp.lifecycle.hours import Calendar, WorkingTime, calendars_of
 from coevo_cp.line.assembly import Assembly, Routing, assembly_of
 from coevo_cp.line.line import Line, read_line
 from coevo_cp.line.modes import Modes
@@ -38,12 +39,21 @@ def with_margin(limit: Limit) -> Limit:
 
 @dataclass(frozen=True, eq=False)
 class Economy:
-    """Money is as paid. A limit that is not set is infinite."""
+    """Money is at its value on its generation's first day. A limit that is not set is infinite.
+
+    Where a generation has a choice of hours, `production_seconds`, `labor` and `overhead` are each
+    the most favorable of any choice, so that a bound may rely on them.
+    """
 
     horizon: Horizon
     features: Features
     staff_idle: bool
     keep_idle: bool
+    # For each person.
+    hiring_cost: float
+    layoff_cost: float
+    # By generation.
+    calendars: Sequence[Calendar]
     # By task.
     move_cost: Floats
     # By kind of equipment.
@@ -53,9 +63,10 @@ class Economy:
     # By generation and kind.
     purchase: Floats = field(metadata=_BY_GENERATION)
     salvage: Floats = field(metadata=_BY_GENERATION)
+    # What a unit is worth when the generation ends, as paid then. 0 unless it is a last one.
+    residual_value: Floats = field(metadata=_BY_GENERATION)
     # By generation. `shutdown` and `max_downtime` are in seconds.
     wage_per_second: Floats = field(metadata=_BY_GENERATION)
-    production_seconds: Floats = field(metadata=_BY_GENERATION)
     lost_unit_cost: Floats = field(metadata=_BY_GENERATION)
     crews: Floats = field(metadata=_BY_GENERATION)
     shutdown: Floats = field(metadata=_BY_GENERATION)
@@ -64,9 +75,34 @@ class Economy:
     budget: Floats = field(metadata=_BY_GENERATION)
 
     @cached_property
+    def production_seconds(self) -> Floats:
+        """The longest time in which good units are made."""
+        return self._over_hours(max, lambda time: time.net_seconds)
+
+    @cached_property
+    def plain_seconds(self) -> Floats:
+        """The working time by which lost production is counted."""
+        return np.array([calendar.plain.seconds for calendar in self.calendars])
+
+    @cached_property
     def labor(self) -> Floats:
-        """Wages for one staffed center."""
-        return self.wage_per_second * self.production_seconds
+        """The least wages for one staffed center."""
+        return self.horizon.running_factor * self._over_hours(min, lambda time: time.labor)
+
+    @cached_property
+    def overhead(self) -> Floats:
+        """The least cost of the shift plan itself."""
+        return self.horizon.running_factor * self._over_hours(min, lambda time: time.overhead)
+
+    @cached_property
+    def residual(self) -> Floats:
+        """By generation and kind: the credit for each unit that the generation's line holds."""
+        return self.horizon.end_factor[:, None] * self.residual_value
+
+    def _over_hours(
+        self, best: Callable[[Iterable[float]], float], figure: Callable[[WorkingTime], float]
+    ) -> Floats:
+        return np.array([best(map(figure, calendar.options)) for calendar in self.calendars], float)
 
     # A changeover in terms of its work, the seconds of installing and removing. Solvers and bounds
     # take these instead of deriving their own. `output` is the units a second that it holds up.
@@ -102,7 +138,8 @@ class Economy:
         """That of some generations alone, which include their ancestors."""
         names = [each.name for each in fields(self) if each.metadata == _BY_GENERATION]
         parts = {name: getattr(self, name)[list(generations)] for name in names}
-        return replace(self, horizon=self.horizon.along(generations), **parts)
+        calendars = [self.calendars[g] for g in generations]
+        return replace(self, horizon=self.horizon.along(generations), calendars=calendars, **parts)
 
 
 def tasks_of(message: LifecycleMessage) -> TaskMessages:
@@ -139,19 +176,25 @@ def economy_of(message: LifecycleMessage) -> Economy:
         prices[g, CENTER] = prices_of(message.center, generation.center_prices)
         for id_, override in generation.resource_prices.items():
             prices[g, kind_of[id_]] = prices_of(equipment[kind_of[id_]], override)
+    horizon = horizon_of(message)
+    is_last = np.array([not children for children in horizon.children])
+    residual_values = [item.residual_value for item in equipment]
     return Economy(
-        horizon=horizon_of(message),
+        horizon=horizon,
         features=features_of(message),
         staff_idle=message.staff_idle_centers,
         keep_idle=message.keep_idle_resources,
+        hiring_cost=message.hiring_cost,
+        layoff_cost=message.layoff_cost,
+        calendars=calendars_of(message),
         move_cost=_given(tasks_of(message), "move_cost", message.task_move_cost),
         ids=["", *kind_of],
         install_seconds=np.array([item.install_seconds for item in equipment]),
         remove_seconds=np.array([item.remove_seconds for item in equipment]),
         purchase=prices[:, :, 0],
         salvage=prices[:, :, 1],
+        residual_value=np.where(is_last[:, None], residual_values, 0.0),
         wage_per_second=np.array([g.wage_per_hour for g in generations]) / 3600,
-        production_seconds=np.array([g.production_seconds for g in generations]),
         lost_unit_cost=np.array([g.lost_unit_cost for g in generations]),
         crews=_given(generations, "changeover_crews", 1),
         shutdown=np.array([g.shutdown_seconds for g in generations]),
@@ -177,6 +220,11 @@ class Existing:
     line: Line
     holdings: Holdings
     units_per_second: float
+    headcount: int = 0
+    # By station. Empty for one without a name.
+    names: Sequence[str] = ()
+    # Its processes' money for one unit.
+    process_cost: float = 0.0
 
 
 def existing_of(message: LifecycleMessage, assembly: Assembly, modes: Modes) -> Existing:
@@ -184,6 +232,14 @@ def existing_of(message: LifecycleMessage, assembly: Assembly, modes: Modes) -> 
     given = message.existing_line
     line = read_line(assembly, given.stations, idle=True)
     routing = Routing(assembly, np.flatnonzero(line.station >= 0).tolist())
-    seconds = given.production_seconds or message.generations[0].production_seconds
-    holdings = holdings_of_line(Workload(routing, modes, math.inf), line)
-    return Existing(line, holdings, given.volume / seconds)
+    workload = Workload(routing, modes, math.inf)
+    plain = calendars_of(message)[0].plain
+    working_centers = sum(station.centers for station in given.stations if station.tasks)
+    return Existing(
+        line,
+        holdings_of_line(workload, line),
+        given.volume / (given.production_seconds or plain.seconds),
+        given.headcount if given.HasField("headcount") else working_centers * plain.shifts,
+        [station.name for station in given.stations],
+        float(workload.in_modes(modes.unit_cost, line.mode).sum()),
+    )

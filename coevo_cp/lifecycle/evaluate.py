@@ -1,29 +1,23 @@
 """The evaluator's view of lines over generations: costs, work lists and broken rules."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 
 from coevo import v1 as pb
+from coevo_cp.lifecycle.cash_flow import COST_TERMS, OUTLAY_TERMS, RUNNING_TERMS, discounts_of
 from coevo_cp.lifecycle.changeover import Changeover
 from coevo_cp.lifecycle.horizon import TODAY, Horizon
+from coevo_cp.lifecycle.hours import Calendar, overtime_step
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.lifecycle.plans import lines_of_plan
 from coevo_cp.line.changes import NamedLine, station_changes, task_changes
 from coevo_cp.line.evaluate import evaluate_line
-from coevo_cp.line.line import numbered
+from coevo_cp.line.line import Hours, numbered
 from coevo_cp.search.evaluator import Evaluation
+from coevo_cp.wording import amount
 
-_COST_TERMS = (
-    "labor",
-    "running",
-    "equipment",
-    "rearrangement",
-    "lost_production",
-    "task_moves",
-    "development",
-    "launch",
-)
+_LARGEST_COUNT = 2**31 - 1
 
 
 def evaluate_lines(life: Lifecycle, given: pb.Plan, out: pb.Plan) -> list[pb.Violation]:
@@ -31,15 +25,24 @@ def evaluate_lines(life: Lifecycle, given: pb.Plan, out: pb.Plan) -> list[pb.Vio
     horizon = life.horizon
     lines = lines_of_plan(life, given)
     named = {TODAY: NamedLine(life.existing.line, numbered(life.existing.line.centers))}
+    headcount = {TODAY: life.existing.headcount}
+    names = {TODAY: dict(enumerate(life.existing.names))}
     violations = []
     for g, (line, change) in enumerate(zip(lines, life.changeovers(lines), strict=True)):
         result = out.generations[g]
         parent = horizon.parent[g]
         stations = given.generations[g].stations
-        workload = life.workloads[g]
+        calendar = life.economy.calendars[g]
+        time = calendar.at(line.hours)
+        workload = life.workload_at(g, time)
         staff_idle = life.economy.staff_idle
         violations += evaluate_line(workload, stations, result, g + 1, staff_idle, line)
         named[g] = NamedLine(line, [station.id for station in result.stations])
+        names[g] = {label: names[parent].get(label, "") for label in line.label.tolist()}
+        for station, name in zip(result.stations, names[g].values(), strict=True):
+            station.name = name
+        if not calendar.offers(line.hours):
+            violations.append(_hours_not_allowed(calendar, line.hours, g))
         if life.inserts:
             violations += _out_of_order(life, g, named[parent], named[g])
         violations += change.violations()
@@ -49,13 +52,39 @@ def evaluate_lines(life: Lifecycle, given: pb.Plan, out: pb.Plan) -> list[pb.Vio
         result.downtime_seconds = change.cost.downtime
         result.changeover_work_seconds = change.cost.work
         result.task_moves = change.cost.task_moves
-        for term, money in life.paid(g, line, result.line.staffed_centers, change.cost).items():
+        staffed = result.line.staffed_centers
+        headcount[g] = min(staffed * time.shifts, _LARGEST_COUNT)
+        result.headcount = headcount[g]
+        result.headcount_change = headcount[g] - headcount[parent]
+        result.shift_plan = time.hours.shift_plan
+        result.overtime_hours = time.hours.overtime
+        result.shifts = time.shifts
+        result.working_seconds = time.seconds
+        for term, money in life.paid(g, line, staffed, result.headcount_change, change).items():
             setattr(result.costs.paid, term, money)
-        total_costs(result.costs, horizon.discount[g])
+        total_costs(result.costs, discounts_of(horizon, g))
+        result.outlay = _sum_of(result.costs.paid, OUTLAY_TERMS)
+        if life.volume[g]:
+            result.unit_cost = _sum_of(result.costs.paid, RUNNING_TERMS) / life.volume[g]
     if life.departs(lines):
         text = "it does not keep the lines that were to be kept"
         violations.append(pb.Violation(code="NOT_KEPT", message=text))
     return violations
+
+
+def _hours_not_allowed(calendar: Calendar, hours: Hours, g: int) -> pb.Violation:
+    if not calendar.allowed:
+        text = "has production_seconds, so it can have neither a shift plan nor overtime"
+    elif hours.shift_plan not in calendar.allowed:
+        text = f"may not work the shift plan {hours.shift_plan}"
+    else:
+        plan = calendar.shift_plans[hours.shift_plan]
+        text = (
+            f"has {amount(hours.overtime)} h of overtime a shift; {plan.id} allows up to "
+            f"{amount(plan.max_overtime_hours)} h, in steps of {amount(overtime_step(plan))} h"
+        )
+    message = f"generation {g + 1} {text}"
+    return pb.Violation(code="HOURS_NOT_ALLOWED", message=message, generation=g + 1)
 
 
 def _out_of_order(
@@ -90,12 +119,20 @@ def _work_list(
         yield from task_changes(life.assembly, before, after, life.economy.move_cost)
 
 
-def total_costs(costs: pb.Costs, discount: float) -> None:
-    """Sum the terms as paid, and discount each."""
-    costs.discount_factor = discount
-    costs.paid.total = math.fsum(getattr(costs.paid, term) for term in _COST_TERMS)
-    for term in (*_COST_TERMS, "total", "margin"):
+def _sum_of(costs: pb.CostTerms, terms: Iterable[str]) -> float:
+    return math.fsum(getattr(costs, term) for term in terms)
+
+
+def total_costs(costs: pb.Costs, discounts: Mapping[str, float] | None = None) -> None:
+    """Sum the terms as paid, and discount each. Without `discounts`, all is paid today."""
+    discounts = discounts or dict.fromkeys((*COST_TERMS, "margin"), 1.0)
+    costs.discount_factor = discounts["equipment"]
+    costs.running_discount_factor = discounts["labor"]
+    costs.end_discount_factor = discounts["residual_value"]
+    for term, discount in discounts.items():
         setattr(costs.discounted, term, discount * getattr(costs.paid, term))
+    costs.paid.total = _sum_of(costs.paid, COST_TERMS)
+    costs.discounted.total = _sum_of(costs.discounted, COST_TERMS)
 
 
 def _net_costs(plan: pb.Plan) -> list[float]:

@@ -1,9 +1,10 @@
 """The scenario tree of generations: each one's parent, chance and discount."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,8 @@ AnyGeneration = pb.Generation | pb.MarketGeneration
 
 # The first generation's parent: the line that stands today.
 TODAY = -1
+# Years that sum to a whole number but for rounding end with that year.
+_YEAR_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +26,12 @@ class Horizon:
     ids: Sequence[str]
     parent: Ints
     chance: Floats
-    discount: Floats
+    # In years from the first generation's start.
+    start: Floats
+    years: Floats
+    discount_rate: float
+    # Whether running money is spread over a generation, or else paid on its first day.
+    mid_year: bool
     risk_weight: float = 0.0
 
     def __len__(self) -> int:
@@ -48,8 +56,55 @@ class Horizon:
         return probability
 
     @cached_property
+    def discount(self) -> Floats:
+        """The present value of money that is paid on a generation's first day."""
+        return np.asarray((1 + self.discount_rate) ** -self.start)
+
+    @cached_property
+    def running_factor(self) -> Floats:
+        """What running money is worth on its generation's first day."""
+        return np.array(
+            [
+                math.fsum(
+                    part * (1 + self.discount_rate) ** -wait for _, part, wait in self._parts(g)
+                )
+                for g in range(len(self))
+            ]
+        )
+
+    @cached_property
+    def end_factor(self) -> Floats:
+        """What money at a generation's end is worth on its first day."""
+        return np.asarray((1 + self.discount_rate) ** -self.years)
+
+    def first_year(self, g: int) -> int:
+        """The year, from 0, in which a generation starts."""
+        return math.floor(self.start[g] + _YEAR_TOLERANCE)
+
+    def last_year(self, g: int) -> int:
+        """The year, from 0, in which a generation ends."""
+        end = float(self.start[g] + self.years[g])
+        return max(self.first_year(g), math.ceil(end - _YEAR_TOLERANCE) - 1)
+
+    def running_parts(self, g: int) -> Iterator[tuple[int, float, float]]:
+        """Each year from 0 with its part of a generation's running money, and its discount."""
+        for year, part, wait in self._parts(g):
+            yield year, part, self.discount[g] * (1 + self.discount_rate) ** -wait
+
+    def _parts(self, g: int) -> Iterator[tuple[int, float, float]]:
+        """As `running_parts`, with the years from the generation's start to the payment."""
+        first = self.first_year(g)
+        last = self.last_year(g)
+        if not self.mid_year or not self.years[g]:
+            yield first, 1.0, 0.0
+            return
+        cuts = [0.0, *(year - self.start[g] for year in range(first + 1, last + 1)), self.years[g]]
+        for year, (begin, end) in enumerate(pairwise(cuts), first):
+            yield year, (end - begin) / self.years[g], (begin + end) / 2
+
+    @cached_property
     def weight(self) -> Floats:
-        """What money paid in a generation adds to the expected total."""
+        """What money paid on a generation's first day adds to the expected total."""
         return self.probability * self.discount
 
     def path_to(self, g: int) -> list[int]:
@@ -77,7 +132,10 @@ class Horizon:
             [self.ids[g] for g in generations],
             np.array([new.get(int(self.parent[g]), TODAY) for g in generations], np.int64),
             self.chance[list(generations)],
-            self.discount[list(generations)],
+            self.start[list(generations)],
+            self.years[list(generations)],
+            self.discount_rate,
+            self.mid_year,
             self.risk_weight,
         )
 
@@ -106,21 +164,24 @@ def chance_of(generation: AnyGeneration) -> float:
     return generation.probability if generation.HasField("probability") else 1.0
 
 
-def _years_of(generation: AnyGeneration) -> float:
+def years_of(generation: AnyGeneration) -> float:
     return generation.years if generation.HasField("years") else 1.0
 
 
 def horizon_of(message: pb.Reconfiguration | pb.Coevolution) -> Horizon:
-    """Money is discounted from its generation's first day to that of the first generation."""
+    """Money is discounted to the first generation's first day."""
     generations: Sequence[AnyGeneration] = message.generations
     parents = parents_of(generations)
     start_years = [0.0]
     for parent in parents[1:]:
-        start_years.append(start_years[parent] + _years_of(generations[parent]))
+        start_years.append(start_years[parent] + years_of(generations[parent]))
     return Horizon(
         ids=[each.id or str(number) for number, each in enumerate(generations, 1)],
         parent=np.array(parents, np.int64),
         chance=np.array([chance_of(each) for each in generations]),
-        discount=(1 + message.discount_rate) ** -np.array(start_years),
+        start=np.array(start_years),
+        years=np.array([years_of(each) for each in generations]),
+        discount_rate=message.discount_rate,
+        mid_year=message.timing == pb.TIMING_MID_YEAR,
         risk_weight=message.risk_weight,
     )

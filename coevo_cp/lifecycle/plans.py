@@ -7,7 +7,7 @@ from dataclasses import replace
 from coevo import v1 as pb
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
-from coevo_cp.line.line import Line, numbered, read_line, write_line
+from coevo_cp.line.line import Hours, Line, numbered, read_line, write_line
 
 
 def plan_of_lines(life: Lifecycle, lines: Sequence[Line]) -> pb.Plan:
@@ -17,10 +17,12 @@ def plan_of_lines(life: Lifecycle, lines: Sequence[Line]) -> pb.Plan:
     new_ids = (f"N{number}" for number in itertools.count(1))
     fresh = (id_ for id_ in new_ids if id_ not in taken)
     plan = pb.Plan()
-    for line in lines:
+    for line, calendar in zip(lines, life.economy.calendars, strict=False):
         labels = line.label.tolist() if life.inserts else []
         ids |= {label: next(fresh) for label in labels if label not in ids}
-        write_line(life.assembly, line, plan.generations.add(), [ids[label] for label in labels])
+        hours = calendar.at(line.hours).hours
+        out = plan.generations.add(shift_plan=hours.shift_plan, overtime_hours=hours.overtime)
+        write_line(life.assembly, line, out, [ids[label] for label in labels])
     return plan
 
 
@@ -38,7 +40,9 @@ def lines_of_plan(life: Lifecycle, plan: pb.Plan) -> Lines:
         ids = [station.id for station in generation.stations if life.inserts]
         label_of[g] = {id_: known[id_] if id_ in known else next(fresh) for id_ in ids}
         labels = list(label_of[g].values())
-        lines.append(read_line(life.assembly, generation.stations, labels, life.economy.keep_idle))
+        line = read_line(life.assembly, generation.stations, labels, life.economy.keep_idle)
+        hours = Hours(generation.shift_plan, generation.overtime_hours)
+        lines.append(replace(line, hours=life.economy.calendars[g].at(hours).hours))
     return tuple(lines)
 
 

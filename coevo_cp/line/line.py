@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,14 @@ GivenStations = Sequence[pb.Station | pb.ExistingStation]
 
 def _unset() -> Ints:
     return np.zeros(0, np.int64)
+
+
+class Hours(NamedTuple):
+    """The hours that a line works: a shift plan's id, and the overtime hours of each shift."""
+
+    # Empty: the generation's first, or its `production_seconds`.
+    shift_plan: str = ""
+    overtime: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +39,7 @@ class Line:
     label: Ints = field(default_factory=_unset)
     # (kind, station) of the resources that a station holds whether or not its tasks need them.
     idle: frozenset[tuple[int, int]] = frozenset()
+    hours: Hours = field(default_factory=Hours)
 
     def __post_init__(self) -> None:
         if not len(self.mode):

@@ -139,6 +139,7 @@ def _competitor_utility(
 def market_of(
     message: pb.Design | pb.MarketGeneration,
     family: Family,
+    production_seconds: float,
     unavailable: Collection[str] = (),
     required: Sequence[pb.Combination] = (),
 ) -> Market:
@@ -170,7 +171,7 @@ def market_of(
         alternatives=np.array(alternatives),
         weight=np.tile(weights(survey), draws),
         size=message.market_size,
-        production_seconds=message.production_seconds,
+        production_seconds=production_seconds,
         max_variants=message.max_variants or UNLIMITED,
         unavailable=frozenset(family.index[id_] for id_ in unavailable),
         required=tuple(dict.fromkeys(family.completed(variant.instances) for variant in required)),

@@ -20,6 +20,7 @@ _CONFLICTS_SUPPORT = Support(
     *(Feature.EXCLUSIVE, Feature.ALLOWED, Feature.LIMITS, Feature.ON_TIME, Feature.PINS),
     *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
     *(Feature.MODEL_OVERLOAD, Feature.REBALANCING),
+    *(Feature.SHIFT_PLANS, Feature.EFFICIENCY, Feature.HIRING, Feature.MID_YEAR, Feature.RESIDUAL),
     *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS),
 )
 # One trial gets this part of what is left, and at most these seconds.

@@ -54,8 +54,9 @@ def cross_validate(
     if len(profits) < folds:
         run.warn(f"Only {len(profits)} of the holdout's {folds} folds got a plan in time.")
     if len(profits) > 1:
-        run.holdout = pb.Holdout(
+        holdout = pb.Holdout(
             expected_profit=statistics.fmean(profits),
             standard_error=statistics.stdev(profits) / math.sqrt(len(profits)),
             fold_profits=profits,
         )
+        run.extras.holdout.CopyFrom(holdout)

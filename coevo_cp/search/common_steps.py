@@ -158,9 +158,12 @@ def baseline_step(
         decisions = find(search, context)
         if decisions is not None:
             search.run.offer_baseline(name, decisions, cut_short=not context.fair)
+        elif context.is_infeasible:
+            search.run.miss_baseline(name, "It is proven that this practice gives no valid plan.")
         elif context.fair:
-            search.run.warn(f"No plan was found for the {name} baseline.")
+            search.run.miss_baseline(name, "The search found no valid plan by this practice.")
         else:
+            search.run.miss_baseline(name, "No plan was found in the time that it had.")
             search.run.warn(f"No plan was found for the {name} baseline in the time that it had.")
 
-    return Step(f"{name} baseline", run, Finds.BASELINES, share=share, **fields)
+    return Step(f"{name} baseline", run, Finds.BASELINES, share=share, baseline=name, **fields)

@@ -45,6 +45,9 @@ class Evaluator(ABC, Generic[D]):
     def evaluate(self, plan: pb.Plan) -> Evaluation:
         """Every figure and every broken rule of a readable plan."""
 
+    def complete(self, response: pb.SolveResponse | pb.EvaluateResponse) -> None:
+        """Add to a response the figures that a search does not need."""
+
     def cost_of(self, objective: float) -> float:
         """An objective as something to minimize. It also turns such a cost back."""
         return 0.0 - objective if self.maximize else objective

@@ -32,6 +32,12 @@ class Feature(StrEnum):
     SHUTDOWN = "generations[].shutdown_seconds"
     TREE = "generations[].parent"
     RISK = "risk_weight"
+    # Only where some generation has more than one choice of hours.
+    SHIFT_PLANS = "shift_plans"
+    EFFICIENCY = "generations[].efficiency"
+    HIRING = "hiring_cost"
+    MID_YEAR = "timing"
+    RESIDUAL = "residual_value"
     # Only in `balance`. The other problems with an existing line cannot do without one.
     REBALANCING = "existing_line"
     CHOICE_RULE = "survey.choice"
@@ -74,7 +80,8 @@ EVERYTHING = _Everything()
 def features_of(message: Any) -> Features:
     """The features that a problem's message uses."""
     uses = (*_of_line(message.line), *_of_tasks(message), *_of_generations(message))
-    return frozenset(feature for feature, used in (*uses, *_of_surveys(message)) if used)
+    uses += (*_of_money(message), *_of_surveys(message))
+    return frozenset(feature for feature, used in uses if used)
 
 
 _Uses = Iterator[tuple[Feature, object]]
@@ -115,6 +122,16 @@ def _of_generations(message: Any) -> _Uses:
         yield Feature.CREWS, generation.changeover_crews > 1
         yield Feature.SHUTDOWN, generation.shutdown_seconds
         before = generation.id
+
+
+def _of_money(message: Any) -> _Uses:
+    if not hasattr(message, "generations"):
+        return
+    yield Feature.SHIFT_PLANS, message.shift_plans
+    yield Feature.EFFICIENCY, any(each.HasField("efficiency") for each in message.generations)
+    yield Feature.HIRING, message.hiring_cost or message.layoff_cost
+    yield Feature.MID_YEAR, message.timing == pb.TIMING_MID_YEAR
+    yield Feature.RESIDUAL, any(e.residual_value for e in (message.center, *message.resources))
 
 
 def _of_surveys(message: Any) -> _Uses:

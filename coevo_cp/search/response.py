@@ -63,13 +63,11 @@ def _figures(run: Run[Any]) -> dict[str, Any]:
 def response_of(run: Run[Any], seconds: float) -> pb.SolveResponse:
     with run.lock:
         best = run.best
-        return pb.SolveResponse(
+        response = pb.SolveResponse(
             **_figures(run),
             **scenario_fields(run.problem, best.evaluation if best else None),
             foresight=_foresight(run),
-            holdout=run.holdout,
             kept_generations=len(run.options.kept_plan.generations),
-            pins=run.pins,
             status=_status(run),
             sense=sense_of(run.problem),
             method=run.method,
@@ -90,7 +88,15 @@ def response_of(run: Run[Any], seconds: float) -> pb.SolveResponse:
                 )
                 for name, found in run.baselines.items()
             ],
+            missing_baselines=[
+                pb.MissingBaseline(name=name, reason=reason)
+                for name, reason in run.missing_baselines.items()
+                if name not in run.baselines
+            ],
         )
+        response.MergeFrom(run.extras)
+    run.problem.complete(response)
+    return response
 
 
 class Streamer:

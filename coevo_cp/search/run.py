@@ -72,13 +72,14 @@ class Run(Generic[D]):
         self.best: Found[D] | None = None
         self.bound = -math.inf
         self.baselines: dict[str, Found[D]] = {}
+        # By name: why a baseline has no plan.
+        self.missing_baselines: dict[str, str] = {}
         # The baselines that had too little time for a fair search.
         self.cut_short: set[str] = set()
         # In the objective's sense. The response works out its `gain`.
         self.foresight: pb.Foresight | None = None
-        self.holdout: pb.Holdout | None = None
-        # The request's pins, which the response repeats since they qualify its status.
-        self.pins: list[pb.Pin] = []
+        # Further fields of the response, which the search itself does not read.
+        self.extras = pb.SolveResponse()
         self.infeasible = False
         self.conflicts: list[pb.Violation] = []
         self.method: pb.Method = pb.METHOD_UNSPECIFIED
@@ -193,6 +194,11 @@ class Run(Generic[D]):
             if cut_short:
                 self.cut_short.add(name)
         self._on_change()
+
+    def miss_baseline(self, name: str, reason: str) -> None:
+        """Record why a baseline has no plan."""
+        with self.lock:
+            self.missing_baselines[name] = reason
 
     def adopt_as_baseline(self, name: str) -> None:
         """The best plan follows a practice, so it saves nothing on that."""

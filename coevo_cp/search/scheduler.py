@@ -105,7 +105,7 @@ class Scheduler(Generic[S]):
         self._break_ties()
         for step in reserves.steps:
             if run.best and step.admits(self.search, run.decisions):
-                run.adopt_as_baseline(step.name.removesuffix(" baseline"))
+                run.adopt_as_baseline(step.baseline)
         self.search.conclude()
 
     def run_nested(self, table: Table[Any] | None, run: Run[Any], prove: bool) -> bool:
@@ -300,6 +300,8 @@ class Scheduler(Generic[S]):
             seconds = reserves.shortened(step, part * self._searched)
         if not seconds or whole.exhausted or self.search.set_up_seconds > whole.seconds_left:
             run.warn(f"There was no time to search for the {step.name}.")
+            if step.baseline:
+                run.miss_baseline(step.baseline, "There was no time to search for it.")
         else:
             self._run_step(step, whole.part(1, seconds))
 

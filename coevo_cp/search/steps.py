@@ -135,7 +135,8 @@ class Step(Generic[S]):
     reason: str = ""
     # The compiled code that it uses. See `Context.compiled`.
     kernels: Callable[[S], Sequence[Kernels]] = lambda search: ()
-    # For a baseline: whether a plan is one that its practice could have given.
+    # For a baseline: its name, and whether a plan is one that its practice could have given.
+    baseline: str = ""
     admits: Callable[[S, Any], bool] = _never
 
     def __post_init__(self) -> None:

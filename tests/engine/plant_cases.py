@@ -13,7 +13,10 @@ MOST_CENTERS = 3
 
 
 def plant(seed, *fields):
-    """A running line of up to three centers, with each of `fields` (keys of FIELDS) in use."""
+    """A running line of up to three centers, with each of `fields` in use.
+
+    They are keys of FIELDS or MONEY_FIELDS.
+    """
     rng = random.Random(f"{seed} {fields}")
     after = precedence(rng, TASKS)
     resources = ["r1"] if "idle" in fields and len(fields) > 1 else ["r1", "r2"]
@@ -45,7 +48,7 @@ def plant(seed, *fields):
         },
         "generations": [generation(rng) for _ in range(2)],
     }
-    return with_fields(rng, problem, fields, FIELDS)
+    return with_fields(rng, problem, fields, FIELDS | MONEY_FIELDS)
 
 
 def with_fields(rng, problem, fields, table):
@@ -71,6 +74,12 @@ def generations_of(problem):
 def mixed(seed):
     rng = random.Random(seed)
     return plant(seed, *sorted(rng.sample(sorted(FIELDS), rng.randint(2, 6))))
+
+
+def mixed_with_money(seed):
+    rng = random.Random(seed)
+    money = rng.sample(sorted(MONEY_FIELDS), rng.randint(2, len(MONEY_FIELDS)))
+    return plant(seed, *sorted(rng.sample(sorted(FIELDS), rng.randint(0, 3))), *sorted(money))
 
 
 def drop_zero_limits(terms):
@@ -226,6 +235,59 @@ FIELDS = {
     "limits": limits,
     "on_time": on_time,
     "pins": pins,
+}
+
+
+def shift_plans(rng, problem):
+    """One shift has about the seconds that the generations had, and two have twice as many."""
+    days = problem["generations"][0]["production_seconds"] / 3600 / 8
+    usual = {"hours_per_shift": 8, "days_per_year": days, "break_hours": rng.choice([0, 0.5, 2])}
+    overtime = {"max_overtime_hours": rng.choice([2, 4]), "overtime_step_hours": 2}
+    one = usual | {"id": "one", "shifts": 1} | overtime | maybe(rng, 0.5, overtime_factor=1.1)
+    two = usual | {"id": "two", "shifts": 2, "cost_per_year": rng.choice([0, 20, 300])}
+    two |= maybe(rng, 0.5, wage_factor=rng.choice([0.9, 1.2]))
+    problem["shift_plans"] = rng.choice([[one], [one, two], [one, two], [two, one]])
+    for g, terms in enumerate(problem["generations"]):
+        if g == 0 or rng.random() < 0.8:
+            del terms["production_seconds"]
+            terms["years"] = rng.choice([1, 1, 1.5])
+            terms |= maybe(rng, 0.2, shift_plans=[rng.choice(problem["shift_plans"])["id"]])
+
+
+def hiring(rng, problem):
+    problem["hiring_cost"] = rng.choice([0, 60, 900])
+    problem["layoff_cost"] = rng.choice([25, 300, 2000])
+    if "existing_line" in problem:
+        problem["existing_line"] |= maybe(rng, 0.3, headcount=rng.randint(0, 5))
+
+
+def mid_year(rng, problem):
+    problem |= {"timing": "TIMING_MID_YEAR", "discount_rate": rng.choice([0.1, 0.4])}
+    for terms in problem["generations"]:
+        if "production_seconds" in terms:
+            terms["years"] = rng.choice([0, 0.25, 1, 2.5])
+
+
+def residual(rng, problem):
+    for item in (problem["center"], *problem["resources"]):
+        overrides = [
+            terms.get("resource_prices", {}).get(item["id"], {})
+            if "id" in item
+            else terms.get("center_prices", {})
+            for terms in problem["generations"]
+        ]
+        usual = item.get("purchase_cost", 0)
+        cheapest = min(usual, *(each.get("purchase_cost", usual) for each in overrides))
+        item["residual_value"] = cheapest * rng.choice([0.3, 0.9, 1])
+
+
+# They are added after FIELDS, and drawn apart from them.
+MONEY_FIELDS = {
+    "shift_plans": shift_plans,
+    "efficiency": each_generation(efficiency=[0.7, 0.9, 1]),
+    "hiring": hiring,
+    "mid_year": mid_year,
+    "residual": residual,
 }
 
 

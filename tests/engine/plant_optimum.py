@@ -19,28 +19,43 @@ def optimum(problem, most, kept_plan=None, without=None):
     choices = [
         kept[g : g + 1] or every_line(plant, g, most, named) for g in range(len(plant.generations))
     ]
+    kept_hours = plant.choices_of(kept_plan) if kept_plan else []
+    counts_people = problem.get("hiring_cost") or problem.get("layoff_cost")
+
+    def ways_to_run(g, line):
+        """The least operating cost for each headcount that matters."""
+        least = {}
+        for hours in kept_hours[g : g + 1] or plant.choices(g):
+            if plant.line_fits(g, line, hours):
+                people = plant.headcount(g, line, hours) if counts_people else 0
+                cost = plant.operating_cost(g, line, hours)
+                least[people] = min(cost, least.get(people, math.inf))
+        return least.items()
+
     choices = [
         [
-            (line, plant.operating_cost(g, line))
+            (line, people, operating)
             for line in lines
-            if plant.line_fits(g, line) and all(way != without for s in line for _, way in s.jobs)
+            if all(way != without for s in line for _, way in s.jobs)
+            for people, operating in ways_to_run(g, line)
         ]
         for g, lines in enumerate(choices)
     ]
     risk = problem.get("risk_weight", 0)
 
     @cache
-    def after(g, line):
+    def after(g, line, people):
         """The undominated pairs of expected and worst cost of all that follows generation g."""
         pairs = [(0.0, -math.inf if plant.children(g) else 0.0)]
         for child in plant.children(g):
             chance = plant.generations[child].get("probability", 1)
             discount = plant.discount(child)
             own = []
-            for new, operating in choices[child]:
-                cost = discount * (operating + plant.changeover_cost(child, line, new))
+            for new, crew, operating in choices[child]:
+                change = plant.changeover_cost(child, line, new) + plant.people_cost(people, crew)
+                cost = discount * (operating + change)
                 if cost < math.inf:
-                    own += [(cost + mean, cost + worst) for mean, worst in after(child, new)]
+                    own += [(cost + mean, cost + worst) for mean, worst in after(child, new, crew)]
             own = undominated(own)
             pairs = undominated([(a + chance * c, max(b, d)) for a, b in pairs for c, d in own])
         return pairs
@@ -48,7 +63,10 @@ def optimum(problem, most, kept_plan=None, without=None):
     existing = tuple(
         s if named is None or s.id in named else s._replace(id=None) for s in plant.existing
     )
-    return min((e + risk * (w - e) for e, w in after(-1, existing)), default=math.inf)
+    return min(
+        (e + risk * (w - e) for e, w in after(-1, existing, plant.headcount(-1, existing))),
+        default=math.inf,
+    )
 
 
 def undominated(pairs):
@@ -64,6 +82,7 @@ def every_line(plant, g, most, named):
     tasks = plant.generations[g]["tasks"]
     spare = set(plant.kinds) - {"center"} if plant.problem.get("keep_idle_resources") else set()
     most = min(most, plant.rules.get("max_centers", most))
+    longest = plant.longest_choice(g)
 
     def stations(left, room):
         for here in subsets(left):
@@ -74,7 +93,7 @@ def every_line(plant, g, most, named):
                 needs = plant.needs(jobs)
                 for idle, centers in itertools.product(subsets(spare - needs), range(1, room + 1)):
                     station = Station(None, centers, frozenset(jobs), needs | idle)
-                    if plant.station_fits(g, station):
+                    if plant.station_fits(g, station, longest):
                         yield station
 
     def rows(left, room):

@@ -29,6 +29,14 @@ class Station(NamedTuple):
 NO_STATION = Station(None, 0, frozenset(), frozenset())
 
 
+class Hours(NamedTuple):
+    shifts: int
+    seconds: float
+    # For one staffed center, and for the shift plan itself.
+    labor: float
+    overhead: float
+
+
 class Plant:
     def __init__(self, problem):
         self.problem = problem
@@ -48,6 +56,50 @@ class Plant:
         self.existing_ids = [station.id for station in self.existing]
         self.refit = cache(self.refit)
         self.units = cache(self.units)
+        self.hours = cache(self.hours)
+        self.changeover_cost = cache(self.changeover_cost)
+
+    def shift_plans(self, g):
+        generation = self.generations[g]
+        plans = {plan["id"]: plan for plan in self.problem.get("shift_plans", ())}
+        ids = [] if "production_seconds" in generation else generation.get("shift_plans", plans)
+        return {id_: plans[id_] for id_ in ids}
+
+    def choices(self, g):
+        """Every allowed pair of a shift plan and overtime. The first is the plain one."""
+        found = []
+        for id_, plan in self.shift_plans(g).items():
+            step = plan.get("overtime_step_hours", 0.25)
+            steps = int(plan.get("max_overtime_hours", 0) / step + 1e-9)
+            found += [(id_, n * step) for n in range(steps + 1)]
+        return found or [("", 0)]
+
+    def choices_of(self, plan):
+        return [
+            (given.get("shift_plan") or self.choices(g)[0][0], given.get("overtime_hours", 0))
+            for g, given in enumerate(plan["generations"])
+        ]
+
+    def hours(self, g, choice=None):
+        """By default, the plain ones."""
+        generation = self.generations[g]
+        id_, overtime = choice or self.choices(g)[0]
+        if not id_:
+            seconds = generation["production_seconds"]
+            return Hours(1, seconds, generation["wage_per_hour"] / 3600 * seconds, 0)
+        plan = self.shift_plans(g)[id_]
+        years = generation.get("years", 1)
+        n = years * plan["days_per_year"] * plan["shifts"]
+        paid = plan["hours_per_shift"] + plan.get("overtime_factor", 1.5) * overtime
+        return Hours(
+            plan["shifts"],
+            3600 * n * (plan["hours_per_shift"] - plan.get("break_hours", 0) + overtime),
+            generation["wage_per_hour"] * plan.get("wage_factor", 1) * n * paid,
+            years * plan.get("cost_per_year", 0),
+        )
+
+    def longest_choice(self, g):
+        return max(self.choices(g), key=lambda choice: self.hours(g, choice).seconds)
 
     def processes(self, task):
         return {p["id"]: p for p in self.tasks[task].get("processes", ())} or {"": {}}
@@ -81,7 +133,7 @@ class Plant:
             for generation in plan["generations"]
         ]
 
-    def work(self, g, jobs):
+    def work(self, g, jobs, choice=None):
         """The centers that these jobs keep busy, with the margin for ending on time."""
         generation = self.generations[g]
         mean = 0.0
@@ -93,18 +145,19 @@ class Plant:
             mean += generation.get("task_seconds", {}).get(id_, usual)
             variance += way.get("stddev_seconds", task.get("stddev_seconds", 0)) ** 2
         z = NormalDist().inv_cdf(self.rules.get("on_time_probability", 0.5))
-        return (mean + z * math.sqrt(variance)) * self.rate(g)
+        seconds = generation.get("efficiency", 1) * self.hours(g, choice).seconds
+        return (mean + z * math.sqrt(variance)) * (generation["volume"] / seconds)
 
     def rate(self, g):
         source = self.generations[g] if g >= 0 else self.problem.get("existing_line", {})
-        seconds = source.get("production_seconds", self.generations[0]["production_seconds"])
+        seconds = source.get("production_seconds", self.hours(max(g, 0)).seconds)
         return source.get("volume", 0) / seconds
 
-    def station_fits(self, g, station):
+    def station_fits(self, g, station, choice=None):
         rules = self.rules
         tasks = station.tasks
         return (
-            max(1, needed(self.work(g, station.jobs))) <= station.centers
+            max(1, needed(self.work(g, station.jobs, choice))) <= station.centers
             and station.centers <= rules.get("max_parallel_centers", math.inf)
             and all(len(tasks.intersection(a["tasks"])) <= 1 for a in rules.get("apart", ()))
             and all(len(station.resources & {*e["resources"]}) <= 1 for e in self.each("exclusive"))
@@ -117,7 +170,7 @@ class Plant:
     def each(self, rule):
         return self.rules.get(rule, ())
 
-    def line_fits(self, g, line):
+    def line_fits(self, g, line, choice=None):
         at = {task: place for place, station in enumerate(line) for task in station.tasks}
         placed = sorted(task for station in line for task in station.tasks)
         allowed = [(a["task"], a["stations"]) for a in self.each("allowed")]
@@ -132,7 +185,7 @@ class Plant:
             and all(len({at[t] for t in x["tasks"] if t in at}) < 2 for x in self.each("together"))
             and all(line[at[t]].id in map(str, numbers) for t, numbers in allowed if t in at)
             and all(self.keeps_pin(g, line, at, pin) for pin in self.each("pins"))
-            and all(self.station_fits(g, station) for station in line)
+            and all(self.station_fits(g, station, choice) for station in line)
         )
 
     def keeps_pin(self, g, line, at, pin):
@@ -163,16 +216,53 @@ class Plant:
             units.update(dict.fromkeys(["center", *station.resources], station.centers))
         return units
 
-    def operating_cost(self, g, line):
+    def staffed(self, g, line, choice=None):
+        if self.problem.get("staff_idle_centers"):
+            return sum(station.centers for station in line)
+        manual = (
+            [job for job in station.jobs if not self.processes(job[0])[job[1]].get("automatic")]
+            for station in line
+        )
+        return sum(needed(self.work(g, jobs, choice)) for jobs in manual)
+
+    def headcount(self, g, line, choice=None):
+        if g >= 0:
+            return self.staffed(g, line, choice) * self.hours(g, choice).shifts
+        working = sum(station.centers for station in self.existing if station.jobs)
+        today = self.problem.get("existing_line", {})
+        return today.get("headcount", working * self.hours(0).shifts)
+
+    def people_cost(self, before, after):
+        name = "hiring_cost" if after > before else "layoff_cost"
+        return abs(after - before) * self.problem.get(name, 0)
+
+    def operating_cost(self, g, line, choice=None):
+        """Running money less the residual value, as worth on the generation's first day."""
         generation = self.generations[g]
-        cost = 0.0
-        for station in line:
-            ways = {job: self.processes(job[0])[job[1]] for job in station.jobs}
-            staffed = needed(self.work(g, [j for j in ways if not ways[j].get("automatic")]))
-            paid = station.centers if self.problem.get("staff_idle_centers") else staffed
-            cost += paid * generation["wage_per_hour"] / 3600 * generation["production_seconds"]
-            cost += generation["volume"] * sum(way.get("unit_cost", 0) for way in ways.values())
-        return cost
+        hours = self.hours(g, choice)
+        ways = [self.processes(task)[process] for s in line for task, process in s.jobs]
+        cost = self.staffed(g, line, choice) * hours.labor + hours.overhead
+        cost += generation["volume"] * sum(way.get("unit_cost", 0) for way in ways)
+        held = {} if self.children(g) else self.units(line)
+        left = sum(n * self.kinds[kind].get("residual_value", 0) for kind, n in held.items())
+        growth = 1 + self.problem.get("discount_rate", 0)
+        return cost * self.running_factor(g) - left / growth ** generation.get("years", 1)
+
+    def start(self, g):
+        return sum(self.generations[above].get("years", 1) for above in self.path(g)[:-1])
+
+    def running_factor(self, g):
+        years = self.generations[g].get("years", 1)
+        if self.problem.get("timing") != "TIMING_MID_YEAR" or not years:
+            return 1
+        start = self.start(g)
+        growth = 1 + self.problem.get("discount_rate", 0)
+        factor = 0
+        for year in range(math.ceil(start + years)):
+            low = max(year, start)
+            high = min(year + 1, start + years)
+            factor += max(0, high - low) / years * growth ** (start - (low + high) / 2)
+        return factor
 
     def refit(self, old, new):
         """The seconds of work that turn one station into another, and the tasks that stay."""
@@ -227,25 +317,29 @@ class Plant:
         return [child for child, parent in enumerate(self.parents) if parent == g]
 
     def discount(self, g):
-        years = sum(self.generations[above].get("years", 1) for above in self.path(g)[:-1])
-        return (1 + self.problem.get("discount_rate", 0)) ** -years
+        return (1 + self.problem.get("discount_rate", 0)) ** -self.start(g)
 
     def futures(self):
         """The generations and the probability of each path from the root to a leaf."""
         paths = [self.path(g) for g in range(len(self.generations)) if not self.children(g)]
         return [(p, math.prod(self.generations[g].get("probability", 1) for g in p)) for p in paths]
 
-    def totals(self, lines):
+    def totals(self, lines, choices=None):
         """Each future's net present cost. Infinite where a rule is broken."""
+        choices = choices or [self.choices(g)[0] for g in range(len(lines))]
+        people = {g: self.headcount(g, line, choices[g]) for g, line in enumerate(lines)}
+        people[-1] = self.headcount(-1, self.existing)
         costs = []
-        for g, line in enumerate(lines):
+        for g, (line, choice) in enumerate(zip(lines, choices, strict=True)):
             old = lines[self.parents[g]] if g else self.existing
-            cost = self.operating_cost(g, line) + self.changeover_cost(g, old, line)
-            costs.append(self.discount(g) * cost if self.line_fits(g, line) else math.inf)
+            cost = self.operating_cost(g, line, choice) + self.changeover_cost(g, old, line)
+            cost += self.people_cost(people[self.parents[g]], people[g])
+            is_valid = choice in self.choices(g) and self.line_fits(g, line, choice)
+            costs.append(self.discount(g) * cost if is_valid else math.inf)
         return [sum(costs[g] for g in path) for path, _ in self.futures()]
 
-    def objective(self, lines):
-        totals = self.totals(lines)
+    def objective(self, lines, choices=None):
+        totals = self.totals(lines, choices)
         if math.inf in totals:
             return math.inf
         expected = sum(p * total for (_, p), total in zip(self.futures(), totals, strict=True))

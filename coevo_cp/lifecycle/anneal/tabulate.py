@@ -92,7 +92,7 @@ class _Builder:
         table["variance"] = _on_grid(modes.variance * (safety / workload.cycle) ** 2)
         table["manual_load"] = np.where(modes.automatic, 0.0, table["load"])
         table["manual_variance"] = np.where(modes.automatic, 0.0, table["variance"])
-        table["running_cost"] = modes.unit_cost * life.volume[g]
+        table["running_cost"] = modes.unit_cost * life.discounted_volume[g]
         self._pack(table, "needs", modes.needs)
         self._pack(table, "shares", self._shares_of_modes(workload))
         work = economy.install_seconds + economy.remove_seconds

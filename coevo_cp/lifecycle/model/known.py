@@ -74,7 +74,7 @@ class LifecycleModel:
         """Each chosen process has its cost for every unit made."""
         line = self.variables.lines[g]
         for row, literals in line.does.items():
-            cost = self.life.volume[g] * line.modes.unit_cost[row]
+            cost = self.life.discounted_volume[g] * line.modes.unit_cost[row]
             for literal in literals:
                 self.variables.paid[g].add(cost, literal)
 

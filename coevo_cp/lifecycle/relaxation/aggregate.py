@@ -188,7 +188,10 @@ class AggregateModel:
         """Wages and the processes' costs, as paid."""
         economy = self.life.economy
         paid = self.units(g, CENTER) if economy.staff_idle else [(self.staffed[g], 1.0)]
-        return [*scaled(economy.labor[g], paid), (self.unit_cost[g], self.life.volume[g])]
+        return [
+            *scaled(economy.labor[g], paid),
+            (self.unit_cost[g], self.life.discounted_volume[g]),
+        ]
 
     def _limit(self, terms: Terms, limit: float) -> None:
         if math.isfinite(limit):

@@ -235,7 +235,7 @@ def _exercise() -> None:
     modules = [pb.Module(id="module", instances=[pb.Instance(id="instance")])]
     survey = pb.Survey(respondents=[pb.Respondent()])
     design = pb.Design(survey=survey, market_size=1, production_seconds=1)
-    markets = [market_of(design, Family(pb.Family(modules=modules)))]
+    markets = [market_of(design, Family(pb.Family(modules=modules)), 1.0)]
     routing = assembly_of(modules, pb.LineRules()).everything
     annealer = MarketAnnealer(markets, [])
     setting = annealer.setting(plain_line(markets, [routing], np.ones(1)))

@@ -22,6 +22,7 @@ from coevo_cp.problems.balance.models import averaged, seconds_by_model
 from coevo_cp.problems.problem import Problem
 from coevo_cp.problems.rules import Rule, removal
 from coevo_cp.search.compiled import Kernels
+from coevo_cp.search.evaluator import Evaluation
 from coevo_cp.search.features import features_of
 from coevo_cp.wording import count, listing
 
@@ -97,3 +98,11 @@ class Balance(LineEvaluator, Problem[Line]):
 
     def to_decisions(self, plan: pb.Plan) -> Line:
         return read_line(self.assembly, plan.generations[0].stations)
+
+    def evaluate(self, plan: pb.Plan) -> Evaluation:
+        """Stations keep their numbers, and so their names."""
+        evaluation = super().evaluate(plan)
+        stations = evaluation.plan.generations[0].stations
+        for station, existing in zip(stations, self.message.existing_line.stations, strict=False):
+            station.name = existing.name
+        return evaluation

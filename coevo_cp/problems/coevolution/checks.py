@@ -3,6 +3,7 @@
 from coevo import v1 as pb
 from coevo_cp.checks.family import check_family, leaves_no_variant
 from coevo_cp.checks.faults import MAX_MONEY, Faults
+from coevo_cp.checks.hours import least_net_seconds
 from coevo_cp.checks.lifecycle import check_lifecycle
 from coevo_cp.checks.market import check_market
 from coevo_cp.checks.rules import check_rules
@@ -12,6 +13,7 @@ def check(message: pb.Coevolution, faults: Faults) -> None:
     """Add the request's faults."""
     ids = check_family(message.family, faults.at("family"))
     resources = check_lifecycle(message, "module", faults)
+    net_seconds = least_net_seconds(message)
     for module_place, module in faults.at("family").each("modules", message.family.modules):
         for place, instance in module_place.each("instances", module.instances):
             place.references("resources", instance.resources, resources, "resource")
@@ -19,8 +21,8 @@ def check(message: pb.Coevolution, faults: Faults) -> None:
     check_rules(message, faults)
     for place, variant in faults.each("existing_variants", message.existing_variants):
         ids.check_combination(variant.instances, place, whole=True)
-    for place, generation in faults.each("generations", message.generations):
-        check_market(generation, ids, place, len(message.generations))
+    for g, (place, generation) in enumerate(faults.each("generations", message.generations)):
+        check_market(generation, ids, place, net_seconds[g], len(message.generations))
         known = place.references("unavailable", generation.unavailable, ids.module_of, "instance")
         if not known or ids.family is None:
             continue

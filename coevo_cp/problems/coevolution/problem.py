@@ -5,9 +5,9 @@ from dataclasses import replace
 from coevo import v1 as pb
 from coevo_cp.checks.family import ids_of
 from coevo_cp.checks.faults import Faults
-from coevo_cp.checks.lifecycle import check_kept_plan
-from coevo_cp.checks.line import check_stations
+from coevo_cp.checks.lifecycle import check_kept_plan, check_lines, lifecycle_warnings
 from coevo_cp.lifecycle.bounds import first_changeover_conflicts
+from coevo_cp.lifecycle.business_case import add_business_case
 from coevo_cp.lifecycle.construct import equipped, separate_layouts
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
 from coevo_cp.lifecycle.plans import keeping, lines_of_plan, plan_of_lines
@@ -77,7 +77,10 @@ class Coevolution(RoadmapEvaluator, Problem[Roadmap]):
 
     def warnings(self) -> list[str]:
         pairs = enumerate(zip(self.message.generations, self.program.markets, strict=True), 1)
-        return [text for g, (given, market) in pairs for text in survey_warnings(given, market, g)]
+        surveys = [
+            text for g, (given, market) in pairs for text in survey_warnings(given, market, g)
+        ]
+        return lifecycle_warnings(self.message) + surveys
 
     def conflicts(self) -> list[pb.Violation]:
         """Generations differ here only by their pins, so the first with a conflict is enough."""
@@ -86,16 +89,11 @@ class Coevolution(RoadmapEvaluator, Problem[Roadmap]):
         return [*next(filter(None, conflicts), []), *first_changeover_conflicts(lightest)]
 
     def check_plan(self, plan: pb.Plan, faults: Faults) -> None:
-        program = self.program
-        check_stations(
-            plan,
-            len(program.markets),
-            program.assembly,
-            "module",
-            faults,
-            program.economy.keep_idle,
-        )
+        check_lines(self.program.lightest, plan, len(self.program.markets), "module", faults)
         ids_of(self.message.family).check_variants(plan, faults)
+
+    def complete(self, response: pb.SolveResponse | pb.EvaluateResponse) -> None:
+        add_business_case(self.program.lightest, response, profit=True)
 
     def _families(self, plan: pb.Plan) -> Families:
         return tuple(variants_of(self.program.family, given) for given in plan.generations)

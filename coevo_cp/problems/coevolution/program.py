@@ -191,10 +191,17 @@ def program_of(message: pb.Coevolution) -> ProductProgram:
     development = np.array([instance.development_cost for instance in instances])
     development[[instance for variant in variants for instance in variant]] = 0
     generations = message.generations
+    economy = economy_of(message)
+    markets = [
+        market_of(generation, family, seconds, generation.unavailable)
+        for generation, seconds in zip(
+            generations, economy.production_seconds.tolist(), strict=True
+        )
+    ]
     return ProductProgram(
-        [market_of(generation, family, generation.unavailable) for generation in generations],
+        markets,
         [Routing(assembly, range(len(needs)), g) for g in range(len(generations))],
-        economy_of(message),
+        economy,
         existing_of(message, assembly, plain_modes(np.zeros(len(needs)), needs)),
         variants,
         resources,

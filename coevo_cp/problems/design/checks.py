@@ -3,15 +3,18 @@
 from coevo import v1 as pb
 from coevo_cp.checks.family import check_family
 from coevo_cp.checks.faults import MAX_MONEY, MAX_SECONDS, SMALLEST, Faults
+from coevo_cp.checks.hours import check_efficiency
 from coevo_cp.checks.market import check_market
 from coevo_cp.checks.rules import check_rules
+from coevo_cp.lifecycle.hours import efficiency_of
 
 
 def check(message: pb.Design, faults: Faults) -> None:
     """Add the request's faults."""
     ids = check_family(message.family, faults.at("family"))
-    check_market(message, ids, faults)
+    check_market(message, ids, faults, efficiency_of(message) * message.production_seconds)
     faults.number(message, "production_seconds", MAX_SECONDS, SMALLEST, required=True)
+    check_efficiency(message, faults)
     faults.number(message, "center_cost", MAX_MONEY)
     faults.number(message, "wage_per_hour", MAX_MONEY, required=True)
     check_rules(message, faults)

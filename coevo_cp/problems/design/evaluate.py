@@ -86,5 +86,5 @@ class DesignEvaluator(Evaluator[Offer]):
             add_variant_loads(self.assembly, sales, out)
         out.costs.paid.equipment = out.line.centers * self.center_cost
         out.costs.paid.labor = out.line.centers * self.labor
-        total_costs(out.costs, 1.0)
+        total_costs(out.costs)
         return Evaluation(0.0 - net_present_cost(result), result, violations, tie_warnings(sales))

@@ -10,6 +10,7 @@ from coevo_cp.balancing.narrowing import narrow_and_even
 from coevo_cp.checks.family import ids_of
 from coevo_cp.checks.faults import Faults
 from coevo_cp.checks.line import check_stations
+from coevo_cp.lifecycle.hours import efficiency_of
 from coevo_cp.line.assembly import assembly_of
 from coevo_cp.line.conflicts import line_conflicts
 from coevo_cp.line.construct import construct_line
@@ -39,7 +40,12 @@ class Design(DesignEvaluator, Problem[Offer]):
     def __init__(self, message: pb.Design) -> None:
         self.message = message
         super().__init__(
-            market_of(message, Family(message.family), required=message.required_variants),
+            market_of(
+                message,
+                Family(message.family),
+                efficiency_of(message) * message.production_seconds,
+                required=message.required_variants,
+            ),
             assembly_of(message.family.modules, message.line).everything,
             message.center_cost,
             message.wage_per_hour * message.production_seconds / 3600,

@@ -2,9 +2,9 @@
 
 from coevo import v1 as pb
 from coevo_cp.checks.faults import Faults
-from coevo_cp.checks.lifecycle import check_kept_plan
-from coevo_cp.checks.line import check_stations
+from coevo_cp.checks.lifecycle import check_kept_plan, check_lines, lifecycle_warnings
 from coevo_cp.lifecycle.bounds import first_changeover_conflicts
+from coevo_cp.lifecycle.business_case import add_business_case
 from coevo_cp.lifecycle.economy import economy_of, existing_of, lifecycle_assembly
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
@@ -32,16 +32,17 @@ class Reconfiguration(LinesEvaluator, Problem[Lines]):
         self.assembly = lifecycle_assembly(message)
         assembly = self.assembly
         modes = modes_of(message.tasks, self.assembly)
+        economy = economy_of(message)
         workloads = [
             Workload(
                 Routing(assembly, (assembly.index[id_] for id_ in generation.tasks), g),
                 modes.timed({assembly.index[id_]: s for id_, s in generation.task_seconds.items()}),
-                generation.production_seconds / generation.volume,
+                float(economy.production_seconds[g]) / generation.volume,
             )
             for g, generation in enumerate(message.generations)
         ]
         existing = existing_of(message, assembly, modes)
-        super().__init__(Lifecycle(economy_of(message), existing, workloads))
+        super().__init__(Lifecycle(economy, existing, workloads))
 
     def take_options(self, options: pb.Options, faults: Faults) -> None:
         plan = options.kept_plan
@@ -58,7 +59,7 @@ class Reconfiguration(LinesEvaluator, Problem[Lines]):
         return KERNELS
 
     def warnings(self) -> list[str]:
-        found = []
+        found = lifecycle_warnings(self.message)
         used = {id_ for generation in self.message.generations for id_ in generation.tasks}
         used.update(id_ for station in self.message.existing_line.stations for id_ in station.tasks)
         if unused := [id_ for id_ in self.assembly.ids if id_ not in used]:
@@ -77,14 +78,10 @@ class Reconfiguration(LinesEvaluator, Problem[Lines]):
         return [*found, *first_changeover_conflicts(self.life)]
 
     def check_plan(self, plan: pb.Plan, faults: Faults) -> None:
-        check_stations(
-            plan,
-            len(self.life.workloads),
-            self.assembly,
-            "task",
-            faults,
-            self.life.economy.keep_idle,
-        )
+        check_lines(self.life, plan, len(self.life.workloads), "task", faults)
+
+    def complete(self, response: pb.SolveResponse | pb.EvaluateResponse) -> None:
+        add_business_case(self.life, response, profit=False)
 
     def evaluate(self, plan: pb.Plan) -> Evaluation:
         evaluation = super().evaluate(plan)

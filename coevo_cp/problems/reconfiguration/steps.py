@@ -26,6 +26,7 @@ SWEEP_SUPPORT = Support(
     *(Feature.EXCLUSIVE, Feature.ALLOWED, Feature.LIMITS, Feature.ON_TIME, Feature.PINS),
     *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
     *(Feature.CREWS, Feature.SHUTDOWN, Feature.TREE, Feature.RISK),
+    *(Feature.EFFICIENCY, Feature.MID_YEAR),
     *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS),
 )
 # Column generation needs one mode a task.

@@ -61,6 +61,8 @@ from coevo.v1.plan_pb2 import MarketFigures as MarketFigures
 from coevo.v1.plan_pb2 import PortfolioFigures as PortfolioFigures
 from coevo.v1.plan_pb2 import GenerationPlan as GenerationPlan
 from coevo.v1.plan_pb2 import Plan as Plan
+from coevo.v1.plan_pb2 import CashFlowYear as CashFlowYear
+from coevo.v1.plan_pb2 import Today as Today
 from coevo.v1.plan_pb2 import Scenario as Scenario
 from coevo.v1.plan_pb2 import Violation as Violation
 from coevo.v1.plan_pb2 import ACTION_UNSPECIFIED as ACTION_UNSPECIFIED
@@ -82,6 +84,8 @@ from coevo.v1.plan_pb2 import SUBJECT_TASK as SUBJECT_TASK
 from coevo.v1.plan_pb2 import SUBJECT_VARIANT as SUBJECT_VARIANT
 from coevo.v1.plan_pb2 import SUBJECT_INSTANCE as SUBJECT_INSTANCE
 from coevo.v1.plan_pb2 import SUBJECT_STATION as SUBJECT_STATION
+from coevo.v1.problems_pb2 import ShiftPlan as ShiftPlan
+from coevo.v1.problems_pb2 import Timing as Timing
 from coevo.v1.problems_pb2 import Generation as Generation
 from coevo.v1.problems_pb2 import Reconfiguration as Reconfiguration
 from coevo.v1.problems_pb2 import Design as Design
@@ -91,6 +95,9 @@ from coevo.v1.problems_pb2 import RequiredShare as RequiredShare
 from coevo.v1.problems_pb2 import Portfolio as Portfolio
 from coevo.v1.problems_pb2 import MarketGeneration as MarketGeneration
 from coevo.v1.problems_pb2 import Coevolution as Coevolution
+from coevo.v1.problems_pb2 import TIMING_UNSPECIFIED as TIMING_UNSPECIFIED
+from coevo.v1.problems_pb2 import TIMING_GENERATION_START as TIMING_GENERATION_START
+from coevo.v1.problems_pb2 import TIMING_MID_YEAR as TIMING_MID_YEAR
 from coevo.v1.solve_pb2 import Method as Method
 from coevo.v1.solve_pb2 import GeneticOptions as GeneticOptions
 from coevo.v1.solve_pb2 import Options as Options
@@ -99,6 +106,8 @@ from coevo.v1.solve_pb2 import Status as Status
 from coevo.v1.solve_pb2 import StopReason as StopReason
 from coevo.v1.solve_pb2 import Sense as Sense
 from coevo.v1.solve_pb2 import Baseline as Baseline
+from coevo.v1.solve_pb2 import MissingBaseline as MissingBaseline
+from coevo.v1.solve_pb2 import SensitivityCase as SensitivityCase
 from coevo.v1.solve_pb2 import Foresight as Foresight
 from coevo.v1.solve_pb2 import Holdout as Holdout
 from coevo.v1.solve_pb2 import SolveResponse as SolveResponse

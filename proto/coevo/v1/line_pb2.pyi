@@ -45,7 +45,7 @@ class Task(_message.Message):
     def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., seconds: _Optional[float] = ..., after: _Optional[_Iterable[str]] = ..., resources: _Optional[_Iterable[str]] = ..., processes: _Optional[_Iterable[_Union[Process, _Mapping]]] = ..., move_cost: _Optional[float] = ..., stddev_seconds: _Optional[float] = ...) -> None: ...
 
 class Equipment(_message.Message):
-    __slots__ = ("id", "name", "purchase_cost", "salvage_value", "install_seconds", "remove_seconds", "max_units")
+    __slots__ = ("id", "name", "purchase_cost", "salvage_value", "install_seconds", "remove_seconds", "max_units", "residual_value")
     ID_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     PURCHASE_COST_FIELD_NUMBER: _ClassVar[int]
@@ -53,6 +53,7 @@ class Equipment(_message.Message):
     INSTALL_SECONDS_FIELD_NUMBER: _ClassVar[int]
     REMOVE_SECONDS_FIELD_NUMBER: _ClassVar[int]
     MAX_UNITS_FIELD_NUMBER: _ClassVar[int]
+    RESIDUAL_VALUE_FIELD_NUMBER: _ClassVar[int]
     id: str
     name: str
     purchase_cost: float
@@ -60,7 +61,8 @@ class Equipment(_message.Message):
     install_seconds: float
     remove_seconds: float
     max_units: int
-    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., purchase_cost: _Optional[float] = ..., salvage_value: _Optional[float] = ..., install_seconds: _Optional[float] = ..., remove_seconds: _Optional[float] = ..., max_units: _Optional[int] = ...) -> None: ...
+    residual_value: float
+    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., purchase_cost: _Optional[float] = ..., salvage_value: _Optional[float] = ..., install_seconds: _Optional[float] = ..., remove_seconds: _Optional[float] = ..., max_units: _Optional[int] = ..., residual_value: _Optional[float] = ...) -> None: ...
 
 class PriceOverride(_message.Message):
     __slots__ = ("purchase_cost", "salvage_value")
@@ -171,7 +173,7 @@ class LineRules(_message.Message):
     def __init__(self, max_parallel_centers: _Optional[int] = ..., max_centers: _Optional[int] = ..., max_stations: _Optional[int] = ..., together: _Optional[_Iterable[_Union[TaskGroup, _Mapping]]] = ..., apart: _Optional[_Iterable[_Union[TaskGroup, _Mapping]]] = ..., fixed: _Optional[_Iterable[_Union[FixedTask, _Mapping]]] = ..., insert_stations: _Optional[bool] = ..., exclusive: _Optional[_Iterable[_Union[ResourceGroup, _Mapping]]] = ..., allowed: _Optional[_Iterable[_Union[AllowedStations, _Mapping]]] = ..., limits: _Optional[_Iterable[_Union[StationLimit, _Mapping]]] = ..., on_time_probability: _Optional[float] = ..., max_model_overload: _Optional[float] = ..., pins: _Optional[_Iterable[_Union[Pin, _Mapping]]] = ...) -> None: ...
 
 class ExistingStation(_message.Message):
-    __slots__ = ("centers", "tasks", "resources", "processes")
+    __slots__ = ("centers", "tasks", "resources", "processes", "name")
     class ProcessesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -183,18 +185,22 @@ class ExistingStation(_message.Message):
     TASKS_FIELD_NUMBER: _ClassVar[int]
     RESOURCES_FIELD_NUMBER: _ClassVar[int]
     PROCESSES_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
     centers: int
     tasks: _containers.RepeatedScalarFieldContainer[str]
     resources: _containers.RepeatedScalarFieldContainer[str]
     processes: _containers.ScalarMap[str, str]
-    def __init__(self, centers: _Optional[int] = ..., tasks: _Optional[_Iterable[str]] = ..., resources: _Optional[_Iterable[str]] = ..., processes: _Optional[_Mapping[str, str]] = ...) -> None: ...
+    name: str
+    def __init__(self, centers: _Optional[int] = ..., tasks: _Optional[_Iterable[str]] = ..., resources: _Optional[_Iterable[str]] = ..., processes: _Optional[_Mapping[str, str]] = ..., name: _Optional[str] = ...) -> None: ...
 
 class ExistingLine(_message.Message):
-    __slots__ = ("stations", "volume", "production_seconds")
+    __slots__ = ("stations", "volume", "production_seconds", "headcount")
     STATIONS_FIELD_NUMBER: _ClassVar[int]
     VOLUME_FIELD_NUMBER: _ClassVar[int]
     PRODUCTION_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    HEADCOUNT_FIELD_NUMBER: _ClassVar[int]
     stations: _containers.RepeatedCompositeFieldContainer[ExistingStation]
     volume: float
     production_seconds: float
-    def __init__(self, stations: _Optional[_Iterable[_Union[ExistingStation, _Mapping]]] = ..., volume: _Optional[float] = ..., production_seconds: _Optional[float] = ...) -> None: ...
+    headcount: int
+    def __init__(self, stations: _Optional[_Iterable[_Union[ExistingStation, _Mapping]]] = ..., volume: _Optional[float] = ..., production_seconds: _Optional[float] = ..., headcount: _Optional[int] = ...) -> None: ...

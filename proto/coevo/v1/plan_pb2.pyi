@@ -70,7 +70,7 @@ class LimitUse(_message.Message):
     def __init__(self, id: _Optional[str] = ..., used: _Optional[float] = ..., max: _Optional[float] = ...) -> None: ...
 
 class Station(_message.Message):
-    __slots__ = ("centers", "staffed_centers", "tasks", "resources", "load_seconds", "utilization", "task_seconds", "model_loads", "id", "processes", "idle_resources", "limits", "on_time_probability", "safety_seconds", "automatic_tasks")
+    __slots__ = ("centers", "staffed_centers", "tasks", "resources", "load_seconds", "utilization", "task_seconds", "model_loads", "id", "processes", "idle_resources", "limits", "on_time_probability", "safety_seconds", "automatic_tasks", "name")
     class ProcessesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -93,6 +93,7 @@ class Station(_message.Message):
     ON_TIME_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     SAFETY_SECONDS_FIELD_NUMBER: _ClassVar[int]
     AUTOMATIC_TASKS_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
     centers: int
     staffed_centers: int
     tasks: _containers.RepeatedScalarFieldContainer[str]
@@ -108,7 +109,8 @@ class Station(_message.Message):
     on_time_probability: float
     safety_seconds: float
     automatic_tasks: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, centers: _Optional[int] = ..., staffed_centers: _Optional[int] = ..., tasks: _Optional[_Iterable[str]] = ..., resources: _Optional[_Iterable[str]] = ..., load_seconds: _Optional[float] = ..., utilization: _Optional[float] = ..., task_seconds: _Optional[_Iterable[float]] = ..., model_loads: _Optional[_Iterable[_Union[ModelLoad, _Mapping]]] = ..., id: _Optional[str] = ..., processes: _Optional[_Mapping[str, str]] = ..., idle_resources: _Optional[_Iterable[str]] = ..., limits: _Optional[_Iterable[_Union[LimitUse, _Mapping]]] = ..., on_time_probability: _Optional[float] = ..., safety_seconds: _Optional[float] = ..., automatic_tasks: _Optional[_Iterable[str]] = ...) -> None: ...
+    name: str
+    def __init__(self, centers: _Optional[int] = ..., staffed_centers: _Optional[int] = ..., tasks: _Optional[_Iterable[str]] = ..., resources: _Optional[_Iterable[str]] = ..., load_seconds: _Optional[float] = ..., utilization: _Optional[float] = ..., task_seconds: _Optional[_Iterable[float]] = ..., model_loads: _Optional[_Iterable[_Union[ModelLoad, _Mapping]]] = ..., id: _Optional[str] = ..., processes: _Optional[_Mapping[str, str]] = ..., idle_resources: _Optional[_Iterable[str]] = ..., limits: _Optional[_Iterable[_Union[LimitUse, _Mapping]]] = ..., on_time_probability: _Optional[float] = ..., safety_seconds: _Optional[float] = ..., automatic_tasks: _Optional[_Iterable[str]] = ..., name: _Optional[str] = ...) -> None: ...
 
 class Variant(_message.Message):
     __slots__ = ("instances", "share", "volume", "price", "unit_cost", "margin", "seconds", "launched")
@@ -131,7 +133,7 @@ class Variant(_message.Message):
     def __init__(self, instances: _Optional[_Iterable[str]] = ..., share: _Optional[float] = ..., volume: _Optional[float] = ..., price: _Optional[float] = ..., unit_cost: _Optional[float] = ..., margin: _Optional[float] = ..., seconds: _Optional[float] = ..., launched: _Optional[bool] = ...) -> None: ...
 
 class CostTerms(_message.Message):
-    __slots__ = ("labor", "equipment", "rearrangement", "lost_production", "development", "launch", "total", "margin", "task_moves", "running")
+    __slots__ = ("labor", "equipment", "rearrangement", "lost_production", "development", "launch", "total", "margin", "task_moves", "running", "shift_overhead", "hiring", "layoffs", "residual_value")
     LABOR_FIELD_NUMBER: _ClassVar[int]
     EQUIPMENT_FIELD_NUMBER: _ClassVar[int]
     REARRANGEMENT_FIELD_NUMBER: _ClassVar[int]
@@ -142,6 +144,10 @@ class CostTerms(_message.Message):
     MARGIN_FIELD_NUMBER: _ClassVar[int]
     TASK_MOVES_FIELD_NUMBER: _ClassVar[int]
     RUNNING_FIELD_NUMBER: _ClassVar[int]
+    SHIFT_OVERHEAD_FIELD_NUMBER: _ClassVar[int]
+    HIRING_FIELD_NUMBER: _ClassVar[int]
+    LAYOFFS_FIELD_NUMBER: _ClassVar[int]
+    RESIDUAL_VALUE_FIELD_NUMBER: _ClassVar[int]
     labor: float
     equipment: float
     rearrangement: float
@@ -152,17 +158,25 @@ class CostTerms(_message.Message):
     margin: float
     task_moves: float
     running: float
-    def __init__(self, labor: _Optional[float] = ..., equipment: _Optional[float] = ..., rearrangement: _Optional[float] = ..., lost_production: _Optional[float] = ..., development: _Optional[float] = ..., launch: _Optional[float] = ..., total: _Optional[float] = ..., margin: _Optional[float] = ..., task_moves: _Optional[float] = ..., running: _Optional[float] = ...) -> None: ...
+    shift_overhead: float
+    hiring: float
+    layoffs: float
+    residual_value: float
+    def __init__(self, labor: _Optional[float] = ..., equipment: _Optional[float] = ..., rearrangement: _Optional[float] = ..., lost_production: _Optional[float] = ..., development: _Optional[float] = ..., launch: _Optional[float] = ..., total: _Optional[float] = ..., margin: _Optional[float] = ..., task_moves: _Optional[float] = ..., running: _Optional[float] = ..., shift_overhead: _Optional[float] = ..., hiring: _Optional[float] = ..., layoffs: _Optional[float] = ..., residual_value: _Optional[float] = ...) -> None: ...
 
 class Costs(_message.Message):
-    __slots__ = ("paid", "discounted", "discount_factor")
+    __slots__ = ("paid", "discounted", "discount_factor", "running_discount_factor", "end_discount_factor")
     PAID_FIELD_NUMBER: _ClassVar[int]
     DISCOUNTED_FIELD_NUMBER: _ClassVar[int]
     DISCOUNT_FACTOR_FIELD_NUMBER: _ClassVar[int]
+    RUNNING_DISCOUNT_FACTOR_FIELD_NUMBER: _ClassVar[int]
+    END_DISCOUNT_FACTOR_FIELD_NUMBER: _ClassVar[int]
     paid: CostTerms
     discounted: CostTerms
     discount_factor: float
-    def __init__(self, paid: _Optional[_Union[CostTerms, _Mapping]] = ..., discounted: _Optional[_Union[CostTerms, _Mapping]] = ..., discount_factor: _Optional[float] = ...) -> None: ...
+    running_discount_factor: float
+    end_discount_factor: float
+    def __init__(self, paid: _Optional[_Union[CostTerms, _Mapping]] = ..., discounted: _Optional[_Union[CostTerms, _Mapping]] = ..., discount_factor: _Optional[float] = ..., running_discount_factor: _Optional[float] = ..., end_discount_factor: _Optional[float] = ...) -> None: ...
 
 class Change(_message.Message):
     __slots__ = ("action", "subject", "id", "count", "from_station", "to_station", "seconds", "cost", "instances", "from_station_id", "to_station_id", "previous_station_id", "next_station_id", "from_process", "to_process")
@@ -256,7 +270,7 @@ class PortfolioFigures(_message.Message):
     def __init__(self, oversupply: _Optional[float] = ..., efficiency: _Optional[float] = ..., utilization: _Optional[float] = ..., station_evenness: _Optional[float] = ..., variant_evenness: _Optional[float] = ..., supply: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class GenerationPlan(_message.Message):
-    __slots__ = ("stations", "variants", "costs", "changes", "cycle_seconds", "volume", "downtime_seconds", "line", "market", "portfolio", "changeover_work_seconds", "task_moves", "parent", "probability")
+    __slots__ = ("stations", "variants", "costs", "changes", "cycle_seconds", "volume", "downtime_seconds", "line", "market", "portfolio", "changeover_work_seconds", "task_moves", "parent", "probability", "shift_plan", "overtime_hours", "shifts", "working_seconds", "headcount", "headcount_change", "outlay", "unit_cost")
     STATIONS_FIELD_NUMBER: _ClassVar[int]
     VARIANTS_FIELD_NUMBER: _ClassVar[int]
     COSTS_FIELD_NUMBER: _ClassVar[int]
@@ -271,6 +285,14 @@ class GenerationPlan(_message.Message):
     TASK_MOVES_FIELD_NUMBER: _ClassVar[int]
     PARENT_FIELD_NUMBER: _ClassVar[int]
     PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    SHIFT_PLAN_FIELD_NUMBER: _ClassVar[int]
+    OVERTIME_HOURS_FIELD_NUMBER: _ClassVar[int]
+    SHIFTS_FIELD_NUMBER: _ClassVar[int]
+    WORKING_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    HEADCOUNT_FIELD_NUMBER: _ClassVar[int]
+    HEADCOUNT_CHANGE_FIELD_NUMBER: _ClassVar[int]
+    OUTLAY_FIELD_NUMBER: _ClassVar[int]
+    UNIT_COST_FIELD_NUMBER: _ClassVar[int]
     stations: _containers.RepeatedCompositeFieldContainer[Station]
     variants: _containers.RepeatedCompositeFieldContainer[Variant]
     costs: Costs
@@ -285,7 +307,15 @@ class GenerationPlan(_message.Message):
     task_moves: int
     parent: int
     probability: float
-    def __init__(self, stations: _Optional[_Iterable[_Union[Station, _Mapping]]] = ..., variants: _Optional[_Iterable[_Union[Variant, _Mapping]]] = ..., costs: _Optional[_Union[Costs, _Mapping]] = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., cycle_seconds: _Optional[float] = ..., volume: _Optional[float] = ..., downtime_seconds: _Optional[float] = ..., line: _Optional[_Union[LineFigures, _Mapping]] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., portfolio: _Optional[_Union[PortfolioFigures, _Mapping]] = ..., changeover_work_seconds: _Optional[float] = ..., task_moves: _Optional[int] = ..., parent: _Optional[int] = ..., probability: _Optional[float] = ...) -> None: ...
+    shift_plan: str
+    overtime_hours: float
+    shifts: int
+    working_seconds: float
+    headcount: int
+    headcount_change: int
+    outlay: float
+    unit_cost: float
+    def __init__(self, stations: _Optional[_Iterable[_Union[Station, _Mapping]]] = ..., variants: _Optional[_Iterable[_Union[Variant, _Mapping]]] = ..., costs: _Optional[_Union[Costs, _Mapping]] = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., cycle_seconds: _Optional[float] = ..., volume: _Optional[float] = ..., downtime_seconds: _Optional[float] = ..., line: _Optional[_Union[LineFigures, _Mapping]] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., portfolio: _Optional[_Union[PortfolioFigures, _Mapping]] = ..., changeover_work_seconds: _Optional[float] = ..., task_moves: _Optional[int] = ..., parent: _Optional[int] = ..., probability: _Optional[float] = ..., shift_plan: _Optional[str] = ..., overtime_hours: _Optional[float] = ..., shifts: _Optional[int] = ..., working_seconds: _Optional[float] = ..., headcount: _Optional[int] = ..., headcount_change: _Optional[int] = ..., outlay: _Optional[float] = ..., unit_cost: _Optional[float] = ...) -> None: ...
 
 class Plan(_message.Message):
     __slots__ = ("generations",)
@@ -293,17 +323,63 @@ class Plan(_message.Message):
     generations: _containers.RepeatedCompositeFieldContainer[GenerationPlan]
     def __init__(self, generations: _Optional[_Iterable[_Union[GenerationPlan, _Mapping]]] = ...) -> None: ...
 
+class CashFlowYear(_message.Message):
+    __slots__ = ("year", "labor", "running", "shift_overhead", "equipment", "rearrangement", "lost_production", "task_moves", "hiring", "layoffs", "development", "launch", "residual_value", "margin", "total", "present_value")
+    YEAR_FIELD_NUMBER: _ClassVar[int]
+    LABOR_FIELD_NUMBER: _ClassVar[int]
+    RUNNING_FIELD_NUMBER: _ClassVar[int]
+    SHIFT_OVERHEAD_FIELD_NUMBER: _ClassVar[int]
+    EQUIPMENT_FIELD_NUMBER: _ClassVar[int]
+    REARRANGEMENT_FIELD_NUMBER: _ClassVar[int]
+    LOST_PRODUCTION_FIELD_NUMBER: _ClassVar[int]
+    TASK_MOVES_FIELD_NUMBER: _ClassVar[int]
+    HIRING_FIELD_NUMBER: _ClassVar[int]
+    LAYOFFS_FIELD_NUMBER: _ClassVar[int]
+    DEVELOPMENT_FIELD_NUMBER: _ClassVar[int]
+    LAUNCH_FIELD_NUMBER: _ClassVar[int]
+    RESIDUAL_VALUE_FIELD_NUMBER: _ClassVar[int]
+    MARGIN_FIELD_NUMBER: _ClassVar[int]
+    TOTAL_FIELD_NUMBER: _ClassVar[int]
+    PRESENT_VALUE_FIELD_NUMBER: _ClassVar[int]
+    year: int
+    labor: float
+    running: float
+    shift_overhead: float
+    equipment: float
+    rearrangement: float
+    lost_production: float
+    task_moves: float
+    hiring: float
+    layoffs: float
+    development: float
+    launch: float
+    residual_value: float
+    margin: float
+    total: float
+    present_value: float
+    def __init__(self, year: _Optional[int] = ..., labor: _Optional[float] = ..., running: _Optional[float] = ..., shift_overhead: _Optional[float] = ..., equipment: _Optional[float] = ..., rearrangement: _Optional[float] = ..., lost_production: _Optional[float] = ..., task_moves: _Optional[float] = ..., hiring: _Optional[float] = ..., layoffs: _Optional[float] = ..., development: _Optional[float] = ..., launch: _Optional[float] = ..., residual_value: _Optional[float] = ..., margin: _Optional[float] = ..., total: _Optional[float] = ..., present_value: _Optional[float] = ...) -> None: ...
+
+class Today(_message.Message):
+    __slots__ = ("headcount", "unit_cost")
+    HEADCOUNT_FIELD_NUMBER: _ClassVar[int]
+    UNIT_COST_FIELD_NUMBER: _ClassVar[int]
+    headcount: int
+    unit_cost: float
+    def __init__(self, headcount: _Optional[int] = ..., unit_cost: _Optional[float] = ...) -> None: ...
+
 class Scenario(_message.Message):
-    __slots__ = ("generations", "generation_numbers", "probability", "total")
+    __slots__ = ("generations", "generation_numbers", "probability", "total", "cash_flow")
     GENERATIONS_FIELD_NUMBER: _ClassVar[int]
     GENERATION_NUMBERS_FIELD_NUMBER: _ClassVar[int]
     PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     TOTAL_FIELD_NUMBER: _ClassVar[int]
+    CASH_FLOW_FIELD_NUMBER: _ClassVar[int]
     generations: _containers.RepeatedScalarFieldContainer[str]
     generation_numbers: _containers.RepeatedScalarFieldContainer[int]
     probability: float
     total: float
-    def __init__(self, generations: _Optional[_Iterable[str]] = ..., generation_numbers: _Optional[_Iterable[int]] = ..., probability: _Optional[float] = ..., total: _Optional[float] = ...) -> None: ...
+    cash_flow: _containers.RepeatedCompositeFieldContainer[CashFlowYear]
+    def __init__(self, generations: _Optional[_Iterable[str]] = ..., generation_numbers: _Optional[_Iterable[int]] = ..., probability: _Optional[float] = ..., total: _Optional[float] = ..., cash_flow: _Optional[_Iterable[_Union[CashFlowYear, _Mapping]]] = ...) -> None: ...
 
 class Violation(_message.Message):
     __slots__ = ("code", "message", "generation", "station", "tasks")

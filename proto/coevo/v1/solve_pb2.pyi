@@ -81,7 +81,7 @@ class GeneticOptions(_message.Message):
     def __init__(self, population_size: _Optional[int] = ..., crossover_rate: _Optional[float] = ..., mutation_rate: _Optional[float] = ...) -> None: ...
 
 class Options(_message.Message):
-    __slots__ = ("time_limit_seconds", "method", "seed", "workers", "relative_gap", "start_plan", "work_limit", "genetic", "skip_baselines", "kept_plan", "holdout_folds", "stream_log")
+    __slots__ = ("time_limit_seconds", "method", "seed", "workers", "relative_gap", "start_plan", "work_limit", "genetic", "skip_baselines", "kept_plan", "holdout_folds", "stream_log", "sensitivity")
     TIME_LIMIT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +94,7 @@ class Options(_message.Message):
     KEPT_PLAN_FIELD_NUMBER: _ClassVar[int]
     HOLDOUT_FOLDS_FIELD_NUMBER: _ClassVar[int]
     STREAM_LOG_FIELD_NUMBER: _ClassVar[int]
+    SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
     time_limit_seconds: float
     method: Method
     seed: int
@@ -106,37 +107,72 @@ class Options(_message.Message):
     kept_plan: _plan_pb2.Plan
     holdout_folds: int
     stream_log: bool
-    def __init__(self, time_limit_seconds: _Optional[float] = ..., method: _Optional[_Union[Method, str]] = ..., seed: _Optional[int] = ..., workers: _Optional[int] = ..., relative_gap: _Optional[float] = ..., start_plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., work_limit: _Optional[float] = ..., genetic: _Optional[_Union[GeneticOptions, _Mapping]] = ..., skip_baselines: _Optional[bool] = ..., kept_plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., holdout_folds: _Optional[int] = ..., stream_log: _Optional[bool] = ...) -> None: ...
+    sensitivity: bool
+    def __init__(self, time_limit_seconds: _Optional[float] = ..., method: _Optional[_Union[Method, str]] = ..., seed: _Optional[int] = ..., workers: _Optional[int] = ..., relative_gap: _Optional[float] = ..., start_plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., work_limit: _Optional[float] = ..., genetic: _Optional[_Union[GeneticOptions, _Mapping]] = ..., skip_baselines: _Optional[bool] = ..., kept_plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., holdout_folds: _Optional[int] = ..., stream_log: _Optional[bool] = ..., sensitivity: _Optional[bool] = ...) -> None: ...
 
 class SolveRequest(_message.Message):
-    __slots__ = ("options", "reconfiguration", "design", "balance", "portfolio", "coevolution")
+    __slots__ = ("options", "reconfiguration", "design", "balance", "portfolio", "coevolution", "title", "currency")
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     RECONFIGURATION_FIELD_NUMBER: _ClassVar[int]
     DESIGN_FIELD_NUMBER: _ClassVar[int]
     BALANCE_FIELD_NUMBER: _ClassVar[int]
     PORTFOLIO_FIELD_NUMBER: _ClassVar[int]
     COEVOLUTION_FIELD_NUMBER: _ClassVar[int]
+    TITLE_FIELD_NUMBER: _ClassVar[int]
+    CURRENCY_FIELD_NUMBER: _ClassVar[int]
     options: Options
     reconfiguration: _problems_pb2.Reconfiguration
     design: _problems_pb2.Design
     balance: _problems_pb2.Balance
     portfolio: _problems_pb2.Portfolio
     coevolution: _problems_pb2.Coevolution
-    def __init__(self, options: _Optional[_Union[Options, _Mapping]] = ..., reconfiguration: _Optional[_Union[_problems_pb2.Reconfiguration, _Mapping]] = ..., design: _Optional[_Union[_problems_pb2.Design, _Mapping]] = ..., balance: _Optional[_Union[_problems_pb2.Balance, _Mapping]] = ..., portfolio: _Optional[_Union[_problems_pb2.Portfolio, _Mapping]] = ..., coevolution: _Optional[_Union[_problems_pb2.Coevolution, _Mapping]] = ...) -> None: ...
+    title: str
+    currency: str
+    def __init__(self, options: _Optional[_Union[Options, _Mapping]] = ..., reconfiguration: _Optional[_Union[_problems_pb2.Reconfiguration, _Mapping]] = ..., design: _Optional[_Union[_problems_pb2.Design, _Mapping]] = ..., balance: _Optional[_Union[_problems_pb2.Balance, _Mapping]] = ..., portfolio: _Optional[_Union[_problems_pb2.Portfolio, _Mapping]] = ..., coevolution: _Optional[_Union[_problems_pb2.Coevolution, _Mapping]] = ..., title: _Optional[str] = ..., currency: _Optional[str] = ...) -> None: ...
 
 class Baseline(_message.Message):
-    __slots__ = ("name", "objective", "plan", "gain", "cut_short")
+    __slots__ = ("name", "objective", "plan", "gain", "cut_short", "cash_flow", "extra_outlay", "payback_years")
     NAME_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     GAIN_FIELD_NUMBER: _ClassVar[int]
     CUT_SHORT_FIELD_NUMBER: _ClassVar[int]
+    CASH_FLOW_FIELD_NUMBER: _ClassVar[int]
+    EXTRA_OUTLAY_FIELD_NUMBER: _ClassVar[int]
+    PAYBACK_YEARS_FIELD_NUMBER: _ClassVar[int]
     name: str
     objective: float
     plan: _plan_pb2.Plan
     gain: float
     cut_short: bool
-    def __init__(self, name: _Optional[str] = ..., objective: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., gain: _Optional[float] = ..., cut_short: _Optional[bool] = ...) -> None: ...
+    cash_flow: _containers.RepeatedCompositeFieldContainer[_plan_pb2.CashFlowYear]
+    extra_outlay: float
+    payback_years: float
+    def __init__(self, name: _Optional[str] = ..., objective: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., gain: _Optional[float] = ..., cut_short: _Optional[bool] = ..., cash_flow: _Optional[_Iterable[_Union[_plan_pb2.CashFlowYear, _Mapping]]] = ..., extra_outlay: _Optional[float] = ..., payback_years: _Optional[float] = ...) -> None: ...
+
+class MissingBaseline(_message.Message):
+    __slots__ = ("name", "reason")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    reason: str
+    def __init__(self, name: _Optional[str] = ..., reason: _Optional[str] = ...) -> None: ...
+
+class SensitivityCase(_message.Message):
+    __slots__ = ("assumption", "change", "kept_objective", "best_objective", "first_line_differs", "cut_short")
+    ASSUMPTION_FIELD_NUMBER: _ClassVar[int]
+    CHANGE_FIELD_NUMBER: _ClassVar[int]
+    KEPT_OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    BEST_OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    FIRST_LINE_DIFFERS_FIELD_NUMBER: _ClassVar[int]
+    CUT_SHORT_FIELD_NUMBER: _ClassVar[int]
+    assumption: str
+    change: float
+    kept_objective: float
+    best_objective: float
+    first_line_differs: bool
+    cut_short: bool
+    def __init__(self, assumption: _Optional[str] = ..., change: _Optional[float] = ..., kept_objective: _Optional[float] = ..., best_objective: _Optional[float] = ..., first_line_differs: _Optional[bool] = ..., cut_short: _Optional[bool] = ...) -> None: ...
 
 class Foresight(_message.Message):
     __slots__ = ("expected_total", "bound", "proven", "gain")
@@ -161,7 +197,7 @@ class Holdout(_message.Message):
     def __init__(self, expected_profit: _Optional[float] = ..., standard_error: _Optional[float] = ..., fold_profits: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class SolveResponse(_message.Message):
-    __slots__ = ("status", "stop_reason", "objective", "bound", "gap", "sense", "method", "method_reason", "found_by", "solve_seconds", "warnings", "assumptions", "plan", "baselines", "conflicts", "scenarios", "expected_total", "worst_total", "foresight", "holdout", "log", "kept_generations", "pins")
+    __slots__ = ("status", "stop_reason", "objective", "bound", "gap", "sense", "method", "method_reason", "found_by", "solve_seconds", "warnings", "assumptions", "plan", "baselines", "conflicts", "scenarios", "expected_total", "worst_total", "foresight", "holdout", "log", "kept_generations", "pins", "cash_flow", "today", "title", "currency", "missing_baselines", "sensitivity")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STOP_REASON_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
@@ -185,6 +221,12 @@ class SolveResponse(_message.Message):
     LOG_FIELD_NUMBER: _ClassVar[int]
     KEPT_GENERATIONS_FIELD_NUMBER: _ClassVar[int]
     PINS_FIELD_NUMBER: _ClassVar[int]
+    CASH_FLOW_FIELD_NUMBER: _ClassVar[int]
+    TODAY_FIELD_NUMBER: _ClassVar[int]
+    TITLE_FIELD_NUMBER: _ClassVar[int]
+    CURRENCY_FIELD_NUMBER: _ClassVar[int]
+    MISSING_BASELINES_FIELD_NUMBER: _ClassVar[int]
+    SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
     status: Status
     stop_reason: StopReason
     objective: float
@@ -208,7 +250,13 @@ class SolveResponse(_message.Message):
     log: _containers.RepeatedScalarFieldContainer[str]
     kept_generations: int
     pins: _containers.RepeatedCompositeFieldContainer[_line_pb2.Pin]
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., sense: _Optional[_Union[Sense, str]] = ..., method: _Optional[_Union[Method, str]] = ..., method_reason: _Optional[str] = ..., found_by: _Optional[str] = ..., solve_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., assumptions: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., baselines: _Optional[_Iterable[_Union[Baseline, _Mapping]]] = ..., conflicts: _Optional[_Iterable[_Union[_plan_pb2.Violation, _Mapping]]] = ..., scenarios: _Optional[_Iterable[_Union[_plan_pb2.Scenario, _Mapping]]] = ..., expected_total: _Optional[float] = ..., worst_total: _Optional[float] = ..., foresight: _Optional[_Union[Foresight, _Mapping]] = ..., holdout: _Optional[_Union[Holdout, _Mapping]] = ..., log: _Optional[_Iterable[str]] = ..., kept_generations: _Optional[int] = ..., pins: _Optional[_Iterable[_Union[_line_pb2.Pin, _Mapping]]] = ...) -> None: ...
+    cash_flow: _containers.RepeatedCompositeFieldContainer[_plan_pb2.CashFlowYear]
+    today: _plan_pb2.Today
+    title: str
+    currency: str
+    missing_baselines: _containers.RepeatedCompositeFieldContainer[MissingBaseline]
+    sensitivity: _containers.RepeatedCompositeFieldContainer[SensitivityCase]
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., sense: _Optional[_Union[Sense, str]] = ..., method: _Optional[_Union[Method, str]] = ..., method_reason: _Optional[str] = ..., found_by: _Optional[str] = ..., solve_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., assumptions: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., baselines: _Optional[_Iterable[_Union[Baseline, _Mapping]]] = ..., conflicts: _Optional[_Iterable[_Union[_plan_pb2.Violation, _Mapping]]] = ..., scenarios: _Optional[_Iterable[_Union[_plan_pb2.Scenario, _Mapping]]] = ..., expected_total: _Optional[float] = ..., worst_total: _Optional[float] = ..., foresight: _Optional[_Union[Foresight, _Mapping]] = ..., holdout: _Optional[_Union[Holdout, _Mapping]] = ..., log: _Optional[_Iterable[str]] = ..., kept_generations: _Optional[int] = ..., pins: _Optional[_Iterable[_Union[_line_pb2.Pin, _Mapping]]] = ..., cash_flow: _Optional[_Iterable[_Union[_plan_pb2.CashFlowYear, _Mapping]]] = ..., today: _Optional[_Union[_plan_pb2.Today, _Mapping]] = ..., title: _Optional[str] = ..., currency: _Optional[str] = ..., missing_baselines: _Optional[_Iterable[_Union[MissingBaseline, _Mapping]]] = ..., sensitivity: _Optional[_Iterable[_Union[SensitivityCase, _Mapping]]] = ...) -> None: ...
 
 class Progress(_message.Message):
     __slots__ = ("solve_seconds", "objective", "bound", "gap", "activity", "compiled_fraction")
@@ -247,7 +295,7 @@ class EvaluateRequest(_message.Message):
     def __init__(self, request: _Optional[_Union[SolveRequest, _Mapping]] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ...) -> None: ...
 
 class EvaluateResponse(_message.Message):
-    __slots__ = ("objective", "plan", "violations", "warnings", "sense", "scenarios", "expected_total", "worst_total")
+    __slots__ = ("objective", "plan", "violations", "warnings", "sense", "scenarios", "expected_total", "worst_total", "cash_flow", "today", "title", "currency")
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     VIOLATIONS_FIELD_NUMBER: _ClassVar[int]
@@ -256,6 +304,10 @@ class EvaluateResponse(_message.Message):
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_TOTAL_FIELD_NUMBER: _ClassVar[int]
     WORST_TOTAL_FIELD_NUMBER: _ClassVar[int]
+    CASH_FLOW_FIELD_NUMBER: _ClassVar[int]
+    TODAY_FIELD_NUMBER: _ClassVar[int]
+    TITLE_FIELD_NUMBER: _ClassVar[int]
+    CURRENCY_FIELD_NUMBER: _ClassVar[int]
     objective: float
     plan: _plan_pb2.Plan
     violations: _containers.RepeatedCompositeFieldContainer[_plan_pb2.Violation]
@@ -264,7 +316,11 @@ class EvaluateResponse(_message.Message):
     scenarios: _containers.RepeatedCompositeFieldContainer[_plan_pb2.Scenario]
     expected_total: float
     worst_total: float
-    def __init__(self, objective: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., violations: _Optional[_Iterable[_Union[_plan_pb2.Violation, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., sense: _Optional[_Union[Sense, str]] = ..., scenarios: _Optional[_Iterable[_Union[_plan_pb2.Scenario, _Mapping]]] = ..., expected_total: _Optional[float] = ..., worst_total: _Optional[float] = ...) -> None: ...
+    cash_flow: _containers.RepeatedCompositeFieldContainer[_plan_pb2.CashFlowYear]
+    today: _plan_pb2.Today
+    title: str
+    currency: str
+    def __init__(self, objective: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., violations: _Optional[_Iterable[_Union[_plan_pb2.Violation, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., sense: _Optional[_Union[Sense, str]] = ..., scenarios: _Optional[_Iterable[_Union[_plan_pb2.Scenario, _Mapping]]] = ..., expected_total: _Optional[float] = ..., worst_total: _Optional[float] = ..., cash_flow: _Optional[_Iterable[_Union[_plan_pb2.CashFlowYear, _Mapping]]] = ..., today: _Optional[_Union[_plan_pb2.Today, _Mapping]] = ..., title: _Optional[str] = ..., currency: _Optional[str] = ...) -> None: ...
 
 class Fault(_message.Message):
     __slots__ = ("code", "field", "value", "message")

@@ -47,7 +47,13 @@ def random_market(rule, seed):
         problem["required_variants"] = [{"instances": ["m0.0", "m1.0", "m2.0"]}]
     unavailable = ["m1.1"] if rng.random() < 0.2 else []
     message = request_of({"design": problem}).design
-    market = market_of(message, Family(message.family), unavailable, message.required_variants)
+    market = market_of(
+        message,
+        Family(message.family),
+        message.production_seconds,
+        unavailable,
+        message.required_variants,
+    )
     return market, np.array([rng.choice([-3, -1, 0.5, 1, 2, 2.2]) for _ in market.family.ids])
 
 

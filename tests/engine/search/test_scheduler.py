@@ -153,4 +153,5 @@ def test_a_baseline_without_a_plan_says_so():
     response = solve({"reconfiguration": problem}, work_limit=5, **COUNTED)
     assert response.HasField("plan")
     assert "patching" not in [baseline.name for baseline in response.baselines]
-    assert "No plan was found for the patching baseline." in response.warnings
+    (missing,) = (each for each in response.missing_baselines if each.name == "patching")
+    assert "proven" in missing.reason

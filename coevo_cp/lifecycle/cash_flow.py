@@ -1,0 +1,90 @@
+"""An evaluated plan's money year by year, and the payback of its outlay."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
+
+from coevo import v1 as pb
+from coevo_cp.lifecycle.horizon import Horizon
+
+# The cost terms by the time at which they are paid. The margin comes in with the running costs.
+OUTLAY_TERMS = (
+    "equipment",
+    "rearrangement",
+    "task_moves",
+    "hiring",
+    "layoffs",
+    "development",
+    "launch",
+)
+CHANGEOVER_TERMS = (*OUTLAY_TERMS, "lost_production")
+RUNNING_TERMS = ("labor", "running", "shift_overhead")
+END_TERMS = ("residual_value",)
+COST_TERMS = (*RUNNING_TERMS, *CHANGEOVER_TERMS, *END_TERMS)
+# Less money than this is rounding.
+_CENT = 0.005
+
+
+def discounts_of(horizon: Horizon, g: int) -> dict[str, float]:
+    """For each term of a generation, the margin too: the present value of one unit of money."""
+    discount = float(horizon.discount[g])
+    return (
+        dict.fromkeys(CHANGEOVER_TERMS, discount)
+        | dict.fromkeys((*RUNNING_TERMS, "margin"), discount * float(horizon.running_factor[g]))
+        | dict.fromkeys(END_TERMS, discount * float(horizon.end_factor[g]))
+    )
+
+
+def _payments(horizon: Horizon, g: int, costs: pb.Costs) -> Iterator[tuple[int, str, float, float]]:
+    """Each year from 0, term, amount as paid and discount factor of one generation."""
+    paid = costs.paid
+    for term in CHANGEOVER_TERMS:
+        yield horizon.first_year(g), term, getattr(paid, term), costs.discount_factor
+    for year, part, discount in horizon.running_parts(g):
+        for term in (*RUNNING_TERMS, "margin"):
+            yield year, term, part * getattr(paid, term), discount
+    for term in END_TERMS:
+        yield horizon.last_year(g), term, getattr(paid, term), costs.end_discount_factor
+
+
+def cash_flow(
+    horizon: Horizon, plan: pb.Plan, chances: Mapping[int, float], profit: bool
+) -> list[pb.CashFlowYear]:
+    """The money of some generations, each weighted by its chance. `profit`: income is positive."""
+    years = [pb.CashFlowYear(year=n + 1) for n in range(1 + max(map(horizon.last_year, chances)))]
+    for g, chance in chances.items():
+        for year, term, amount, discount in _payments(horizon, g, plan.generations[g].costs):
+            if not amount:
+                continue
+            row = years[year]
+            setattr(row, term, getattr(row, term) + chance * amount)
+            counts_up = profit == (term == "margin")
+            signed = chance * amount if counts_up else -chance * amount
+            row.total += signed
+            row.present_value += discount * signed
+    return years
+
+
+def payback_years(
+    plan: Sequence[pb.CashFlowYear], other: Sequence[pb.CashFlowYear], extra: float, profit: bool
+) -> float | None:
+    """When the plan has made up for its `extra` outlay on the other for good, if it ever does.
+
+    The outlay is paid at once, and the rest of a year's saving comes evenly. What the equipment is
+    worth in the end is no payback.
+    """
+    if extra <= _CENT:
+        return None
+    deficit = extra
+    paid_back_at = None
+    for year, (ours, theirs) in enumerate(zip_longest(plan, other, fillvalue=pb.CashFlowYear())):
+        saving = ours.total - theirs.total if profit else theirs.total - ours.total
+        saving += ours.residual_value - theirs.residual_value
+        if year == 0:
+            saving += extra
+        if deficit - saving > _CENT:
+            paid_back_at = None
+        elif paid_back_at is None:
+            paid_back_at = year + min(1.0, deficit / saving)
+        deficit = math.fsum([deficit, -saving])
+    return paid_back_at
