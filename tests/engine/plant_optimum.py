@@ -19,25 +19,12 @@ def optimum(problem, most, kept_plan=None, without=None):
     choices = [
         kept[g : g + 1] or every_line(plant, g, most, named) for g in range(len(plant.generations))
     ]
-    kept_hours = plant.choices_of(kept_plan) if kept_plan else []
-    counts_people = problem.get("hiring_cost") or problem.get("layoff_cost")
-
-    def ways_to_run(g, line):
-        """The least operating cost for each headcount that matters."""
-        least = {}
-        for hours in kept_hours[g : g + 1] or plant.choices(g):
-            if plant.line_fits(g, line, hours):
-                people = plant.headcount(g, line, hours) if counts_people else 0
-                cost = plant.operating_cost(g, line, hours)
-                least[people] = min(cost, least.get(people, math.inf))
-        return least.items()
-
     choices = [
         [
             (line, people, operating)
             for line in lines
             if all(way != without for s in line for _, way in s.jobs)
-            for people, operating in ways_to_run(g, line)
+            for people, operating in ways_to_run(plant, g, line, kept_plan)
         ]
         for g, lines in enumerate(choices)
     ]
@@ -67,6 +54,19 @@ def optimum(problem, most, kept_plan=None, without=None):
         (e + risk * (w - e) for e, w in after(-1, existing, plant.headcount(-1, existing))),
         default=math.inf,
     )
+
+
+def ways_to_run(plant, g, line, kept_plan=None):
+    """The least operating cost for each headcount that matters."""
+    kept_hours = plant.choices_of(kept_plan) if kept_plan else []
+    counts_people = plant.problem.get("hiring_cost") or plant.problem.get("layoff_cost")
+    least = {}
+    for hours in kept_hours[g : g + 1] or plant.choices(g):
+        if plant.line_fits(g, line, hours):
+            people = plant.headcount(g, line, hours) if counts_people else 0
+            cost = plant.operating_cost(g, line, hours)
+            least[people] = min(cost, least.get(people, math.inf))
+    return least.items()
 
 
 def undominated(pairs):

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache
 
 from tests.engine.oracle import needed, total, variants
-from tests.engine.plant_optimum import every_line, undominated
+from tests.engine.plant_optimum import every_line, undominated, ways_to_run
 from tests.engine.plant_oracle import Plant, Station
 
 
@@ -83,7 +83,11 @@ def plant_for(problem, generations, offered, sold):
 def design_options(problem):
     """(margin, profit) of every family; the profit is minus infinity where it has no line."""
     labor = problem["wage_per_hour"] / 3600 * problem["production_seconds"]
-    terms = {"production_seconds": problem["production_seconds"]}
+    terms = {
+        "production_seconds": problem["production_seconds"],
+        "wage_per_hour": problem["wage_per_hour"],
+        "efficiency": problem.get("efficiency", 1),
+    }
     rules = problem.get("line", {})
     layouts = list(_layouts(plant_for(problem, [terms], [], [])))
     for offered in families(problem["family"], problem, 0):
@@ -141,7 +145,7 @@ def coevolution(problem, most, kept_plan=None):
 
     @cache
     def options(g):
-        """Each family with its plant, and each of its lines with the margin less the labor."""
+        """Each family with its plant, and each line and headcount with its operating profit."""
         found = []
         for offered in families(problem["family"], generations[g], 1):
             sold = volumes(generations[g], offered)
@@ -150,8 +154,12 @@ def coevolution(problem, most, kept_plan=None):
             if g < len(kept):
                 same = names(offered) == {frozenset(v["instances"]) for v in kept[g]["variants"]}
                 lines = own.lines_of(kept_plan)[g : g + same]
-            margin = margin_of(offered, sold)
-            gains = [(x, margin - own.operating_cost(g, x)) for x in lines if own.line_fits(g, x)]
+            margin = margin_of(offered, sold) * own.running_factor(g)
+            gains = [
+                (line, people, margin - cost)
+                for line in lines
+                for people, cost in ways_to_run(own, g, line, kept_plan)
+            ]
             found.append((names(offered), own, gains))
         return found
 
@@ -161,7 +169,7 @@ def coevolution(problem, most, kept_plan=None):
         return before.changeover_cost(g, old, new)
 
     @cache
-    def after(g, before, offered, known, line):
+    def after(g, before, offered, known, line, people):
         """The undominated pairs of expected and worst loss of all that follows generation g."""
         pairs = [(0.0, -math.inf if plant.children(g) else 0.0)]
         for child in plant.children(g):
@@ -170,11 +178,12 @@ def coevolution(problem, most, kept_plan=None):
                 new = frozenset().union(*now) - known
                 renewal = problem.get("variant_launch_cost", 0) * len(now - offered)
                 renewal += sum(by_id[i].get("development_cost", 0) for i in new)
-                for next_line, gain in gains:
+                for next_line, crew, gain in gains:
                     loss = renewal - gain + changeover(before, child, line, next_line)
+                    loss += plant.people_cost(people, crew)
                     if loss < math.inf:
                         loss *= plant.discount(child)
-                        rest = after(child, its_plant, now, known | new, next_line)
+                        rest = after(child, its_plant, now, known | new, next_line, crew)
                         own += [(loss + mean, loss + worst) for mean, worst in rest]
             chance = generations[child].get("probability", 1)
             own = undominated(own)
@@ -184,5 +193,6 @@ def coevolution(problem, most, kept_plan=None):
     line = tuple(
         s if named is None or s.id in named else s._replace(id=None) for s in plant.existing
     )
-    ends = after(-1, plant, names(today), frozenset().union(*names(today)), line)
+    known = frozenset().union(*names(today))
+    ends = after(-1, plant, names(today), known, line, plant.headcount(-1, line))
     return -min((mean + risk * (worst - mean) for mean, worst in ends), default=math.inf)

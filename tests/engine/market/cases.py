@@ -71,6 +71,8 @@ FIELDS = {
     "interactions": interactions,
 }
 DESIGN_FIELDS = ["allowed", "limits", "pins", "logit", "forced", "interactions"]
+# They are added after FIELDS, and drawn apart from them.
+MONEY_FIELDS = plant_cases.MONEY_FIELDS
 
 
 def design(seed, *fields):
@@ -83,7 +85,13 @@ def coevolution(seed, *fields):
     problem = random_cases.coevolution(seed, MOST_CENTERS)
     if fields:
         running(rng, problem)
-    return with_fields(rng, problem, fields, FIELDS)
+    return with_fields(rng, problem, fields, FIELDS | MONEY_FIELDS)
+
+
+def coevolution_with_money(seed):
+    rng = random.Random(seed)
+    others = rng.sample(sorted(FIELDS), rng.randint(0, 2))
+    return coevolution(seed, *sorted(others), *mixed(seed, MONEY_FIELDS))
 
 
 def mixed(seed, among):
