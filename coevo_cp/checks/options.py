@@ -7,7 +7,7 @@ _LONGEST_SECONDS = 366 * 86400
 _MOST_FOLDS = 20
 _MOST_WORKERS = 1024
 _LARGEST_POPULATION = 10_000
-_EXTRA_OPTIONS = ("kept_plan", "holdout_folds")
+_EXTRA_OPTIONS = ("kept_plan", "holdout_folds", "sensitivity")
 _REQUESTABLE = (pb.METHOD_AUTO, pb.METHOD_CP_SAT, pb.METHOD_GENETIC, pb.METHOD_DYNAMIC_PROGRAMMING)
 
 

@@ -22,7 +22,7 @@ class Problem(Evaluator[D]):
     message: Any
     # The steps of its search.
     table: ClassVar[Table[Any]]
-    # Which of `kept_plan` and `holdout_folds` it honors. The others are refused.
+    # Which of `kept_plan`, `holdout_folds` and `sensitivity` it honors. The others are refused.
     extra_options: ClassVar[tuple[str, ...]] = ()
 
     @staticmethod
@@ -41,7 +41,7 @@ class Problem(Evaluator[D]):
         """Check and adopt the `extra_options`. It is called once, right after construction."""
 
     def changed(self, edits: Iterable[Callable[[Any], None]], options: pb.Options) -> Self:
-        """The problem of an edited copy of the message. The edits may only lift or loosen rules."""
+        """The problem of an edited copy of the message. The edited message is not checked."""
         message = copy.deepcopy(self.message)
         for edit in edits:
             edit(message)

@@ -1,7 +1,8 @@
 """Runs a table of steps: it picks the rows that apply, and splits the time among them.
 
 A table has five parts, in this order: the first bounds and constructions; the search for plans and
-bounds; the challenge of a proof; the baselines, after which the search resumes; and the ties.
+bounds; the challenge of a proof; the baselines, after which the search resumes; and what needs the
+final plan: ties and estimates.
 
 A step runs only if it supports every feature of the request. So a bound or a proof never comes
 from a solver that has not been taught one of the request's fields.
@@ -40,7 +41,10 @@ _GENETIC_PART = 0.25
 # A genetic search is fair once it has run for this part of `Genome.effort`.
 _FAIR_EFFORT = 0.5
 _EXACT = (pb.METHOD_CP_SAT, pb.METHOD_DYNAMIC_PROGRAMMING)
-_AFTER_THE_SEARCH = Finds.COUNTEREXAMPLES | Finds.BASELINES | Finds.TIES
+_ENDS_THE_SEARCH = Finds.COUNTEREXAMPLES | Finds.BASELINES | Finds.TIES
+# Time is held back for these. The second kind needs the final plan.
+_AFTER_THE_SEARCH = Finds.BASELINES | Finds.TIES | Finds.ESTIMATES
+_FINAL = Finds.TIES | Finds.ESTIMATES
 _ACTIVITIES = {
     Finds.TIES: "breaking ties: {}",
     Finds.BASELINES: "finding the {}",
@@ -79,7 +83,8 @@ class Scheduler(Generic[S]):
         # They run before the method is chosen, and even without time.
         self._first_steps = list(takewhile(_is_preliminary, table.steps))
         later = table.steps[len(self._first_steps) :]
-        self._search_steps = [step for step in later if not step.finds & _AFTER_THE_SEARCH]
+        self._search_steps = list(takewhile(lambda step: not step.finds & _ENDS_THE_SEARCH, later))
+        self._last_steps = later[len(self._search_steps) :]
         self._total = run.whole_budget.left
         # How long the search has taken, once it has ended.
         self._searched = math.inf
@@ -102,7 +107,7 @@ class Scheduler(Generic[S]):
         # A baseline or the resumed search may have completed a proof.
         self._challenge()
         run.proof_is_pending = False
-        self._break_ties()
+        self._finish()
         for step in reserves.steps:
             if run.best and step.admits(self.search, run.decisions):
                 run.adopt_as_baseline(step.baseline)
@@ -137,7 +142,7 @@ class Scheduler(Generic[S]):
     # Which rows apply, and their time
 
     def _finding(self, finds: Finds) -> list[Step[S]]:
-        return [step for step in self.table.steps if step.finds & finds]
+        return [step for step in self._last_steps if step.finds & finds]
 
     def _applies(self, step: Step[S]) -> bool:
         run = self.run
@@ -169,8 +174,8 @@ class Scheduler(Generic[S]):
 
     @property
     def _reserves(self) -> Reserves:
-        """For the baselines and ties that apply now."""
-        steps = filter(self._applies, self._finding(Finds.BASELINES | Finds.TIES))
+        """For the rows after the search that apply now."""
+        steps = filter(self._applies, self._finding(_AFTER_THE_SEARCH))
         return Reserves(list(steps), self._total, self.search.set_up_seconds)
 
     def _search_budget(self, later: Finds) -> Budget:
@@ -313,13 +318,13 @@ class Scheduler(Generic[S]):
         solvers = (step for step in reversed(self._search_steps) if step.reports)
         last = next(filter(self._applies, solvers), None)
         if last:
-            self._run_solver(last.but(share=1.0, most_seconds=math.inf), Finds.TIES)
+            self._run_solver(last.but(share=1.0, most_seconds=math.inf), _FINAL)
             self._end_search()
 
-    def _break_ties(self) -> None:
+    def _finish(self) -> None:
         whole = self.run.whole_budget
         reserves = self._reserves
-        steps = [step for step in reserves.steps if Finds.TIES in step.finds]
+        steps = [step for step in reserves.steps if step.finds & _FINAL]
         for done, step in enumerate(steps, 1):
             if self.run.best and not whole.exhausted:
                 available = reserves.leaving(steps[done:], whole)

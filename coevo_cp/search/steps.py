@@ -118,9 +118,9 @@ class Step(Generic[S]):
     # step's answer to be right is checked by `run` itself.
     when: Callable[[S], bool] = always
     methods: frozenset[pb.Method] = ANY_METHOD
-    # Of the time that is left. For baselines and ties, of the whole time.
+    # Of the time that is left. For a row after the search, of the whole time.
     share: float = 1.0
-    # For those two: earlier steps leave no more than this part of the whole time for it.
+    # For such a row: earlier steps leave no more than this part of the whole time for it.
     held_share: float = 1.0
     least_seconds: float = 0.0
     most_seconds: float = math.inf

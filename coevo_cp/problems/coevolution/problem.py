@@ -39,7 +39,7 @@ from coevo_cp.search.scheduler import run_table
 class Coevolution(RoadmapEvaluator, Problem[Roadmap]):
     check = staticmethod(checks.check)
     table = TABLE
-    extra_options = ("kept_plan", "holdout_folds")
+    extra_options = ("kept_plan", "sensitivity", "holdout_folds")
 
     def __init__(self, message: pb.Coevolution) -> None:
         self.message = message

@@ -10,6 +10,7 @@ from coevo_cp.problems.market_search import (
     ranking_kernels,
     wants_holdout,
 )
+from coevo_cp.problems.sensitivity import SENSITIVITY
 from coevo_cp.search.common_steps import alternation, baseline_step, challenge_step
 from coevo_cp.search.features import Feature, Support
 from coevo_cp.search.steps import AUTO, GENETIC_ASKED, Finds, Step, Table
@@ -83,5 +84,6 @@ STEPS = (
         when=baselines.is_tree,
         share=0.12,
     ),
+    SENSITIVITY,
 )
 TABLE = Table(search.RoadmapSearch, STEPS)

@@ -25,7 +25,10 @@ from coevo_cp.wording import listing
 class Reconfiguration(LinesEvaluator, Problem[Lines]):
     check = staticmethod(checks.check)
     table = TABLE
-    extra_options = ("kept_plan",)
+    extra_options = (
+        "kept_plan",
+        "sensitivity",
+    )
 
     def __init__(self, message: pb.Reconfiguration) -> None:
         self.message = message

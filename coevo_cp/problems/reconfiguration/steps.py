@@ -10,6 +10,7 @@ from coevo_cp.problems.reconfiguration.search import (
     construct,
     solve_by_cp_sat,
 )
+from coevo_cp.problems.sensitivity import SENSITIVITY
 from coevo_cp.search.common_steps import (
     alternation,
     baseline_step,
@@ -105,5 +106,6 @@ STEPS = (
         admits=baselines.moves_no_task,
     ),
     baseline_step("rebalance", baselines.rebalance, admits=baselines.has_fewest_centers),
+    SENSITIVITY,
 )
 TABLE = Table(LinesSearch, STEPS)

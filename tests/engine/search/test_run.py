@@ -75,7 +75,7 @@ def test_the_method_is_construction_where_no_search_ran():
     assert (response.method, response.found_by) == (pb.METHOD_CONSTRUCTION, "construction")
 
 
-@pytest.mark.parametrize("option", [{"kept_plan": {}}, {"holdout_folds": 3}])
+@pytest.mark.parametrize("option", [{"kept_plan": {}}, {"holdout_folds": 3}, {"sensitivity": True}])
 @pytest.mark.parametrize("document", [TWO_TASKS, case("portfolio_chair")])
 def test_an_option_of_other_problems_is_refused_by_name(document, option):
     assert list(faults_of(document, **option)) == [(f"options.{min(option)}", "NOT_APPLICABLE")]

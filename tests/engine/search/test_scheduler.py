@@ -122,6 +122,7 @@ def claim_infeasibility(search, context):
 
 @pytest.mark.parametrize("claim", [claim_optimality, claim_infeasibility])
 def test_the_challenge_drops_a_false_proof_and_the_search_goes_on(claim, monkeypatch):
+    coevo_cp.precompile()
     coevo_cp.warm_up()
     table = problem_class("reconfiguration").table
     first = table.only("ownership bound", "construction").steps
