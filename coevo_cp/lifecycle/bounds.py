@@ -2,13 +2,13 @@
 
 It forgets where equipment stands and keeps only how many units each generation needs. The units of
 one kind can then be ranked, and the k-th unit's cheapest history of being owned or not is a
-dynamic program with two states over the tree of generations. It takes a `Lifecycle` and gives a
-lower bound on its objective. docs/proofs.md has the argument.
+dynamic program with two states over the tree of generations. `workforce` adds the cost of people.
+It takes a `Lifecycle` and gives a lower bound on its objective. docs/proofs.md has the argument.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from coevo_cp.arrays import Bools, Floats, Ints
 from coevo_cp.lifecycle.economy import Economy, Existing, Holdings, holdings_of_line
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle
-from coevo_cp.line.bounds import center_bound, least_centers, staffed_bound
+from coevo_cp.lifecycle.workforce import workforce_bound
+from coevo_cp.line.bounds import center_bound, least_centers
 from coevo_cp.line.rules import CENTER
 from coevo_cp.line.workload import Workload
 from coevo_cp.search.features import Feature, Support
@@ -29,6 +30,7 @@ SUPPORT = Support(
     *(Feature.PROCESSES, Feature.AUTOMATIC, Feature.UNIT_COST, Feature.TREE, Feature.RISK),
     *(Feature.EXCLUSIVE, Feature.ALLOWED, Feature.LIMITS, Feature.ON_TIME, Feature.PINS),
     *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
+    *(Feature.SHIFT_PLANS, Feature.EFFICIENCY, Feature.HIRING, Feature.MID_YEAR, Feature.RESIDUAL),
     *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS),
 )
 # Keeps a whole quotient from being rounded down.
@@ -105,9 +107,9 @@ class UnitPrices:
     def of(economy: Economy, work_price: Floats) -> "UnitPrices":
         """`work_price` is for a second of each changeover's work."""
         weight = economy.horizon.weight
-        keep = np.zeros_like(economy.purchase)
+        keep = -weight[:, None] * economy.residual
         if economy.staff_idle:
-            keep[:, CENTER] = weight * economy.labor
+            keep[:, CENTER] += weight * economy.labor
         installing = np.outer(work_price, economy.install_seconds)
         removing = np.outer(work_price, economy.remove_seconds)
         return UnitPrices(
@@ -155,8 +157,17 @@ class UnitPrices:
         return with_unit[TODAY], without[TODAY]
 
 
+def _wages_go_with_centers(economy: Economy) -> bool:
+    """Whether wages are part of keeping a center: idle ones are paid too, at a known wage."""
+    return economy.staff_idle and all(len(each.options) == 1 for each in economy.calendars)
+
+
+def _unit_prices(economy: Economy, work_price: Floats) -> UnitPrices:
+    return UnitPrices.of(replace(economy, staff_idle=_wages_go_with_centers(economy)), work_price)
+
+
 def cost_bound(life: Lifecycle) -> float:
-    """What no plan avoids: the fewest workers and units, and the cheapest processes.
+    """What no plan avoids: the cheapest workforce, units and processes.
 
     The limits on a line's size follow from it outside any step, so it checks its own features.
     """
@@ -164,14 +175,12 @@ def cost_bound(life: Lifecycle) -> float:
         return -math.inf
     economy = life.economy
     most = max(workload.routing.rules.largest for workload in life.workloads)
-    equipment = UnitPrices.of(economy, least_work_price(life)).least_cost(
+    equipment = _unit_prices(economy, least_work_price(life)).least_cost(
         units_owned(life.existing, len(economy.ids)), units_needed(life), usable_kinds(life), most
     )
     running = life.discounted_volume * [w.least(w.modes.unit_cost).sum() for w in life.workloads]
-    # Where idle centers are paid too, wages are part of keeping a center.
-    if not economy.staff_idle:
-        running += economy.labor * [staffed_bound(workload) for workload in life.workloads]
-    return equipment + float(life.horizon.weight @ running)
+    people = workforce_bound(life, with_wages=not _wages_go_with_centers(economy))
+    return equipment + people + float(life.horizon.weight @ running)
 
 
 def centers_affordable(life: Lifecycle, spare_money: float, lightest: Lifecycle) -> float:
@@ -180,7 +189,7 @@ def centers_affordable(life: Lifecycle, spare_money: float, lightest: Lifecycle)
     That bound pays for no center ranked above the greatest need, unless one brings a gain. Each
     is priced with the `lightest` workloads, whose changeovers lose the least.
     """
-    price = UnitPrices.of(life.economy, least_work_price(lightest)).spare_center_cost()
+    price = _unit_prices(life.economy, least_work_price(lightest)).spare_center_cost()
     if price <= 0 or spare_money == math.inf:
         return math.inf
     decided = (line.size for line in (life.existing.line, *life.kept.values()))

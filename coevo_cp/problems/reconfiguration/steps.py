@@ -1,6 +1,7 @@
 """The search of `reconfiguration`, from top to bottom. docs/search.md prints this table."""
 
 from coevo import v1 as pb
+from coevo_cp.lifecycle import bounds
 from coevo_cp.problems.reconfiguration import baselines, dynamic, relaxations
 from coevo_cp.problems.reconfiguration.relaxations import has_few_closed_sets
 from coevo_cp.problems.reconfiguration.search import (
@@ -53,7 +54,7 @@ GENETIC = genetic_step(annealer_kernels)
 _FOR_THE_SWEEP = {"supports": SWEEP_SUPPORT, "methods": AUTO, "when": has_few_closed_sets}
 
 STEPS = (
-    Step("ownership bound", bound_by_ownership, Finds.BOUNDS, GENERAL_SUPPORT),
+    Step("ownership bound", bound_by_ownership, Finds.BOUNDS, bounds.SUPPORT),
     Step("construction", construct, Finds.PLANS, share=0.1),
     Step(
         "shortest path over configurations",

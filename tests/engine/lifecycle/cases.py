@@ -5,12 +5,22 @@ from functools import cache
 
 from coevo_cp.lifecycle.plans import keeping
 from coevo_cp.problems.reconfiguration import PROBLEM
-from tests.engine.plant_cases import FIELDS, MOST_CENTERS, mixed, plant, some_plan
+from tests.engine.plant_cases import (
+    FIELDS,
+    MONEY_FIELDS,
+    MOST_CENTERS,
+    mixed,
+    mixed_with_money,
+    plant,
+    some_plan,
+)
 from tests.engine.plant_optimum import optimum
 from tests.engine.plant_oracle import Plant
 from tests.engine.support import plan_of, request_of
 
 SAMPLES = [(seed, field) for field in FIELDS for seed in (50, 51)] + [(s,) for s in range(50, 80)]
+MONEY_SAMPLES = [(seed, field) for field in MONEY_FIELDS for seed in (50, 51)]
+MONEY_SAMPLES += [(seed, "money") for seed in range(50, 62)]
 
 
 def life_of(problem):
@@ -18,8 +28,14 @@ def life_of(problem):
 
 
 def problem_of(seed, *fields):
-    """Without fields, a mixture of them. Further fields are those of `VARIATIONS`."""
-    problem = plant(seed, *fields) if fields else mixed(seed)
+    """Without fields, a mixture of them, and with "money" one that has fields of money too.
+
+    Further fields are those of `VARIATIONS`.
+    """
+    if "money" in fields:
+        problem = mixed_with_money(seed)
+    else:
+        problem = plant(seed, *fields) if fields else mixed(seed)
     rng = random.Random(seed)
     for name, vary in VARIATIONS.items():
         if name in fields:

@@ -7,7 +7,14 @@ import pytest
 
 from coevo_cp.lifecycle.bounds import centers_affordable, cost_bound, first_changeover_conflicts
 from coevo_cp.search.features import Feature
-from tests.engine.lifecycle.cases import SAMPLES, claimed_features, features_in, life_of, solved
+from tests.engine.lifecycle.cases import (
+    MONEY_SAMPLES,
+    SAMPLES,
+    claimed_features,
+    features_in,
+    life_of,
+    solved,
+)
 
 # Cases in which it meets the optimum, so that any term that is too strong shows.
 TIGHT = [
@@ -24,10 +31,15 @@ TIGHT = [
     (535, "processes", "one_station", "kept"),
     (627, "idle", "on_time", "shutdown", "one_station", "prices"),
     (753, "insert", "max_moves", "one_station", "full"),
+    (5, "efficiency", "hiring", "mid_year", "residual", "shift_plans", "one_station"),
+    (12, "efficiency", "hiring", "mid_year", "shift_plans"),
+    (21, "residual", "shift_plans", "automatic", "kept"),
+    (34, "efficiency", "hiring", "mid_year", "residual", "shift_plans", "tree", "one_station"),
+    (40, "efficiency", "hiring", "residual", "shift_plans", "on_time", "idle", "one_station"),
 ]
 
 
-@pytest.mark.parametrize("sample", SAMPLES, ids=str)
+@pytest.mark.parametrize("sample", SAMPLES + MONEY_SAMPLES, ids=str)
 def test_it_never_passes_the_optimum(sample):
     life, optimum = solved(*sample)
     assert cost_bound(life) <= optimum + 1e-6
