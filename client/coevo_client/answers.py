@@ -47,6 +47,10 @@ def as_response(answer: pb.EvaluateResponse) -> pb.SolveResponse:
         plan=answer.plan,
         warnings=answer.warnings,
         scenarios=answer.scenarios,
+        cash_flow=answer.cash_flow,
+        today=answer.today if answer.HasField("today") else None,
+        title=answer.title,
+        currency=answer.currency,
     )
     for field in "objective", "expected_total", "worst_total":
         if answer.HasField(field):

@@ -53,6 +53,10 @@ class RequestFlags:
     available: Annotated[
         str | None, flag("--available", "TIME", "The working time for --demand: 7.5h.")
     ] = None
+    efficiency: Annotated[
+        str | None,
+        flag("--efficiency", "SHARE", "The part of the working time that makes good units: 85%."),
+    ] = None
     parallel: Annotated[int | None, flag("--parallel", "N", "Most centers at a station.")] = None
     max_moves: Annotated[
         int | None, flag("--max-moves", "N", "Most tasks that leave today's station.")
@@ -145,6 +149,10 @@ class SearchFlags:
     ] = None
     no_baselines: Annotated[
         bool, flag("--no-baselines", None, "Leave out the comparison with usual practice.")
+    ] = False
+    sensitivity: Annotated[
+        bool,
+        flag("--sensitivity", None, "Also try wage, prices, volume and rate 20% lower and higher."),
     ] = False
     verbose: Annotated[
         bool, flag("--verbose", None, "Show what the search tries and finds, and why it stops.")

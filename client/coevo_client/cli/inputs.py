@@ -69,6 +69,7 @@ class Inputs:
             ("--gap", "relative_gap", flags.gap),
             ("--work-limit", "work_limit", flags.work_limit),
             ("--no-baselines", "skip_baselines", flags.no_baselines or None),
+            ("--sensitivity", "sensitivity", flags.sensitivity or None),
             ("--verbose", "stream_log", flags.verbose or None),
         ):
             if value is not None:

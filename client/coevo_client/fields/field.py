@@ -12,7 +12,7 @@ class Unit(enum.Enum):
     # The symbol in a workbook, that in a form, and the request's value for 1 in a form.
     NONE = ("", "", 1.0)
     SECONDS = ("s", "s", 1.0)
-    SECONDS_AS_HOURS = ("s", "h", _HOUR)
+    SECONDS_AS_HOURS = ("h", "h", _HOUR)
     HOURS = ("h", "h", 1.0)
     FRACTION = ("", "%", 0.01)
 

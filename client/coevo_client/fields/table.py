@@ -26,6 +26,9 @@ _MOVE_COST = Field("move_cost", "Move cost", "Money for moving it to another sta
 _STATION = Field("station", "Station", "Its number, from 1. Where stations are inserted, today's.")
 _PRODUCTION = Field("production_seconds", "Production time", "All the time the line runs.",
                     Unit.SECONDS_AS_HOURS, required=True, what_if=True)
+_EFFICIENCY = Field("efficiency", "Efficiency",
+                    "The part of the working time that makes good units (OEE), such as 85%.",
+                    Unit.FRACTION, empty="100%", aliases="oee", since=3)
 _WAGE = Field("wage_per_hour", "Wage per hour", "Money for one worker's hour.",
               required=True, what_if=True)
 _MARKET_SIZE = Field("market_size", "Market size", "Units sold if every respondent buys.",
@@ -41,8 +44,11 @@ _PRICES = (
 )
 _EQUIPMENT = (
     *_PRICES,
-    Field("install_seconds", "Install time", "Work to add one unit to a station.", Unit.SECONDS),
-    Field("remove_seconds", "Remove time", "Work to take one unit away.", Unit.SECONDS),
+    Field("install_seconds", "Install time", "Work to add one unit to a station.",
+          Unit.SECONDS_AS_HOURS),
+    Field("remove_seconds", "Remove time", "Work to take one unit away.", Unit.SECONDS_AS_HOURS),
+    Field("residual_value", "Residual value",
+          "What one unit is worth when the last generation ends.", since=3),
 )
 _PRICE_OVERRIDE = tuple(
     replace(each, help="In this generation.", empty="its own") for each in _PRICES
@@ -81,6 +87,8 @@ _EXISTING_LINE = (
     Field("existing_line.production_seconds", "Existing production time",
           "The time in which it makes them.",
           Unit.SECONDS_AS_HOURS, empty="that of the first generation", only=_LIFECYCLES),
+    Field("existing_line.headcount", "Existing headcount", "Its people, over all shifts.",
+          empty="its centers with a task, times the first shift plan's shifts", only=_LIFECYCLES),
 )
 
 
@@ -91,10 +99,15 @@ def _of_center(field: Field, holder: str) -> Field:
 # The settings of `reconfiguration` and `coevolution`.
 _LIFECYCLE = (
     Field("discount_rate", "Discount rate", "A year: 0.1 or 10%.", Unit.FRACTION, what_if=True),
+    Field("timing", "Timing",
+          "mid-year: running money is spread over a generation. generation start: it is all paid "
+          "on the first day.", empty="generation start"),
     Field("staff_idle_centers", "Staff idle centers", "yes: centers without load are paid too."),
     Field("keep_idle_resources", "Keep idle resources", "yes: a spare tool may stay where it is."),
     Field("task_move_cost", "Task move cost", "Money for each task that changes its station.",
           what_if=True),
+    Field("hiring_cost", "Hiring cost", "Money for each person by whom the headcount rises."),
+    Field("layoff_cost", "Layoff cost", "Money for each person by whom the headcount falls."),
     Field("risk_weight", "Risk weight",
           "Where futures branch: 0 plans for the expected total, 1 for the worst.", Unit.FRACTION),
     *(_of_center(each, "center") for each in _EQUIPMENT),
@@ -108,8 +121,11 @@ _LIFECYCLE = (
 _GENERATION_ID = Field("id", "Id",
                        "A label for other systems, and for the column Follows. Optional.")
 _GENERATION = (
-    _PRODUCTION,
-    Field("years", "Years", "Its length, for discounting.", empty="1"),
+    replace(_PRODUCTION, required=False, empty="that of a shift plan"),
+    Field("years", "Years", "Its length.", empty="1"),
+    Field("shift_plans", "Shift plans", "Those that it may work, separated by semicolons.",
+          empty="all, unless it has a production time", refers="shift plan", since=3),
+    _EFFICIENCY,
     _WAGE,
     Field("lost_unit_cost", "Lost unit cost", "Money for a unit lost in the changeover."),
     Field("max_downtime_seconds", "Longest downtime", "For the changeover into it.",
@@ -130,6 +146,10 @@ _GENERATION = (
 
 # By the message's name in `coevo.v1`.
 FIELDS: dict[str, tuple[Field, ...]] = {
+    "SolveRequest": (
+        Field("title", "Title", "A label for every output. Optional."),
+        Field("currency", "Currency", "A label for all money, such as EUR. Optional."),
+    ),
     "Reconfiguration": _LIFECYCLE,
     "Coevolution": (
         Field("variant_launch_cost", "Variant launch cost", "Money for each new variant."),
@@ -139,6 +159,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         _MARKET_SIZE,
         _MAX_VARIANTS,
         _PRODUCTION,
+        _EFFICIENCY,
         Field("center_cost", "Center cost", "Money for one center over the family's life.",
               what_if=True),
         _WAGE,
@@ -163,6 +184,9 @@ FIELDS: dict[str, tuple[Field, ...]] = {
               Unit.FRACTION),
         Field("work_limit", "Work limit", "Counted work, which makes a run repeatable. Optional."),
         Field("skip_baselines", "Skip baselines", "yes: leave out the usual practice's plans."),
+        Field("sensitivity", "Sensitivity",
+              "yes: plan again with the wage, prices, volume and rate each 20% lower and higher.",
+              only=_LIFECYCLES),
         Field("holdout_folds", "Holdout folds",
               "2 or more: also estimate the profit from respondents whom the search has not seen.",
               only=("design", "coevolution")),
@@ -190,6 +214,26 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         *_SURVEY,
     ),
     "PriceOverride": _PRICE_OVERRIDE,
+    "ShiftPlan": (
+        own_id("Shift plan"),
+        _NAME,
+        Field("shifts", "Shifts", "A whole number a day.", required=True, aliases="shifts per day"),
+        Field("hours_per_shift", "Shift length", "Paid hours of one shift.",
+              Unit.HOURS, required=True, aliases="hours per shift"),
+        Field("days_per_year", "Days per year", "Working days.", required=True),
+        Field("break_hours", "Breaks", "Paid hours of a shift in which the line stands.",
+              Unit.HOURS, empty="0", aliases="break"),
+        Field("wage_factor", "Wage factor",
+              "The mean premium over its shifts: 1.08 is 8% on the wage.", empty="1"),
+        Field("cost_per_year", "Cost per year", "Money for supervision, heating and the like.",
+              empty="0"),
+        Field("max_overtime_hours", "Most overtime", "For each shift.",
+              Unit.HOURS, empty="0", aliases="max overtime"),
+        Field("overtime_step_hours", "Overtime step", "Overtime is a whole number of these.",
+              Unit.HOURS, empty="0.25"),
+        Field("overtime_factor", "Overtime factor",
+              "What an hour of overtime costs, in ordinary hours.", empty="1.5"),
+    ),
 
     "Task": (
         own_id("Task", "id, task id"),
@@ -224,6 +268,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("centers", "Centers", "Its parallel centers, 1 or more."),
         id_list("task", "Its tasks"),
         id_list("resource", "Resources beyond those that its tasks need"),
+        replace(_NAME, help="A label that it keeps, such as OP30. Optional.", aliases="", since=3),
     ),
 
     "TaskGroup": (id_list("task", "A group"),),

@@ -24,6 +24,9 @@ _SPREADSHEETS = (*_WORKBOOKS, ".xls", ".ods")
 _TABLES = (*_SPREADSHEETS, ".csv", ".tsv", ".tab", ".txt")
 # How a zip archive and an old Office file begin.
 _SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ONLY_IN_REQUESTS = set(pb.SolveRequest.DESCRIPTOR.fields_by_name).difference(
+    pb.SolveResponse.DESCRIPTOR.fields_by_name
+)
 # With a survey, these options are about its file.
 _OF_EITHER_TABLE = ("columns", "only", "sheet", "encoding")
 
@@ -85,7 +88,7 @@ def load_response(path: Path) -> pb.SolveResponse:
         return pb.SolveResponse(plan=tables.read_plan(path))
     members = json_syntax.parse(_text(data, name), name)
     keys = {key for key, _ in members}
-    if keys & {each.name for each in pb.SolveRequest.DESCRIPTOR.fields}:
+    if keys & _ONLY_IN_REQUESTS:
         raise invalid("NO_PLAN", name, "this is a request; a plan or a saved response is needed")
     saved: pb.Job | pb.EvaluateResponse | pb.SolveResponse | pb.Plan = (
         pb.Job() if keys & {"state", "response"}

@@ -29,6 +29,7 @@ class ReadOptions:
     centers: int | None = None
     demand: float | str | None = None
     available: float | str | None = None
+    efficiency: float | str | None = None
     parallel: int | None = None
     max_moves: int | None = None
     on_time: float | str | None = None
@@ -77,10 +78,16 @@ class ReadOptions:
         }
 
     def takt(self) -> float | None:
-        """The cycle time in seconds, as given or as the time available for each unit."""
+        """The cycle time in seconds, as given or as the productive time for each unit."""
         flags = self.given("cycle_seconds", "demand", "centers")
         if len(flags) > 1:
             raise invalid("CONFLICTING_FIELDS", flags[1], f"cannot be given with {flags[0]}")
+        if self.efficiency is not None and flags in (["--cycle-time"], ["--centers"]):
+            cause = (
+                f"cannot be given with {flags[0]}, which is about the line while it runs; "
+                "it shortens the takt of --demand and --available"
+            )
+            raise invalid("CONFLICTING_FIELDS", "--efficiency", cause)
         if self.demand is None and self.available is None:
             return None if self.cycle_seconds is None else self._seconds("cycle_seconds")
         if self.demand is None or self.available is None:
@@ -91,7 +98,15 @@ class ReadOptions:
         for flag, value in (("--demand", demand), ("--available", available)):
             if not value > 0:
                 raise invalid("NOT_POSITIVE", flag, "must be above 0", f"{value:g}")
-        return available / demand
+        return (self.productive_share() or 1.0) * available / demand
+
+    def productive_share(self) -> float | None:
+        """`efficiency` as a fraction, if it is set."""
+        share = self.share("efficiency")
+        if share is not None and not 0 < share <= 1:
+            cause = "must be above 0 and at most 100%"
+            raise invalid("OUT_OF_RANGE", "--efficiency", cause, str(self.efficiency))
+        return share
 
     def unit(self) -> str:
         """`time_unit` in its short form, or empty."""

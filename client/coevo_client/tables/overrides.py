@@ -38,6 +38,10 @@ def apply_overrides(request: pb.SolveRequest, options: ReadOptions) -> dict[str,
     for path, (flag, value) in given.items():
         _set(request, path, flag, value)
     flags = {path: flag for path, (flag, _) in given.items()}
+    if options.demand is None and (efficiency := options.productive_share()):
+        for path, holder in _with_working_time(request, kind):
+            holder.efficiency = efficiency
+            flags[f"{path}.efficiency"] = "--efficiency"
     for path, survey in surveys_of(request):
         if options.choice is not None:
             _set_rule(survey.choice, options.choice)
@@ -54,6 +58,17 @@ def surveys_of(request: pb.SolveRequest) -> Iterator[tuple[str, pb.Survey]]:
         yield "design.survey", request.design.survey
     for position, generation in enumerate(request.coevolution.generations):
         yield f"coevolution.generations[{position}].survey", generation.survey
+
+
+def _with_working_time(request: pb.SolveRequest, kind: str) -> list[tuple[str, Any]]:
+    """The messages that `--efficiency` sets, with their paths."""
+    problem = getattr(request, kind)
+    if kind == "design":
+        return [(kind, problem)]
+    if not hasattr(problem, "generations"):
+        cause = f"for a {kind} problem, it needs --demand and --available"
+        raise invalid("NOT_APPLICABLE", "--efficiency", cause)
+    return [(f"{kind}.generations[{at}]", each) for at, each in enumerate(problem.generations)]
 
 
 def long_task_advice(balance: pb.Balance) -> list[str]:

@@ -44,7 +44,7 @@ class ImportSettings(BaseModel):
                 columns.setdefault(role, []).append(number)
         had_workers = "worker" in ImportSettings().roles_in(table).values()
         return replace(
-            options.without("demand", "available"),
+            options.without("demand", "available", "efficiency"),
             cycle_seconds=self.takt.strip() or None,
             centers=self.stations,
             parallel=self.parallel,

@@ -23,12 +23,14 @@ def test_each_row_is_a_field_with_a_label_of_its_own(message):
         assert row.explanation, row.path
         assert not (row.required and row.empty), row.path
         assert is_number(descriptor) or not (row.what_if or row.unit is not Unit.NONE), row.path
-        assert (row.unit.in_workbook == "s") == row.path.endswith("seconds"), row.path
+        in_seconds = row.unit in (Unit.SECONDS, Unit.SECONDS_AS_HOURS)
+        assert in_seconds == row.path.endswith("seconds"), row.path
+        assert (row.unit is Unit.HOURS) == ("hours" in row.path), row.path
 
 
 @pytest.fixture
 def row_in_hours(monkeypatch):
-    """No field is in hours, so `existing_line.volume` stands in for one."""
+    """No setting is in hours, so `existing_line.volume` stands in for one."""
     changes = {"label": "Shift", "unit": Unit.HOURS, "what_if": True, "only": None}
     rows = [
         replace(row, **changes) if row.path == "existing_line.volume" else row

@@ -4,12 +4,15 @@ import difflib
 from collections.abc import Iterable, Sequence
 
 from coevo_client.errors import invalid
-from coevo_client.fields import Field
+from coevo_client.fields import Field, Unit
 from coevo_client.tables.cells.diagnostics import Diagnostics
 from coevo_client.tables.cells.grid import Sheet, shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of
 from coevo_client.tables.cells.table import Table, best_header
 from coevo_client.tables.workbooks.layout import FORMAT_VERSION, VERSION
+
+# The first format that writes working times and changeovers in hours.
+_HOURS_SINCE = 3
 
 
 class Book:
@@ -68,6 +71,11 @@ class Book:
         if required and not found:
             table.fault(table.header, None, "MISSING_COLUMN", f"has no column {column.heading!r}")
         return found
+
+    def unit_of(self, found: Heading, column: Field) -> str:
+        """The unit that the heading states, or that an older format takes for granted."""
+        was_seconds = column.unit is Unit.SECONDS_AS_HOURS and self.version < _HOURS_SINCE
+        return found.unit or ("s" if was_seconds else "")
 
     def table(self, name: str, columns: Sequence[Field], since: int = 1) -> Table | None:
         """None for a sheet that is missing or empty, or has no header, which is a fault."""

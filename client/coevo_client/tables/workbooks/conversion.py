@@ -1,5 +1,6 @@
 """Between a cell and a field of a protobuf message."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -10,10 +11,10 @@ from google.protobuf.descriptor import FieldDescriptor
 from coevo import v1 as pb
 from coevo_client.fields import Field, Unit
 from coevo_client.tables.cells.diagnostics import CellError
-from coevo_client.tables.cells.grid import Value
-from coevo_client.tables.cells.headings import key_of
+from coevo_client.tables.cells.grid import Value, shown
+from coevo_client.tables.cells.headings import SECONDS_IN, key_of
 from coevo_client.tables.cells.ids import Ids, plain_text, read_text, write_text
-from coevo_client.tables.cells.quantities import Numbers
+from coevo_client.tables.cells.quantities import Numbers, unit_in
 from coevo_client.tables.overrides import CHOICE_RULES
 
 KnownIds = Mapping[str, Ids]  # by the kind of id
@@ -32,9 +33,14 @@ _CHOICES: dict[str, tuple[str, Mapping[str, int]]] = {
         },
     ),
     "ChoiceRule": ("choice rule", CHOICE_RULES),
+    "Timing": (
+        "timing",
+        {"mid-year": pb.TIMING_MID_YEAR, "generation start": pb.TIMING_GENERATION_START},
+    ),
 }
 _NUMBERS = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
 _LONGEST_RANGE = 10_000
+_WRITTEN_NUMBERS = Numbers("", lambda: [])
 
 
 def follow(message: Any, path: str) -> Any:
@@ -90,10 +96,22 @@ def to_cell(value: Any, field: Any, column: Field, known: KnownIds) -> Value | N
         named = field.enum_type.values_by_number.get(value)
         return (short.get(value) or (named.name if named else str(value))) if value else None
     if isinstance(value, int | float):
-        return value
+        return _in_hours(value) if column.unit is Unit.SECONDS_AS_HOURS else value
     if not column.refers:
         return "; ".join(map(str, value)) or None
     return known[column.refers].write_list(value) or None
+
+
+def _in_hours(seconds: float) -> Value:
+    """The hours, if the 15 digits of a spreadsheet hold them exactly. Else text: `10 min`."""
+    hours = float(f"{seconds / SECONDS_IN['h']:.15g}")
+    if not math.isfinite(hours) or _WRITTEN_NUMBERS.seconds(hours, "h") == seconds:
+        return hours
+    if seconds % 60 == 0 and abs(seconds) < 1e15:
+        return f"{seconds / 60:.0f} min"
+    digits = repr(seconds).removesuffix(".0")
+    # 1.234 might be read as a thousand and more.
+    return f"{digits}0 s" if re.search(r"\.\d{3}$", digits) else f"{digits} s"
 
 
 def parser(
@@ -113,6 +131,8 @@ def parser(
         case FieldDescriptor.TYPE_INT32:
             return _whole_numbers if field.is_repeated else numbers.whole
     match column.unit:
+        case Unit.SECONDS_AS_HOURS if not unit:
+            return partial(_seconds_by_own_unit, numbers)
         case Unit.SECONDS | Unit.SECONDS_AS_HOURS:
             return partial(numbers.seconds, column_unit=unit)
         case Unit.HOURS:
@@ -139,6 +159,14 @@ def is_number(field: Any) -> bool:
 def holds_something(value: Any, field: Any) -> bool:
     """Whether leaving the value out would lose it."""
     return value is not None and (field.has_presence or bool(value))
+
+
+def _seconds_by_own_unit(numbers: Numbers, value: Value) -> float:
+    seconds = numbers.seconds(value)
+    if seconds and not unit_in(value):
+        cause = f"{shown(value)!r} may be hours or seconds; put (h) or (s) after its heading"
+        raise CellError("AMBIGUOUS", cause)
+    return seconds
 
 
 def _whole_numbers(value: Value) -> list[int]:

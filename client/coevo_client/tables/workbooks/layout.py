@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from coevo_client.fields import Field
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 # Sheets.
 GUIDE = "Guide"

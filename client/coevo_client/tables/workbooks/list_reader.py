@@ -31,6 +31,7 @@ class ListReader:
         self.layout = layout
         self.problem = problem
         self.version = book.version
+        self._book = book
         self.container = container_of(problem.message, layout)
         self.entries: dict[Any, Entry] = {}  # by number or id
         self.in_order: list[Entry] = []
@@ -81,7 +82,7 @@ class ListReader:
             column: conversion.parser(
                 field_of(self.container, column),
                 column,
-                found.unit,
+                self._book.unit_of(found, column),
                 table.numbers,
                 known,
                 single=column.path == VALUE,

@@ -23,7 +23,7 @@ _MOST = 100_000
 
 
 def read_plan(path: Path) -> pb.Plan:
-    """The decisions in a plan workbook: stations, tasks, processes, instances and shares.
+    """The decisions in a plan workbook: stations, tasks, processes, instances, shares and hours.
 
     Raises InvalidInput.
     """
@@ -64,9 +64,11 @@ def read_decisions(book: Book, names: PlanSheets, path: str, plan: pb.Plan) -> N
     )
     tasks = _Sheet(book, names.assignments, sheets.TASK, sheets.STATION, sheets.PROCESS)
     variants = _Sheet(book, names.variants, sheets.INSTANCES, sheets.SHARE)
-    numbers = sorted(stations.groups.keys() | tasks.groups.keys() | variants.groups.keys())
+    hours = _Sheet(book, names.hours, sheets.SHIFT_PLAN, sheets.OVERTIME, since=3)
+    all_sheets = stations, tasks, variants, hours
+    numbers = sorted({number for each in all_sheets for number in each.groups})
     for position, number in enumerate(numbers):
-        sheet = next(each for each in (stations, tasks, variants) if number in each.groups)
+        sheet = next(each for each in all_sheets if number in each.groups)
         table, row, first, _ = next(sheet.rows(number))
         if number != position + 1:
             cause = f"is generation {number}, but the plan has no generation {position + 1}"
@@ -81,14 +83,17 @@ def read_decisions(book: Book, names: PlanSheets, path: str, plan: pb.Plan) -> N
         line.read_tasks(tasks)
         generation.stations.extend(line.in_order())
         _read_variants(variants, number, own, generation)
+        _read_hours(hours, number, own, generation)
 
 
 class _Sheet:
     """Rows by generation, with the two columns that are required and the others that it has."""
 
-    def __init__(self, book: Book, name: str, first: Field, second: Field, *more: Field) -> None:
+    def __init__(
+        self, book: Book, name: str, first: Field, second: Field, *more: Field, since: int = 1
+    ) -> None:
         self.name = name
-        self.table = book.table(name, [sheets.GENERATION, first, second])
+        self.table = book.table(name, [sheets.GENERATION, first, second], since)
         self.groups: dict[int, list[Row]] = defaultdict(list)
         self.optional: dict[Field, Heading | None] = dict.fromkeys(more)
         if not (table := self.table):
@@ -222,6 +227,24 @@ class _Line:
                 place.table.fault(place.row, place.column, "MISSING", cause)
                 return
             yield place.station
+
+
+def _read_hours(sheet: _Sheet, generation: int, path: str, plan: pb.GenerationPlan) -> None:
+    for position, (table, row, shift_plan, overtime) in enumerate(sheet.rows(generation)):
+        if position:
+            cause = f"generation {generation} is listed twice"
+            table.fault(row, sheet.generation, "DUPLICATE_ID", cause)
+            continue
+        if generation == min(sheet.groups):
+            table.check_unit(overtime, "s")
+        table.mark(f"{path}.shift_plan", row, shift_plan)
+        table.mark(f"{path}.overtime_hours", row, overtime)
+        hours = partial(table.numbers.hours, column_unit=overtime.unit)
+        chosen = pb.GenerationPlan(
+            shift_plan=table.read(row, shift_plan, read_text),
+            overtime_hours=table.read(row, overtime, hours),
+        )
+        plan.MergeFrom(chosen)
 
 
 def _read_variants(sheet: _Sheet, generation: int, path: str, plan: pb.GenerationPlan) -> None:

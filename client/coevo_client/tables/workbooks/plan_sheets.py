@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from coevo import v1 as pb
-from coevo_client.fields import Field
+from coevo_client.fields import Field, Unit
 from coevo_client.tables.cells.grid import Value
 from coevo_client.tables.cells.ids import Ids, quoted, write_text
 from coevo_client.tables.workbooks.writer import PERCENT, TEXT, Draft, Head
@@ -24,19 +24,22 @@ PROCESS = Field("", "Process", "The id of its process. Empty: its first.", since
 KEPT_RESOURCES = Field(
     "", "Kept resources", "Ids of resources that it holds even if no task needs them.", since=2
 )
+SHIFT_PLAN = Field("", "Shift plan", "Its id. Empty: the first that the generation may work.")
+OVERTIME = Field("", "Overtime", "For each shift. Empty: 0.", Unit.HOURS)
 _LABEL = Head(STATION.heading, "Its label, which it keeps from one generation to the next.", TEXT)
 
 
 class PlanSheets(NamedTuple):
-    """The names of the three sheets that hold one plan."""
+    """The names of the sheets that hold one plan."""
 
     assignments: str
     stations: str
     variants: str
+    hours: str
 
 
-PLAN = PlanSheets("Assignments", "Stations", "Variants")
-KEPT_PLAN = PlanSheets("Kept assignments", "Kept stations", "Kept variants")
+PLAN = PlanSheets("Assignments", "Stations", "Variants", "Hours")
+KEPT_PLAN = PlanSheets("Kept assignments", "Kept stations", "Kept variants", "Kept hours")
 
 
 def decision_drafts(
@@ -93,6 +96,17 @@ def decision_drafts(
     if keeps_resources or any(kept):
         stations.add_column(_editable(KEPT_RESOURCES, TEXT), kept)
     return assignments, stations, variants
+
+
+def hours_draft(plan: pb.Plan, sheets: PlanSheets = PLAN) -> Draft:
+    """Each generation's shift plan and overtime. It has no rows where none has either."""
+    first = Head(GENERATION.heading, GENERATION.explanation)
+    heads = [first, _editable(SHIFT_PLAN, TEXT), _editable(OVERTIME)]
+    draft = Draft(sheets.hours, "The hours that each generation works.", heads)
+    if any(each.shift_plan or each.overtime_hours for each in plan.generations):
+        for number, each in enumerate(plan.generations, 1):
+            draft.rows.append([number, write_text(each.shift_plan) or None, each.overtime_hours])
+    return draft
 
 
 def _has_labels(plan: pb.Plan) -> bool:

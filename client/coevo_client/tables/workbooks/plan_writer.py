@@ -6,7 +6,7 @@ from coevo import v1 as pb
 from coevo_client.messages import problem_of
 from coevo_client.tables.workbooks import plan_figures as figures
 from coevo_client.tables.workbooks.plan_figures import heads_of, shown_cells
-from coevo_client.tables.workbooks.plan_sheets import PLAN, decision_drafts
+from coevo_client.tables.workbooks.plan_sheets import PLAN, decision_drafts, hours_draft
 from coevo_client.tables.workbooks.writer import (
     DECIMAL,
     MONEY,
@@ -37,6 +37,8 @@ def plan_workbook(
         _describe_assignments(assignments, plan, names)
         _describe_stations(stations, plan, names)
         drafts += [assignments, stations]
+        if (hours := hours_draft(plan)).rows:
+            drafts.append(hours)
         if not request.HasField("balance") and not request.HasField("reconfiguration"):
             _describe_variants(variants, plan, names, request.HasField("portfolio"))
             drafts.append(variants)

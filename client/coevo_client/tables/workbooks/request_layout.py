@@ -9,11 +9,10 @@ from coevo_client.tables.workbooks.layout import KEY, VALUE, SheetLayout
 
 def settings_of(problem: str) -> list[Field]:
     """The rows of the sheet Settings, with their paths from the request."""
-    return [
-        each.below(holder)
-        for holder in (problem, "options")
-        for each in FIELDS[holder.capitalize()]
-    ]
+    settings = list(FIELDS["SolveRequest"])
+    for holder in problem, "options":
+        settings += [each.below(holder) for each in FIELDS[holder.capitalize()]]
+    return settings
 
 
 def _task_times(owner: SheetLayout) -> SheetLayout:
@@ -94,6 +93,15 @@ GENERATIONS = SheetLayout(
     numbered=True,
 )
 _MARKET_GENERATIONS = replace(GENERATIONS, columns=FIELDS["MarketGeneration"])
+_SHIFT_PLANS = SheetLayout(
+    "Shift plans",
+    "shift_plans",
+    "The calendars that the plant could work, today's first. One is picked for each generation "
+    "that has no production time. Optional.",
+    FIELDS["ShiftPlan"],
+    defines="shift plan",
+    since=3,
+)
 
 LIMITS = SheetLayout(
     "Limits",
@@ -207,6 +215,7 @@ LAYOUTS: dict[str, tuple[SheetLayout, ...]] = {
             rare=True,
         ),
         _task_times(GENERATIONS),
+        _SHIFT_PLANS,
         *_equipment(GENERATIONS),
         *_RULES,
     ),
@@ -230,6 +239,7 @@ LAYOUTS: dict[str, tuple[SheetLayout, ...]] = {
         *_FAMILY,
         _MARKET_GENERATIONS,
         replace(_COMPETITORS, owner=_MARKET_GENERATIONS),
+        _SHIFT_PLANS,
         *_equipment(_MARKET_GENERATIONS),
         _combinations("Existing variants", "existing_variants", "The variants on offer today."),
         *_RULES,

@@ -22,7 +22,7 @@ from coevo_client.tables.workbooks.task_matrix import OWNERS, read_columns
 
 SETTING = Field("", "Setting")
 VALUE = Field("", "Value")
-ID_KINDS = ("task", "resource", "instance")
+ID_KINDS = ("task", "resource", "instance", "shift plan")
 
 
 def read_book(book: Book) -> pb.SolveRequest:
@@ -88,7 +88,7 @@ def _read_settings(book: Book, request: pb.SolveRequest) -> str:
     settings = settings_of(kind)
     for setting in settings:
         if found := rows.pop(heading(setting.heading).key, None):
-            _read_setting(table, *found, values, setting, request)
+            _read_setting(book, table, *found, values, setting, request)
     for row, label in rows.values():
         if values.column in row.cells:
             near = nearest(label.text, (each.heading for each in settings))
@@ -107,6 +107,7 @@ def _problem(table: Table, row: Row, values: Heading) -> str:
 
 
 def _read_setting(
+    book: Book,
     table: Table,
     row: Row,
     label: Heading,
@@ -117,9 +118,8 @@ def _read_setting(
     field = conversion.describe(request.DESCRIPTOR, setting.path)
     table.mark(setting.path, row, values)
     table.check_unit(label, conversion.unit_kind(setting), row)
-    value = table.read(
-        row, values, conversion.parser(field, setting, label.unit, table.numbers, {})
-    )
+    unit = book.unit_of(label, setting)
+    value = table.read(row, values, conversion.parser(field, setting, unit, table.numbers, {}))
     if value is None:
         return
     if setting.path == "balance.centers" and request.balance.HasField("cycle_seconds"):

@@ -18,7 +18,7 @@ from coevo_client.tables.workbooks.layout import (
 )
 from coevo_client.tables.workbooks.list_sheets import entries, list_draft
 from coevo_client.tables.workbooks.other_fields import other_draft
-from coevo_client.tables.workbooks.plan_sheets import KEPT_PLAN, PLAN, decision_drafts
+from coevo_client.tables.workbooks.plan_sheets import KEPT_PLAN, PLAN, decision_drafts, hours_draft
 from coevo_client.tables.workbooks.request_layout import LAYOUTS, settings_of
 from coevo_client.tables.workbooks.request_sheets import ID_KINDS, SETTING, VALUE, read_book
 from coevo_client.tables.workbooks.survey_sheets import survey_draft
@@ -36,7 +36,7 @@ _ADVICE = (
     "Replace the rows with your own, save, and run: coevo-client plan FILE.xlsx",
     "Keep the names of sheets and columns. You may add your own, and put them in any order.",
     "An empty cell means the default. Money is in any one currency.",
-    "For times in minutes or hours, change (s) in a heading to (min) or (h).",
+    "Times are in the unit of their heading: (s), (min) or (h). A cell may have its own: 10 min.",
     'An id in double quotes, such as "a;b" or "none", is taken exactly as it stands.',
 )
 
@@ -85,7 +85,10 @@ def _drafts(request: pb.SolveRequest, kind: str) -> list[Draft]:
     ):
         if not plan.generations:
             continue
-        for draft in decision_drafts(plan, sheets):
+        decisions = list(decision_drafts(plan, sheets))
+        if (hours := hours_draft(plan, sheets)).rows:
+            decisions.append(hours)
+        for draft in decisions:
             draft.about = f"{about} {draft.about}"
             drafts.append(draft)
     return drafts

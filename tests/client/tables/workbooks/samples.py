@@ -20,6 +20,8 @@ def full_request(problem, texts=None, floats=None):
         FieldDescriptor.TYPE_ENUM: itertools.repeat(2),
     }
     request = pb.SolveRequest()
+    request.title = next(sources[FieldDescriptor.TYPE_STRING])
+    request.currency = next(sources[FieldDescriptor.TYPE_STRING])
     _fill(request.options, sources)
     _fill(getattr(request, problem), sources)
     return request

@@ -41,7 +41,7 @@ def test_units_and_percentages(path):
         "Settings",
         **{
             setting(path, "Discount rate"): "7 %",
-            setting(path, "Center install time (s)", "A"): "Center install time (min)",
+            setting(path, "Center install time (h)", "A"): "Center install time (min)",
             setting(path, "Center purchase cost"): "$1,250.50",
             setting(path, "Staff idle centers"): True,
             setting(path, "Method"): "CP SAT",
@@ -51,7 +51,7 @@ def test_units_and_percentages(path):
     problem = request.reconfiguration
     assert [each.production_seconds for each in problem.generations[:2]] == [7_200_000, 5400]
     assert (problem.discount_rate, problem.staff_idle_centers) == (0.07, True)
-    assert (problem.center.install_seconds, problem.center.purchase_cost) == (28800 * 60, 1250.5)
+    assert (problem.center.install_seconds, problem.center.purchase_cost) == (8 * 60, 1250.5)
     assert request.options.method == 2
 
 
@@ -65,7 +65,7 @@ def test_titles_totals_sorting_and_additions_change_nothing(path):
         tasks.append(["Total", None, "=SUM(C2:C10)"])
         tasks.insert_rows(1, 2)
         tasks["A1"] = "Our tasks"
-        generations.move_range("A2:Q2", rows=4)
+        generations.move_range("A2:S2", rows=4)
         book["Resources"].title = "resources "
         book.create_sheet("Scratch").append(["=1/0"])
         del book["Guide"], book["Apart"]
@@ -92,9 +92,9 @@ def test_titles_totals_sorting_and_additions_change_nothing(path):
         ("Allowed", {"A2": "T1", "B2": "5-3"}, "cell B2: '5-3' is not a list of stations"),
         ("Processes", {"A2": "T77", "B2": "hand"}, "cell A2: the sheet Tasks has no task 'T77'"),
         ("Tasks", {"K1": "Limit floor"}, "cell K1: the sheet Limits has no limit 'floor'"),
-        ("Settings", {"A3": "Discount"}, "cell A3: reconfiguration has no setting 'Discount'"),
+        ("Settings", {"A5": "Discount"}, "cell A5: reconfiguration has no setting 'Discount'"),
         ("Settings", {"B2": "planning"}, "cell B2: the row 'Problem' must hold one of"),
-        ("Settings", {"B4": "perhaps"}, "cell B4: 'perhaps' is neither yes nor no"),
+        ("Settings", {"B7": "perhaps"}, "cell B7: 'perhaps' is neither yes nor no"),
     ],
 )
 def test_a_mistake_is_named(path, sheet, cells, start):
@@ -108,7 +108,7 @@ def test_faults_of_all_sheets_come_at_once(path):
 
 
 def test_a_wage_per_minute_is_not_taken_for_one_per_hour(path):
-    table = read_request(set_cells(path, "Generations", G1="Wage per minute"))
+    table = read_request(set_cells(path, "Generations", I1="Wage per minute"))
     assert not table.request.reconfiguration.generations[0].HasField("wage_per_hour")
     assert table.notes == [f"{path}, sheet Generations: ignored columns: Wage per minute."]
 
@@ -119,8 +119,8 @@ def test_a_misspelled_sheet(path):
 
 
 def test_a_newer_format_version(path):
-    set_cells(path, "Settings", **{setting(path, "Format version"): 3})
-    assert "has format version '3'" in faults_of(read_request, path)[0]
+    set_cells(path, "Settings", **{setting(path, "Format version"): 4})
+    assert "has format version '4'" in faults_of(read_request, path)[0]
 
 
 def test_without_settings_it_is_not_taken_for_a_plain_table(path):
@@ -141,9 +141,9 @@ def test_a_cycle_time_or_centers_replace_the_workbooks_own(path, tmp_path):
     [
         ("plan_9x3", "reconfiguration.tasks[3].after[1]", "Tasks, cell D5"),
         ("plan_9x3", "reconfiguration.tasks[3]", "Tasks, row 5"),
-        ("plan_9x3", "reconfiguration.generations[1].budget", "Generations, cell J3"),
+        ("plan_9x3", "reconfiguration.generations[1].budget", "Generations, cell L3"),
         ("plan_9x3", "reconfiguration.generations[0].tasks[2]", "Tasks, cell H7"),
-        ("plan_9x3", "reconfiguration.discount_rate", "Settings, cell B3"),
+        ("plan_9x3", "reconfiguration.discount_rate", "Settings, cell B5"),
         ("balance_mixed", 'balance.models[1].task_seconds["T4"]', "Tasks, cell H5"),
         ("balance_mixed", "balance.line.fixed[0].station", "Fixed, cell B2"),
         ("portfolio_chair", 'portfolio.demand["F.1"]', "Demand, row 3"),
@@ -163,7 +163,7 @@ def test_processes_limits_and_allowed_stations_are_typed_in(path):
     set_cells(path, "Limits", A2="floor", C2=8)
     set_cells(path, "Tasks", K1="Limit floor (m2)", K2=3, K3="-", K4="1,5")
     set_cells(path, "Allowed", A2="T2", B2="1, 3 - 5", A3="T3", B3=2)
-    set_cells(path, "Generations", B2="now", N3="now", O3="40%", L3="48 h")
+    set_cells(path, "Generations", B2="now", P3="now", Q3="40%", N3="48 h")
     table = read_request(path)
     problem = table.request.reconfiguration
     robot = pb.Process(id="robot", seconds=30, resources=["R1"], unit_cost=0.1, automatic=True)
@@ -176,7 +176,7 @@ def test_processes_limits_and_allowed_stations_are_typed_in(path):
         'line.limits[0].tasks["T3"]': "Tasks, cell K4",
         "tasks[0].processes[0].resources[0]": "Processes, cell E2",
         "line.allowed[0].stations[2]": "Allowed, cell B2",
-        "generations[1].parent": "Generations, cell N3",
+        "generations[1].parent": "Generations, cell P3",
     }.items():
         assert table.locate(f"reconfiguration.{field}") == f"{path}, sheet {place}"
 

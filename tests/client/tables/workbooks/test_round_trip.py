@@ -81,7 +81,8 @@ def test_every_field_of_the_contract_has_a_cell_of_its_own(tmp_path, problem):
             for each in generation.stations
         ]
         variants = [pb.Variant(instances=v.instances, share=v.share) for v in generation.variants]
-        generation.CopyFrom(pb.GenerationPlan(stations=stations, variants=variants))
+        hours = {"shift_plan": generation.shift_plan, "overtime_hours": generation.overtime_hours}
+        generation.CopyFrom(pb.GenerationPlan(stations=stations, variants=variants, **hours))
     path = request_file(tmp_path, request)
     assert "Other fields" not in openpyxl.load_workbook(path, read_only=True).sheetnames
     assert read_request(path).request == request
