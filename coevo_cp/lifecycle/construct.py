@@ -1,7 +1,8 @@
 """Construction heuristics for a life cycle, without compiled code.
 
 A layout assigns every generation's tasks, by the station-oriented packing of `line/construct.py` or
-by continuing today's line. `equipped` then gives it centers, and `constructions` tries them all.
+by continuing today's line. `equipped` then gives it centers, and `constructions` tries them all,
+at several choices of hours.
 """
 
 import math
@@ -11,6 +12,14 @@ from dataclasses import replace
 import numpy as np
 
 from coevo_cp.arrays import Ints
+from coevo_cp.lifecycle.choose_hours import (
+    Packing,
+    estimated_hours,
+    has_choice_of_hours,
+    longest_hours,
+    uniform_hours,
+    with_best_hours,
+)
 from coevo_cp.lifecycle.floor import FloorPlan, floor_plan, rule_positions
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
@@ -25,7 +34,7 @@ def widths(life: Lifecycle) -> list[int]:
     return widths_to_try(life.workloads[0].routing, max(w.total for w in life.workloads))
 
 
-def _usual_modes(life: Lifecycle) -> Ints:
+def usual_modes(life: Lifecycle) -> Ints:
     """By generation and task: today's process, or else the first, unless another is pinned."""
     modes = np.tile(life.existing.line.mode, (len(life.workloads), 1))
     for mode, workload in zip(modes, life.workloads, strict=True):
@@ -44,7 +53,7 @@ def _on_numbered_floor(life: Lifecycle, stations: Sequence[Ints], modes: Ints) -
 def shared_layout(life: Lifecycle, width: int, rng: np.random.Generator | None = None) -> FloorPlan:
     """One assignment that suits all generations, as far as their rules let it."""
     routings = [workload.routing for workload in life.workloads]
-    modes = _usual_modes(life)
+    modes = usual_modes(life)
     present = frozenset().union(*(routing.present for routing in routings))
     union = next((r for r in routings if r.present == present), None)
     union = union or Routing(life.assembly, present)
@@ -57,7 +66,7 @@ def shared_layout(life: Lifecycle, width: int, rng: np.random.Generator | None =
 
 def separate_layouts(life: Lifecycle) -> FloorPlan:
     """Each generation packed on its own."""
-    modes = _usual_modes(life)
+    modes = usual_modes(life)
     lines = (construct_line(w, None, mode) for w, mode in zip(life.workloads, modes, strict=True))
     return _on_numbered_floor(life, [line.station for line in lines], modes)
 
@@ -69,7 +78,7 @@ def continued_layout(life: Lifecycle) -> FloorPlan:
     wanted = {g: standing.position[row] for g, row in row_of.items()}
     room = {g: standing.centers[row] for g, row in row_of.items()}
     positions = []
-    modes = _usual_modes(life)
+    modes = usual_modes(life)
     for g, workload in enumerate(life.workloads):
         parent = int(life.horizon.parent[g])
         if g in life.kept:
@@ -153,21 +162,38 @@ def constructions(
 ) -> Iterator[Lines]:
     """Valid plans, each cheaper than the last and than `best`. It stops only once it has one."""
 
-    def layouts() -> Iterator[FloorPlan]:
-        if len(life.existing.line.centers) or life.kept:
-            yield continued_layout(life)
-        if not life.kept:
-            yield from (shared_layout(life, width) for width in widths(life))
-            if not life.tasks_stay:
-                yield separate_layouts(life)
-
     if best < math.inf and stopped():
         return
-    for layout in layouts():
-        for lines in equipped(life, layout):
-            cost = life.cost(lines)
-            if cost < best:
-                best = cost
-                yield lines
-            if best < math.inf and stopped():
-                return
+    for lines in _candidates(life):
+        cost = life.cost(lines)
+        if cost < best:
+            best = cost
+            yield lines
+        if best < math.inf and stopped():
+            return
+
+
+def _candidates(life: Lifecycle) -> Iterator[Lines]:
+    """Layouts are made for some hours. Their lines then get the hours that suit them best."""
+    if not has_choice_of_hours(life):
+        for _, layout in _layouts([life]):
+            yield from equipped(life, layout)
+        return
+    # With the longest hours a running line needs the fewest changes, so it is most often valid.
+    estimated = estimated_hours(life, list(usual_modes(life)), Packing())
+    choices = dict.fromkeys([estimated, longest_hours(life), *uniform_hours(life)])
+    for timed, layout in _layouts([life.at_hours(hours) for hours in choices]):
+        for lines in equipped(timed, layout):
+            yield with_best_hours(life, lines)
+
+
+def _layouts(lives: Sequence[Lifecycle]) -> Iterator[tuple[Lifecycle, FloorPlan]]:
+    """Of one life cycle at several hours. The quickest to make come first."""
+    for life in lives:
+        if len(life.existing.line.centers) or life.kept:
+            yield life, continued_layout(life)
+    for life in lives:
+        if not life.kept:
+            yield from ((life, shared_layout(life, width)) for width in widths(life))
+            if not life.tasks_stay:
+                yield life, separate_layouts(life)

@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from coevo_cp.arrays import Bools, Ints
+from coevo_cp.lifecycle.choose_hours import longest_hours
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
-from coevo_cp.line.line import Line
+from coevo_cp.line.line import Hours, Line
 from coevo_cp.line.precedence import topological_order
 
 
@@ -51,6 +52,8 @@ class FloorPlan:
     centers: Ints
     # (generation, kind, position) of resources that are held without need.
     idle: Sequence[tuple[int, int, int]] = ()
+    # By generation. Default: the longest, for which the life cycle's workloads hold.
+    hours: Sequence[Hours] = ()
 
     def lines(self, life: Lifecycle) -> Lines:
         """A position with a task gets a center. So does a gap, unless stations can be inserted."""
@@ -70,6 +73,7 @@ class FloorPlan:
         for g, kind, position in self.idle:
             if centers[g, position]:
                 idle[g].add((kind, int(station[g, position])))
+        hours = self.hours or longest_hours(life)
         return tuple(
             life.kept.get(g)
             or Line(
@@ -78,6 +82,7 @@ class FloorPlan:
                 self.mode[g].astype(np.int64),
                 label[row > 0],
                 frozenset(idle[g]),
+                hours[g],
             )
             for g, row in enumerate(centers)
         )
@@ -98,4 +103,5 @@ def floor_plan(life: Lifecycle, lines: Sequence[Line]) -> FloorPlan | None:
         positions.append(places[line.station])
         idle += [(g, kind, int(places[station])) for kind, station in sorted(line.idle)]
     modes = np.array([line.mode for line in lines])
-    return FloorPlan(np.array(order, np.int64), np.array(positions), modes, centers, idle)
+    hours = [line.hours for line in lines]
+    return FloorPlan(np.array(order, np.int64), np.array(positions), modes, centers, idle, hours)
