@@ -10,6 +10,7 @@ from coevo import v1 as pb
 from coevo.unknown_fields import unknown_field_faults
 from coevo_cp.checks.faults import Faults
 from coevo_cp.checks.options import check_options, refuse_extra_options
+from coevo_cp.checks.unused import unused_field_warnings
 from coevo_cp.problems import NAMES, changeover_limits, problem_class
 from coevo_cp.problems.explain import explain, plain_conflicts
 from coevo_cp.problems.insertion_hint import insertion_hints
@@ -59,6 +60,11 @@ def _problem(request: pb.SolveRequest, to_solve: bool = False) -> Problem[Any]:
     return problem
 
 
+def _warnings(problem: Problem[Any]) -> list[str]:
+    """Those about the request, which every call gives."""
+    return [*unused_field_warnings(problem.message), *problem.warnings()]
+
+
 def validate(request: pb.SolveRequest) -> pb.ValidateResponse:
     """Every fault of a request, and what else can be said about it without a search."""
     faults = Faults()
@@ -67,7 +73,7 @@ def validate(request: pb.SolveRequest) -> pb.ValidateResponse:
         return pb.ValidateResponse(faults=faults.found)
     return pb.ValidateResponse(
         faults=faults.found,
-        warnings=problem.warnings(),
+        warnings=_warnings(problem),
         conflicts=plain_conflicts(problem, request.options),
     )
 
@@ -86,7 +92,7 @@ def evaluate(request: pb.SolveRequest, plan: pb.Plan) -> pb.EvaluateResponse:
         objective=evaluation.objective,
         plan=evaluation.plan,
         violations=evaluation.violations,
-        warnings=evaluation.warnings,
+        warnings=[*_warnings(problem), *evaluation.warnings],
         sense=sense_of(problem),
         title=request.title,
         currency=request.currency,
@@ -139,7 +145,7 @@ def solve(
 
 
 def _search(run: Run[Any], problem: Problem[Any]) -> None:
-    run.warnings += problem.warnings()
+    run.warnings += _warnings(problem)
     run.conflicts = plain_conflicts(problem, run.options)
     limited = bool(changeover_limits.limits_of(problem.message))
     if run.conflicts:

@@ -31,7 +31,6 @@ SUPPORT = Support(
     *(Feature.EXCLUSIVE, Feature.ALLOWED, Feature.LIMITS, Feature.ON_TIME, Feature.PINS),
     *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
     *(Feature.SHIFT_PLANS, Feature.EFFICIENCY, Feature.HIRING, Feature.MID_YEAR, Feature.RESIDUAL),
-    *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS),
 )
 # Keeps a whole quotient from being rounded down.
 _QUOTIENT_MARGIN = 1e-6

@@ -1,6 +1,6 @@
 """One generation's customers, and what they buy."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -8,7 +8,8 @@ import numpy as np
 
 from coevo_cp.arrays import Bools, Floats, Ints
 from coevo_cp.market.choice import ChoiceRule, FirstChoice
-from coevo_cp.market.family import Family, Variant, Variants
+from coevo_cp.market.family import Family, Variant, Variants, without_module
+from coevo_cp.market.price_points import PricePoints
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,9 @@ class Market:
     size: float
     production_seconds: float
     max_variants: int
+    # The module of price points, if there is one, and its points if they are a surveyed attribute.
+    price_module: int | None = None
+    surveyed_prices: PricePoints | None = None
     unavailable: frozenset[int] = frozenset()
     required: tuple[Variant, ...] = ()
     # The last family sold, with its chances. A search and then the evaluator sell the same one.
@@ -43,6 +47,22 @@ class Market:
     def decided(self) -> bool:
         """Whether the required variants leave room for no other."""
         return len(self.required) == self.max_variants
+
+    @property
+    def single_price_module(self) -> int | None:
+        """The price module, if no two variants on offer may differ in it alone."""
+        return self.price_module if self.family.one_price_per_product else None
+
+    def offer_key(self, variant: Variant) -> Variant:
+        """No two variants on offer have the same: the variant, or its product without the price."""
+        return without_module(variant, self.single_price_module)
+
+    def distinct(self, variants: Iterable[Variant]) -> Variants:
+        """The first of each `offer_key`."""
+        first: dict[Variant, Variant] = {}
+        for variant in variants:
+            first.setdefault(self.offer_key(variant), variant)
+        return tuple(first.values())
 
     @cached_property
     def units(self) -> Floats:

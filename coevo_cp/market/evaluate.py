@@ -1,7 +1,7 @@
 """The evaluator's view of one generation's variants: their sales and the rules they break."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,8 +9,14 @@ from coevo import v1 as pb
 from coevo_cp.line.assembly import Assembly
 from coevo_cp.line.evaluate import add_model_loads
 from coevo_cp.market.demand import Market, Sales
-from coevo_cp.market.family import Family, Variant, too_many_variants
-from coevo_cp.wording import in_generation, listing
+from coevo_cp.market.family import (
+    Family,
+    Variant,
+    differing_only_in,
+    too_many_variants,
+    without_module,
+)
+from coevo_cp.wording import amount, count, in_generation, listing
 
 # Ties with buying nothing are common with round numbers, so only this part of the sales counts.
 _NOTABLE_TIES = 0.2
@@ -43,6 +49,11 @@ def evaluate_sales(
     out.costs.paid.margin = math.fsum(variant.margin for variant in out.variants)
     _write_shares(sales, out.market)
     violations += too_many_variants(len(sales.variants), market.max_variants, generation)
+    if family.one_price_per_product:
+        violations += [
+            pb.Violation(code="TWO_PRICES", message=text, generation=generation)
+            for text in _at_several_prices(sales, when)
+        ]
     if unavailable := sorted(market.unavailable.intersection(sales.instances.flat)):
         text = f"{listing(family.names(unavailable))} cannot be offered{when}"
         violations.append(pb.Violation(code="UNAVAILABLE", message=text, generation=generation))
@@ -66,10 +77,44 @@ def _write_shares(sales: Sales, out: pb.MarketFigures) -> None:
     out.non_buyers.extend(market.respondent_ids[row] for row in np.flatnonzero(~buys).tolist())
 
 
-def tie_warnings(sales: Sales, generation: int = 0) -> list[str]:
+def _at_several_prices(sales: Sales, when: str) -> list[str]:
+    """A clause for each product that is on offer at more than one price point."""
+    family = sales.market.family
+    module = sales.market.price_module
+    found = []
+    for group in differing_only_in(sales.variants, module):
+        prices = sorted(family.price[list(variant)].sum() for variant in group)
+        product = family.label(without_module(group[0], module))
+        found.append(f"{product} is on offer at {listing(map(amount, prices))}{when}")
+    return found
+
+
+def sales_warnings(sales: Sales, generation: int = 0) -> list[str]:
+    """Reasons to doubt what a family earns. `generation` counts from 1, or is 0."""
+    when = in_generation(generation)
+    return [*_of_prices(sales, when), *_of_ties(sales, when)]
+
+
+def _of_prices(sales: Sales, when: str) -> Iterator[str]:
+    family = sales.market.family
+    if not family.one_price_per_product and (several := _at_several_prices(sales, when)):
+        more = f", and {count(len(several) - 1, 'more product')} at several" if several[1:] else ""
+        yield (
+            f"One product has more than one price: {several[0]}{more}. Real customers would take "
+            "the lowest. family.one_price_per_product rules this out."
+        )
+    if prices := sales.market.surveyed_prices:
+        highest = prices.surveyed_range[1]
+        if at_highest := int((family.price[sales.instances[:, prices.module]] == highest).sum()):
+            yield (
+                f"The plan has {count(at_highest, 'variant')} at the highest surveyed price{when}, "
+                f"{amount(highest)}. The survey cannot tell whether a higher price would earn more."
+            )
+
+
+def _of_ties(sales: Sales, when: str) -> list[str]:
     """Under first choice, buyers who like something else just as well."""
     market = sales.market
-    when = in_generation(generation)
     if not market.ranks or not sales.volume:
         return []
     tied = market.utilities(sales.variants).max(axis=0) == market.alternatives

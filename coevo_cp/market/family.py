@@ -43,6 +43,7 @@ class Family:
         self.exact_price: list[int] = millionths(self.price).tolist()
         self.unit_cost = np.array([instance.unit_cost for instance in instances])
         self.margin: Floats = self.price - self.unit_cost
+        self.one_price_per_product = message.one_price_per_product
         self.prohibited = [
             sorted(self.index[id_] for id_ in c.instances) for c in message.prohibited
         ]
@@ -173,6 +174,19 @@ class Family:
         return variants, [
             pb.Violation(code=c, message=text + when, generation=generation) for c, text in broken
         ]
+
+
+def without_module(variant: Variant, module: int | None) -> Variant:
+    """The variant's instances of all other modules."""
+    return variant if module is None else variant[:module] + variant[module + 1 :]
+
+
+def differing_only_in(variants: Iterable[Variant], module: int | None) -> list[list[Variant]]:
+    """The groups of two or more distinct variants that are alike in all other modules."""
+    groups: dict[Variant, list[Variant]] = {}
+    for variant in dict.fromkeys(variants):
+        groups.setdefault(without_module(variant, module), []).append(variant)
+    return [group for group in groups.values() if len(group) > 1]
 
 
 def too_many_variants(offered: int, limit: int, generation: int = 0) -> list[pb.Violation]:

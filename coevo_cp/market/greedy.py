@@ -26,13 +26,15 @@ def greedy_families(
     sales = market.sell(offered)
     utilities = market.utilities(candidates)
     values = value[np.array(candidates)].sum(axis=1)
+    keys = [market.offer_key(candidate) for candidate in candidates]
     while len(offered) < min(market.max_variants, len(market.required) + most):
         rivals = np.vstack([market.utilities(offered), market.alternatives])
         earned = value[sales.instances].sum(axis=1) @ sales.chances[: len(offered)]
         chances = market.rule.chance_at(market.rule.lead(utilities, rivals))
         cannibalized = chances @ (market.units * earned)
         gains = (chances @ market.units) * values - cannibalized
-        gains[[candidate in offered for candidate in candidates]] = -np.inf
+        taken = set(map(market.offer_key, offered))
+        gains[[key in taken for key in keys]] = -np.inf
         if offered and gains.max() <= 0:
             break
         offered.append(candidates[int(gains.argmax())])

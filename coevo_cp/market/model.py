@@ -18,7 +18,7 @@ from coevo_cp.decimals import decimal_scale
 from coevo_cp.line.assembly import Routing
 from coevo_cp.line.model import Sizes, fitted
 from coevo_cp.market.demand import Market
-from coevo_cp.market.family import Variant
+from coevo_cp.market.family import Variant, differing_only_in
 from coevo_cp.search.cpsat import Cost, Values, any_of
 
 # Where they must be rounded, weights and times get at most so many steps each, and all the weights
@@ -129,6 +129,8 @@ class RankedMarket(MarketVars):
             self._choose(respondent, [variants[v] for v in acceptable.tolist()])
         if market.max_variants < len(variants):
             model.add(self.offered_count() <= market.max_variants)
+        for group in differing_only_in(variants, market.single_price_module):
+            model.add_at_most_one(self.offer[variant] for variant in group)
         for variant in market.required:
             model.add(self.offer[variant] == 1)
         self._count_buyers()

@@ -18,8 +18,7 @@ _CHANGED_MODULES = 1 / 3
 def offerable(market: Market, variants: Sequence[Variant], otherwise: Variants) -> Variants:
     """Those that break no rule, required ones first, up to the limit."""
     allowed = [v for v in variants if market.unavailable.isdisjoint(v) and market.family.allows(v)]
-    distinct = tuple(dict.fromkeys([*market.required, *allowed]))
-    return distinct[: market.max_variants] or otherwise
+    return market.distinct([*market.required, *allowed])[: market.max_variants] or otherwise
 
 
 def _by_margin(market: Market, variants: Sequence[Variant]) -> list[Variant]:

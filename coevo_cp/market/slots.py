@@ -9,7 +9,7 @@ Takes a market and a number of slots. Gives the variables of `MarketVars`.
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial, reduce
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,9 @@ class SlottedMarket(MarketVars):
             self._compose(used, has)
         for first, second in pairwise(range(slots)):
             self._order(first, second)
+        if market.single_price_module is not None:
+            for first, second in combinations(range(slots), 2):
+                self._differ_beyond_price(first, second)
         self.required = [
             [self._is(slot, variant) for slot in range(slots)] for variant in market.required
         ]
@@ -75,6 +78,17 @@ class SlottedMarket(MarketVars):
             model.add_implication(still_tied, tied)
             tied = still_tied
         model.add(tied == 0)
+
+    def _differ_beyond_price(self, first: int, second: int) -> None:
+        """If the later slot is used, it lacks one of the earlier one's other instances."""
+        family = self.market.family
+        differences = [
+            both(self.model, self.has[first][instance], ~self.has[second][instance])
+            for module in family.flexible
+            if module != self.market.single_price_module
+            for instance in family.options[module]
+        ]
+        self.model.add_bool_or([~self.used[second], *differences])
 
     def _choose(self, respondent: int) -> None:
         model = self.model

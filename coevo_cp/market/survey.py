@@ -11,7 +11,7 @@ from coevo_cp.line.rules import UNLIMITED
 from coevo_cp.market.choice import millionths, rule_of
 from coevo_cp.market.demand import Market
 from coevo_cp.market.family import Family
-from coevo_cp.market.price_points import PricePoints, price_points_of
+from coevo_cp.market.price_points import PricePoints, charged_price_module, price_points_of
 
 # By default, respondents x draws is about this, with the draws between the next two.
 _USUAL_ROWS = 10_000
@@ -47,9 +47,15 @@ def surveyed_prices(survey: pb.Survey, family: Family) -> PricePoints | None:
     """The module of price points, where price is a surveyed attribute."""
     if price_sensitivities(survey).any():
         return None
-    means = np.average(part_worths(survey), axis=0, weights=weights(survey)).tolist()
     columns = [family.index[id_] for id_ in survey.columns]
-    return price_points_of(family, dict(zip(columns, means, strict=True)))
+    return price_points_of(family, columns, part_worths(survey), weights(survey))
+
+
+def price_module(survey: pb.Survey, family: Family) -> int | None:
+    """The module of price points, whether it is a surveyed attribute or not."""
+    if prices := surveyed_prices(survey, family):
+        return prices.module
+    return charged_price_module(family, [family.index[id_] for id_ in survey.columns])
 
 
 def attribute_noise(choice: pb.Choice) -> float:
@@ -173,6 +179,8 @@ def market_of(
         size=message.market_size,
         production_seconds=production_seconds,
         max_variants=message.max_variants or UNLIMITED,
+        price_module=prices.module if prices else price_module(survey, family),
+        surveyed_prices=prices,
         unavailable=frozenset(family.index[id_] for id_ in unavailable),
         required=tuple(dict.fromkeys(family.completed(variant.instances) for variant in required)),
     )

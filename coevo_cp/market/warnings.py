@@ -7,7 +7,7 @@ import numpy as np
 from coevo import v1 as pb
 from coevo_cp.market.choice import PRECISION, Logit
 from coevo_cp.market.demand import Market
-from coevo_cp.market.survey import part_worths, price_sensitivities, surveyed_prices
+from coevo_cp.market.survey import part_worths, price_sensitivities
 from coevo_cp.wording import amount, count, in_generation, listing
 
 # Price hardly matters where the dearest variant's takes less than this part of the part-worths.
@@ -41,7 +41,7 @@ def _of_prices(
     worths = np.abs(part_worths(survey)).sum(axis=1)
     dearest = sum(family.price[options].max() for options in market.choices)
     effect = np.abs(sensitivity) * dearest
-    prices = surveyed_prices(survey, family)
+    prices = market.surveyed_prices
     if dearest and not prices and (effect <= _LEAST_PRICE_EFFECT * worths).all():
         yield (
             f"Price hardly matters{when}: it takes at most {amount(float(effect.max()))} from a "
@@ -53,6 +53,13 @@ def _of_prices(
         yield f"A negative price_sensitivity makes {who} prefer higher prices{when}."
     if prices is None:
         return
+    priced = (i for options in market.choices for i in options if family.price[i])
+    if unfelt := family.names(i for i in priced if i not in prices.points):
+        yield (
+            f"Nobody feels the price of {listing(unfelt)}{when}, so it is free profit: respondents "
+            f"judge only the price points of {family.module_ids[prices.module]!r}. Set it to 0, "
+            "and let each price point be the whole product's price."
+        )
     points = set(family.names(prices.points))
     for competitor in message.competitors:
         if not competitor.HasField("price") and points.isdisjoint(competitor.instances):

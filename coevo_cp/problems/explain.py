@@ -21,7 +21,7 @@ _CONFLICTS_SUPPORT = Support(
     *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
     *(Feature.MODEL_OVERLOAD, Feature.REBALANCING),
     *(Feature.SHIFT_PLANS, Feature.EFFICIENCY, Feature.HIRING, Feature.MID_YEAR, Feature.RESIDUAL),
-    *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS),
+    *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS, Feature.ONE_PRICE),
 )
 # One trial gets this part of what is left, and at most these seconds.
 _TRIAL_SHARE = 0.5

@@ -43,10 +43,15 @@ class Feature(StrEnum):
     CHOICE_RULE = "survey.choice"
     FORCED_CHOICE = "survey.forced_choice"
     INTERACTIONS = "survey.interactions"
+    ONE_PRICE = "family.one_price_per_product"
     KEPT_PLAN = "options.kept_plan"
 
 
 Features = frozenset[Feature]
+# These decide what is sold. Once that is given, they have no bearing on the lines.
+OF_THE_MARKET: Features = frozenset(
+    (Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS, Feature.ONE_PRICE)
+)
 
 
 class Support:
@@ -135,6 +140,7 @@ def _of_money(message: Any) -> _Uses:
 
 
 def _of_surveys(message: Any) -> _Uses:
+    yield Feature.ONE_PRICE, hasattr(message, "family") and message.family.one_price_per_product
     for holder in (message, *getattr(message, "generations", ())):
         if survey := getattr(holder, "survey", None):
             yield Feature.CHOICE_RULE, survey.choice.rule > pb.CHOICE_RULE_FIRST_CHOICE

@@ -35,6 +35,8 @@ _MARKET_SIZE = Field("market_size", "Market size", "Units sold if every responde
                      required=True, what_if=True)
 _MAX_VARIANTS = Field("max_variants", "Most variants", "Most variants on offer.",
                       empty=_NO_LIMIT, what_if=True)
+_ONE_PRICE = Field("family.one_price_per_product", "One price per product",
+                   "yes: no two variants on offer differ in their price point alone.")
 _CYCLE = Field("cycle_seconds", "Cycle time", unit=Unit.SECONDS, what_if=True)
 _MAX_MOVES = Field("max_task_moves", "Most task moves", empty=_NO_LIMIT, what_if=True)
 
@@ -153,11 +155,13 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     "Reconfiguration": _LIFECYCLE,
     "Coevolution": (
         Field("variant_launch_cost", "Variant launch cost", "Money for each new variant."),
+        _ONE_PRICE,
         *_LIFECYCLE,
     ),
     "Design": (
         _MARKET_SIZE,
         _MAX_VARIANTS,
+        _ONE_PRICE,
         _PRODUCTION,
         _EFFICIENCY,
         Field("center_cost", "Center cost", "Money for one center over the family's life.",
@@ -174,7 +178,8 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         *_EXISTING_LINE,
         *_LINE,
     ),
-    "Portfolio": (replace(_CYCLE, required=True), _MAX_VARIANTS, *_LINE),
+    "Portfolio": (replace(_CYCLE, required=True), _MAX_VARIANTS, *_LINE,
+                  replace(_ONE_PRICE, only=())),
     "Options": (
         Field("time_limit_seconds", "Time limit", "For the search.", Unit.SECONDS, empty="30"),
         Field("method", "Method", "auto, cp-sat, ga or dp.", empty="auto"),

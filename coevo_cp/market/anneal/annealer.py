@@ -208,7 +208,8 @@ class MarketAnnealer:
         for g, (market, variants) in enumerate(zip(self.markets, families, strict=True)):
             before = slots_of[self._tree.parent[g]] if g else {}
             count = int(self.demand.slots[g])
-            slots_of.append(_assign_slots([*market.required, *variants], count, before))
+            wanted = market.distinct([*market.required, *variants])[:count]
+            slots_of.append(_assign_slots(wanted, count, before))
             slots.variants[g] = [market.choices[module][0] for module in flexible]
             for variant, slot in slots_of[g].items():
                 slots.variants[g, slot] = [variant[module] for module in flexible]
@@ -222,10 +223,9 @@ class MarketAnnealer:
 
 
 def _assign_slots(
-    variants: Sequence[Variant], count: int, before: dict[Variant, int]
+    wanted: Sequence[Variant], count: int, before: dict[Variant, int]
 ) -> dict[Variant, int]:
-    """Slots for the first `count` distinct variants: those that they had `before`, or free ones."""
-    wanted = list(dict.fromkeys(variants))[:count]
+    """Of `count` slots, those that the variants had `before`, or free ones."""
     kept = {v: before[v] for v in wanted if v in before and before[v] < count}
     free = (slot for slot in range(count) if slot not in kept.values())
     return {v: kept[v] if v in kept else next(free) for v in wanted}

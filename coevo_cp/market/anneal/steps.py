@@ -43,6 +43,17 @@ def _update_hash(catalog: Catalog, slots: Slots, g: int, slot: int) -> None:
 
 
 @inline_kernel
+def _has_another_price(catalog: Catalog, slots: Slots, g: int, slot: int, module: int) -> bool:
+    """Whether another slot offers the same variant but for the price module."""
+    product = slots.hashes[g, slot] - catalog.hashes[slots.variants[g, slot, module]]
+    for other in range(slots.offered.shape[1]):
+        other_product = slots.hashes[g, other] - catalog.hashes[slots.variants[g, other, module]]
+        if other != slot and slots.offered[g, other] and other_product == product:
+            return True
+    return False
+
+
+@inline_kernel
 def _is_allowed(catalog: Catalog, demand: Demand, slots: Slots, g: int, slot: int) -> bool:
     """Whether the slot leaves something on offer, or holds a variant that is new and permitted."""
     same_hash = 0
@@ -58,6 +69,9 @@ def _is_allowed(catalog: Catalog, demand: Demand, slots: Slots, g: int, slot: in
     for combination in catalog.prohibited:
         if has_all(catalog, variant, combination):
             return False
+    module = demand.single_price_module[g]
+    if module >= 0:
+        return not _has_another_price(catalog, slots, g, slot, module)
     return same_hash == 1
 
 

@@ -51,6 +51,7 @@ class Demand(NamedTuple):
     production_seconds: Floats  # [generation]
     slots: Ints  # [generation]; each slot holds one variant, on offer or not
     available: Bools  # [generation, instance]
+    single_price_module: Ints  # [generation]: no two variants may differ in it alone; or -1
 
 
 def padded(rows: Sequence[Sequence[int]]) -> Ints:
@@ -152,6 +153,7 @@ def demand_of(markets: Sequence[Market], slots: Sequence[int], must_offer: bool)
         production_seconds=np.array([market.production_seconds for market in markets]),
         slots=np.array(slots, np.int64),
         available=np.ones((len(markets), len(family.ids)), bool),
+        single_price_module=np.full(len(markets), -1, np.int64),
     )
     for g, market in enumerate(markets):
         count, rows = market.utility.shape
@@ -161,4 +163,6 @@ def demand_of(markets: Sequence[Market], slots: Sequence[int], must_offer: bool)
         demand.logit_scale[g] = keys.logit_scale
         demand.units[g, :rows] = market.units
         demand.available[g, list(market.unavailable)] = False
+        if market.single_price_module is not None:
+            demand.single_price_module[g] = family.flexible.index(market.single_price_module)
     return demand

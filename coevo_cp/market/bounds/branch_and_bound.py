@@ -111,6 +111,8 @@ class BranchAndBound:
         self.objective = objective
         self.bound = math.inf
         self._table = np.zeros((0, 0), np.int64)
+        # For each row of the table, the number of its `Market.offer_key`.
+        self._keys = np.zeros(0, np.int64)
         self._relaxation: Relaxation | None = None
         self._open: list[_Node] = []
         self._numbers = itertools.count()
@@ -128,6 +130,7 @@ class BranchAndBound:
             return
         self._relaxation = relaxation_for(market, self._table, values)
         if self._relaxation:
+            self._keys = _key_numbers(market, self._table)
             decisions = np.full(len(self._table), OPEN, np.int8)
             for variant in market.required:
                 decisions[market.family.having(self._table, variant)] = IN
@@ -171,6 +174,7 @@ class BranchAndBound:
         """Close the families that keep these decisions, or leave them open with their bound."""
         assert self._relaxation is not None
         budget.spend(_SECONDS_A_NODE)
+        self._exclude_other_prices(decisions)
         if self._is_leaf(decisions):
             self._close(self._evaluate(decisions == IN, leaf=True))
             return
@@ -178,17 +182,36 @@ class BranchAndBound:
         cutoff = self.objective.cutoff()
         relaxed = self._relaxation.relax(decisions, vacancies, parent, cutoff, budget)
         if relaxed.bound > self.objective.cutoff():
-            self._evaluate(_rounded(decisions, relaxed.offered, vacancies), leaf=False)
+            self._evaluate(self._rounded(decisions, relaxed.offered), leaf=False)
         cutoff = self.objective.cutoff()
         bound = min(relaxed.bound, self.bound)
         if bound <= cutoff:
             self._close(bound)
             return
         self._fix_by_reduced_cost(decisions, relaxed, cutoff)
+        if np.bincount(self._keys[decisions == IN]).max(initial=0) > 1:
+            # Only a family with two prices for one product could beat the cutoff.
+            return
+        self._exclude_other_prices(decisions)
         if self._is_leaf(decisions):
             self._close(self._evaluate(decisions == IN, leaf=True))
         else:
             heapq.heappush(self._open, _Node(-bound, next(self._numbers), decisions, relaxed))
+
+    def _exclude_other_prices(self, decisions: Decisions) -> None:
+        """The relaxations leave out `one_price_per_product`, so it is propagated here."""
+        if self.market.single_price_module is not None:
+            is_taken = np.isin(self._keys, self._keys[decisions == IN])
+            decisions[is_taken & (decisions == OPEN)] = OUT
+
+    def _rounded(self, decisions: Decisions, offered: Floats) -> Bools:
+        """The variants that are fixed in, and the open ones most, and over half, on offer."""
+        over_half = np.flatnonzero((decisions == OPEN) & (offered > 0.5))
+        most_first = over_half[np.argsort(-offered[over_half], kind="stable")]
+        _, first_of_key = np.unique(self._keys[most_first], return_index=True)
+        family: Bools = decisions == IN
+        family[most_first[np.sort(first_of_key)[: self._vacancies(decisions)]]] = True
+        return family
 
     def _fix_by_reduced_cost(self, decisions: Decisions, relaxed: Relaxed, cutoff: float) -> None:
         """Where one side of a decision would be pruned, take the other without branching."""
@@ -206,13 +229,11 @@ class BranchAndBound:
         return min(value, self.objective.evaluate(sales.variants, leaf))
 
 
-def _rounded(decisions: Decisions, offered: Floats, vacancies: int) -> Bools:
-    """The variants that are fixed in, and the open ones that are most, and over half, on offer."""
-    open_offer = np.where(decisions == OPEN, offered, 0.0)
-    highest = np.argsort(-open_offer)[:vacancies]
-    family: Bools = decisions == IN
-    family[highest[open_offer[highest] > 0.5]] = True
-    return family
+def _key_numbers(market: Market, table: Ints) -> Ints:
+    if market.single_price_module is None:
+        return np.arange(len(table))
+    products = np.delete(table, market.single_price_module, axis=1)
+    return np.unique(products, axis=0, return_inverse=True)[1].ravel()
 
 
 def value_bound(market: Market, value: Floats, budget: Budget) -> float:

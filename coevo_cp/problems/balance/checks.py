@@ -1,7 +1,6 @@
 """Faults of a balance request."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -19,9 +18,6 @@ from coevo_cp.checks.rules import check_rules, refuse
 from coevo_cp.line.assembly import assembly_of
 from coevo_cp.line.modes import modes_of
 from coevo_cp.problems.balance.models import averaged
-from coevo_cp.wording import listing
-
-_PRICES = ("purchase_cost", "salvage_value", "install_seconds", "remove_seconds")
 
 
 def check(message: pb.Balance, faults: Faults) -> None:
@@ -74,14 +70,3 @@ def _refuse_money(message: pb.Balance, faults: Faults) -> None:
         for process_place, process in place.each("processes", task.processes):
             if process.unit_cost:
                 refuse("unit_cost", message, ("reconfiguration",), process_place)
-
-
-def unused_fields(message: pb.Balance) -> Iterator[str]:
-    """A warning for the facts about the plant that have no bearing on a balance."""
-    existing = message.existing_line
-    given = {f"resources[].{n}": any(getattr(r, n) for r in message.resources) for n in _PRICES}
-    given["existing_line.volume"] = bool(existing.volume)
-    given["existing_line.production_seconds"] = existing.HasField("production_seconds")
-    given["existing_line.stations[].resources"] = any(s.resources for s in existing.stations)
-    if names := [name for name, used in given.items() if used]:
-        yield f"A balance counts no money or downtime, so it does not use {listing(names)}."

@@ -61,7 +61,7 @@ class Balance(LineEvaluator, Problem[Line]):
     def warnings(self) -> list[str]:
         message = self.message
         modes = self.balancing.modes
-        found = list(checks.unused_fields(message))
+        found = []
         if not modes.seconds.any():
             found.append("No task takes any time.")
         idle = [model.id for model in message.models if not model.share]

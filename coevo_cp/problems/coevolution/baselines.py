@@ -189,7 +189,7 @@ def _designed_family(
         _for_design(program.routings[g]),
         program.economy.purchase[g, CENTER],
         program.economy.labor[g],
-        program.lightest.features & design_steps.SUPPORT.features,
+        program.features & design_steps.SUPPORT.features,
     )
     if g not in program.kept:
         offer = context.solve(design, design_steps.TABLE, budget=budget).decisions

@@ -6,7 +6,12 @@ from dataclasses import replace
 from coevo import v1 as pb
 from coevo_cp.lifecycle.evaluate import evaluate_lines, evaluation_of
 from coevo_cp.lifecycle.plans import plan_of_lines
-from coevo_cp.market.evaluate import add_variant_loads, evaluate_sales, tie_warnings, write_variants
+from coevo_cp.market.evaluate import (
+    add_variant_loads,
+    evaluate_sales,
+    sales_warnings,
+    write_variants,
+)
 from coevo_cp.problems.coevolution.program import FamilyChange, ProductProgram, Roadmap
 from coevo_cp.search.evaluator import Evaluation, Evaluator
 from coevo_cp.search.features import Features
@@ -21,7 +26,7 @@ class RoadmapEvaluator(Evaluator[Roadmap]):
 
     @property
     def features(self) -> Features:
-        return self.program.lightest.features
+        return self.program.features
 
     def to_plan(self, decisions: Roadmap) -> pb.Plan:
         plan = plan_of_lines(self.program.lightest, decisions.lines)
@@ -53,7 +58,7 @@ class RoadmapEvaluator(Evaluator[Roadmap]):
         violations += evaluate_lines(program.life(sales), plan, result)
         for out, sold in zip(result.generations, sales, strict=True):
             add_variant_loads(program.assembly, sold, out)
-        warnings = [text for g, sold in enumerate(sales, 1) for text in tie_warnings(sold, g)]
+        warnings = [text for g, sold in enumerate(sales, 1) for text in sales_warnings(sold, g)]
         evaluation = evaluation_of(program.horizon, result, violations, profit=True)
         return replace(evaluation, warnings=warnings)
 

@@ -24,6 +24,7 @@ from coevo_cp.line.workload import Workload
 from coevo_cp.market.demand import Market, Sales
 from coevo_cp.market.family import Families, Family, Variant, Variants
 from coevo_cp.market.survey import market_of
+from coevo_cp.search.features import OF_THE_MARKET, Features
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ class ProductProgram:
     resources: list[list[int]]
     development: Floats
     launch_cost: float
+    # The economy has the request's other features.
+    market_features: Features
     # As in a Lifecycle. The market of a generation with a kept line requires its variants.
     kept: Mapping[int, Line] = field(default_factory=dict)
     station_ids: Mapping[int, str] = field(default_factory=dict)
@@ -72,6 +75,10 @@ class ProductProgram:
     @property
     def assembly(self) -> Assembly:
         return self.routings[0].assembly
+
+    @property
+    def features(self) -> Features:
+        return self.lightest.features | self.market_features
 
     @property
     def horizon(self) -> Horizon:
@@ -201,10 +208,11 @@ def program_of(message: pb.Coevolution) -> ProductProgram:
     return ProductProgram(
         markets,
         [Routing(assembly, range(len(needs)), g) for g in range(len(generations))],
-        economy,
+        replace(economy, features=economy.features - OF_THE_MARKET),
         existing_of(message, assembly, plain_modes(np.zeros(len(needs)), needs)),
         variants,
         resources,
         development,
         message.variant_launch_cost,
+        economy.features & OF_THE_MARKET,
     )

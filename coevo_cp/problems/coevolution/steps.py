@@ -19,7 +19,7 @@ SUPPORT = Support(
     *(Feature.INSERT_STATIONS, Feature.IDLE_RESOURCES, Feature.CREWS, Feature.SHUTDOWN),
     *(Feature.EXCLUSIVE, Feature.ALLOWED, Feature.LIMITS, Feature.PINS, Feature.MAX_UNITS),
     *(Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.TREE, Feature.RISK, Feature.KEPT_PLAN),
-    *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS),
+    *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS, Feature.ONE_PRICE),
 )
 
 _PLANS_AND_BOUNDS = Finds.PLANS | Finds.BOUNDS

@@ -15,7 +15,12 @@ from coevo_cp.line.modes import plain_modes
 from coevo_cp.line.rules import Rules
 from coevo_cp.line.workload import Workload
 from coevo_cp.market.demand import Market, Sales
-from coevo_cp.market.evaluate import add_variant_loads, evaluate_sales, tie_warnings, write_variants
+from coevo_cp.market.evaluate import (
+    add_variant_loads,
+    evaluate_sales,
+    sales_warnings,
+    write_variants,
+)
 from coevo_cp.market.family import Variant
 from coevo_cp.market.formulation import Formulation, formulate
 from coevo_cp.search.evaluator import Evaluation, Evaluator
@@ -87,4 +92,4 @@ class DesignEvaluator(Evaluator[Offer]):
         out.costs.paid.equipment = out.line.centers * self.center_cost
         out.costs.paid.labor = out.line.centers * self.labor
         total_costs(out.costs)
-        return Evaluation(0.0 - net_present_cost(result), result, violations, tie_warnings(sales))
+        return Evaluation(0.0 - net_present_cost(result), result, violations, sales_warnings(sales))

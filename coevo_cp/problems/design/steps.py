@@ -17,7 +17,7 @@ from coevo_cp.search.steps import AUTO, GENETIC_ASKED, Finds, Step, Table
 
 SUPPORT = Support(
     *(Feature.ALLOWED, Feature.LIMITS, Feature.PINS),
-    *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS),
+    *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS, Feature.ONE_PRICE),
 )
 
 _PLANS_AND_BOUNDS = Finds.PLANS | Finds.BOUNDS

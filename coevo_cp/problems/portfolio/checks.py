@@ -6,7 +6,7 @@ from coevo import v1 as pb
 from coevo_cp.checks.family import check_family
 from coevo_cp.checks.faults import MAX_SECONDS, SMALLEST, Faults
 from coevo_cp.checks.line import check_size_of_line
-from coevo_cp.checks.rules import check_rules
+from coevo_cp.checks.rules import check_rules, refuse
 from coevo_cp.market.family import Undecided
 from coevo_cp.problems.portfolio.demand import SHARE_TOLERANCE, Demand
 from coevo_cp.problems.portfolio.relaxation import excess_of
@@ -22,6 +22,8 @@ def check(message: pb.Portfolio, faults: Faults) -> None:
     faults.number(message, "cycle_seconds", MAX_SECONDS, SMALLEST, required=True)
     faults.number(message, "max_variants", 2**31, 1)
     check_rules(message, faults)
+    if message.family.one_price_per_product:
+        refuse("one_price_per_product", message, ("design", "coevolution"), faults.at("family"))
     for id_, share in sorted(message.demand.items()):
         place = faults.at("demand").item(id_)
         place.known(id_, ids.module_of, "instance")

@@ -29,7 +29,6 @@ SWEEP_SUPPORT = Support(
     *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
     *(Feature.CREWS, Feature.SHUTDOWN, Feature.TREE, Feature.RISK),
     *(Feature.EFFICIENCY, Feature.MID_YEAR),
-    *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS),
 )
 # Column generation needs one mode a task.
 COLUMNS_SUPPORT = SWEEP_SUPPORT.plus(Feature.INSERT_STATIONS, Feature.IDLE_RESOURCES)

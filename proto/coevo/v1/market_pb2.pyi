@@ -57,12 +57,14 @@ class Combination(_message.Message):
     def __init__(self, instances: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Family(_message.Message):
-    __slots__ = ("modules", "prohibited")
+    __slots__ = ("modules", "prohibited", "one_price_per_product")
     MODULES_FIELD_NUMBER: _ClassVar[int]
     PROHIBITED_FIELD_NUMBER: _ClassVar[int]
+    ONE_PRICE_PER_PRODUCT_FIELD_NUMBER: _ClassVar[int]
     modules: _containers.RepeatedCompositeFieldContainer[Module]
     prohibited: _containers.RepeatedCompositeFieldContainer[Combination]
-    def __init__(self, modules: _Optional[_Iterable[_Union[Module, _Mapping]]] = ..., prohibited: _Optional[_Iterable[_Union[Combination, _Mapping]]] = ...) -> None: ...
+    one_price_per_product: bool
+    def __init__(self, modules: _Optional[_Iterable[_Union[Module, _Mapping]]] = ..., prohibited: _Optional[_Iterable[_Union[Combination, _Mapping]]] = ..., one_price_per_product: _Optional[bool] = ...) -> None: ...
 
 class Respondent(_message.Message):
     __slots__ = ("id", "name", "part_worths", "weight", "outside_utility", "price_sensitivity", "interaction_worths")

@@ -44,11 +44,18 @@ def volumes(market, offered):
     return sold
 
 
+def has_two_prices(offered):
+    products = {tuple(i["id"] for i in v if not i["id"].startswith("m1.")) for v in offered}
+    return len(products) < len(offered)
+
+
 def families(family, market, fewest):
     every = variants(family, market.get("unavailable", ()))
     required = [set(variant["instances"]) for variant in market.get("required_variants", ())]
     for size in range(fewest, market.get("max_variants", len(every)) + 1):
         for offered in itertools.combinations(every, size):
+            if family.get("one_price_per_product") and has_two_prices(offered):
+                continue
             if all(any({i["id"] for i in v} >= ids for v in offered) for ids in required):
                 yield offered
 

@@ -36,6 +36,21 @@ def interactions(rng, problem):
             respondent["interaction_worths"] = [rng.choice([-3, -1, 0, 1, 2.5]) for _ in pairs]
 
 
+def one_price(rng, problem):
+    """`m1` becomes the price points. Tastes for them are random, so two prices often pay."""
+    problem["family"]["one_price_per_product"] = True
+    first, points, *_ = (module["instances"] for module in problem["family"]["modules"])
+    for number, point in enumerate(points):
+        point |= {"seconds": 0, "price": 4 + 2 * number, "unit_cost": 0}
+    for instance in first:
+        instance["seconds"] = instance["seconds"] or 5
+    for market in markets(problem):
+        if "max_variants" in market:
+            market["max_variants"] = max(2, market["max_variants"])
+        for respondent in market["survey"]["respondents"]:
+            respondent["price_sensitivity"] = 0.25
+
+
 def generation(rng, problem):
     market = random_cases.market(rng, problem["family"]["modules"], 4)
     return random_cases.generation_terms(rng) | market | {"max_variants": rng.randint(1, 2)}

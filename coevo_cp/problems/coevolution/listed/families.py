@@ -41,7 +41,8 @@ def every_family(market: Market) -> list[Variants]:
     sizes = range(fewest, most + 1)
     if sum(math.comb(len(others), size) for size in sizes) > _MOST_FAMILIES:
         raise TooLarge
-    return [market.required + more for n in sizes for more in itertools.combinations(others, n)]
+    families = (market.required + more for n in sizes for more in itertools.combinations(others, n))
+    return [family for family in families if market.distinct(family) == family]
 
 
 class ListedFamilies:
