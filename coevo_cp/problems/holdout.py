@@ -3,19 +3,16 @@
 import math
 import statistics
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from coevo import v1 as pb
 from coevo_cp.checks.faults import Faults
 from coevo_cp.market.demand import Market
-from coevo_cp.search.budget import Budget
+from coevo_cp.search.context import Context
+from coevo_cp.search.evaluator import D, Evaluator
 from coevo_cp.search.run import Run
 from coevo_cp.wording import count
-
-# Plans for the first markets within the budget, and returns that plan's profit in the second.
-FoldProfit = Callable[[list[Market], list[Market], Budget], float | None]
 
 
 def _counted(market: Market) -> list[int]:
@@ -29,9 +26,18 @@ def check_folds(markets: Sequence[Market], folds: int, faults: Faults) -> None:
 
 
 def cross_validate(
-    run: Run[Any], budget: Budget, markets: Sequence[Market], profit_of: FoldProfit
+    run: Run[D],
+    context: Context[D],
+    markets: Sequence[Market],
+    evaluator_for: Callable[[list[Market]], Evaluator[D]],
 ) -> None:
-    """Surveys of the same respondents are split alike, so that a fold is new to all of them."""
+    """Plan without each fold, and evaluate that plan, with its lines as built, on the fold.
+
+    Equipment is bought before the demand is known, so a fold that buys less gets no refund. One
+    that buys more overloads the line. That is ignored, since a fold's volume is mostly chance.
+    Surveys of the same respondents are split alike, so that a fold is new to all of them.
+    """
+    budget = context.budget
     folds = run.options.holdout_folds
     ids = sorted({id_ for market in markets for id_ in market.respondent_ids})
     lot = dict(zip(ids, np.random.default_rng(run.options.seed).random(len(ids)), strict=True))
@@ -48,9 +54,8 @@ def cross_validate(
         pairs = list(zip(markets, shuffled, strict=True))
         seen = [market.among(np.delete(rows, out)) for market, rows in pairs]
         unseen = [market.among(rows[out]) for market, rows in pairs]
-        profit = profit_of(seen, unseen, part)
-        if profit is not None:
-            profits.append(profit)
+        if best := context.solve(evaluator_for(seen), budget=part).best:
+            profits.append(evaluator_for(unseen).evaluate(best.evaluation.plan).objective)
     if len(profits) < folds:
         run.warn(f"Only {len(profits)} of the holdout's {folds} folds got a plan in time.")
     if len(profits) > 1:

@@ -139,23 +139,12 @@ def most_likely(search: RoadmapSearch, context: Context[Roadmap]) -> Roadmap | N
 
 
 def hold_out(search: RoadmapSearch, context: Context[Roadmap]) -> None:
-    """The lines' cost follows the work of the new respondents, in fractions of a center."""
-    horizon = search.program.horizon
+    """Estimate the profit from new respondents."""
 
-    def fold_profit(seen: list[Market], unseen: list[Market], budget: Budget) -> float | None:
-        problem = RoadmapEvaluator(replace(search.program, markets=seen))
-        best = context.solve(problem, budget=budget).best
-        if best is None:
-            return None
-        costs = []
-        for g, variants in enumerate(best.decisions.families):
-            value = search.costs.values[g]
-            money = best.evaluation.plan.generations[g].costs.discounted
-            lost = seen[g].sell(variants).worth(value) - unseen[g].sell(variants).worth(value)
-            costs.append(money.total - money.margin + horizon.discount[g] * lost)
-        return -horizon.cost(costs)
+    def evaluator_for(markets: list[Market]) -> RoadmapEvaluator:
+        return RoadmapEvaluator(replace(search.program, markets=markets))
 
-    cross_validate(search.run, context.budget, search.program.markets, fold_profit)
+    cross_validate(search.run, context, search.program.markets, evaluator_for)
 
 
 # design_then_plan

@@ -8,7 +8,6 @@ from coevo_cp.market.demand import Market
 from coevo_cp.problems.design.evaluate import DesignEvaluator, Offer
 from coevo_cp.problems.design.search import DesignSearch
 from coevo_cp.problems.holdout import cross_validate
-from coevo_cp.search.budget import Budget
 from coevo_cp.search.context import Context
 
 # The part of the baseline's time for its family, and then for its line.
@@ -51,18 +50,13 @@ def has_most_margin(search: DesignSearch, offer: Offer) -> bool:
 
 
 def hold_out(search: DesignSearch, context: Context[Offer]) -> None:
-    """The line's cost follows the work of the new respondents, in fractions of a center."""
+    """Estimate the profit from new respondents."""
     whole = search.design
 
-    def fold_profit(seen: list[Market], unseen: list[Market], budget: Budget) -> float | None:
-        design = DesignEvaluator(
-            seen[0], whole.routing, whole.center_cost, whole.labor, whole.features
+    def evaluator_for(markets: list[Market]) -> DesignEvaluator:
+        (market,) = markets
+        return DesignEvaluator(
+            market, whole.routing, whole.center_cost, whole.labor, whole.features
         )
-        best = context.solve(design, budget=budget).best
-        if best is None:
-            return None
-        before = seen[0].sell(best.decisions.variants).worth(design.value)
-        after = unseen[0].sell(best.decisions.variants).worth(design.value)
-        return best.evaluation.objective + after - before
 
-    cross_validate(search.run, context.budget, [search.market], fold_profit)
+    cross_validate(search.run, context, [search.market], evaluator_for)

@@ -59,6 +59,27 @@ def test_alike_respondents_hold_no_surprise_in_any_future():
     assert response.objective
 
 
+@pytest.mark.parametrize("kind", ["design", "coevolution"])
+def test_centers_that_new_respondents_leave_idle_are_not_refunded(kind):
+    """Each respondent wants a color that no other does.
+
+    A plan sells 3,000 units for 10 on three centers of 5,000. New respondents buy none of them.
+    """
+    colors = [{"id": f"c{n}", "price": 10, "seconds": 1} for n in range(3)]
+    respondents = [{"part_worths": row} for row in (11 * np.eye(3)).tolist()]
+    survey = {"columns": [each["id"] for each in colors], "respondents": respondents}
+    market = {"survey": survey, "market_size": 3000, "production_seconds": 1000, "wage_per_hour": 0}
+    problem = {"family": {"modules": [{"id": "color", "instances": colors}]}}
+    if kind == "design":
+        problem |= market | {"center_cost": 5000}
+    else:
+        problem |= {"center": {"purchase_cost": 5000}, "generations": [market]}
+    options = {"holdout_folds": 3, "workers": 1, "skip_baselines": True, "work_limit": 200}
+    response = solve({kind: problem}, **options)
+    assert response.objective == pytest.approx(15_000)
+    assert response.holdout.fold_profits == pytest.approx([-15_000] * 3)
+
+
 def test_each_fold_needs_a_respondent():
     assert list(faults_of(sample(0, 4), holdout_folds=5)) == [
         ("options.holdout_folds", "TOO_LARGE")
