@@ -88,11 +88,12 @@ FIELDS = {
 DESIGN_FIELDS = ["allowed", "limits", "pins", "logit", "forced", "interactions"]
 # They are added after FIELDS, and drawn apart from them.
 MONEY_FIELDS = plant_cases.MONEY_FIELDS
+PRICE_FIELDS = {"one_price": one_price}
 
 
 def design(seed, *fields):
     rng = random.Random(f"{seed} {fields}")
-    return with_fields(rng, random_cases.design(seed), fields, FIELDS)
+    return with_fields(rng, random_cases.design(seed), fields, FIELDS | PRICE_FIELDS)
 
 
 def coevolution(seed, *fields):
@@ -100,7 +101,7 @@ def coevolution(seed, *fields):
     problem = random_cases.coevolution(seed, MOST_CENTERS)
     if fields:
         running(rng, problem)
-    return with_fields(rng, problem, fields, FIELDS | MONEY_FIELDS)
+    return with_fields(rng, problem, fields, FIELDS | MONEY_FIELDS | PRICE_FIELDS)
 
 
 def coevolution_with_money(seed):
