@@ -36,7 +36,7 @@ _MARKET_SIZE = Field("market_size", "Market size", "Units sold if every responde
 _MAX_VARIANTS = Field("max_variants", "Most variants", "Most variants on offer.",
                       empty=_NO_LIMIT, what_if=True)
 _ONE_PRICE = Field("family.one_price_per_product", "One price per product",
-                   "yes: no two variants on offer differ in their price point alone.")
+                   "yes: no two variants on offer differ in their price point alone.", since=3)
 _CYCLE = Field("cycle_seconds", "Cycle time", unit=Unit.SECONDS, what_if=True)
 _MAX_MOVES = Field("max_task_moves", "Most task moves", empty=_NO_LIMIT, what_if=True)
 
