@@ -99,6 +99,11 @@ class Economy:
         """By generation and kind: the credit for each unit that the generation's line holds."""
         return self.horizon.end_factor[:, None] * self.residual_value
 
+    @property
+    def counts_people(self) -> bool:
+        """Whether a change of headcount costs money."""
+        return bool(self.hiring_cost or self.layoff_cost)
+
     def _over_hours(
         self, best: Callable[[Iterable[float]], float], figure: Callable[[WorkingTime], float]
     ) -> Floats:

@@ -1,9 +1,9 @@
 """How long and wide a line an exact method must allow, and what it may then claim.
 
 A line can be larger than its work needs: idle centers and their resources are a store, bought
-before a price rises, kept over a lull, or sold when a budget is tight. The limits are dominance
-rules, and docs/proofs.md has the argument for each. They take a life cycle and the cost of a known
-plan, and give `SizeLimits`.
+before a price rises, kept over a lull, or sold when a budget is tight. Where they are staffed, they
+can also avoid a layoff. The limits are dominance rules, and docs/proofs.md has the argument for
+each. They take a life cycle and the cost of a known plan, and give `SizeLimits`.
 """
 
 import math
@@ -28,6 +28,8 @@ _SPARE_STATIONS = 2
 # The safe limits stand in for the likely ones up to these multiples of their length and width.
 _LITTLE_LONGER = 1.5
 _LITTLE_WIDER = 8
+# So many choices of hours add as much to a model as one block does.
+_HOURS_A_BLOCK = 2
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,10 @@ class SizeLimits:
     overflows: bool = False
 
     def variables(self, life: Lifecycle) -> int:
-        """The number of choices of a station for a block."""
-        return self.length * sum(len(workload.routing.blocks) for workload in life.workloads)
+        """The number of choices of a station for a block, and more for a choice of hours."""
+        blocks = sum(len(workload.routing.blocks) for workload in life.workloads)
+        hours = sum(len(life.hours_options(g)) - 1 for g in range(len(life.workloads)))
+        return self.length * (blocks + hours // _HOURS_A_BLOCK)
 
     def contains(self, other: "SizeLimits") -> bool:
         """Whether every line within the other limits is within these."""
@@ -107,7 +111,8 @@ def overflow_limits(life: Lifecycle, lines: Sequence[Line]) -> SizeLimits | None
     """
     largest_known = max((line.size for line in lines), default=0)
     length = min(_useful_length(life) + 1, max(rules.longest for rules in _rules(life)))
-    widest = max(_useful_width(life), largest_known) + 1
+    people = life.existing.headcount if _stores_people(life.economy) else 0
+    widest = max(_useful_width(life), largest_known, people) + 1
     widest = min(widest, max(rules.widest for rules in _rules(life)))
     # Today's line may be larger than the rules allow.
     centers = max(length * widest, life.existing.line.size)
@@ -117,18 +122,18 @@ def overflow_limits(life: Lifecycle, lines: Sequence[Line]) -> SizeLimits | None
 
 
 def _limits_for_best_plan(life: Lifecycle, spare_money: float, lightest: Lifecycle) -> SizeLimits:
-    """Taking a store away adds no work and no wage. It can only change what is bought and sold."""
+    """Taking a store away adds no work and no wage. It changes only trade, hiring and layoffs."""
     economy = life.economy
     length = max(rules.longest for rules in _rules(life))
     widest = max(rules.widest for rules in _rules(life))
     centers: float = max(rules.largest for rules in _rules(life))
     prices_at_empty_station = economy.purchase if economy.keep_idle else economy.purchase[:, CENTER]
-    if not prices_at_empty_station.any():
+    if not prices_at_empty_station.any() and not _stores_people(economy):
         length = min(length, _useful_length(life))
     elif all(rules.max_parallel == UNLIMITED for rules in _rules(life)) and not economy.keep_idle:
         # Stations that never have a task can be merged into the first of them.
         length = min(length, _useful_length(life) + 1)
-    if not economy.purchase.any():
+    if not economy.purchase.any() and not _stores_people(economy):
         widest = min(widest, _useful_width(life))
     centers = min(centers, centers_affordable(life, spare_money, lightest))
     if np.isfinite(economy.budget).all():
@@ -154,6 +159,11 @@ def _limits(length: int, widest: int, centers: float) -> SizeLimits:
     return SizeLimits(length, widest, int(min(length * widest, centers)))
 
 
+def _stores_people(economy: Economy) -> bool:
+    """Whether an idle center has workers who would cost money to lay off or to hire."""
+    return economy.staff_idle and economy.counts_people
+
+
 def _rules(life: Lifecycle) -> list[Rules]:
     return [workload.routing.rules for workload in life.workloads]
 
@@ -169,9 +179,13 @@ def _useful_length(life: Lifecycle) -> int:
 
 
 def _useful_width(life: Lifecycle) -> int:
-    """Capping every station at this leaves all loads fitting and no changeover longer."""
+    """Capping every station at this leaves loads fitting at any hours, and adds no work."""
     standing = (int(line.centers.max(initial=1)) for line in _decided_lines(life))
-    return max(*standing, *map(_centers_for_all_work, life.workloads))
+    at_fewest_hours = (
+        life.workload_at(g, min(life.hours_options(g), key=lambda time: time.net_seconds))
+        for g in range(len(life.workloads))
+    )
+    return max(*standing, *map(_centers_for_all_work, at_fewest_hours))
 
 
 def _centers_for_all_work(workload: Workload) -> int:

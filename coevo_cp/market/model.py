@@ -8,13 +8,14 @@ variables of `MarketVars`. `slots` has the formulation that needs no list.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from coevo_cp.arrays import Floats
-from coevo_cp.decimals import decimal_scale
+from coevo_cp.decimals import ROUNDING_NOISE, decimal_scale
 from coevo_cp.line.assembly import Routing
 from coevo_cp.line.model import Sizes, fitted
 from coevo_cp.market.demand import Market
@@ -38,6 +39,12 @@ def whole_numbers(values: Floats, most: float) -> tuple[list[int], float]:
     return [math.floor(value / largest * most) for value in values.tolist()], largest / most
 
 
+def _lost_steps(values: Floats, integers: list[int], unit: float) -> list[int]:
+    """For each of `whole_numbers`, 1 if it was rounded down and else 0."""
+    rounded_down = values * (1 - ROUNDING_NOISE) > np.array(integers) * unit
+    return [int(each) for each in rounded_down]
+
+
 class MarketVars(ABC):
     """`takes` lists, for each instance, (respondent, literal): the respondent buys it."""
 
@@ -47,6 +54,7 @@ class MarketVars(ABC):
         self.takes: list[list[tuple[int, IntVar]]] = [[] for _ in market.family.ids]
         most = min(_MOST_STEPS, _MOST_TOTAL_WEIGHT / len(market.weight))
         self.weights, unit = whole_numbers(market.weight, most)
+        self._lost_weight = sum(_lost_steps(market.weight, self.weights, unit))
         # The volume that one step of the integer weights stands for.
         self.volume_unit = unit * market.size / float(market.weight.sum())
         self.weight_of: list[IntVar] = []
@@ -72,8 +80,11 @@ class MarketVars(ABC):
                 margin.add(value * units[respondent], literal)
         return margin
 
-    def sizes(self, routing: Routing, widest: int) -> tuple[Sizes, list[int]]:
-        """Blocks' work as expressions, never above the true work, and the most that each can be."""
+    def sizes(self, routing: Routing, widest: int, share: float = 1.0) -> tuple[Sizes, list[int]]:
+        """Blocks' work as expressions, never above the true work, and the most that each can be.
+
+        The sizes hold for a cycle that is as short as this `share` of the market's.
+        """
         family = self.market.family
         seconds, unit = whole_numbers(family.seconds, _MOST_STEPS)
         groups = [[family.options[module] for module in block] for block in routing.blocks]
@@ -85,9 +96,18 @@ class MarketVars(ABC):
             sum(self.weights) * sum(max(seconds[i] for i in options) for options in group)
             for group in groups
         ]
+        lost_seconds = max(_lost_steps(family.seconds, seconds, unit))
+        true_weight = sum(self.weights) + self._lost_weight
+        lost = [
+            true_weight * sum(max(seconds[i] for i in options) + lost_seconds for options in group)
+            - size
+            for group, size in zip(groups, most, strict=True)
+        ]
         # Beyond the largest load, the cycle's length makes no difference.
-        cycle = min(self.market.production_seconds / (unit * self.volume_unit), sum(most) + 1.0)
+        long_enough = (sum(most) + sum(lost) + 1) / share
+        cycle = min(self.market.production_seconds / (unit * self.volume_unit), long_enough)
         sizes = fitted(work, cycle, widest)
+        sizes = replace(sizes, lost=[size * sizes.factor for size in lost])
         return sizes, [size * sizes.factor for size in most]
 
     @abstractmethod

@@ -1,7 +1,6 @@
-"""What a generation pays for its plant: wages, and the changeover with its limits.
+"""What a generation pays for its plant: the changeover with its limits, less the residual value.
 
-These are equations 4-3 to 4-12 of Bryan (2008). Every CP-SAT model of a life cycle takes them from
-`pay_for_plant`, whether it knows stations or only the whole line's units.
+These are equations 4-4 to 4-12 of Bryan (2008), with hiring and layoffs added.
 """
 
 import math
@@ -33,8 +32,8 @@ class PlantVars:
 
     units: Units
     output: Output
-    # The centers that are paid, by station.
-    staffed: Amounts = ()
+    # 0 where people cost nothing to hire and lay off.
+    headcount: IntVar | int = 0
     # The units that are bought and sold, where they are not just those at the stations.
     owned: Units | None = None
 
@@ -73,7 +72,7 @@ def pay_for_plant(
     after: PlantVars,
     transition: Transition,
 ) -> ChangeoverVars:
-    """Add generation g's wages, changeover and lost production to `paid`, within its limits."""
+    """Add generation g's changeover, within its limits, and its residual value to `paid`."""
     changeover = ChangeoverVars()
     for kind in sorted({*before.units, *after.units}):
         old = before.units.get(kind, ())
@@ -87,23 +86,24 @@ def pay_for_plant(
         # Only the change in the whole line's count is bought or sold (4-8).
         purchase = economy.purchase[g, kind]
         changeover.spent.include(_net_change(old, new, fewer, purchase, -economy.salvage[g, kind]))
+        for units in new:
+            paid.add(-economy.residual[g, kind], units)
     changeover.work.include(changeover.moving)
     changeover.spent.include(changeover.work, economy.wage_per_second[g])
     for task, moved in transition.moved_tasks.items():
         changeover.spent.add(economy.move_cost[task], moved)
     _keep_limits(model, economy, g, changeover, transition)
-    paid.include(_wages(economy, g, after))
+    paid.include(_hiring_and_layoffs(model, economy, before.headcount, after.headcount))
     paid.include(changeover.spent)
     paid.include(_lost_production(model, economy, g, changeover.work, before.output))
     return changeover
 
 
-def _wages(economy: Economy, g: int, plant: PlantVars) -> Cost:
-    """Each staffed center is paid for the whole production time (4-3)."""
-    wages = Cost()
-    for centers in plant.staffed:
-        wages.add(economy.labor[g], centers)
-    return wages
+def _hiring_and_layoffs(
+    model: CpModel, economy: Economy, before: IntVar | int, after: IntVar | int
+) -> Cost:
+    laid_off = _decrease(model, [before], [after])
+    return _net_change([before], [after], laid_off, economy.hiring_cost, economy.layoff_cost)
 
 
 def _install_and_remove(

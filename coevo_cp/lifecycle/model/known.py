@@ -12,7 +12,7 @@ from ortools.sat.python.cp_model import CpModel, LinearExpr
 from coevo_cp.lifecycle.bounds import least_units, least_work_price, users_of
 from coevo_cp.lifecycle.economy import with_margin
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
-from coevo_cp.lifecycle.model.changeover import ChangeoverVars, Output
+from coevo_cp.lifecycle.model.changeover import ChangeoverVars
 from coevo_cp.lifecycle.model.variables import LifecycleVars, objective
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.line.bounds import staffed_bound
@@ -53,8 +53,7 @@ class LifecycleModel:
         moving_price = life.horizon.weight * least_work_price(life)
         for g, line in enumerate(self.variables.lines):
             self._fit_loads(g)
-            output = Output(1 / life.workloads[g].cycle)
-            changeover = self.variables.change_into(g, line.users(), output)
+            changeover = self.variables.change_into(g, line.users(), life.volume[g])
             self._pay_unit_costs(g)
             # Valid inequalities: they cut off no plan, and tighten the linear relaxation.
             self._hold_the_least(g)
@@ -66,9 +65,12 @@ class LifecycleModel:
     def _fit_loads(self, g: int) -> None:
         line = self.variables.lines[g]
         workload = self.life.workloads[g]
-        fit_stations(self.model, line, workload)
+        cycles = self.variables.hours[g].cycles
+        fit_stations(self.model, line, workload, cycles)
         if not self.life.economy.staff_idle:
-            staff_stations(self.model, line, workload, self.variables.staffed[g])
+            staffed = self.variables.staffed[g]
+            exactly = self.variables.staffs_exactly
+            staff_stations(self.model, line, workload, staffed, cycles, exactly)
 
     def _pay_unit_costs(self, g: int) -> None:
         """Each chosen process has its cost for every unit made."""
@@ -79,12 +81,15 @@ class LifecycleModel:
                 self.variables.paid[g].add(cost, literal)
 
     def _hold_the_least(self, g: int) -> None:
-        """The line has at least the workers and units that any line for the workload has."""
-        workload = self.life.workloads[g]
-        self.model.add(LinearExpr.sum(self.variables.staffed[g]) >= staffed_bound(workload))
-        least = least_units(workload, len(self.life.economy.ids))
+        """The line has at least the workers and units that any line for its hours has."""
+        hours = self.variables.hours[g]
+        workloads = [self.life.workload_at(g, option) for option in hours.options]
+        for workload, staffed, chosen in zip(workloads, hours.staffed, hours.chosen, strict=True):
+            self.model.add(staffed >= staffed_bound(workload) * chosen)
+        least = [least_units(workload, len(self.life.economy.ids)) for workload in workloads]
         for kind, held in self.variables.plants[g].units.items():
-            self.model.add(LinearExpr.sum(held) >= int(least[kind]))
+            needed = LinearExpr.weighted_sum(hours.chosen, [int(units[kind]) for units in least])
+            self.model.add(LinearExpr.sum(held) >= needed)
 
     def _fit_work_to_resources(self, g: int) -> None:
         """The work that needs a resource fits its units, since they are as many as the centers."""

@@ -2,11 +2,12 @@
 
 Cap such a plan's stations at the width limit, and drop stations that never have a task until it
 meets the length limit. That adds no work and no wage. The units taken away are its overflow: they
-are still bought and sold, but stand nowhere. So the model's optimum bounds every plan, and a
-solution without overflow is a plan. `overflow_limits` gives limits for which this holds.
+are still bought, sold and, with `staff_idle_centers`, staffed, but stand nowhere. So the model's
+optimum bounds every plan, and a solution without overflow is a plan. `overflow_limits` gives limits
+for which this holds.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
@@ -32,7 +33,7 @@ class Overflow:
             line.open[-1] for line in lines if limits.length < line.routing.rules.longest
         ]
 
-    def owned(self, line: LineVars, units: Units) -> Units:
+    def owned(self, line: LineVars, units: Mapping[int, list[IntVar]]) -> dict[int, list[IntVar]]:
         """The line's units of each kind, followed by that kind's overflow."""
         return {kind: [*held, self._beyond(line, kind, held)] for kind, held in units.items()}
 
@@ -55,11 +56,12 @@ class Overflow:
 
     def budget_holds(self, g: int, owned_before: Units) -> Any:
         """A literal that may be false if units beyond those counted could be sold for a budget."""
-        reasons = []
-        for kind, owned in owned_before.items():
-            if self._economy.salvage[g, kind]:
-                at_limit = self._model.new_bool_var("")
-                total = LinearExpr.sum(owned)
-                self._model.add(total == self._limits.centers).only_enforce_if(at_limit)
-                reasons.append(at_limit)
+        salvage = self._economy.salvage[g]
+        reasons = [self.at_limit(owned) for kind, owned in owned_before.items() if salvage[kind]]
         return ~any_of(self._model, reasons)
+
+    def at_limit(self, owned: Amounts) -> IntVar:
+        """A literal that may be true if the plan could own more of a kind than are counted."""
+        at_limit = self._model.new_bool_var("")
+        self._model.add(LinearExpr.sum(owned) == self._limits.centers).only_enforce_if(at_limit)
+        return at_limit

@@ -18,6 +18,7 @@ from coevo_cp.lifecycle.model.changeover import (
     Units,
     pay_for_plant,
 )
+from coevo_cp.lifecycle.model.hours import HoursVars
 from coevo_cp.lifecycle.model.identity import Amounts, ByNumber, Matched
 from coevo_cp.lifecycle.model.overflow import Overflow
 from coevo_cp.lifecycle.size_limits import SizeLimits
@@ -31,7 +32,8 @@ from coevo_cp.search.cpsat import Cost, Values, largest_of
 class LifecycleVars:
     """Lists are by generation. Call `change_into` for each generation, in order.
 
-    `paid` is then what each pays for its plant. The caller adds what depends on the product.
+    `paid` is then what each pays for its plant. The caller adds what depends on the product. It
+    also makes the loads fit `staffed`, and with `staffs_exactly` makes them need it.
     """
 
     def __init__(self, model: CpModel, life: Lifecycle, limits: SizeLimits) -> None:
@@ -41,8 +43,13 @@ class LifecycleVars:
         self.lines = [self._line(g, limits) for g in generations]
         self.paid = [Cost() for _ in generations]
         self.staffed = [self._staffed_centers(g) for g in generations]
+        self.hours = [HoursVars(model, life, g) for g in generations]
+        # A worker without work could avoid a layoff or a hire, so minimizing is not enough.
+        self.staffs_exactly = life.economy.counts_people and not life.economy.staff_idle
+        self._most_centers = limits.centers
         today = Output(life.existing.units_per_second)
-        self.plants = {TODAY: PlantVars(_existing_units(life), today)}
+        headcount = life.existing.headcount if life.economy.counts_people else 0
+        self.plants = {TODAY: PlantVars(_existing_units(life), today, headcount)}
         self._moves: dict[tuple[int, int], IntVar] = {}
         self._identities: list[ByNumber] = []
         for g in generations:
@@ -62,7 +69,7 @@ class LifecycleVars:
         return line
 
     def _staffed_centers(self, g: int) -> list[IntVar]:
-        """The centers that are paid. Minimizing lowers them to what the load needs."""
+        """The centers that are paid, by station."""
         line = self.lines[g]
         if self.life.economy.staff_idle:
             return line.centers
@@ -101,8 +108,13 @@ class LifecycleVars:
                 for here, at_home in zip(at, home, strict=True):
                     self.model.add(here == at_home)
 
-    def change_into(self, g: int, users: Users, output: Output) -> ChangeoverVars:
-        """Equip a generation's line for its `users`, and pay for its plant."""
+    def change_into(
+        self, g: int, users: Users, volume: float, count: IntVar | None = None
+    ) -> ChangeoverVars:
+        """Equip a generation's line for its `users`, and pay for its people and its plant.
+
+        It makes `volume` units, times `count` where sales are decisions.
+        """
         economy = self.life.economy
         idle_kinds = range(CENTER + 1, len(economy.ids)) if economy.keep_idle else ()
         units = equip(self.model, self.lines[g], users, idle_kinds)
@@ -112,9 +124,28 @@ class LifecycleVars:
         elif self._overflow:
             owned = self._overflow.owned(self.lines[g], units)
         before = self.plants[self.life.horizon.parent[g]]
-        after = self.plants[g] = PlantVars(units, output, self.staffed[g], owned)
+        centers = owned[CENTER] if owned and economy.staff_idle else None
+        self.hours[g].staff(centers or self.staffed[g], self._most_centers)
+        self.paid[g].include(self.hours[g].running_cost())
+        output = Output(volume / economy.plain_seconds[g], count)
+        after = self.plants[g] = PlantVars(units, output, self._headcount(g, centers), owned)
         transition = self._transition(g, before)
         return pay_for_plant(self.model, economy, g, self.paid[g], before, after, transition)
+
+    def _headcount(self, g: int, with_overflow: Amounts | None) -> IntVar | int:
+        """A relaxation may staff centers beyond those that it counts. See docs/proofs.md."""
+        if not self.life.economy.counts_people:
+            return 0
+        shifts = max(option.shifts for hours in self.hours for option in hours.options)
+        most = max(self.life.existing.headcount, shifts * self._most_centers)
+        headcount = self.model.new_int_var(0, most, "")
+        counted = self.hours[g].headcount
+        is_exact = []
+        if self._overflow and with_overflow:
+            is_exact.append(~self._overflow.at_limit(with_overflow))
+            self.model.add(headcount >= counted)
+        self.model.add(headcount == counted).only_enforce_if(is_exact)
+        return headcount
 
     def _transition(self, g: int, before: PlantVars) -> Transition:
         economy = self.life.economy
@@ -156,6 +187,7 @@ class LifecycleVars:
 
     def _hint(self, g: int, before: Line, line: Line) -> Iterator[tuple[IntVar, int]]:
         yield from self.lines[g].hint(line)
+        yield from self.hours[g].hint(line.hours)
         yield from self._identities[g].hint(before, line)
 
     def hint(self, lines: Lines) -> Iterator[tuple[IntVar, int]]:
@@ -172,7 +204,8 @@ class LifecycleVars:
         fresh = itertools.count(max(int(line.label.max(initial=-1)) for line in known) + 1)
         for g, (variables, identity) in enumerate(zip(self.lines, self._identities, strict=True)):
             label = np.array(identity.labels(value, life.before(lines, g), fresh), np.int64)
-            lines.append(life.kept.get(g) or replace(variables.read(value), label=label))
+            line = replace(variables.read(value), label=label, hours=self.hours[g].read(value))
+            lines.append(life.kept.get(g, line))
         return tuple(lines)
 
 

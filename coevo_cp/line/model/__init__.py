@@ -11,14 +11,16 @@ Importing this package loads OR-Tools.
 
 from ortools.sat.python.cp_model import CpModel
 
-from coevo_cp.line.model.loads import fit_stations, staff_stations, variable_load
+from coevo_cp.line.model.loads import Cycle, Loads, fit_stations, staff_stations, variable_load
 from coevo_cp.line.model.resources import equip
 from coevo_cp.line.model.sizes import Sizes, fitted, integer_sizes
 from coevo_cp.line.model.stations import LineVars, enough_stations
 from coevo_cp.line.workload import Workload
 
 __all__ = [
+    "Cycle",
     "LineVars",
+    "Loads",
     "Sizes",
     "enough_stations",
     "equip",

@@ -1,7 +1,8 @@
 """Amounts and capacities as integers, without losing a station that fits."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -19,6 +20,8 @@ _WIDEST_EXACT = 1000
 _CYCLE_NOISE = 1e-13
 # From this many steps on, the tolerance of a fit is stated as slack.
 _LEAST_SLACK = 0.1
+# A load that is over by less than this fits, whatever floating point does.
+_SURE_TOLERANCE = 0.99 * FIT_TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -34,10 +37,18 @@ class Sizes:
     # What the sizes given to `fitted` were multiplied by, and its cycle time times that.
     factor: int = 1
     exact_cycle: float = 0.0
+    # The most that rounding has taken from each of `blocks`. Empty where they are exact.
+    lost: Sequence[int] = ()
 
     def slack_of(self, stations: int) -> int:
         """The slack of so many stations together."""
         return self.slack * stations
+
+    def most_in(self, share: float) -> int:
+        """What a center holds at most in a share of the cycle, beside the station's slack."""
+        if share == 1:
+            return self.cycle
+        return math.ceil(self.exact_cycle * share * (1 + _CYCLE_NOISE + FIT_TOLERANCE))
 
 
 def fitted(sizes: list[Any], cycle: float, widest: int) -> Sizes:
@@ -56,6 +67,16 @@ def fitted(sizes: list[Any], cycle: float, widest: int) -> Sizes:
     return Sizes(scaled, capacity.numerator, factor=factor, exact_cycle=cycle * factor)
 
 
+def exceeding(sizes: list[Any], cycle: float, widest: int) -> Sizes:
+    """The converse of `fitted`: a load that n centers do not hold is above cycle * n + slack."""
+    tolerance = cycle * _SURE_TOLERANCE
+    if tolerance >= _LEAST_SLACK or widest > _WIDEST_EXACT:
+        return Sizes(sizes, math.floor(cycle), math.floor(tolerance))
+    stretched = cycle + tolerance / widest
+    capacity = max(Fraction(math.floor(width * stretched), width) for width in range(1, widest + 1))
+    return Sizes([size * capacity.denominator for size in sizes], capacity.numerator)
+
+
 def integer_sizes(amounts: Floats, capacity: float, widest: int) -> Sizes:
     """Small and exact where the amounts are decimals, else fine and rounded down."""
     if not capacity:
@@ -66,4 +87,5 @@ def integer_sizes(amounts: Floats, capacity: float, widest: int) -> Sizes:
     steps = _FINE_CYCLE // max(1, widest // _WIDEST_EXACT)
     # What is too large for any station need only stay so.
     shares = (amounts / capacity).clip(max=widest + 1).tolist()
-    return fitted([math.floor(share * steps) for share in shares], steps, widest)
+    sizes = fitted([math.floor(share * steps) for share in shares], steps, widest)
+    return replace(sizes, lost=[sizes.factor if share else 0 for share in shares])

@@ -10,17 +10,11 @@ from typing import Any
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from coevo_cp.lifecycle.horizon import TODAY
-from coevo_cp.lifecycle.model import (
-    LifecycleVars,
-    Output,
-    PlantVars,
-    objective,
-)
+from coevo_cp.lifecycle.model import LifecycleVars, objective
 from coevo_cp.lifecycle.size_limits import SizeLimits
-from coevo_cp.line.model import Sizes, variable_load
+from coevo_cp.line.model import Loads, Sizes, variable_load
 from coevo_cp.line.model.stations import Users
 from coevo_cp.market.formulation import Formulation
-from coevo_cp.market.model import MarketVars
 from coevo_cp.problems.coevolution.program import ProductProgram, Roadmap
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.cpsat import Outcome, Values, any_of, both, minimize
@@ -49,11 +43,11 @@ class RoadmapModel:
             offers = [market.offers(instance) for instance in range(len(program.family.ids))]
             developed[g] = self._pay_for_family(g, offers, developed[parent])
             self.routing = program.lightest.workloads[g].routing
-            sizes, most = market.sizes(self.routing, limits.widest)
+            sizes, most = market.sizes(self.routing, limits.widest, min(life.hours[g].shares))
+            self._fit_loads(g, sizes, most)
             users = self._users(offers)
-            output = Output(market.volume_unit / economy.production_seconds[g], market.buyers)
-            life.change_into(g, self._stations(life, g, sizes, most, users), output)
-            self._add_capacity_cuts(market, sizes, life.plants[g], users)
+            life.change_into(g, self._at_stations(g, users), market.volume_unit, market.buyers)
+            self._add_capacity_cuts(g, sizes, users)
         self.cost = objective(model, horizon, self.paid)
 
     def _pay_for_family(self, g: int, offers: list[Any], developed: list[Any]) -> list[Any]:
@@ -62,7 +56,7 @@ class RoadmapModel:
         market = self.markets[g]
         paid = self.paid[g]
         self.model.add(market.offered_count() >= 1)
-        paid.include(market.margin(), -1)
+        paid.include(market.margin(), -program.horizon.running_factor[g])
         if program.launch_cost:
             previous = self.markets[program.horizon.parent[g]] if g else None
             for launch in market.launches(previous, program.existing_variants):
@@ -88,19 +82,21 @@ class RoadmapModel:
             for kind, blocks in literals.items()
         }
 
-    def _stations(
-        self,
-        life: LifecycleVars,
-        g: int,
-        sizes: Sizes,
-        most: list[int],
-        users: dict[int, dict[int, Any]],
-    ) -> Users:
+    def _fit_loads(self, g: int, sizes: Sizes, most: list[int]) -> None:
         model = self.model
+        life = self.life
         line = life.lines[g]
-        for station in line.stations:
-            load = variable_load(model, line, station, list(zip(sizes.blocks, most, strict=True)))
-            model.add(load <= sizes.cycle * life.staffed[g][station] + sizes.slack)
+        blocks = list(zip(sizes.blocks, most, strict=True))
+        sums = [variable_load(model, line, station, blocks) for station in line.stations]
+        lost = [LinearExpr.weighted_sum(here, sizes.lost) for here in zip(*line.at, strict=True)]
+        loads = Loads(model, line, sizes, sums, lost, life.hours[g].cycles)
+        loads.fit(life.staffed[g])
+        if life.staffs_exactly:
+            loads.need(life.staffed[g])
+
+    def _at_stations(self, g: int, users: dict[int, dict[int, Any]]) -> Users:
+        model = self.model
+        line = self.life.lines[g]
         return {
             kind: [
                 [both(model, line.at[block][station], needs) for block, needs in blocks.items()]
@@ -109,18 +105,13 @@ class RoadmapModel:
             for kind, blocks in users.items()
         }
 
-    def _add_capacity_cuts(
-        self,
-        market: MarketVars,
-        sizes: Sizes,
-        plant: PlantVars,
-        users: dict[int, dict[int, Any]],
-    ) -> None:
+    def _add_capacity_cuts(self, g: int, sizes: Sizes, users: dict[int, dict[int, Any]]) -> None:
         """All the work fits the staffed centers, and a resource's own work fits its units."""
         model = self.model
-        slack = sizes.slack_of(self.limits.length)
-        staffed = LinearExpr.sum(plant.staffed)
-        model.add(LinearExpr.sum(sizes.blocks) <= sizes.cycle * staffed + slack)
+        plant = self.life.plants[g]
+        hours = self.life.hours[g]
+        room = LinearExpr.weighted_sum(hours.staffed, [sizes.most_in(s) for s in hours.shares])
+        model.add(LinearExpr.sum(sizes.blocks) <= room + sizes.slack_of(self.limits.length))
         for size in sizes.blocks:
             model.add(size <= sizes.cycle * self.limits.widest + sizes.slack)
         for kind, blocks in users.items():

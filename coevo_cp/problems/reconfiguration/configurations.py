@@ -31,6 +31,10 @@ SUPPORT = Support(
     Feature.CREWS,
     Feature.SHUTDOWN,
     Feature.TREE,
+    Feature.EFFICIENCY,
+    Feature.HIRING,
+    Feature.MID_YEAR,
+    Feature.RESIDUAL,
 )
 _MOST_CENTERS = 60
 _MOST_BLOCKS = 60

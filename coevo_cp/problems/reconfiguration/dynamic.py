@@ -7,6 +7,7 @@ the tree. It takes a very small `Lifecycle`, and gives its best plan with a proo
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -119,7 +120,9 @@ class DynamicProgram:
         life = self.life
         budget = context.budget
         parents = life.horizon.parent.tolist()
-        states = {TODAY: [State(life.existing.line, life.existing.holdings)]}
+        states = {
+            TODAY: [State(life.existing.line, life.existing.holdings, life.existing.headcount)]
+        }
         # By generation and state: the least cost of it and of all that follows it.
         value = {TODAY: np.zeros(1)}
         for g in range(len(parents)):
@@ -152,17 +155,22 @@ class DynamicProgram:
     def _states(
         self, g: int, stages: dict[int, Configurations], budget: Budget
     ) -> tuple[list[State], Floats]:
-        """A generation's lines, and the expected present value of each one's wages."""
+        """A generation's lines, and each one's expected running cost less its residual value."""
         life = self.life
+        economy = life.economy
+        (time,) = life.hours_options(g)
         workload = life.workloads[g]
         states = []
-        staffed = []
+        costs = []
         for line in stages[g] if g in stages else [life.kept[g]]:
             if budget.exhausted:
                 break
-            if not workload.routing.rules.max_units or workload.admits(line):
-                states.append(State(line, holdings_of_line(workload, line)))
-                paid = line.centers if life.economy.staff_idle else workload.staffed_centers(line)
-                staffed.append(paid.sum())
+            if workload.routing.rules.max_units and not workload.admits(line):
+                continue
+            held = holdings_of_line(workload, line)
+            staffed = line.size if economy.staff_idle else int(workload.staffed_centers(line).sum())
+            states.append(State(replace(line, hours=time.hours), held, staffed * time.shifts))
+            residual = sum(economy.residual[g, kind] * units for (kind, _), units in held.items())
+            costs.append(economy.labor[g] * staffed + economy.overhead[g] - residual)
         budget.spend(_SECONDS_A_STATE * len(states))
-        return states, life.horizon.weight[g] * life.economy.labor[g] * np.array(staffed, float)
+        return states, life.horizon.weight[g] * np.array(costs, float)

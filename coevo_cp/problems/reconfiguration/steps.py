@@ -33,6 +33,7 @@ SWEEP_SUPPORT = Support(
 # Column generation needs one mode a task.
 COLUMNS_SUPPORT = SWEEP_SUPPORT.plus(Feature.INSERT_STATIONS, Feature.IDLE_RESOURCES)
 GENERAL_SUPPORT = COLUMNS_SUPPORT.plus(Feature.PROCESSES, Feature.AUTOMATIC, Feature.UNIT_COST)
+MODEL_SUPPORT = GENERAL_SUPPORT.plus(Feature.SHIFT_PLANS, Feature.HIRING, Feature.RESIDUAL)
 
 _PLANS_AND_BOUNDS = Finds.PLANS | Finds.BOUNDS
 COUNTING = Step("counting relaxation", relaxations.count, Finds.BOUNDS, GENERAL_SUPPORT)
@@ -46,9 +47,7 @@ SWEEP = Step(
     reports=pb.METHOD_DYNAMIC_PROGRAMMING,
     reason="The tasks can be split over stations in so few ways that it can prove the best.",
 )
-CP_SAT = Step(
-    "CP-SAT", solve_by_cp_sat, _PLANS_AND_BOUNDS, GENERAL_SUPPORT, reports=pb.METHOD_CP_SAT
-)
+CP_SAT = Step("CP-SAT", solve_by_cp_sat, _PLANS_AND_BOUNDS, MODEL_SUPPORT, reports=pb.METHOD_CP_SAT)
 GENETIC = genetic_step(annealer_kernels)
 _FOR_THE_SWEEP = {"supports": SWEEP_SUPPORT, "methods": AUTO, "when": has_few_closed_sets}
 

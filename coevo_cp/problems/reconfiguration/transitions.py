@@ -16,10 +16,11 @@ from coevo_cp.line.line import Line
 
 @dataclass(frozen=True)
 class State:
-    """A configuration with its equipment."""
+    """A configuration with its equipment and its people."""
 
     line: Line
     holdings: Holdings
+    headcount: int
 
     def totals(self) -> Holdings:
         """As if the whole line were one station."""
@@ -54,6 +55,8 @@ class Transitions:
             gained=economy.purchase[g],
             lost=-economy.salvage[g],
         )
+        self._headcount_before = np.array([state.headcount for state in before])
+        self._headcount_after = np.array([state.headcount for state in after])
         self._task_moves: _PairwiseSums | None = None
         self._move_cost: _PairwiseSums | None = None
         if economy.move_cost.any() or math.isfinite(economy.max_task_moves[g]):
@@ -79,7 +82,12 @@ class Transitions:
             move_cost=self._move_cost.of(earlier) if self._move_cost else 0.0,
             task_moves=self._task_moves.of(earlier) if self._task_moves else 0,
         )
-        return np.where(cost.breaks_a_limit, math.inf, life.horizon.weight[g] * cost.total)
+        total = cost.total
+        if life.economy.counts_people:
+            hired = self._headcount_after - self._headcount_before[earlier, None]
+            price = np.where(hired > 0, life.economy.hiring_cost, life.economy.layoff_cost)
+            total = total + price * np.abs(hired)
+        return np.where(cost.breaks_a_limit, math.inf, life.horizon.weight[g] * total)
 
 
 class _PairwiseSums:

@@ -20,6 +20,7 @@ SAMPLES = [
     (30, "allowed", "tree", "full"),
     (48, "limits", "move_cost"),
     (134, "crews", "on_time", "pins", "kept"),
+    (2, "tree", "efficiency", "hiring", "mid_year", "residual"),
 ]
 
 
@@ -47,6 +48,7 @@ def test_validate_foresees_that_a_problem_is_too_large():
         ("insert", "line.insert_stations"),
         ("idle", "keep_idle_resources"),
         ("processes", "processes"),
+        ("shift_plans", "shift_plans"),
     ],
 )
 def test_a_field_that_it_cannot_honor_is_named(field, name):
@@ -54,13 +56,17 @@ def test_a_field_that_it_cannot_honor_is_named(field, name):
     assert name in faults_of(document, method=DP)["options.method", "METHOD_NOT_APPLICABLE"].message
 
 
-@pytest.mark.parametrize("fields", [["processes"], ["max_units"], ["insert", "allowed"]])
+@pytest.mark.parametrize(
+    "fields", [["processes"], ["max_units"], ["insert", "allowed"], ["shift_plans"]]
+)
 def test_listing_names_a_field_that_it_cannot_honor(fields):
     with pytest.raises(coevo_cp.InvalidRequest, match=fields[0]):
         coevo_cp.list_configurations(request_of({"reconfiguration": plant(0, *fields)}), 1)
 
 
-@pytest.mark.parametrize("field", ["limits", "allowed", "exclusive", "pins", "on_time"])
+@pytest.mark.parametrize(
+    "field", ["limits", "allowed", "exclusive", "pins", "on_time", "efficiency"]
+)
 def test_listed_configurations_obey_the_station_rules(field):
     listed = 0
     for seed in range(4):
