@@ -60,6 +60,17 @@ def _longest(times: Sequence[WorkingTime]) -> WorkingTime:
     return max(times, key=lambda time: time.net_seconds)
 
 
+def nearest_option(life: Lifecycle, g: int, hours: Hours) -> int:
+    """The index in `hours_options` of these hours, or of the nearest that a generation may work."""
+    options = life.hours_options(g)
+    wanted = life.economy.calendars[g].at(hours)
+    distances = [
+        (time.hours.shift_plan != wanted.hours.shift_plan, abs(time.seconds - wanted.seconds))
+        for time in options
+    ]
+    return distances.index(min(distances))
+
+
 def with_hours(lines: Lines, hours: Sequence[Hours]) -> Lines:
     """The same lines at other hours, whether or not they fit."""
     pairs = zip(lines, hours, strict=True)

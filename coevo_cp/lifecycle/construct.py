@@ -96,6 +96,8 @@ def continued_layout(life: Lifecycle) -> FloorPlan:
 
 def repaired(life: Lifecycle, floor: FloorPlan) -> FloorPlan:
     """With every task placed, and precedence and `together` restored. Overloads remain."""
+    if floor.hours and has_choice_of_hours(life):
+        life = life.at_hours(floor.hours)
     positions = [
         adapt(w, wanted, centers, mode, _windows_on(floor.label, w) if life.inserts else ())
         for w, wanted, centers, mode in zip(

@@ -1,19 +1,29 @@
-"""The chromosome of a life cycle: each task's station and mode, and each station's centers."""
+"""The chromosome of a life cycle: each task's station and mode, the centers and the hours."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from coevo_cp.arrays import Ints
 from coevo_cp.lifecycle.anneal.annealer import Annealer
 from coevo_cp.lifecycle.anneal.parameters import Schedule
 from coevo_cp.lifecycle.anneal.repair import is_limited, repair
+from coevo_cp.lifecycle.choose_hours import (
+    Packing,
+    Rota,
+    estimated_hours,
+    nearest_option,
+    with_hours,
+    workable_times,
+)
 from coevo_cp.lifecycle.construct import (
     continued_layout,
     equipped,
     repaired,
     shared_layout,
+    usual_modes,
     widths,
 )
 from coevo_cp.lifecycle.floor import FloorPlan, floor_plan
@@ -44,6 +54,21 @@ class Breeding:
     size_exponent: float = 2.0
     # The most of that which goes to meeting the limits on changeovers.
     repair_share: float = 0.5
+    # That a mutation changes the hours, and that it then estimates all anew, not those of one
+    # generation.
+    changes_hours: float = 0.4
+    estimates_hours: float = 0.4
+    # That a generation of a new individual works any hours, on a line of up to `Heating.small`.
+    any_hours: float = 0.15
+    # The ranges from which an estimate's `Packing` is drawn.
+    slack: tuple[float, float] = (1.0, 1.06)
+    spare: tuple[float, float] = (0.0, 0.6)
+    tools: tuple[float, float] = (0.0, 1.5)
+    # On a line with more centers than this, overtime that has been added is ever less likely to
+    # be taken back, since all stations must fit at once. So its hours mostly stay during a local
+    # search, unless that has no valid plan after this part of its time.
+    few_centers: int = 8
+    frees_hours_without_plan: float = 0.6
 
 
 @dataclass(frozen=True)
@@ -104,9 +129,15 @@ class LinesGenome:
         life = self.life
         running = len(life.existing.line.centers) or life.kept
         self._spawned = self._spawned + 1
+        if self.annealer.chooses_hours:
+            life = life.at_hours(self._new_hours(rng))
         if self.start and rng.random() < self.size / BREEDING.long_line:
-            if running or self.warm_start or self._spawned % 2:
+            # A construction packs too loosely for its hours to suit a good line.
+            resumes = not self.annealer.chooses_hours and (running or self._spawned % 2)
+            if resumes or self.warm_start:
                 return self.start
+            if running:
+                return next(equipped(life, continued_layout(life)))
             # Narrow stations are constructed badly, but need fewer tools once they are packed.
             return next(equipped(life, shared_layout(life, widths(life)[0], rng)))
         continues = BREEDING.continues_if_limited if is_limited(life) else BREEDING.continues
@@ -115,6 +146,29 @@ class LinesGenome:
         choices = widths(life)
         width = choices[min(rng.integers(len(choices), size=2))]
         return next(equipped(life, shared_layout(life, width, rng)))
+
+    def _new_hours(self, rng: Rng) -> Rota:
+        hours = list(self._estimated_hours(list(usual_modes(self.life)), rng))
+        chance = BREEDING.any_hours * min(1.0, HEATING.small / max(1, self.size))
+        for g in np.flatnonzero(rng.random(len(hours)) < chance).tolist():
+            times = workable_times(self.life, g)
+            hours[g] = times[rng.integers(len(times))].hours
+        return tuple(hours)
+
+    def _estimated_hours(self, modes: Sequence[Ints], rng: Rng) -> Rota:
+        ranges = (BREEDING.slack, BREEDING.spare, BREEDING.tools)
+        return estimated_hours(self.life, modes, Packing(*(rng.uniform(*each) for each in ranges)))
+
+    def _with_other_hours(self, genes: Lines, rng: Rng) -> Lines:
+        """Hours from a new estimate, or in one generation the next in its list."""
+        if rng.random() < BREEDING.estimates_hours:
+            return with_hours(genes, self._estimated_hours([line.mode for line in genes], rng))
+        hours = [line.hours for line in genes]
+        g = int(rng.integers(len(genes)))
+        options = self.life.hours_options(g)
+        index = nearest_option(self.life, g, hours[g]) + rng.choice([-1, 1])
+        hours[g] = options[index % len(options)].hours
+        return with_hours(genes, hours)
 
     def cross(self, mother: Lines, father: Lines, rng: Rng) -> Lines:
         """The mother's first generations or first stations, and the rest from the father."""
@@ -143,8 +197,10 @@ class LinesGenome:
         return int(mismatch.argmin()) + 1 if level.any() else 0
 
     def mutate(self, genes: Lines, rng: Rng) -> Lines:
-        """Copy a generation's line to its neighbors, or forget a station's tasks."""
+        """Change hours, copy a generation's line to its neighbors, or forget a station's tasks."""
         life = self.life
+        if self.annealer.chooses_hours and rng.random() < BREEDING.changes_hours:
+            return self._with_other_hours(genes, rng)
         floor = floor_plan(life, genes) if self.breeds else None
         if floor is None:
             return genes
@@ -175,17 +231,34 @@ class LinesGenome:
         report: Callable[[Member[Lines]], None],
     ) -> Member[Lines] | None:
         if fresh and is_limited(self.life) and self.life.cost(genes) == math.inf:
-            genes = repair(self.annealer, genes, rng, budget.part(BREEDING.repair_share)) or genes
-        schedule = self.schedule(fresh, rng)
+            part = budget.part(BREEDING.repair_share)
+            genes = repair(self.annealer.scaled_to(genes), genes, rng, part) or genes
+        schedule = self.schedule(genes, fresh, rng)
         if self.warm_start and genes is self.start:
             schedule = WARM_START
         if rng.random() < BREEDING.stays_narrow:
             schedule = replace(schedule, widest=max(int(line.centers.max()) for line in genes))
-        return self.annealer.improve(genes, schedule, rng, budget, report)
+        return self.anneal(genes, schedule, rng, budget, report)
 
-    def schedule(self, fresh: bool, rng: Rng) -> Schedule:
+    def anneal(
+        self,
+        genes: Lines,
+        schedule: Schedule,
+        rng: Rng,
+        budget: Budget,
+        report: Callable[[Member[Lines]], None] | None = None,
+    ) -> Member[Lines] | None:
+        """One run of the local search, whose best lines then get their cheapest hours."""
+        annealer = self.annealer.scaled_to(genes)
+        if annealer.chooses_hours and rng.random() * genes[0].size > BREEDING.few_centers:
+            late = BREEDING.frees_hours_without_plan
+            schedule = replace(schedule, frees_hours=math.inf, frees_hours_without_plan=late)
+        found = annealer.improve(genes, schedule, rng, budget, report)
+        return annealer.at_best_hours(found) if found else None
+
+    def schedule(self, genes: Lines, fresh: bool, rng: Rng) -> Schedule:
         """Hot enough to move equipment, and in the end cold enough to tell tools apart."""
-        tools = self.annealer.tool_cost / self.annealer.worth
+        tools = self.annealer.tool_cost / self.annealer.scaled_to(genes).worth
         heat = HEATING
         hot = max(heat.least_hot, heat.hot_a_tool * tools)
         hot *= rng.uniform(*(heat.of_construction if fresh else heat.of_child))
@@ -216,4 +289,5 @@ def _spliced(head: FloorPlan, tail: FloorPlan, cut: int, entry: int) -> FloorPla
         np.where(inherited, head.mode, tail.mode),
         np.hstack([head.centers[:, :cut], tail.centers[:, entry:]]),
         [(g, kind, position) for g, kind, position in head.idle if position < cut],
+        head.hours,
     )

@@ -11,9 +11,10 @@ One step (steps.py) goes through these files:
 
     sampling.py                      draw a task, a target station and a span of generations
     task_moves.py, station_moves.py  the neighborhoods: a move requests its changes
+    hours_moves.py                   the neighborhood of shift plans and overtime
     delta_filter.py                  reject it on an estimate of its delta; most steps end here
     edits.py                         apply it, and restore precedence
-    delta.py, idle.py                delta evaluation: update equipment, task moves and violations
+    delta.py, idle.py                delta evaluation: update equipment, people, moves, violations
     cost.py, energy.py               price it: the objective, then smoothing and penalties
     undo_log.py                      commit it or roll it back
 """

@@ -1,5 +1,6 @@
 """Runs the kernels through a cooling schedule, and adapts the penalty between its stages."""
 
+import copy
 import math
 from collections.abc import Callable
 from typing import Any
@@ -9,10 +10,11 @@ import numpy as np
 from coevo import v1 as pb
 from coevo_cp.lifecycle.anneal import steps
 from coevo_cp.lifecycle.anneal.encoding import EncodedPlan
-from coevo_cp.lifecycle.anneal.generations import Columns
+from coevo_cp.lifecycle.anneal.generations import Columns, scaled_generations
 from coevo_cp.lifecycle.anneal.parameters import Schedule
 from coevo_cp.lifecycle.anneal.state import State
 from coevo_cp.lifecycle.anneal.tabulate import tables_of
+from coevo_cp.lifecycle.choose_hours import has_choice_of_hours, with_best_hours
 from coevo_cp.lifecycle.economy import economy_of, existing_of, lifecycle_assembly
 from coevo_cp.lifecycle.floor import floor_plan
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
@@ -40,11 +42,34 @@ class Annealer:
         self.life = life
         self.columns = Columns(life.horizon)
         self.tables = tables_of(life, self.columns)
-        free = self.tables.generations[~self.tables.generations["kept"]]
-        # What a center for a generation is typically worth, and what a typical resource costs.
-        self.worth = float(free["center_worth"].sum() / free["weight"].sum()) if len(free) else 1.0
+        self.chooses_hours = has_choice_of_hours(life)
+        # What a typical resource costs.
         self.tool_cost = float(self.tables.line["resource_cost"][0])
         self.widest = max(workload.routing.rules.widest for workload in life.workloads)
+
+    @property
+    def worth(self) -> float:
+        """What a center for a generation is typically worth."""
+        free = self.tables.generations[~self.tables.generations["kept"]]
+        return float(free["center_worth"].sum() / free["weight"].sum()) if len(free) else 1.0
+
+    def scaled_to(self, lines: Lines) -> "Annealer":
+        """One whose temperatures and penalties suit the wages at these lines' hours."""
+        if not self.chooses_hours:
+            return self
+        pairs = zip(self.life.economy.calendars, lines, strict=True)
+        times = [calendar.at(line.hours) for calendar, line in pairs]
+        generations = scaled_generations(self.tables.generations, self.life, self.columns, times)
+        scaled = copy.copy(self)
+        scaled.tables = self.tables._replace(generations=generations)
+        return scaled
+
+    def at_best_hours(self, member: Member[Lines]) -> Member[Lines]:
+        """The same lines, at other hours where those cost no more."""
+        lines = with_best_hours(self.life, member.genes) if self.chooses_hours else member.genes
+        plan = None if lines == member.genes else self.start(lines, KERNELS.ready())
+        other = self._best(plan) if plan else None
+        return other if other and other.cost <= member.cost else member
 
     def start(self, lines: Lines, compiled: bool) -> EncodedPlan | None:
         """Load lines that obey precedence and `together`. None where no search can start."""
@@ -78,7 +103,8 @@ class Annealer:
         state.controls["widest"] = min(self.widest, schedule.widest)
         if not len(self.tables.pairs):
             return self._best(plan)
-        cooling = Cooling(self.worth * schedule.hot, self.worth * schedule.cold, schedule.quench)
+        worth = self.worth
+        cooling = Cooling(worth * schedule.hot, worth * schedule.cold, schedule.quench)
         penalty = AdaptivePenalty(schedule.penalty, lowest=schedule.penalty / 2)
         reported_cost = math.inf
         next_report = 0.0
@@ -138,6 +164,8 @@ def _set_controls(state: State, schedule: Schedule, stage: Stage, penalty: float
     emphasis_left = np.interp(stage.progress, schedule.emphasis_fades, (1, 0))
     controls["emphasis"] = schedule.emphasis**emphasis_left
     no_plan_yet = state.counters[0]["best_cost"] == math.inf
+    frees_hours = schedule.frees_hours_without_plan if no_plan_yet else schedule.frees_hours
+    controls["changes_hours"] = stage.progress >= frees_hours
     near_the_end = stage.progress > schedule.part_grows[1]
     seeks_overloads = state.totals[0]["infeasible"] and (no_plan_yet or near_the_end)
     controls["most_skipped"] = schedule.most_skipped if seeks_overloads else 0

@@ -49,11 +49,18 @@ def spent(generation: Record, sums: Record) -> float:
 
 
 @inline_kernel
-def generation_cost(generation: Record, sums: Record) -> float:
-    """The present value of a generation's production and of the changeover into it."""
-    production = generation["labor"] * sums["staffed"] + sums["running_cost"]
+def _people_cost(line: Record, hired: float) -> float:
+    return float(hired * line["hiring_cost"] if hired > 0 else -hired * line["layoff_cost"])
+
+
+@inline_kernel
+def generation_cost(tables: Tables, generation: Record, sums: Record) -> float:
+    """The present value of a generation's production, the changeover into it and what is left."""
+    hours = tables.hours[sums["hours"]]
+    production = hours["labor"] * sums["staffed"] + hours["overhead"] + sums["running_cost"]
     lost = generation["lost_price"] * max(0.0, sums["work"] - generation["shutdown_work"])
-    return float(generation["discount"] * (production + spent(generation, sums) + lost))
+    changeover = spent(generation, sums) + lost + _people_cost(tables.line[0], sums["hired"])
+    return float(generation["discount"] * (production + changeover - sums["residual"]))
 
 
 @inline_kernel

@@ -1,6 +1,6 @@
 """Delta evaluation: kernels that bring a generation's sums up to date with a step's edits.
 
-They follow equipment, moved tasks and the station rules, and write each change to the undo log.
+They follow equipment, people, moved tasks and the station rules. Each change goes to the undo log.
 """
 
 import math
@@ -124,6 +124,16 @@ def _update_changeover(
 
 
 @inline_kernel
+def _update_residual(tables: Tables, state: State, kind: int, column: int, units: int) -> None:
+    generation = tables.generations[column]
+    credit = units * tables.prices[kind, column]["residual"]
+    sums = sums_to_change(state, column)
+    sums["residual"] += credit
+    if kind != CENTER:
+        state.step[0]["resource_delta"] -= generation["weight"] * generation["discount"] * credit
+
+
+@inline_kernel
 def _update_units(
     tables: Tables, state: State, kind: int, slot: int, column: int, units: int, toggled: bool
 ) -> None:
@@ -147,6 +157,8 @@ def _update_units(
         change = units if affected == column else -units
         _update_changeover(tables, state, kind, slot, affected, change)
         affected = _next_affected(tables, column, affected)
+    if tables.prices[kind, column]["residual"]:
+        _update_residual(tables, state, kind, column, units)
     beyond = state.owned[kind, column] - tables.kinds[kind]["max_units"]
     weight = tables.penalty_weights[0]["dimension"]
     _update_excess(state, column, weight * beyond, weight * (beyond + units))
@@ -234,6 +246,25 @@ def _update_task_moves(tables: Tables, state: State, task: int, column: int, tar
 
 
 @inline_kernel
+def _headcount(tables: Tables, sums: Record) -> float:
+    return float(sums["staffed"] * tables.hours[sums["hours"]]["shifts"])
+
+
+@inner_kernel
+def _update_hiring(tables: Tables, state: State) -> None:
+    """Count who is hired into and out of each generation whose headcount the step has changed."""
+    for i in range(state.step[0]["saved_sums"]):
+        old = state.saved_sums[i]
+        column = int(old["column"])
+        more = _headcount(tables, state.sums[column]) - _headcount(tables, old)
+        affected = column
+        while more != 0 and affected < tables.generations[column]["subtree_end"]:
+            sums = sums_to_change(state, affected)
+            sums["hired"] += more if affected == column else -more
+            affected = _next_affected(tables, column, affected)
+
+
+@inline_kernel
 def update_sums(tables: Tables, state: State) -> None:
     """Enter the step's reassignments and its changed stations."""
     line = tables.line[0]
@@ -258,3 +289,5 @@ def update_sums(tables: Tables, state: State) -> None:
             sums = sums_to_change(state, old["column"])
             sums["staffed"] += more_staffed
         state.totals[0]["infeasible"] += count_change(overload(old) > 0, overload(new) > 0)
+    if line["counts_people"]:
+        _update_hiring(tables, state)

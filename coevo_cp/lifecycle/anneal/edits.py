@@ -52,7 +52,7 @@ def applies_at(request: Record, station: int) -> bool:
 
 
 @inline_kernel
-def _station_to_change(state: State, slot: int, column: int) -> Record:
+def station_to_change(state: State, slot: int, column: int) -> Record:
     """A station, once the undo log has a copy."""
     station = state.stations[slot, column]
     step = state.step[0]
@@ -67,7 +67,7 @@ def _station_to_change(state: State, slot: int, column: int) -> Record:
 def set_centers(state: State, slot: int, column: int, centers: int) -> None:
     """With 0, the station is closed in that generation."""
     if centers != state.stations[slot, column]["centers"]:
-        station = _station_to_change(state, slot, column)
+        station = station_to_change(state, slot, column)
         station["centers"] = centers
         state.step[0]["may_save_more"] = True
 
@@ -115,9 +115,9 @@ def reassign(tables: Tables, state: State, task: int, column: int, target: int, 
     logged["mode"] = mode
     step["reassignments"] += 1
     if place["station"] != NONE:
-        left = _station_to_change(state, place["station"], column)
+        left = station_to_change(state, place["station"], column)
         _add_load(left, tables.modes[place["mode"], column], -1)
-    entered = _station_to_change(state, target, column)
+    entered = station_to_change(state, target, column)
     _add_load(entered, tables.modes[mode, column], 1)
     place["station"] = target
     place["mode"] = mode

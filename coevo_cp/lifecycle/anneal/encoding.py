@@ -15,6 +15,7 @@ from coevo_cp.lifecycle.anneal.state import (
     empty_state,
 )
 from coevo_cp.lifecycle.anneal.tables import Tables
+from coevo_cp.lifecycle.choose_hours import nearest_option
 from coevo_cp.lifecycle.floor import FloorPlan, rule_positions
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.line.line import Line
@@ -51,6 +52,7 @@ class EncodedPlan:
         if life.other_costs is not None:
             self.state.sums["running_cost"][self._columns] = life.other_costs
         self._write_snapshot(floor, slot_at)
+        self._load_hours(floor)
 
     def _order_slots(self, order: Ints) -> None:
         state = self.state
@@ -81,6 +83,17 @@ class EncodedPlan:
         economy = self._life.economy
         state.sums["work"][1] = state.owned[:, 0] @ economy.remove_seconds
         state.sums["equipment"][1] = -state.owned[:, 0] @ economy.salvage[0]
+        state.sums["hired"][1] = -existing.headcount
+
+    def _load_hours(self, floor: FloorPlan) -> None:
+        """Hours that a generation may not work are replaced by the nearest that it may."""
+        life = self._life
+        rows = self.snapshot.hours
+        rows[:] = self._tables.generations["hours_start"]
+        for g, (column, hours) in enumerate(zip(self._columns, floor.hours, strict=True)):
+            rows[column] += nearest_option(life, g, hours)
+        self.state.sums["hours"] = rows
+        self.state.stations["stretch"] = self._tables.hours["stretch"][rows]
 
     def _write_snapshot(self, floor: FloorPlan, slot_at: Ints) -> None:
         """`slot_at` is by the floor's position. Modes and widths are brought within the rules."""
@@ -112,7 +125,9 @@ class EncodedPlan:
         position = rank[best.station[:, columns].T]
         mode = np.where(position != NONE, best.mode[:, columns].T - self._first_row, 0)
         centers = best.centers[best.order][:, columns].T.astype(np.int64)
-        floor = FloorPlan(self._label[best.order], position, mode, centers, idle)
+        options = (best.hours - self._tables.generations["hours_start"])[columns]
+        hours = [life.hours_options(g)[option].hours for g, option in enumerate(options)]
+        floor = FloorPlan(self._label[best.order], position, mode, centers, idle, hours)
         return tuple(_only_idle(life, g, line) for g, line in enumerate(floor.lines(life)))
 
 

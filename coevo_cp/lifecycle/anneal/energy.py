@@ -27,20 +27,22 @@ def count_change(held_before: bool, holds_now: bool) -> int:
 
 
 @inline_kernel
-def _with_safety(load: float, variance: float) -> float:
-    return (load + math.sqrt(variance) if variance else load) - TOLERANCE
+def _in_centers(station: Record, load: float, variance: float) -> float:
+    """A load with its safety margin, at the hours that the station works."""
+    with_safety = load + math.sqrt(variance) if variance else load
+    return float(with_safety * station["stretch"] - TOLERANCE)
 
 
 @inline_kernel
 def centers_needed(station: Record) -> int:
     """The fewest centers that its load fits."""
-    return math.ceil(_with_safety(station["load"], station["variance"]))
+    return math.ceil(_in_centers(station, station["load"], station["variance"]))
 
 
 @inline_kernel
 def overload(station: Record) -> float:
     """In centers. Above 0 if the load does not fit."""
-    return float(_with_safety(station["load"], station["variance"]) - station["centers"])
+    return float(_in_centers(station, station["load"], station["variance"]) - station["centers"])
 
 
 @inline_kernel
@@ -48,7 +50,7 @@ def staffed(line: Record, station: Record) -> int:
     """The centers for which wages are paid."""
     if line["staff_idle"]:
         return int(station["centers"])
-    return math.ceil(_with_safety(station["manual_load"], station["manual_variance"]))
+    return math.ceil(_in_centers(station, station["manual_load"], station["manual_variance"]))
 
 
 @inline_kernel
@@ -66,13 +68,15 @@ def station_energy(
     """
     controls = state.controls[0]
     centers = station["centers"]
-    load = _with_safety(station["load"] + more_load, station["variance"])
+    load = _in_centers(station, station["load"] + more_load, station["variance"])
     if tables.line[0]["staff_idle"]:
         needed = np.ceil(load)
         workers = float(centers)
         unused = (needed - load) ** 2 + (centers - needed)
     else:
-        manual = _with_safety(station["manual_load"] + more_manual_load, station["manual_variance"])
+        manual = _in_centers(
+            station, station["manual_load"] + more_manual_load, station["manual_variance"]
+        )
         workers = np.ceil(manual)
         unused = (workers - manual) ** 2
     violation = 0.0
@@ -131,7 +135,7 @@ def price_generations(tables: Tables, state: State) -> float:
         old = state.saved_sums[i]
         new = state.sums[old["column"]]
         generation = tables.generations[old["column"]]
-        new["cost"] = generation_cost(generation, new)
+        new["cost"] = generation_cost(tables, generation, new)
         new["violation"] = _violation(tables, state, old["column"])
         totals["expected"] += generation["probability"] * (new["cost"] - old["cost"])
         totals["infeasible"] += count_change(old["violation"] > 0, new["violation"] > 0)

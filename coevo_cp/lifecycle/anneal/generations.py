@@ -1,12 +1,15 @@
-"""Builds the kernels' table of generations, in depth-first order."""
+"""Builds the kernels' tables of generations, in depth-first order, and of their hours."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle.anneal.parameters import Sampling
 from coevo_cp.lifecycle.anneal.records import Records
-from coevo_cp.lifecycle.anneal.tables import GENERATION
+from coevo_cp.lifecycle.anneal.tables import GENERATION, HOURS
 from coevo_cp.lifecycle.horizon import Horizon
+from coevo_cp.lifecycle.hours import WorkingTime
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.line.rules import CENTER
 
@@ -34,13 +37,39 @@ def generation_table(life: Lifecycle, columns: Columns, sampling: Sampling) -> R
     """Tables.generations."""
     rows = np.zeros(len(life.horizon), GENERATION)
     _fill_tree(rows, life, columns, sampling)
-    _fill_weights(rows, life)
+    _fill_weights(rows, life, life.economy.labor)
+    choices = np.array([len(life.hours_options(g)) for g in range(len(rows))])
+    rows["hours_end"] = np.cumsum(choices)
+    rows["hours_start"] = rows["hours_end"] - choices
     _fill_prices_and_limits(rows, life)
     table = np.zeros(len(columns), GENERATION)
     table[columns.of_generation] = rows
     table["kept"][0] = True
     table["subtree_end"][0] = len(columns)
     return table
+
+
+def scaled_generations(
+    table: Records, life: Lifecycle, columns: Columns, times: Sequence[WorkingTime]
+) -> Records:
+    """A copy of Tables.generations in which a center is worth its wages at these hours."""
+    rows = table[columns.of_generation]
+    _fill_weights(rows, life, life.horizon.running_factor * [time.labor for time in times])
+    scaled = table.copy()
+    scaled[columns.of_generation] = rows
+    return scaled
+
+
+def hours_table(life: Lifecycle) -> Records:
+    """Tables.hours."""
+    rows = []
+    for g, factor in enumerate(life.horizon.running_factor):
+        numbers: dict[str, int] = {}
+        for time in life.hours_options(g):
+            stretch = life.economy.production_seconds[g] / time.net_seconds
+            number = numbers.setdefault(time.hours.shift_plan, len(numbers))
+            rows.append((stretch, factor * time.labor, factor * time.overhead, time.shifts, number))
+    return np.array(rows, HOURS)
 
 
 def _subtree_sums(horizon: Horizon, amounts: Floats) -> Floats:
@@ -66,7 +95,7 @@ def _fill_tree(rows: Records, life: Lifecycle, columns: Columns, sampling: Sampl
             rows["extension"][g] = sampling.span_extension * size[g] / size[parent] if forks else 1
 
 
-def _fill_weights(rows: Records, life: Lifecycle) -> None:
+def _fill_weights(rows: Records, life: Lifecycle, labor: Floats) -> None:
     horizon = life.horizon
     is_leaf = np.array([not children for children in horizon.children], float)
     scenarios = _subtree_sums(horizon, is_leaf)
@@ -75,13 +104,12 @@ def _fill_weights(rows: Records, life: Lifecycle) -> None:
     rows["probability"] = horizon.probability
     rows["weight"] = np.maximum(weight, _LEAST_WEIGHT * even)
     rows["discount"] = horizon.discount
-    rows["center_worth"] = rows["weight"] * _center_worth(life)
-    rows["weighted_labor"] = rows["weight"] * horizon.discount * life.economy.labor
+    rows["center_worth"] = rows["weight"] * _center_worth(life, labor)
+    rows["weighted_labor"] = rows["weight"] * horizon.discount * labor
 
 
 def _fill_prices_and_limits(rows: Records, life: Lifecycle) -> None:
     economy = life.economy
-    rows["labor"] = economy.labor
     rows["wage_per_second"] = economy.wage_per_second
     rows["lost_price"] = economy.lost_price(life.stopped_output)
     rows["shutdown_work"] = economy.shutdown_work
@@ -93,12 +121,12 @@ def _fill_prices_and_limits(rows: Records, life: Lifecycle) -> None:
     rows["max_stations"] = [workload.routing.rules.max_stations for workload in life.workloads]
 
 
-def _center_worth(life: Lifecycle) -> Floats:
+def _center_worth(life: Lifecycle, labor: Floats) -> Floats:
     """Its wages or its rent. Where a center costs nothing, whatever else costs something."""
     economy = life.economy
     horizon = life.horizon
     rent = economy.purchase[0, CENTER] / max(map(len, horizon.paths))
-    worth = np.maximum(horizon.discount * economy.labor, rent)
+    worth = np.maximum(horizon.discount * labor, rent)
     installed = economy.purchase[0] + life.work_price.mean() * economy.install_seconds
     otherwise = worth.max() or installed.max() or economy.move_cost.max() or 1.0
     return np.where(worth > 0, worth, otherwise)

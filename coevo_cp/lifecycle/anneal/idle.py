@@ -64,6 +64,7 @@ def _decide_generation(tables: Tables, state: State, kind: int, slot: int, colum
     per_second = _work_energy(tables, state, column)
     weight = generation["weight"] * generation["discount"]
     units = state.stations[slot, column]["evaluated_centers"]
+    future_if_held -= weight * units * tables.prices[kind, column]["residual"]
     bought_elsewhere = entry["others"] - state.holding[generation["parent"]]["others"]
     for was_held in range(2):
         before = state.stations[slot, generation["parent"]]["evaluated_centers"] if was_held else 0

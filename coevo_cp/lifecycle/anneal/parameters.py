@@ -23,6 +23,7 @@ class Move(IntEnum):
     MERGE_STATIONS = auto()
     SPLIT_STATION = auto()
     REVIEW_IDLE = auto()
+    CHANGE_HOURS = auto()
 
 
 # The simple moves, up to this one, only send tasks between two stations, and can be filtered.
@@ -44,6 +45,7 @@ MOVE_WEIGHTS = {
     Move.MERGE_STATIONS: 1,
     Move.SPLIT_STATION: 1,
     Move.REVIEW_IDLE: 6,
+    Move.CHANGE_HOURS: 6,
 }
 # With more tasks than this, over all generations, the other moves are seldom accepted. Their
 # weights and the chance of an unfiltered step then fall with the square root of the size.
@@ -97,6 +99,8 @@ class Sampling:
     last_station: float = 0.125
     # That an idle resource is switched at random, not by its price.
     random_idle: float = 0.3
+    # That a change of hours takes any, not a step of overtime.
+    any_hours: float = 0.25
     # The delta, in centers, that the filter trusts the rest of a span to make up for.
     filter_margin: float = 0.3
     # In a tree a span extends above a fork this many times as often as would share the work
@@ -148,6 +152,9 @@ class Schedule:
     emphasis: float = 1.0
     # Wide stations pack in more ways and so attract the search. A limit gives narrow ones a turn.
     widest: int = UNLIMITED
+    # The part of the run from which hours may change, and the same while no valid plan is known.
+    frees_hours: float = 0.0
+    frees_hours_without_plan: float = 0.0
     # The parts of the run over which smoothing and emphasis fade, and its last part that quenches.
     smoothing_fades: tuple[float, float] = (0.9, 0.98)
     emphasis_fades: tuple[float, float] = (0.75, 1.0)

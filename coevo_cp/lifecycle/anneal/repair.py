@@ -1,10 +1,12 @@
 """A repair heuristic: from lines that break the limits on changeovers to valid ones nearby.
 
 Left to itself the annealer spends a changeover's whole allowance on savings, and has none left for
-the overloads. Here labor is free and every change is dear, so it changes only what it must.
+the overloads. Here labor is free and every change is dear, so it changes only what it must. The
+hours stay as they are given.
 """
 
 import copy
+import math
 import sys
 from dataclasses import replace
 
@@ -23,7 +25,7 @@ _TASK_MOVE_COST = 0.1
 _LEAST_SECONDS = 0.005
 _SECONDS_PER_PAIR = 1e-4
 _RESTART_GROWTH = 1.5
-_SCHEDULE = Schedule(hot=0.08, cold=0.02, smoothing=0, quench=0)
+_SCHEDULE = Schedule(hot=0.08, cold=0.02, smoothing=0, quench=0, frees_hours_without_plan=math.inf)
 _ANY_COST = sys.float_info.max
 
 
@@ -59,15 +61,19 @@ def _minimizing_change(annealer: Annealer) -> Annealer:
     tasks = tables.tasks.copy()
     planned = generations[1:]
     center_cost = planned["center_worth"] / planned["weight"] / planned["discount"]
-    planned["labor"] = 0
     planned["weighted_labor"] = 0
     planned["shutdown_work"] = 0
     planned["lost_price"] = _RESOURCE_MOVE_COST * center_cost / tables.line["resource_work"]
     # A budget counts the true move costs, so those must stay.
     repriced = np.isfinite(planned["max_task_moves"]) & ~np.isfinite(planned["max_spent"])
     tasks["move_cost"][:, 1:][:, repriced] = _TASK_MOVE_COST * center_cost[repriced]
+    hours = tables.hours.copy()
+    hours["labor"] = 0
+    line = tables.line.copy()
+    line["hiring_cost"] = 0
+    line["layoff_cost"] = 0
     minimizer = copy.copy(annealer)
-    minimizer.tables = tables._replace(generations=generations, tasks=tasks)
+    minimizer.tables = tables._replace(line=line, generations=generations, hours=hours, tasks=tasks)
     return minimizer
 
 

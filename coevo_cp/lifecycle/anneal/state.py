@@ -29,6 +29,7 @@ CONTROLS = layout(
     emphasis=AMOUNT,
     widest=INDEX,
     most_skipped=INDEX,
+    changes_hours=FLAG,
 )
 TOTALS = layout(
     # The objective, and its part that ignores the worst case.
@@ -84,6 +85,8 @@ STATION = layout(
     manual_load=AMOUNT,
     variance=AMOUNT,
     manual_variance=AMOUNT,
+    # That of its generation's hours.
+    stretch=AMOUNT,
     penalty_factor=np.float32,
     centers=INDEX,
     # The centers for which the sums count its equipment.
@@ -101,11 +104,14 @@ SLOT = layout(
     position=INDEX,
     open_columns=INDEX,
 )
-# Of one generation. Money is as paid, but `cost` is discounted.
+# Of one generation. Money is at its value on the first day, but `cost` is discounted.
 SUMS = layout(
     staffed=AMOUNT,
     running_cost=AMOUNT,
-    # The changeover into it: seconds of work, purchases less sales, and moved tasks.
+    residual=AMOUNT,
+    # The changeover into it: the rise in headcount, seconds of work, purchases less sales, and
+    # moved tasks.
+    hired=AMOUNT,
     work=AMOUNT,
     equipment=AMOUNT,
     move_cost=AMOUNT,
@@ -119,6 +125,8 @@ SUMS = layout(
     broken_rules=INDEX,
     task_moves=INDEX,
     stations=INDEX,
+    # The row of Tables.hours.
+    hours=INDEX,
     column=INDEX,
     # The undo log has a copy.
     saved=FLAG,
@@ -182,6 +190,7 @@ class Snapshot(NamedTuple):
     centers: Indices  # [slot, column]
     held: Ints  # [slot, column, word]
     order: Indices  # [rank]
+    hours: Indices  # [column]
 
 
 def empty_state(tables: Tables, slots: int) -> State:
@@ -235,4 +244,5 @@ def empty_snapshot(state: State) -> Snapshot:
         centers=np.zeros(state.stations.shape, INDEX),
         held=np.zeros_like(state.held),
         order=np.zeros_like(state.order),
+        hours=np.zeros(len(state.sums), INDEX),
     )

@@ -4,6 +4,7 @@ from coevo_cp.lifecycle.anneal.delta import holds, sums_to_change, toggle_resour
 from coevo_cp.lifecycle.anneal.delta_filter import breaks_precedence, load_delta, resource_delta
 from coevo_cp.lifecycle.anneal.edits import apply_requests, fit_stations, reassign, set_centers
 from coevo_cp.lifecycle.anneal.energy import adapt_penalties, price_generations, price_stations
+from coevo_cp.lifecycle.anneal.hours_moves import change_hours
 from coevo_cp.lifecycle.anneal.idle import optimize_idle, review_idle
 from coevo_cp.lifecycle.anneal.parameters import LAST_SIMPLE_MOVE, Move
 from coevo_cp.lifecycle.anneal.sampling import (
@@ -78,6 +79,8 @@ def _request_other_move(tables: Tables, state: State, sample: Sample, move: int)
         split_station(tables, state, sample)
     elif move == Move.REVIEW_IDLE:
         review_idle(tables, state, sample)
+    elif move == Move.CHANGE_HOURS and state.controls[0]["changes_hours"]:
+        change_hours(tables, state, sample)
     elif move == Move.RELOCATE_AND_REFIT and sample.target != NONE:
         relocate_and_refit(tables, state, sample)
     elif move == Move.EXCHANGE_STATIONS and sample.target != NONE:
@@ -129,7 +132,7 @@ def _propose(tables: Tables, state: State, threshold: float) -> bool:
             return False
     sample_span(tables, state, sample)
     only_centers = move == Move.RESIZE_STATION or move == Move.TRANSFER_CENTER
-    if tables.line[0]["tasks_stay"] and not only_centers:
+    if tables.line[0]["tasks_stay"] and not only_centers and move != Move.CHANGE_HOURS:
         span_everything(tables, state)
     if not simple:
         _request_other_move(tables, state, sample, move)
@@ -151,6 +154,7 @@ def _apply_and_accept(tables: Tables, state: State, threshold: float) -> bool:
     allowed = threshold * weight
     delta = price_stations(tables, state)
     max_saving = weight * state.controls[0]["emphasis"] * step["max_saving"]
+    max_saving += weight * tables.line[0]["max_people_saving"]
     if not step["may_save_more"] and delta - max_saving > allowed:
         return False
     update_sums(tables, state)
@@ -167,6 +171,8 @@ def take_snapshot(tables: Tables, state: State, best: Snapshot) -> None:
     cost = state.totals[0]["cost"]
     counters["best_cost"] = cost - _DRIFT * abs(cost)
     counters["operations"] += len(tables.pairs) // _SNAPSHOT_PAIRS_PER_OPERATION
+    for column in range(len(state.sums)):
+        best.hours[column] = state.sums[column]["hours"]
     for task in range(len(state.assignment)):
         for column in range(len(state.sums)):
             best.station[task, column] = state.assignment[task, column]["station"]

@@ -1,7 +1,8 @@
 """The problem as the kernels read it.
 
 A column is a generation. Column 0 is today's line, and each column is followed by its subtree.
-Loads are in cycles. Lists stand in `items` or `shares`, from a field `x_start` to `x_end`.
+Loads are in the cycles of a generation's longest hours. Lists stand in `items`, `shares` or
+`hours`, from a field `x_start` to `x_end`.
 """
 
 from typing import NamedTuple
@@ -16,6 +17,7 @@ LINE = layout(
     tasks_stay=FLAG,
     has_processes=FLAG,
     counts_moves=FLAG,
+    counts_people=FLAG,
     # As in Lifecycle.anchored.
     anchored=INDEX,
     # Of the tree of generations.
@@ -26,6 +28,10 @@ LINE = layout(
     # The first dimensions are those whose capacity is for each center.
     dimensions_per_center=INDEX,
     risk_weight=AMOUNT,
+    hiring_cost=AMOUNT,
+    layoff_cost=AMOUNT,
+    # The most in hiring and layoffs that one staffed center more or fewer can save.
+    max_people_saving=AMOUNT,
     # The work of moving a typical resource, and the cost of adding one.
     resource_work=AMOUNT,
     resource_cost=AMOUNT,
@@ -36,6 +42,9 @@ GENERATION = layout(
     depth=INDEX,
     # Today's line, or a kept one: no move changes it.
     kept=FLAG,
+    # The hours that it may work, as in Lifecycle.hours_options.
+    hours_start=INDEX,
+    hours_end=INDEX,
     # The chance that a span which has reached it extends to its parent.
     extension=AMOUNT,
     probability=AMOUNT,
@@ -47,7 +56,6 @@ GENERATION = layout(
     # What a staffed center usually adds to the objective.
     weighted_labor=AMOUNT,
     # Prices as paid, and limits, as in Economy.
-    labor=AMOUNT,
     wage_per_second=AMOUNT,
     lost_price=AMOUNT,
     shutdown_work=AMOUNT,
@@ -56,6 +64,16 @@ GENERATION = layout(
     max_task_moves=AMOUNT,
     max_centers=AMOUNT,
     max_stations=AMOUNT,
+)
+HOURS = layout(
+    # A load times this is in the cycles of these hours.
+    stretch=AMOUNT,
+    # As in WorkingTime, but at their value on the generation's first day.
+    labor=AMOUNT,
+    overhead=AMOUNT,
+    shifts=INDEX,
+    # A number for the shift plan.
+    shift_plan=INDEX,
 )
 TASK = layout(
     # The tasks that may not stand later, and those that may not stand earlier.
@@ -103,7 +121,7 @@ KIND = layout(
     shares_start=INDEX,
     shares_end=INDEX,
 )
-PRICE = layout(purchase=AMOUNT, salvage=AMOUNT)
+PRICE = layout(purchase=AMOUNT, salvage=AMOUNT, residual=AMOUNT)
 # A share of a station's capacity in one dimension.
 SHARE = layout(dimension=INDEX, share=AMOUNT)
 PAIR = layout(task=INDEX, column=INDEX)
@@ -125,6 +143,7 @@ class Tables(NamedTuple):
     thresholds: Floats
     pairs: Records  # every task of every generation that is not kept
     generations: Records  # [column]
+    hours: Records
     tasks: Records  # [task, column]
     modes: Records  # [row, column]
     kinds: Records  # [kind]

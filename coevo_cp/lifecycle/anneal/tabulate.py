@@ -10,10 +10,11 @@ import numpy as np
 
 from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle.anneal import parameters
-from coevo_cp.lifecycle.anneal.generations import Columns, generation_table
+from coevo_cp.lifecycle.anneal.generations import Columns, generation_table, hours_table
 from coevo_cp.lifecycle.anneal.parameters import Move
 from coevo_cp.lifecycle.anneal.records import INDEX, Indices, PackedLists, Records, record_of
 from coevo_cp.lifecycle.anneal.tables import KIND, LINE, MODE, PAIR, PRICE, SHARE, TASK, Tables
+from coevo_cp.lifecycle.choose_hours import has_choice_of_hours
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.line.modes import Modes
@@ -151,7 +152,7 @@ class _Builder:
         self._pack(kinds, "users", [sorted(users) for users in self._users])
         return kinds
 
-    def line(self, generations: Records) -> Records:
+    def line(self, generations: Records, hours: Records) -> Records:
         """Call it last, once all dimensions are numbered."""
         life = self.life
         economy = life.economy
@@ -163,6 +164,11 @@ class _Builder:
         line["tasks_stay"] = life.tasks_stay
         line["has_processes"] = life.workloads[0].modes.has_choice
         line["counts_moves"] = economy.move_cost.any() or np.isfinite(economy.max_task_moves).any()
+        line["hiring_cost"] = economy.hiring_cost
+        line["layoff_cost"] = economy.layoff_cost
+        turnover_cost = economy.hiring_cost + economy.layoff_cost
+        line["counts_people"] = turnover_cost > 0
+        line["max_people_saving"] = turnover_cost * hours["shifts"].max()
         line["anchored"] = life.anchored
         line["depth"] = generations["depth"].max()
         # Both tasks of a swap may pull their block and one more task.
@@ -192,6 +198,8 @@ def _moves(life: Lifecycle, simple_factor: float) -> Indices:
         weights |= {Move.SWITCH_PROCESS: 0, Move.CONVERT_STATION: 0}
     if not life.economy.keep_idle or len(life.economy.ids) == 1:
         weights |= {Move.REVIEW_IDLE: 0}
+    if not has_choice_of_hours(life):
+        weights |= {Move.CHANGE_HOURS: 0}
     for move in Move:
         if move <= parameters.LAST_SIMPLE_MOVE:
             weights[move] = round(weights[move] * simple_factor)
@@ -210,15 +218,17 @@ def tables_of(life: Lifecycle, columns: Columns) -> Tables:
             movable[:, column] = life.workloads[g].routing.has
         prices["purchase"][:, column] = life.economy.purchase[g]
         prices["salvage"][:, column] = life.economy.salvage[g]
+        prices["residual"][:, column] = life.economy.residual[g]
     pairs = np.zeros(movable.sum(), PAIR)
     pairs["task"], pairs["column"] = np.nonzero(movable)
     simple_factor = math.sqrt(max(1, len(pairs) / parameters.LONG_LINE))
     sampling = parameters.Sampling()
     sampling = replace(sampling, unfiltered=sampling.unfiltered / simple_factor)
     generations = generation_table(life, columns, sampling)
+    hours = hours_table(life)
     kinds = builder.kinds()
     return Tables(
-        line=builder.line(generations),
+        line=builder.line(generations, hours),
         sampling=record_of(sampling),
         penalty_weights=record_of(parameters.PenaltyWeights()),
         adaptive_penalties=record_of(parameters.AdaptivePenalties()),
@@ -227,6 +237,7 @@ def tables_of(life: Lifecycle, columns: Columns) -> Tables:
         thresholds=-np.log((np.arange(_THRESHOLDS) + 0.5) / _THRESHOLDS),
         pairs=pairs,
         generations=generations,
+        hours=hours,
         tasks=builder.tasks,
         modes=builder.modes,
         kinds=kinds,

@@ -154,8 +154,8 @@ class RoadmapGenome:
         lines = roadmap.lines or genome.spawn(rng)
         if roadmap.lines and not warm_start and rng.random() < _TUNING.mutates_lines:
             lines = genome.mutate(lines, rng)
-        schedule = genome.schedule(not roadmap.lines, rng)
+        schedule = genome.schedule(lines, not roadmap.lines, rng)
         if warm_start:
             schedule = replace(schedule, hot=2 * schedule.cold, smoothing=0.0, emphasis=1.0)
-        found = genome.annealer.improve(lines, schedule, rng, budget)
+        found = genome.anneal(lines, schedule, rng, budget)
         return Member(found.cost, Roadmap(roadmap.families, found.genes)) if found else None

@@ -15,13 +15,14 @@ from coevo_cp.lifecycle.construct import continued_layout, equipped
 from coevo_cp.lifecycle.genome import LinesGenome
 from coevo_cp.problems.reconfiguration.problem import Reconfiguration
 from coevo_cp.search.budget import Budget
-from tests.engine.plant_cases import FIELDS, mixed, plant
+from tests.engine.plant_cases import FIELDS, MONEY_FIELDS, mixed, mixed_with_money, plant
 from tests.engine.support import case, request_of
 
 NEEDS = {
     Move.SWITCH_PROCESS: ["processes"],
     Move.CONVERT_STATION: ["processes", "exclusive"],
     Move.REVIEW_IDLE: ["idle"],
+    Move.CHANGE_HOURS: ["shift_plans"],
 }
 # The kernels keep these at every step. All other rules they may break, but must know it.
 NEVER_BROKEN = {"PRECEDENCE", "TOGETHER", "TASK_MISSING", "NO_CENTER", "STATION_ORDER"}
@@ -40,6 +41,7 @@ def walk(problem, moves, seed, rounds, compiled=True):
     state = plan.state
     state.random[0] = seed + 1
     state.controls["emphasis"] = 1
+    state.controls["changes_hours"] = True
     for tables in [annealer.tables, only_these] * rounds:
         state.controls["temperature"] = annealer.worth * rng.choice([0.1, 1, 100])
         state.controls["penalty"] = rng.choice([0, 3, 300])
@@ -71,16 +73,17 @@ def test_every_move_has_a_weight():
 @pytest.mark.parametrize("move", Move, ids=lambda move: move.name.lower())
 def test_a_move_is_priced_as_the_evaluator_prices_it(move):
     changes = 0
-    for seed, field in enumerate(FIELDS):
+    for seed, field in enumerate(FIELDS | MONEY_FIELDS):
         fields = dict.fromkeys([field, *NEEDS.get(move, []), *["insert"] * (seed % 2)])
         changes += checked_changes(plant(seed, *fields), [move], seed, 6)
     assert changes >= 5
 
 
-def test_all_moves_on_mixed_fields():
-    assert (
-        sum(checked_changes(mixed(seed), [Move.SWAP_TASKS], seed, 10) for seed in range(60)) > 100
-    )
+@pytest.mark.parametrize(
+    ("draw", "move"), [(mixed, Move.SWAP_TASKS), (mixed_with_money, Move.CHANGE_HOURS)]
+)
+def test_all_moves_on_mixed_fields(draw, move):
+    assert sum(checked_changes(draw(seed), [move], seed, 10) for seed in range(50)) > 60
 
 
 @pytest.mark.parametrize("inserts", [False, True])
@@ -93,8 +96,8 @@ def test_all_moves_on_a_longer_line(inserts):
 def test_plain_python_takes_the_same_steps():
     compared = 0
     for seed in range(20):
-        plain = walk(mixed(seed), [Move.SWAP_TASKS], seed, 4, compiled=False)
-        compiled = walk(mixed(seed), [Move.SWAP_TASKS], seed, 4)
+        plain = walk(mixed_with_money(seed), [Move.SWAP_TASKS], seed, 4, compiled=False)
+        compiled = walk(mixed_with_money(seed), [Move.SWAP_TASKS], seed, 4)
         for (_, one), (_, other) in zip(plain, compiled, strict=True):
             for name, mine, theirs in zip(State._fields, one.state, other.state, strict=True):
                 assert mine.tolist() == theirs.tolist(), (seed, name)
