@@ -109,3 +109,77 @@ def forked_future(steps=1):
     }
     lines = ([{"centers": each["volume"] // 360, "tasks": ["A"]}] for each in generations)
     return evaluated(request_of(reconfiguration=problem), *lines)
+
+
+def business_case(years=1):
+    """A second press is bought now, for a boom that may come. With baselines and cases."""
+    calendar = {"hours_per_shift": 8, "days_per_year": 200}
+    now = {"id": "now", "tasks": ["A", "B"], "volume": 63_000 * years, "years": years}
+    now |= {"wage_per_hour": 30}
+    later = now | {"parent": "now"}
+    problem = {
+        "tasks": [
+            {"id": "A", "name": "Press", "seconds": 50, "resources": ["press"]},
+            {"id": "B", "name": "Wire", "seconds": 50},
+            {"id": "C", "name": "Pack", "seconds": 50, "resources": ["press"]},
+        ],
+        "resources": [{"id": "press", "name": "Press", "purchase_cost": 9000}],
+        "center": {"purchase_cost": 1000},
+        "line": {"insert_stations": True},
+        "existing_line": {
+            "stations": [{"centers": 1, "tasks": ["A", "B"], "name": "OP10"}],
+            "volume": 50_000 * years,
+        },
+        "shift_plans": [
+            {"id": "day", "shifts": 1, "max_overtime_hours": 1, **calendar},
+            {"id": "two", "shifts": 2, "cost_per_year": 5000, **calendar},
+            {"id": "three", "shifts": 3, "cost_per_year": 9000, **calendar},
+        ],
+        "keep_idle_resources": True,
+        "hiring_cost": 500,
+        "timing": "TIMING_MID_YEAR",
+        "discount_rate": 0.1,
+        "generations": [
+            now | {"volume": 120_000 * years},
+            later | {"id": "flat", "probability": 0.75},
+            later | {"id": "boom", "probability": 0.25, "tasks": ["A", "B", "C"]},
+        ],
+    }
+    request = request_of(title="Pump line", currency="EUR", reconfiguration=problem)
+
+    def answer(*lines):
+        plan = json_format.ParseDict({"generations": list(lines)}, pb.Plan())
+        evaluation = coevo_cp.evaluate(request, plan)
+        assert not evaluation.violations
+        return as_response(evaluation)
+
+    def line(*stations, **hours):
+        named = zip(("1", "N1"), stations, strict=False)
+        held = {"centers": 1, "resources": ["press"]}
+        return {"stations": [{"id": id_, "tasks": list(x), **held} for id_, x in named], **hours}
+
+    two = {"shift_plan": "two"}
+    boom = line("AB", "C", **two)
+    response = answer(line("A", "B", overtime_hours=0.5), line("A", "B"), boom)
+    patched = answer(line("AB", shift_plan="three"), line("AB", **two), boom)
+    response.baselines.add(
+        name="hours_only",
+        objective=patched.objective,
+        gain=patched.objective - response.objective,
+        cash_flow=patched.cash_flow,
+        extra_outlay=response.plan.generations[0].outlay - patched.plan.generations[0].outlay,
+        payback_years=0.2,
+    )
+    response.baselines.add(
+        name="rebalance", objective=response.objective, cash_flow=response.cash_flow
+    )
+    response.missing_baselines.add(name="fixed_layout", reason="it is too slow")
+    for assumption in "wage", "equipment_prices", "volume", "discount_rate":
+        for change in -0.2, 0.2:
+            total = response.objective * (1 + change / len(assumption))
+            case = response.sensitivity.add(assumption=assumption, change=change)
+            case.best_objective = total
+            case.first_line_differs = assumption == "volume"
+            if (assumption, change) != ("volume", 0.2):
+                case.kept_objective = total * (1.02 if case.first_line_differs else 1)
+    return request, response

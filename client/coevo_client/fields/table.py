@@ -28,7 +28,7 @@ _PRODUCTION = Field("production_seconds", "Production time", "All the time the l
                     Unit.SECONDS_AS_HOURS, required=True, what_if=True)
 _EFFICIENCY = Field("efficiency", "Efficiency",
                     "The part of the working time that makes good units (OEE), such as 85%.",
-                    Unit.FRACTION, empty="100%", aliases="oee", since=3)
+                    Unit.FRACTION, empty="100%", aliases="oee", since=3, what_if=True)
 _WAGE = Field("wage_per_hour", "Wage per hour", "Money for one worker's hour.",
               required=True, what_if=True)
 _MARKET_SIZE = Field("market_size", "Market size", "Units sold if every respondent buys.",
@@ -108,8 +108,10 @@ _LIFECYCLE = (
     Field("keep_idle_resources", "Keep idle resources", "yes: a spare tool may stay where it is."),
     Field("task_move_cost", "Task move cost", "Money for each task that changes its station.",
           what_if=True),
-    Field("hiring_cost", "Hiring cost", "Money for each person by whom the headcount rises."),
-    Field("layoff_cost", "Layoff cost", "Money for each person by whom the headcount falls."),
+    Field("hiring_cost", "Hiring cost", "Money for each person by whom the headcount rises.",
+          what_if=True),
+    Field("layoff_cost", "Layoff cost", "Money for each person by whom the headcount falls.",
+          what_if=True),
     Field("risk_weight", "Risk weight",
           "Where futures branch: 0 plans for the expected total, 1 for the worst.", Unit.FRACTION),
     *(_of_center(each, "center") for each in _EQUIPMENT),

@@ -23,4 +23,4 @@ def task_tooltip(task: TaskView) -> str:
 
 
 def station_tooltip(station: StationView) -> str:
-    return f"Station {station.label}: {count(station.figures.centers, 'center')}"
+    return f"Station {station.name}: {count(station.figures.centers, 'center')}"

@@ -1,6 +1,7 @@
 """Fills the templates."""
 
 import base64
+import datetime
 import hashlib
 from collections.abc import Sequence
 from importlib import resources
@@ -10,10 +11,10 @@ from markupsafe import Markup
 
 from coevo import v1 as pb
 from coevo_client import wording
-from coevo_client.report import summary
+from coevo_client.report import capital, summary
 from coevo_client.report.labels import generation_title, name_has_id
-from coevo_client.report.plots import centers, costs, graph, share, tree, yamazumi
-from coevo_client.report.text import printable
+from coevo_client.report.plots import centers, costs, graph, share, tornado, tree, yamazumi
+from coevo_client.report.text import printable, shorten
 from coevo_client.viewmodel.market import variant_figures
 from coevo_client.viewmodel.plan import PlanView
 from coevo_client.viewmodel.precedence import Precedence
@@ -31,6 +32,7 @@ def render(
     page = _environment().get_template("page.html.j2")
     return page.render(
         plan=plan,
+        date=datetime.date.today().isoformat(),
         names=plan.names,
         generations=plan.generations,
         costs=plan.costs,
@@ -57,10 +59,12 @@ def _environment() -> jinja2.Environment:
         number=wording.number,
         percent=wording.percent,
         sentence_case=wording.sentence_case,
+        shorten=shorten,
     )
     environment.globals.update(
         wording=wording,
         summary=summary,
+        capital=capital,
         generation_title=generation_title,
         name_has_id=name_has_id,
         variant_figures=variant_figures,
@@ -68,6 +72,7 @@ def _environment() -> jinja2.Environment:
         costs_plot=costs.draw,
         graph_plot=graph.draw,
         share_plot=share.draw,
+        tornado_plot=tornado.draw,
         tree=tree,
         yamazumi_plot=yamazumi.draw,
     )

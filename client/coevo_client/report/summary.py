@@ -26,15 +26,15 @@ def _forecast_figures(plan: PlanView) -> dict[str, str]:
     lines = [each for each in every if each.stations.value]
     figures = {}
     if any(each.variants.value for each in every):
-        figures["Variants"] = _range(each.variants for each in every)
+        figures["Variants"] = value_range(each.variants for each in every)
     if markets:
-        figures["Market share"] = _range(each.market_share for each in markets)
+        figures["Market share"] = value_range(each.market_share for each in markets)
     if lines:
-        figures["Stations"] = _range(each.stations for each in lines)
-        figures["Centers"] = _range(each.centers for each in lines)
+        figures["Stations"] = value_range(each.stations for each in lines)
+        figures["Centers"] = value_range(each.centers for each in lines)
         if len(every) == 1:
             figures["Cycle time"] = str(lines[0].cycle_time)
-        figures["Line efficiency"] = _range(each.efficiency for each in lines)
+        figures["Line efficiency"] = value_range(each.efficiency for each in lines)
     if downtime := sum(each.downtime.value for each in every):
         figures["Changeover time"] = wording.duration(downtime)
     return figures
@@ -51,7 +51,7 @@ def _tree_figures(plan: PlanView) -> dict[str, str]:
         figures["Futures"] = wording.number(len(response.scenarios))
     figures["Stations now"] = str(first.stations)
     figures["Centers now"] = str(first.centers)
-    figures["Centers later"] = _range(each.centers for each in later or [first])
+    figures["Centers later"] = value_range(each.centers for each in later or [first])
     return figures
 
 
@@ -78,6 +78,7 @@ def search_facts(plan: PlanView) -> dict[str, str]:
     return facts
 
 
-def _range(figures: Iterable[Figure]) -> str:
+def value_range(figures: Iterable[Figure]) -> str:
+    """From the lowest to the highest, or the one value that they share."""
     ordered = [str(each) for each in sorted(figures, key=lambda each: each.value)]
     return ordered[0] if ordered[0] == ordered[-1] else f"{ordered[0]}\N{EN DASH}{ordered[-1]}"

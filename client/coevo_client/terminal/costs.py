@@ -1,4 +1,4 @@
-"""Changeovers and money."""
+"""Changeovers, money and its sensitivity."""
 
 from collections.abc import Sequence
 
@@ -8,8 +8,9 @@ from coevo_client.terminal.page import Column, Page
 from coevo_client.viewmodel.changeover import WorkItem
 from coevo_client.viewmodel.generation import GenerationView
 from coevo_client.viewmodel.plan import PlanView
-from coevo_client.wording import Names, change_subject, money, ranges
+from coevo_client.wording import Names, change_subject, money, objective_name, ranges
 
+_MOST_YEARS = 20
 _MOST_PURCHASES = 5  # More are one entry, so that they do not crowd out the work.
 
 
@@ -43,7 +44,7 @@ def _entry(group: Sequence[WorkItem], names: Names) -> str:
     first = group[0]
     sentence = first.sentence
     if len(group) > 1:
-        stations = ranges(target_of(item.lead) for item in group)
+        stations = ranges(names.station(target_of(item.lead)) for item in group)
         sentence = f"Install {change_subject(first.lead, names)} at each of stations {stations}"
     return f"{sentence} for {money(abs(first.cost))}" if first.cost else sentence
 
@@ -54,8 +55,42 @@ def show_costs(page: Page, generation: GenerationView) -> None:
     page.line(f"{total}: {terms}" if terms else total, indent=2)
 
 
+def show_cash_flow(page: Page, plan: PlanView) -> None:
+    """Each year's money, and how it adds up to the objective."""
+    flow = plan.cash_flow()
+    if not page.full:
+        flow = flow.cut_to(_MOST_YEARS)
+    flow = flow.with_total()
+    page.heading(_in_currency("Expected cash flow" if plan.has_branches else "Cash flow", plan))
+    page.table(
+        Column("Year", flow.years, "left", whole=True),
+        *(Column(label, list(map(money, cells))) for label, cells in flow.columns.items()),
+    )
+
+
+def show_sensitivity(page: Page, plan: PlanView) -> None:
+    cases = [case for swing in plan.sensitivity for case in swing.cases]
+    if not cases:
+        return
+    page.heading(_in_currency(f"Sensitivity of the {objective_name(plan.request)}", plan))
+    page.table(
+        Column("Assumption", [each.label for each in cases], "left"),
+        Column("Keeping the first line", [_objective(plan, each.kept) for each in cases]),
+        Column("Best found", [_objective(plan, each.best) for each in cases]),
+        Column("", [each.remark for each in cases], "left"),
+    )
+
+
+def _objective(plan: PlanView, change: float | None) -> str:
+    return "-" if change is None else money(plan.response.objective + change)
+
+
+def _in_currency(heading: str, plan: PlanView) -> str:
+    return f"{heading}, in {plan.request.currency}" if plan.request.currency else heading
+
+
 def show_totals(page: Page, plan: PlanView) -> None:
-    """Each generation's money, and how it adds up to the objective."""
+    """Each generation's money, for a response of an earlier release, which has no cash flow."""
     paid = [each.figures.costs.paid for each in plan.generations]
     labels = [plan.names.generation(each.number) for each in plan.generations]
     page.heading("Net present profit" if plan.earns else "Net present cost")

@@ -47,8 +47,11 @@ def _figures(rows: Sequence[Branch], wide: bool) -> list[Column]:
         if parallel and wide:
             columns.append(Column("Stations", [str(each.stations) for each in lines]))
         columns.append(Column("Centers", [str(each.centers) for each in lines]))
+    if any(each.generation.figures.shift_plan for each in rows):
+        worked = [each.generation.hours for each in rows]
+        columns.append(Column("Hours", [x.short if x else "" for x in worked], "left", whole=True))
     if wide:
-        columns.append(Column("Workers", [str(each.workers) for each in lines]))
+        columns.append(Column("People", [str(each.people) for each in lines]))
         columns.append(Column("Moves", [str(each.tasks_moved) for each in lines]))
     return [*columns, Column("Downtime", [str(each.downtime) for each in lines])]
 

@@ -17,7 +17,7 @@ def show_line(page: Page, generation: GenerationView) -> None:
     cycle = number(generation.figures.cycle_seconds, 4)
     page.line(f"{line_size(generation.figures)}, cycle time {cycle} s", indent=2)
     page.table(
-        Column("Station", [each.label for each in stations]),
+        Column("Station", [each.name for each in stations]),
         Column("Done by", [page.listing(each.operators) for each in stations], "left"),
         Column("Centers", [_centers(each) for each in stations]),
         Column("Load (s)", [number(each.figures.load_seconds) for each in stations]),
@@ -74,7 +74,7 @@ def show_model_loads(page: Page, generation: GenerationView) -> None:
     page.heading(f"Seconds for one unit of each {generation.model_noun}")
     for first in range(0, len(columns), _MOST_MODEL_COLUMNS):
         page.table(
-            Column("Station", [each.label for each in stations]),
+            Column("Station", [each.name for each in stations]),
             Column("Available", [number(each.available_seconds) for each in stations]),
             *columns[first : first + _MOST_MODEL_COLUMNS],
         )

@@ -22,10 +22,16 @@ def show_response(
     response: pb.SolveResponse,
     violations: Sequence[pb.Violation] = (),
 ) -> None:
-    """The verdict with all that qualifies it, and then the plan."""
+    """The decision, the verdict with all that qualifies it, and then the plan."""
     plan = PlanView(request, response, violations)
     verdict = str(plan.verdict)
     color = _COLORS.get(response.status, "bold red")
+    if request.title:
+        page.line(request.title, "bold")
+    if plan.decision:
+        for label, statement in plan.decision.statements.items():
+            page.line(f"{label}: {statement}.")
+        page.line()
     page.line(verdict, color)
     page.bullets([*plan.broken_rules, *plan.conflicts], "red")
     for headline in plan.headlines:
@@ -72,7 +78,7 @@ def _show_plan(page: Page, plan: PlanView) -> None:
             market.show_sales(page, first)
             page.heading("Line")
             line.show_line(page, first)
-            page.heading(f"Profit {money(first.paid_result)}")
+            page.heading(f"Profit {money(first.paid_result, plan.request.currency)}")
             page.line(f"Margin {money(first.figures.costs.paid.margin)}", indent=2)
             costs.show_costs(page, first)
         case _:
@@ -90,8 +96,11 @@ def _show_generations(page: Page, plan: PlanView) -> None:
         page.line()
         page.line("--full and --report show each later line with its work list.", "dim")
     line.show_automation(page, plan)
-    if not plan.has_branches:
+    if plan.response.cash_flow:
+        costs.show_cash_flow(page, plan)
+    elif not plan.has_branches:
         costs.show_totals(page, plan)
+    costs.show_sensitivity(page, plan)
 
 
 def _show_generation(page: Page, generation: GenerationView, earning: bool) -> None:
@@ -105,6 +114,11 @@ def _show_generation(page: Page, generation: GenerationView, earning: bool) -> N
         page.line()
     else:
         page.heading(f"{title}: {count(figures.volume, 'unit')}")
+    if figures.shift_plan and figures.stations:
+        people = generation.indicators.people
+        page.line(
+            f"{generation.hours}; {people} {'person' if people.value == 1 else 'people'}", indent=2
+        )
     line.show_line(page, generation)
     costs.show_costs(page, generation)
     costs.show_changeover(page, generation)

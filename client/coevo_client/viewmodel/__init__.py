@@ -5,10 +5,14 @@ a new figure is derived here once. What the evaluator has computed is not copied
 from the message, which each part has as `figures`.
 
     PlanView (plan.py)               verdict, rules, pins, automation
+      Decision (decision.py)         what is due now, with what is bought ahead (ahead.py)
+      CashFlow (cash_flow.py)        the money of each year
+      Swing (sensitivity.py)         the objective under other assumptions
       CostTable (costs.py)           the plan's and its baselines' money
       Branch (tree.py)               the generations as a tree of futures
       GenerationView (generation.py)
         Indicators (indicators.py)   the line's key figures, each a Figure (figures.py)
+        Hours (hours.py)             the shift plan and overtime, and the other choices
         StationView (stations.py)    tasks, tools and limits, with their marks
         Changeover (changeover.py)   the work list
         Market, Supply (market.py)   who buys what

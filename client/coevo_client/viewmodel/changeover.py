@@ -40,11 +40,6 @@ class Changeover(NamedTuple):
         of_family = (pb.SUBJECT_VARIANT, pb.SUBJECT_INSTANCE)
         return [each for each in self.items if each.lead.subject not in of_family]
 
-    @property
-    def outlay(self) -> float:
-        """What the items cost as paid, less what they sell. Wages and lost production are apart."""
-        return sum(each.cost for each in self.items)
-
 
 def work_list(generation: pb.GenerationPlan, names: Names) -> list[WorkItem]:
     """Purchases come first. Equipping a new station is part of opening it, and so for closing."""

@@ -42,16 +42,37 @@ class Comparison:
         """The total in each future, where there are several."""
         return self._rows(_futures(self.plan), _futures(self.other) if self.other else [])
 
+    def years(self) -> list[Row]:
+        """The total of each year, as paid."""
+        return self._rows(_years(self.plan), _years(self.other) if self.other else [])
+
+    def sensitivity(self) -> list[Row]:
+        """The objective in each case, and its difference from that of `plan`.
+
+        It is that of the plan's first line or, where that line will not do, the best found.
+        """
+        mine = self.plan.objective
+        rows = []
+        for case in (case for swing in self.plan.sensitivity for case in swing.cases):
+            label = f"{case.label}: {case.remark}"
+            change = case.best if case.kept is None else case.kept
+            if change is None:
+                rows.append(Row(Figure(label, math.nan, lambda _: "")))
+            else:
+                changed = replace(mine, label=label, value=mine.value + change)
+                rows.append(Row(changed, difference=changed.difference_from(mine.value)))
+        return rows
+
     def line(self, generation: int) -> list[Row]:
         """The key figures of one generation, from 1."""
         others = _line_figures(self.other.generations[generation - 1]) if self.other else []
         return self._rows(_line_figures(self.plan.generations[generation - 1]), others)
 
     def baselines(self, baselines: Iterable[pb.Baseline]) -> list[Row]:
-        """Each baseline's objective, with the difference of `plan` from it."""
+        """Each baseline's objective, strongest first, with the difference of `plan` from it."""
         mine = self.plan.objective
         rows = []
-        for baseline in baselines:
+        for baseline in wording.strongest_first(baselines):
             label = wording.sentence_case(wording.baseline_name(baseline.name))
             difference = mine.difference_from(baseline.objective)
             if baseline.cut_short:
@@ -127,6 +148,12 @@ def _terms(plan: PlanView) -> list[Figure]:
     return terms
 
 
+def _years(plan: PlanView) -> list[Figure]:
+    better = plan.objective.better
+    years = plan.response.cash_flow
+    return [Figure(f"Year {each.year}", each.total, wording.money, better) for each in years]
+
+
 def _futures(plan: PlanView) -> list[Figure]:
     scenarios = plan.response.scenarios
     if len(scenarios) < 2:
@@ -143,10 +170,12 @@ def _line_figures(generation: GenerationView) -> list[Figure]:
     shown = generation.indicators
     figures = [shown.cycle_time.labeled("Takt"), shown.stations, shown.centers, shown.workers]
     figures += [shown.slowest_station, shown.efficiency, shown.smoothness]
+    if generation.figures.shift_plan:
+        figures += [shown.shifts, shown.overtime, shown.people]
     if generation.figures.HasField("market"):
         figures += [shown.variants, shown.market_share]
     if generation.figures.HasField("costs") and not generation.request.HasField("design"):
-        figures += [shown.downtime, shown.tasks_moved]
+        figures += [shown.downtime, shown.tasks_moved, shown.outlay, shown.unit_cost]
     elif existing_stations(generation.request):
         figures.append(shown.tasks_moved)
     return figures

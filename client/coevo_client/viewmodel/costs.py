@@ -6,7 +6,19 @@ from dataclasses import dataclass
 from coevo import v1 as pb
 from coevo_client.futures import chances, has_branches
 from coevo_client.messages import earns, problem_of
-from coevo_client.wording import COST_TERMS, baseline_name, sentence_case
+from coevo_client.wording import COST_TERMS, baseline_name, sentence_case, strongest_first
+
+# The fields of CostTerms that a generation's `outlay` and its `unit_cost` are made of.
+OUTLAY_TERMS = (
+    "equipment",
+    "rearrangement",
+    "task_moves",
+    "hiring",
+    "layoffs",
+    "development",
+    "launch",
+)
+OPERATING_TERMS = ("labor", "running", "shift_overhead")
 
 
 def net_result(terms: pb.CostTerms, earning: bool) -> float:
@@ -28,9 +40,14 @@ class PlanCosts:
         weighted = zip(self.chances, self.generations, strict=True)
         return math.fsum(chance * getattr(terms, term) for chance, terms in weighted)
 
+    @property
+    def totals(self) -> pb.CostTerms:
+        """The `total` of every term."""
+        return pb.CostTerms(**{term: self.total(term) for term in (*COST_TERMS, "total", "margin")})
+
 
 class CostTable:
-    """`plans` has the plan and then its baselines. It is empty for a problem without money."""
+    """`plans` has the plan and then its baselines, strongest first. Without money it is empty."""
 
     def __init__(self, request: pb.SolveRequest, response: pb.SolveResponse) -> None:
         generations = response.plan.generations
@@ -54,13 +71,20 @@ class CostTable:
         """The objective without its weight on the worst future."""
         if not self.weighs_risk:
             return plan.objective
-        totals = pb.CostTerms(total=plan.total("total"), margin=plan.total("margin"))
-        return self.result(totals)
+        return self.result(plan.totals)
+
+    @property
+    def results(self) -> dict[str, list[float]]:
+        """Under each label, the result of each of `plans`."""
+        results = {self.result_name: [self.expected(each) for each in self.plans]}
+        if self.weighs_risk:
+            results["Risk-weighted"] = [each.objective for each in self.plans]
+        return results
 
 
 def _plans(response: pb.SolveResponse) -> list[PlanCosts]:
     plans = [_plan_costs("This plan", response.plan, response.objective)]
-    for baseline in response.baselines:
+    for baseline in strongest_first(response.baselines):
         # A baseline may have been saved without its plan.
         if len(baseline.plan.generations) == len(response.plan.generations):
             name = sentence_case(baseline_name(baseline.name))

@@ -13,13 +13,14 @@ from coevo_client.viewmodel.changeover import Changeover, work_list
 from coevo_client.viewmodel.checks import Check, station_checks
 from coevo_client.viewmodel.costs import net_result
 from coevo_client.viewmodel.figures import Figure
+from coevo_client.viewmodel.hours import Hours, hours_of
 from coevo_client.viewmodel.indicators import Indicators, indicators_of
 from coevo_client.viewmodel.market import Market, Supply, market_of, supplies_of
 from coevo_client.viewmodel.stations import Staffing, StationView, StationViews, TaskView
 
 
 class Placement(NamedTuple):
-    """A task's station by its label, and its process by its id."""
+    """A task's station by its name, and its process by its id."""
 
     station: str
     process: str
@@ -57,6 +58,11 @@ class GenerationView:
     def indicators(self) -> Indicators:
         return indicators_of(self.figures)
 
+    @cached_property
+    def hours(self) -> Hours | None:
+        """None for a problem without generations."""
+        return hours_of(self.request, self.number, self.figures)
+
     @property
     def summary(self) -> list[Figure]:
         """The figures for the head of its line. There are none without a line."""
@@ -69,7 +75,8 @@ class GenerationView:
             figures.append(Figure("Chance", self.figures.probability, wording.percent))
         if shown.volume.value:
             figures.append(shown.volume)
-        figures += [shown.cycle_time, shown.centers, shown.workers]
+        figures += [shown.cycle_time, shown.centers]
+        figures.append(shown.people if self.figures.shift_plan else shown.workers)
         figures += [shown.efficiency, shown.idle_time, shown.smoothness]
         return figures
 
@@ -90,7 +97,7 @@ class GenerationView:
     def placements(self) -> dict[str, Placement]:
         """By task id."""
         return {
-            task.id: Placement(station.label, station.figures.processes.get(task.id, ""))
+            task.id: Placement(station.name, station.figures.processes.get(task.id, ""))
             for station in self.stations
             for task in station.tasks
         }

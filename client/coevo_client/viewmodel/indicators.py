@@ -1,12 +1,14 @@
 """A generation's key figures: the one table of their labels, formats and better directions."""
 
+import math
 from functools import partial
 from typing import NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.messages import moved_tasks
+from coevo_client.viewmodel.costs import OPERATING_TERMS, OUTLAY_TERMS
 from coevo_client.viewmodel.figures import Better, Figure
-from coevo_client.wording import duration, number, percent, seconds
+from coevo_client.wording import duration, hours, money, number, percent, seconds
 
 whole_number = partial(number, decimals=0)
 
@@ -25,11 +27,17 @@ class Indicators(NamedTuple):
     market_share: Figure
     downtime: Figure
     tasks_moved: Figure
+    shifts: Figure
+    overtime: Figure
+    people: Figure
+    outlay: Figure
+    unit_cost: Figure
 
 
 def indicators_of(generation: pb.GenerationPlan) -> Indicators:
     """A figure that the problem does not have is 0."""
     line = generation.line
+    business = generation if generation.shifts else _as_in_later_releases(generation)
     paces = [each.load_seconds / each.centers for each in generation.stations if each.centers]
     return Indicators(
         volume=Figure("Volume", generation.volume, whole_number),
@@ -45,4 +53,21 @@ def indicators_of(generation: pb.GenerationPlan) -> Indicators:
         market_share=Figure("Market share", generation.market.share, percent, Better.HIGHER),
         downtime=Figure("Downtime", generation.downtime_seconds, duration, Better.LOWER),
         tasks_moved=Figure("Tasks moved", moved_tasks(generation), number, Better.LOWER),
+        shifts=Figure("Shifts", business.shifts),
+        overtime=Figure("Overtime a shift", generation.overtime_hours, hours, Better.LOWER),
+        people=Figure("People", business.headcount, number, Better.LOWER),
+        outlay=Figure("Outlay", business.outlay, money, Better.LOWER),
+        unit_cost=Figure("Cost of a unit", business.unit_cost, money, Better.LOWER),
+    )
+
+
+def _as_in_later_releases(generation: pb.GenerationPlan) -> pb.GenerationPlan:
+    """The figures that a response from before shift plans lacks."""
+    paid = generation.costs.paid
+    operating = math.fsum(getattr(paid, term) for term in OPERATING_TERMS)
+    return pb.GenerationPlan(
+        shifts=1,
+        headcount=generation.line.staffed_centers,
+        outlay=math.fsum(getattr(paid, term) for term in OUTLAY_TERMS),
+        unit_cost=operating / generation.volume if generation.volume else 0,
     )

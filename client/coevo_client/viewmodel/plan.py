@@ -6,10 +6,14 @@ from typing import Literal, NamedTuple
 
 from coevo import v1 as pb
 from coevo_client import futures, wording
-from coevo_client.messages import earns, kind_of, pins_behind
+from coevo_client.messages import earns, has_generations, kind_of, pins_behind
+from coevo_client.viewmodel.ahead import bought_ahead
+from coevo_client.viewmodel.cash_flow import CashFlow, cash_flow_of
 from coevo_client.viewmodel.costs import CostTable
+from coevo_client.viewmodel.decision import Decision
 from coevo_client.viewmodel.figures import Better, Figure
 from coevo_client.viewmodel.generation import GenerationView
+from coevo_client.viewmodel.sensitivity import Swing, swings
 from coevo_client.viewmodel.stations import Staffing
 from coevo_client.viewmodel.tree import Branch, branches
 
@@ -74,6 +78,34 @@ class PlanView:
         """A plan that breaks rules claims nothing."""
         return [] if self.violations else wording.headlines(self.request, self.response)
 
+    @cached_property
+    def decision(self) -> Decision | None:
+        """None except for a valid plan over generations."""
+        if self.violations or not self.generations or not has_generations(self.request):
+            return None
+        today = self.response.today if self.response.HasField("today") else None
+        return Decision(self.generations[0], today, bought_ahead(self.tree))
+
+    @property
+    def usual_practice(self) -> pb.Baseline | None:
+        """The strongest baseline."""
+        return next(iter(wording.strongest_first(self.response.baselines)), None)
+
+    def cash_flow(self, *, against_usual_practice: bool = False) -> CashFlow:
+        """It has no years in a response of an earlier release."""
+        usual = self.usual_practice if against_usual_practice else None
+        return cash_flow_of(self.response.cash_flow, self.earns, usual.cash_flow if usual else ())
+
+    @property
+    def sensitivity(self) -> list[Swing]:
+        """Empty unless the search was asked for it."""
+        return swings(self.response)
+
+    @property
+    def works_shifts(self) -> bool:
+        """Whether some generation has a shift plan."""
+        return any(each.shift_plan for each in self.response.plan.generations)
+
     @property
     def broken_rules(self) -> list[str]:
         return wording.rule_sentences(self.request, self.violations)
@@ -92,9 +124,8 @@ class PlanView:
         views = []
         for number, figures in enumerate(self.response.plan.generations, 1):
             broken = [each for each in self.violations if each.generation in (0, number)]
-            views.append(
-                GenerationView(self.request, self.names, staffing, number, figures, broken)
-            )
+            names = self.names.on_line(figures)
+            views.append(GenerationView(self.request, names, staffing, number, figures, broken))
         return views
 
     @cached_property

@@ -25,7 +25,7 @@ class TaskView:
     name: str
     seconds: float
     mark: Mark = "kept"
-    # The label of its station in the line before, if it has moved.
+    # The name of its station in the line before, if it has moved.
     came_from: str = ""
     # The name of its process, unless that goes without saying.
     process: str = ""
@@ -67,6 +67,8 @@ class StationView:
 
     number: int
     label: str
+    # What people call it.
+    name: str
     # Empty for a station that the changeover closes.
     figures: pb.Station
     # Its centers times the cycle time.
@@ -213,6 +215,7 @@ class StationViews:
         return StationView(
             number=number,
             label=label,
+            name=names.station(label),
             figures=station,
             available_seconds=station.centers * cycle,
             opened=label in self._opened,
@@ -236,7 +239,7 @@ class StationViews:
             name=self._names.task(task),
             seconds=seconds,
             mark=self._mark(task),
-            came_from=self._origins.get(task, ""),
+            came_from=self._names.station(self._origins.get(task, "")),
             process=process,
             switched_process=task in self._switched,
             automatic=task in station.automatic_tasks,

@@ -1,8 +1,16 @@
 """Numbers, names and sentences in plain words. All of it is raw text, for the caller to escape."""
 
+from coevo_client.wording.baselines import (
+    baseline_name,
+    least_outlay,
+    payback,
+    saving,
+    strongest_first,
+)
 from coevo_client.wording.formats import (
     count,
     duration,
+    hours,
     listing,
     money,
     number,
@@ -10,8 +18,9 @@ from coevo_client.wording.formats import (
     ranges,
     seconds,
     sentence_case,
+    years,
 )
-from coevo_client.wording.headlines import Headline, baseline_name, headlines, saving
+from coevo_client.wording.headlines import Headline, headlines
 from coevo_client.wording.line import (
     change_sentence,
     change_subject,
@@ -27,6 +36,7 @@ from coevo_client.wording.verdicts import (
     METHODS,
     objective_name,
     objective_value,
+    plan_kind,
     search_scope,
     title,
     verdict,
@@ -45,15 +55,19 @@ __all__ = [
     "count",
     "duration",
     "headlines",
+    "hours",
+    "least_outlay",
     "line_size",
     "listing",
     "money",
     "number",
     "objective_name",
     "objective_value",
+    "payback",
     "percent",
     "pin_place",
     "pin_sentences",
+    "plan_kind",
     "ranges",
     "rule_sentences",
     "rule_with_names",
@@ -61,7 +75,9 @@ __all__ = [
     "search_scope",
     "seconds",
     "sentence_case",
+    "strongest_first",
     "title",
     "verdict",
     "work_sentence",
+    "years",
 ]

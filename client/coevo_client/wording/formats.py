@@ -12,9 +12,9 @@ def number(value: float, decimals: int = 2) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
-def money(value: float) -> str:
-    """1,234.50, without a currency."""
-    return f"{value:z,.2f}"
+def money(value: float, currency: str = "") -> str:
+    """1,234.50 EUR. A table names its currency once, and gives none here."""
+    return f"{value:z,.2f} {currency}".rstrip()
 
 
 def percent(fraction: float) -> str:
@@ -24,6 +24,15 @@ def percent(fraction: float) -> str:
 
 def seconds(value: float) -> str:
     return f"{number(value)} s"
+
+
+def hours(value: float) -> str:
+    return f"{number(value)} h"
+
+
+def years(value: float) -> str:
+    """To a tenth of a year."""
+    return count(round(value, 1), "year") if value >= 0.1 else "under 0.1 years"
 
 
 def duration(seconds: float) -> str:

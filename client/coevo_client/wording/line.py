@@ -33,11 +33,11 @@ def work_sentence(changes: Sequence[pb.Change], names: Names, on_empty_floor: bo
 def change_sentence(change: pb.Change, names: Names) -> str:
     """One change, such as "Move 2 centers from station 1 to station 3"."""
     if change.action == pb.ACTION_OPEN:
-        return f"New station {change.id} {_between(change)}".strip()
+        return f"New station {change.id} {_between(change, names)}".strip()
     if change.action == pb.ACTION_CLOSE:
-        return f"Close station {change.id}"
-    source = source_of(change)
-    target = target_of(change)
+        return f"Close station {names.station(change.id)}"
+    source = names.station(source_of(change))
+    target = names.station(target_of(change))
     if change.action == pb.ACTION_SWITCH:
         old = names.process(change.id, change.from_process)
         new = names.process(change.id, change.to_process)
@@ -56,9 +56,9 @@ def change_sentence(change: pb.Change, names: Names) -> str:
     return f"{words} at station {target}" if target else words
 
 
-def _between(opening: pb.Change) -> str:
-    before = opening.previous_station_id
-    after = opening.next_station_id
+def _between(opening: pb.Change, names: Names) -> str:
+    before = names.station(opening.previous_station_id)
+    after = names.station(opening.next_station_id)
     if before and after:
         return f"between {before} and {after}"
     if before:

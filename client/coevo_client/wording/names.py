@@ -1,10 +1,11 @@
 """What people call the things of a request."""
 
+import copy
 from collections.abc import Iterable
 from typing import Any
 
 from coevo import v1 as pb
-from coevo_client.messages import problem_of, tasks_of
+from coevo_client.messages import problem_of, station_label, tasks_of
 from coevo_client.wording.formats import sentence_case
 
 
@@ -18,6 +19,10 @@ class Names:
         self._resources = _labels(getattr(problem, "resources", []))
         self._models = _labels(getattr(problem, "models", []))
         self._limits = _labels(problem.line.limits)
+        self._shift_plans = _labels(getattr(problem, "shift_plans", []))
+        existing = problem.existing_line.stations if hasattr(problem, "existing_line") else []
+        self._existing = {str(number): each.name for number, each in enumerate(existing, 1)}
+        self._stations = _station_labels(self._existing)
         self._processes = {
             task.id: _labels(task.processes) for task in getattr(problem, "tasks", [])
         }
@@ -31,6 +36,21 @@ class Names:
             for part in surveyed
             if hasattr(part, "survey")
         ]
+
+    def on_line(self, line: pb.GenerationPlan) -> "Names":
+        """For one line of a plan, where a new station may have the number of one that closed."""
+        stations = enumerate(line.stations, 1)
+        standing = {station_label(each, number): each.name for number, each in stations}
+        names = copy.copy(self)
+        names._stations = _station_labels(self._existing | standing)
+        return names
+
+    def station(self, label: str) -> str:
+        """A station by its id or, where it has none, its number."""
+        return self._stations.get(label, label)
+
+    def shift_plan(self, id_: str) -> str:
+        return self._shift_plans.get(id_, id_)
 
     def task(self, id_: str) -> str:
         """A task or a module."""
@@ -80,6 +100,10 @@ class Names:
         """Its instances, without those that every variant has."""
         chosen = [self.instance(id_) for id_ in instances if id_ not in self._standard]
         return " + ".join(chosen) or "the standard product"
+
+
+def _station_labels(names: dict[str, str]) -> dict[str, str]:
+    return _labels(pb.Station(id=label, name=name) for label, name in names.items())
 
 
 def _labels(items: Iterable[Any]) -> dict[str, str]:

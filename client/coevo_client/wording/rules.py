@@ -10,15 +10,17 @@ from coevo_client.wording.names import Names
 
 _MOST_TASKS_IN_BRACKETS = 3
 _MOST_TASKS_REPLACED = 6
+_STATION = re.compile(r"(?<=\bstation )\d+\b")
 
 
-def pin_place(pin: pb.Pin) -> str:
+def pin_place(pin: pb.Pin, names: Names) -> str:
     """Where a pin holds, such as "Generation 2, station 3, whole"."""
     parts = [f"generation {pin.generation}"] if pin.generation else []
+    station = names.station(str(pin.station))
     if not pin.new_station:
-        parts.append(f"station {pin.station}")
+        parts.append(f"station {station}")
     elif pin.station:
-        parts.append(f"new station after {pin.station}")
+        parts.append(f"new station after {station}")
     else:
         parts.append("new first station")
     if pin.whole_station:
@@ -32,7 +34,7 @@ def pin_sentences(request: pb.SolveRequest, response: pb.SolveResponse) -> list[
     sentences = []
     for pin in pins_behind(request, response):
         tasks = [_pinned_task(pin, task, names) for task in pin.tasks]
-        sentences.append(f"{pin_place(pin)}: {listing(tasks, len(tasks))}")
+        sentences.append(f"{pin_place(pin, names)}: {listing(tasks, len(tasks))}")
     return sentences
 
 
@@ -49,6 +51,9 @@ def rule_sentences(request: pb.SolveRequest, rules: Sequence[pb.Violation]) -> l
     def sentence(rule: pb.Violation) -> str:
         few = rule.tasks if len(rule.tasks) <= _MOST_TASKS_IN_BRACKETS else []
         keys = [f"{id_} is {names.task(id_)}" for id_ in few if _is_bare_code(id_, names)]
+        for label in dict.fromkeys(_STATION.findall(rule.message)):
+            if names.station(label) != label:
+                keys.append(f"station {label} is {names.station(label)}")
         name = names.generation_name(rule.generation) if rule.generation else ""
         if name:
             keys.append(f"generation {rule.generation} is {name}")
@@ -76,6 +81,7 @@ def rule_with_names(violation: pb.Violation, names: Names) -> str:
             text = ids.sub(lambda found: named[found[0]], text)
         elif mentioned := dict.fromkeys(ids.findall(text)):
             legend = f" ({'; '.join(f'{id_}: {named[id_]}' for id_ in mentioned)})"
+    text = _STATION.sub(lambda found: names.station(found[0]), text)
     if text.startswith(("station ", "the ")):
         text = sentence_case(text)
     return re.sub(r"(?<=\d) s\b", "\N{NO-BREAK SPACE}s", f"{text}{legend}.")

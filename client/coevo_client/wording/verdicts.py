@@ -11,12 +11,16 @@ from coevo_client.wording.formats import count, money, number, percent
 COST_TERMS = {
     "labor": "Labor",
     "running": "Running",
+    "shift_overhead": "Shift overhead",
     "equipment": "Equipment",
     "rearrangement": "Rearrangement",
     "task_moves": "Task moves",
+    "hiring": "Hiring",
+    "layoffs": "Layoffs",
     "lost_production": "Lost production",
     "development": "Development",
     "launch": "Launch",
+    "residual_value": "Residual value",
 }
 METHODS = {
     pb.METHOD_CP_SAT: "CP-SAT",
@@ -49,6 +53,11 @@ _MONEY_OBJECTIVES = {
 
 
 def title(request: pb.SolveRequest) -> str:
+    """The request's own title, or else its kind of plan."""
+    return request.title or plan_kind(request)
+
+
+def plan_kind(request: pb.SolveRequest) -> str:
     """What kind of plan the request asks for."""
     return _TITLES.get(request.WhichOneof("problem") or "", "Plan")
 
@@ -69,7 +78,8 @@ def objective_value(request: pb.SolveRequest, value: float) -> str:
     if request.HasField("balance"):
         timed = request.balance.HasField("centers")
         return f"{number(value, 4)} s" if timed else count(value, "center")
-    return money(value) if request.WhichOneof("problem") in _MONEY_OBJECTIVES else number(value, 4)
+    is_money = request.WhichOneof("problem") in _MONEY_OBJECTIVES
+    return money(value, request.currency) if is_money else number(value, 4)
 
 
 def search_scope(request: pb.SolveRequest, response: pb.SolveResponse) -> str:

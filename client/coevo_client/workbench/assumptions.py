@@ -12,7 +12,7 @@ from coevo_client.fields import FIELDS, Field, Unit
 from coevo_client.messages import copy_of, has_generations, kind_of, problem_of
 
 _LARGEST_COUNT = 2**31 - 1
-# A generation has no such field: its takt is its production time over its volume.
+# A generation has no such field: its takt is its efficient production time over its volume.
 _TAKT = Field("takt", "Takt", unit=Unit.SECONDS, required=True)
 
 
@@ -29,7 +29,7 @@ class Assumption:
     def value(self) -> float | None:
         """None where it is not set."""
         if self.field is _TAKT:
-            return float(self.holder.production_seconds / self.holder.volume)
+            return float(self._net_seconds / self.holder.volume)
         if self._descriptor.has_presence and not self.holder.HasField(self.field.path):
             return None
         return float(getattr(self.holder, self.field.path) / self.field.unit.form_scale)
@@ -38,6 +38,10 @@ class Assumption:
     def whole(self) -> bool:
         """Whether it is a count."""
         return self.field is not _TAKT and self._descriptor.type == self._descriptor.TYPE_INT32
+
+    @property
+    def _net_seconds(self) -> float:
+        return float(self.holder.production_seconds * (self.holder.efficiency or 1))
 
     @property
     def _descriptor(self) -> Any:
@@ -58,7 +62,7 @@ class Assumption:
         elif self.field is _TAKT:
             if value <= 0:
                 raise invalid("TOO_SMALL", title, "must be above 0")
-            self.holder.volume = self.holder.production_seconds / value
+            self.holder.volume = self._net_seconds / value
         elif self.whole:
             if value % 1 or abs(value) > _LARGEST_COUNT:
                 raise invalid("BAD_NUMBER", title, f"must be a whole number to {_LARGEST_COUNT:,}")
@@ -106,10 +110,18 @@ def _held_by(message: Any, path: str, generation: int) -> Iterator[Assumption]:
         label = _TAKT.label if name == "cycle_seconds" else field.label
         own = replace(field, path=name, label=label)
         yield Assumption(f"{path}.{field.path}", own, generation, holder)
-        if field.path == "volume":
+        if field.path == "volume" and not _works_shifts(message):
             yield Assumption(f"{path}.{_TAKT.path}", _TAKT, generation, holder)
 
 
+def _works_shifts(message: Any) -> bool:
+    """Whether it is a generation whose working time, and so its takt, the plan chooses."""
+    is_generation = isinstance(message, pb.Generation | pb.MarketGeneration)
+    return is_generation and not message.HasField("production_seconds")
+
+
 def _is_without_effect(message: Any, field: Field) -> bool:
+    if field.path == "production_seconds":
+        return _works_shifts(message)
     is_new_line = isinstance(message, pb.Balance) and not message.existing_line.stations
     return is_new_line and field.path == "max_task_moves"

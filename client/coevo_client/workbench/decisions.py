@@ -8,7 +8,9 @@ def decisions_of(plan: pb.Plan) -> pb.Plan:
     """Only idle resources are listed: the others follow their tasks."""
     decisions = pb.Plan()
     for generation in plan.generations:
-        line = decisions.generations.add()
+        line = decisions.generations.add(
+            shift_plan=generation.shift_plan, overtime_hours=generation.overtime_hours
+        )
         for number, station in enumerate(generation.stations, 1):
             line.stations.add(
                 id=station_label(station, number),

@@ -2,11 +2,13 @@
 
 import base64
 import contextlib
+import functools
 import hashlib
 import json
 import os
 import re
 from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
 
 from google.protobuf.message import DecodeError, Message
@@ -29,6 +31,24 @@ class Draft:
     request_hash: str
     edited: bool
     saved_at: float
+    # The release that wrote it. The first ones did not say.
+    release: str
+
+    def is_of(self, request_hash: str, name: str, file_changed_at: float) -> bool:
+        """Whether it was made from this file as it is now.
+
+        Another release may have read the same file into another request, and so another hash.
+        """
+        is_same_file = self.name == name and file_changed_at <= self.saved_at
+        return self.request_hash == request_hash or (is_same_file and self.release != _release())
+
+
+@functools.cache
+def _release() -> str:
+    for distribution in "coevo-cp", "coevo-cp-client":
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            return metadata.version(distribution)
+    return "unknown"
 
 
 def default_folder() -> Path:
@@ -55,7 +75,7 @@ class Drafts:
                 head = json.loads(file.readline())
                 if head["format"] == _FORMAT:
                     facts = head["name"], head["origin"], head["edited"], path.stat().st_mtime
-                    drafts.append(Draft(path.stem, *facts))
+                    drafts.append(Draft(path.stem, *facts, head.get("release", "")))
         return sorted(drafts, key=lambda each: -each.saved_at)
 
     def save(self, project: Project) -> None:
@@ -78,7 +98,7 @@ class Drafts:
             if message is not None:
                 parts[key] = first_keys.setdefault(id(message), key)
         head = {"format": _FORMAT, "name": project.name, "origin": project.request_hash}
-        head["edited"] = bool(current.step)
+        head |= {"edited": bool(current.step), "release": _release()}
         state = {
             "notes": project.notes,
             "costed": current.costed,

@@ -19,6 +19,8 @@ class EditedLine:
     """One generation under edit. Its stations are found by their ids in the line on view."""
 
     request: pb.SolveRequest
+    # From 1.
+    number: int
     plan: pb.GenerationPlan
     displayed: pb.GenerationPlan
     pinned: pins.Pinned
@@ -72,7 +74,7 @@ def edited(snapshot: Snapshot, *edits: Edit) -> Snapshot:
             old = pins.obeyed_pins(request, plan, generation)
             decided = plan.generations[generation - 1]
             pinned = pins.pinned_by(old, decided)
-            line = EditedLine(request, decided, displayed, pinned, fresh_id)
+            line = EditedLine(request, generation, decided, displayed, pinned, fresh_id)
             before = pins.pins_for(request, plan, generation, pinned)
             edit.apply(line)
             after = pins.pins_for(request, plan, generation, pinned)

@@ -2,11 +2,12 @@
 
 from typing import Literal
 
-from pydantic import NonNegativeInt, PositiveInt
+from pydantic import NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from coevo import v1 as pb
 from coevo_client.errors import refusal
 from coevo_client.messages import problem_of
+from coevo_client.viewmodel.hours import allowed_shift_plans, overtime_choices
 from coevo_client.workbench.editing import Edit, EditedLine
 
 
@@ -82,6 +83,24 @@ class ChangeProcess(Edit):
             line.edited_tasks.add(self.task)
 
 
+class ChangeHours(Edit):
+    """The overtime becomes the nearest that the shift plan allows."""
+
+    step = "changing the hours"
+    kind: Literal["change_hours"]
+    shift_plan: str
+    overtime: NonNegativeFloat = 0.0
+
+    def apply(self, line: EditedLine) -> None:
+        plan = allowed_shift_plans(line.request, line.number).get(self.shift_plan)
+        if plan is not None:
+            line.plan.shift_plan = plan.id
+            choices = overtime_choices(plan)
+            line.plan.overtime_hours = min(choices, key=lambda each: abs(each - self.overtime))
+        elif line.number == self.generation:
+            raise refusal(f"This generation may not work the shift plan {self.shift_plan!r}.")
+
+
 class KeepResource(Edit):
     """A kept resource stays at its station whether or not a task there needs it."""
 
@@ -141,6 +160,7 @@ LineEdit = (
     | RemoveStation
     | ChangeCenters
     | ChangeProcess
+    | ChangeHours
     | KeepResource
     | PinTasks
     | PinStation

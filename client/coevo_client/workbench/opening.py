@@ -1,6 +1,7 @@
 """Opens a request, a plan, a survey or a draft in the workspace. A bad file changes nothing."""
 
 import asyncio
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +20,9 @@ from coevo_client.workbench.workspace import Workspace
 
 # Each fault that is traced to its cell reads the plan workbook again.
 _MOST_LOCATED_FAULTS = 5
+_READ_DIFFERENTLY = (
+    "Your edits hold the file as an earlier release read it. It now reads differently."
+)
 
 
 async def open_request(
@@ -115,10 +119,7 @@ async def open_survey(workspace: Workspace, path: Path) -> None:
 def resume(workspace: Workspace, draft_id: str) -> None:
     """Opens a draft, which is then kept under the project's new id."""
     workspace.require_idle()
-    workspace.project = workspace.drafts.load(draft_id)
-    workspace.file_import = None
-    if workspace.record_change():
-        workspace.drafts.delete(draft_id)
+    _continue(workspace, workspace.drafts.load(draft_id), draft_id)
 
 
 async def _open_project(workspace: Workspace, file_import: FileImport) -> None:
@@ -131,7 +132,7 @@ async def _open_project(workspace: Workspace, file_import: FileImport) -> None:
     request_hash = hash_of(file_import.request)
     if file_import.is_from_command_line:
         try:
-            if _restore_edits(workspace, request_hash, fresh):
+            if _restore_edits(workspace, file_import, request_hash, fresh):
                 return
         except InvalidInput:
             warning = "The draft of your earlier edits is damaged, and was not used."
@@ -153,16 +154,31 @@ async def _first_snapshot(workspace: Workspace, opened: pb.SolveRequest) -> Snap
     return Snapshot(request).loaded(await workspace.client.evaluate(request, start_plan))
 
 
-def _restore_edits(workspace: Workspace, request_hash: str, fresh: Snapshot) -> bool:
-    """Opens the request's newest edited draft, if it has one. Undo leads back to `fresh`."""
-    for draft in workspace.drafts.newest_first():
-        if draft.request_hash == request_hash and draft.edited:
-            resume(workspace, draft.id)
-            assert workspace.project is not None
-            workspace.project.undo_stack.append(fresh)
-            workspace.project.current = replace(workspace.project.current, step=RESTORING)
-            return True
-    return False
+def _restore_edits(
+    workspace: Workspace, file_import: FileImport, request_hash: str, fresh: Snapshot
+) -> bool:
+    """Opens the file's newest edited draft, if it has one. Undo leads back to `fresh`."""
+    path = file_import.path
+    changed_at = path.stat().st_mtime if path.is_file() else math.inf
+    edited = (each for each in workspace.drafts.newest_first() if each.edited)
+    draft = next((x for x in edited if x.is_of(request_hash, file_import.name, changed_at)), None)
+    if draft is None:
+        return False
+    project = workspace.drafts.load(draft.id)
+    if draft.request_hash != request_hash:
+        project.notes.append(_READ_DIFFERENTLY)
+        project.request_hash = request_hash
+    project.undo_stack.append(fresh)
+    project.current = replace(project.current, step=RESTORING)
+    _continue(workspace, project, draft.id)
+    return True
+
+
+def _continue(workspace: Workspace, project: Project, draft_id: str) -> None:
+    workspace.project = project
+    workspace.file_import = None
+    if workspace.record_change():
+        workspace.drafts.delete(draft_id)
 
 
 def _notes(workspace: Workspace, file_import: FileImport) -> list[str]:

@@ -81,6 +81,7 @@ class Snapshot:
                     sense=self.best.response.sense,
                     objective=baseline.objective,
                     plan=baseline.plan,
+                    cash_flow=baseline.cash_flow,
                 )
                 others[baseline.name] = EvaluatedPlan(
                     self.best.request, response, baseline.cut_short
@@ -139,6 +140,8 @@ class Snapshot:
             plan=response.plan,
             sense=response.sense,
             scenarios=response.scenarios,
+            cash_flow=response.cash_flow,
+            today=response.today if response.HasField("today") else None,
         )
         return replace(
             self.evaluated(evaluation),

@@ -25,6 +25,7 @@ def real_plants():
         plants.running_line(),
         plants.automated_line(),
         plants.skilled_workers(),
+        plants.business_case(years=7),
         plants.forked_future(steps=1),
         plants.forked_future(steps=4),
     ):

@@ -71,14 +71,6 @@ def small_plan(*generations):
     return plan
 
 
-def test_it_opens_with_the_verdict_and_the_savings():
-    request, response, _ = with_baselines(small_request(), small_plan())
-    opening = [str(wording.verdict(request, response))]
-    opening += [wording.saving(request, baseline) for baseline in response.baselines]
-    text = Page(render(request, response)).text
-    assert text.startswith("Line reconfiguration plan " + " ".join(opening))
-
-
 def test_a_plan_that_breaks_rules_claims_no_saving():
     request, response, violations = with_baselines(small_request(), small_plan(["1ABC"], ["1ACD"]))
     assert "Saves" in render(request, response)
@@ -119,8 +111,8 @@ def test_costs_stand_beside_the_baselines_at_present_value():
     plans = [response.plan, *(baseline.plan for baseline in response.baselines)]
     totals = [plan.generations[g].costs.discounted.total for g in (0, 1) for plan in plans]
     assert [each.text for each in shapes(by_generation, "end")] == [*map(wording.money, totals)]
-    assert "This plan 72.00 2,540.00 0.93 2,612.93" in page.text
-    assert "Generation 2 40.00 300.00 0.33 340.33" in page.text
+    assert re.search("This plan Rebalancing .*? Labor 72.00 .*? Total cost 2,612.93 ", page.text)
+    assert re.search(r"as paid Generation 1 Generation 2 Labor \S+ 40.00 .* 340.33 ", page.text)
 
 
 def test_a_broken_plan_shows_each_rule_and_where_it_breaks():

@@ -76,18 +76,18 @@ def test_who_works_where(view):
     assert re.search("1 Ana .*2 Bo ", text, re.DOTALL)
 
 
-def test_a_tree_leads_with_the_decision(view):
+def test_a_tree_claims_a_saving_only_against_the_strongest_practice(view):
     request, response = plants.forked_future()
-    response.baselines.add(name="rebalance", objective=147.5)
     response.baselines.add(name="most_likely", objective=200, gain=52.5)
+    response.baselines.add(name="rebalance", objective=147.5)
     response.foresight.CopyFrom(pb.Foresight(gain=14.75, proven=True))
     assert (
         "Valid plan: expected net present cost 147.50. A better one may exist. "
-        "Build now: 1 center at 1 station. Getting there costs 100.00. "
+        "Saves nothing against the strongest usual practice "
+        "(rebalancing each generation on its own), which costs the same. "
+        "Planning for the likeliest future alone costs 200.00. "
         "Over 2 futures the expected cost is 147.50. The worst is 230.00, with a chance of 25%, "
         "on the way to generation 3 (now-boom). "
-        "Saves 52.50 (26.2%) against planning for the likeliest future alone, which costs 200.00. "
-        "As good as rebalancing each generation on its own. "
         "Knowing the future, you would pay 14.75 (10%) less; that is proven."
     ) in " ".join(view(request, response).split())
 
@@ -112,13 +112,14 @@ def test_each_branch_shows_the_total_of_its_futures(view):
 
 
 def test_the_reports_cost_terms_are_expected_values():
-    assert "This plan 22.50 125.00 147.50" in WebPage(render(*plants.forked_future())).text
+    text = WebPage(render(*plants.forked_future())).text
+    assert "This plan Labor 22.50 Equipment 125.00 Total cost 147.50" in text
 
 
 def test_a_large_tree_is_cut_by_whole_steps_in_time(terminal):
     tree = plants.forked_future(steps=5)
     assert "... and 32 later generations (--full shows all)" in terminal(*tree)
-    assert len(terminal(*tree).splitlines()) < 60
+    assert len(terminal(*tree).splitlines()) < 70
     assert terminal(*tree, full=True).count("cycle time") == 63
     page = WebPage(render(*tree))
     assert len(page.figures("yamazumi")) == 1

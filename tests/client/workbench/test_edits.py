@@ -15,6 +15,7 @@ from coevo_client.workbench.assumptions import assuming
 from coevo_client.workbench.decisions import decisions_of
 from coevo_client.workbench.editing import edited
 from coevo_client.workbench.snapshot import Snapshot
+from tests.client.plants import business_case
 from tests.client.support import BALANCE
 from tests.client.workbench.support import plant
 
@@ -198,3 +199,30 @@ def test_what_if_turns_a_balance_from_a_takt_to_a_number_of_centers():
     request = json_format.ParseDict(BALANCE, pb.SolveRequest())
     changed = assuming(request, {"balance.centers": 3, "balance.cycle_seconds": None})
     assert (changed.balance.WhichOneof("given"), changed.balance.centers) == ("centers", 3)
+
+
+def test_hours_outlast_edits_and_pins_and_change_only_as_far_as_allowed():
+    def hours(snapshot):
+        return [(x.shift_plan, x.overtime_hours) for x in snapshot.evaluation.plan.generations]
+
+    request, response = business_case()
+    request.reconfiguration.generations[2].shift_plans.append("two")
+    start = Snapshot(request).solved(response)
+    moved = after(start, "move_task", task="B", station=1)
+    pinned = after(moved, "pin_tasks", tasks=["A"], pinned=True)
+    assert hours(pinned) == hours(start) == [("day", 0.5), ("day", 0), ("two", 0)]
+    longer = after(start, "change_hours", shift_plan="day", overtime=5, onward=True)
+    assert hours(longer) == [("day", 1), ("day", 1), ("two", 0)]
+    assert start.is_best and not longer.is_best
+    assert hours(after(start, "change_hours", shift_plan="two", overtime=0.5))[0] == ("two", 0)
+    with pytest.raises(InvalidInput, match="may not work"):
+        after(start, "change_hours", shift_plan="day", generation=3)
+
+
+def test_a_takt_counts_the_efficiency_and_is_no_assumption_beside_shift_plans():
+    takt = "reconfiguration.generations[0].takt"
+    request = opened(plant()).request
+    request.reconfiguration.generations[0].efficiency = 0.5
+    assert assuming(request, {takt: 60}).reconfiguration.generations[0].volume == 3000
+    with pytest.raises(InvalidInput, match="cannot be changed"):
+        assuming(business_case()[0], {takt: 60})

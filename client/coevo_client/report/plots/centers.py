@@ -1,6 +1,6 @@
 """The line over the generations: a row for each, with a square for each center."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from coevo_client.report import text
 from coevo_client.report.labels import station_tooltip
@@ -23,8 +23,10 @@ def draw(generations: Sequence[GenerationView]) -> list[Canvas]:
     tall = any(
         _squares(station) > 2 for each in generations for station in each.stations_with_closed
     )
+    # Where a number is used again for a new station, the column has the first one's name.
+    names = {x.label: x.name for each in reversed(generations) for x in each.stations_with_closed}
     return [
-        _piece(rows, labels, slot)
+        _piece(rows, {label: names.get(label, label) for label in labels}, slot)
         for labels in columns
         for rows in split_evenly(generations, _ROWS_A_PIECE * (1 if tall else 2))
     ]
@@ -53,19 +55,21 @@ def _squares(station: StationView) -> int:
     return total if total <= _MOST_SQUARES else 2
 
 
-def _piece(generations: Sequence[GenerationView], labels: Sequence[str], slot: float) -> Canvas:
+def _piece(generations: Sequence[GenerationView], labels: Mapping[str, str], slot: float) -> Canvas:
+    """`labels` has the name of each station that the piece shows."""
     rows = [
         [station for station in each.stations_with_closed if station.label in labels]
         for each in generations
     ]
     pitch = 18 if slot > 40 else 15
     heights = [pitch * max([1, *map(_squares, row)]) + 2 * _PADDING for row in rows]
-    title = f"Centers at stations {labels[0]} to {labels[-1]} in each generation"
+    names = list(labels.values())
+    title = f"Centers at stations {names[0]} to {names[-1]} in each generation"
     canvas = Canvas(title, _HEAD + sum(heights))
     across = {label: _LEFT + slot * (column + 0.5) for column, label in enumerate(labels)}
     canvas.text("muted end", _LEFT - 8, 10, "Station")
     for label, x in across.items():
-        canvas.text("muted middle", x, 10, text.shorten(label, slot - 2, FONT))
+        canvas.text("muted middle", x, 10, text.shorten(labels[label], slot - 2, FONT))
     top = float(_HEAD)
     for generation, row, height in zip(generations, rows, heights, strict=True):
         middle = top + height / 2

@@ -34,7 +34,7 @@ def draw(generation: GenerationView, after: Mapping[str, list[str]]) -> list[Can
     rows = lay_out(generation.stations, after, width + _SPACE, WIDTH - _LEFT)
     grid = _grid(rows, width, 6 + LINE_HEIGHT * (2 if longest > width else 1))
     pieces = []
-    labels = {station.number: station.label for station in generation.stations}
+    labels = {station.number: station.name for station in generation.stations}
     for number, lane in groupby(range(len(rows)), key=lambda row: rows[row].station.number):
         for part, indices in enumerate(split_evenly(list(lane), _ROWS_A_PIECE)):
             top = grid.borders[indices[0]]

@@ -17,11 +17,12 @@ _INDENT = 16
 _ROWS_A_PIECE = 20
 _DEEPEST_FORK = 8
 # The right edges of the columns of figures, and the line's two edges.
-_CHANCE = 350
-_VOLUME = 425
-_LINE = 445
-_LINE_END = 645
-_WORKERS = 700
+_CHANCE = 290
+_VOLUME = 360
+_LINE = 372
+_LINE_END = 552
+_HOURS = 654
+_PEOPLE = 702
 _MOVES = 750
 _DOWNTIME = 825
 _SQUARE = 10
@@ -54,7 +55,8 @@ def _headings(canvas: Canvas, result: str) -> None:
     for x, heading in (
         (_CHANCE, "Chance"),
         (_VOLUME, "Volume"),
-        (_WORKERS, "Workers"),
+        (_HOURS, "Hours"),
+        (_PEOPLE, "People"),
         (_MOVES, "Moves"),
         (_DOWNTIME, "Downtime"),
         (WIDTH - 4, result),
@@ -82,7 +84,9 @@ def _figures(canvas: Canvas, branch: Branch, y: float) -> None:
     total = money(branch.total) if abs(branch.total) < 1e13 else abbreviated(branch.total)
     canvas.text("end", _CHANCE, y, percent(branch.chance))
     canvas.text("end", _VOLUME, y, volume)
-    canvas.text("end", _WORKERS, y, abbreviated(line.workers.value))
+    if hours := branch.generation.hours:
+        canvas.text("end", _HOURS, y, text.shorten(hours.short, _HOURS - _LINE_END - 2, FONT))
+    canvas.text("end", _PEOPLE, y, abbreviated(line.people.value))
     canvas.text("end", _MOVES, y, str(line.tasks_moved))
     canvas.text("end", _DOWNTIME, y, text.shorten(str(line.downtime), 70, FONT))
     canvas.text("end" if branch.is_leaf else "end muted", WIDTH - 4, y, total)

@@ -55,7 +55,7 @@ def draw(generation: GenerationView) -> list[Canvas]:
     rows = split_evenly(stations, _DENSE_BAND if dense else _LABELED_BAND)
     charts = []
     for band in rows:
-        label = f"Yamazumi chart of stations {band[0].label} to {band[-1].label}"
+        label = f"Yamazumi chart of stations {band[0].name} to {band[-1].name}"
         canvas = Canvas(label, scale.floor + 10 + _ROW * (1 if dense else 4))
         slot = (_RIGHT - _LEFT) / len(rows[0])
         _axis(canvas, scale)
@@ -151,11 +151,11 @@ def _captions(
         figures = station.figures
         if dense:
             if station.number % 5 == 0:
-                canvas.text("middle", x, top, text.shorten(station.label, 4 * slot, FONT))
+                canvas.text("middle", x, top, text.shorten(station.name, 4 * slot, FONT))
             continue
         style = "middle alarm" if station.broken else "middle"
         sign = "! " if station.broken else ""
-        label = text.shorten(sign + station.label, slot - 6, FONT)
+        label = text.shorten(sign + station.name, slot - 6, FONT)
         canvas.text(f"{style} strong", x, top, label)
         cells = [
             (number(figures.centers), abbreviated(figures.centers)),

@@ -43,7 +43,7 @@ def _station(station: StationView, marks_changes: bool) -> Json:
     lacks_utilization = figures.load_seconds and not figures.utilization
     return {
         "number": station.number,
-        "label": station.label,
+        "label": station.name,
         "centers": figures.centers,
         "staffed": figures.staffed_centers,
         "load": figures.load_seconds,

@@ -90,7 +90,7 @@ def _changed_assumptions(
     changed = [
         _changed_assumption(earlier[path], new, names)
         for path, new in assumptions_of(after).items()
-        if earlier[path].value != new.value
+        if path in earlier and earlier[path].value != new.value
     ]
     if pins_of(before) != pins_of(after):
         changed += _rows(paired([_pinned_tasks(after)], [_pinned_tasks(before)]))

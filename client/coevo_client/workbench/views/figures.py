@@ -1,4 +1,4 @@
-"""The panel that stays in view: the objective, broken rules, pins, terms and baselines."""
+"""The panel that stays in view: the objective, the decision, broken rules, pins and money."""
 
 from coevo import v1 as pb
 from coevo_client import wording
@@ -8,7 +8,7 @@ from coevo_client.viewmodel.figures import Row
 from coevo_client.viewmodel.plan import PlanView
 from coevo_client.workbench.project import Project
 from coevo_client.workbench.snapshot import Snapshot
-from coevo_client.workbench.views.parts import NO_FIGURE, Json, rows_view
+from coevo_client.workbench.views.parts import NO_FIGURE, Json, facts, rows_view
 from coevo_client.workbench.views.plan import status_view
 
 _MOST_VIOLATIONS = 500
@@ -34,6 +34,8 @@ def figures_view(project: Project, plan: PlanView | None, names: wording.Names) 
         "failed_search": _failed_search(snapshot, names),
         "violations": [_violation(each, names) for each in violations[:_MOST_VIOLATIONS]],
         "more_violations": max(0, len(violations) - _MOST_VIOLATIONS),
+        "decision": [],
+        "case": [],
         "tables": [],
         "pins": [_pin(pin, names) for pin in pins_of(request)],
         "pins_cost": _pins_cost(snapshot),
@@ -55,6 +57,7 @@ def _plan_figures(project: Project, plan: PlanView) -> Json:
     other = PlanView(best.request, best.response) if best and not is_best else None
     comparison = Comparison(plan, other)
     view = status_view(plan) | {
+        "decision": facts(plan.decision.statements) if plan.decision else [],
         "objective": response.objective if response.HasField("objective") else None,
         "tables": _tables(comparison, list(best.response.baselines) if best else []),
         "notes": list(dict.fromkeys([*response.warnings, *response.assumptions, *project.notes])),
@@ -62,7 +65,8 @@ def _plan_figures(project: Project, plan: PlanView) -> Json:
     difference = comparison.objective()
     if is_best:
         view["detail"] = plan.verdict.certainty
-        view["outlook"] = [each.text for each in plan.headlines if not each.is_about_baseline]
+        view["case"] = [each.text for each in plan.headlines if each.leads]
+        view["outlook"] = [each.text for each in plan.headlines if not each.leads]
     elif other and difference and response.HasField("objective"):
         view["difference"] = {"text": str(difference) or "No difference", "tone": difference.tone}
         view["best"] = {"label": "against the best plan found,", "value": str(other.objective)}
@@ -73,10 +77,12 @@ def _tables(comparison: Comparison, baselines: list[pb.Baseline]) -> list[Json]:
     against = "against the best plan" if comparison.other else ""
     has_one_line = len(comparison.plan.generations) == 1
     tables = [
-        _table("Terms", against, comparison.terms()),
         _table("Baselines", "this plan against each", comparison.baselines(baselines), True),
+        _table("Terms", against, comparison.terms()),
         _table("Line", against, comparison.line(1) if has_one_line else []),
         _table("In each future", against, comparison.futures()),
+        _table("Cash flow", against, comparison.years()),
+        _table("Sensitivity", "keeping the first line", comparison.sensitivity(), True),
     ]
     return [each for each in tables if each["rows"]]
 
@@ -107,7 +113,7 @@ def _violation(violation: pb.Violation, names: wording.Names) -> Json:
 
 def _pin(pin: pb.Pin, names: wording.Names) -> Json:
     tasks = wording.listing(map(names.task, pin.tasks), _MOST_TASKS_OF_A_PIN)
-    return {"label": wording.pin_place(pin), "value": tasks}
+    return {"label": wording.pin_place(pin, names), "value": tasks}
 
 
 def _pins_cost(snapshot: Snapshot) -> str:

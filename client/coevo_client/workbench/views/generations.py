@@ -2,6 +2,7 @@
 
 from coevo_client import wording
 from coevo_client.messages import has_generations, pins_of
+from coevo_client.viewmodel.generation import GenerationView
 from coevo_client.viewmodel.plan import PlanView
 from coevo_client.workbench.snapshot import Snapshot
 from coevo_client.workbench.views.parts import Json
@@ -23,7 +24,7 @@ def generations_view(snapshot: Snapshot, plan: PlanView | None) -> list[Json]:
                 "name": plan.names.generation_name(generation.number),
                 "depth": depth,
                 "chance": wording.percent(branch.chance) if depth and snapshot.costed else "",
-                "caption": f"{size}, {wording.number(generation.figures.cycle_seconds, 1)} s",
+                "caption": f"{size}, {_pace(generation)}",
                 "utilizations": [round(x.utilization, 4) for x in generation.figures.stations],
                 "overloaded": generation.overloaded_stations,
                 "broken": sum(x.generation == generation.number for x in generation.violations),
@@ -31,3 +32,9 @@ def generations_view(snapshot: Snapshot, plan: PlanView | None) -> list[Json]:
             }
         )
     return entries
+
+
+def _pace(generation: GenerationView) -> str:
+    if generation.hours and generation.hours.shift_plan:
+        return generation.hours.short
+    return f"{wording.number(generation.figures.cycle_seconds, 1)} s"

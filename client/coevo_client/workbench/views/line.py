@@ -7,6 +7,7 @@ from coevo_client import wording
 from coevo_client.messages import has_generations, problem_of, tasks_of
 from coevo_client.viewmodel.changeover import Changeover, WorkItem
 from coevo_client.viewmodel.generation import GenerationView
+from coevo_client.viewmodel.hours import allowed_shift_plans, overtime_choices
 from coevo_client.viewmodel.precedence import Precedence, StationWindow
 from coevo_client.viewmodel.stations import TaskView
 from coevo_client.workbench import pins
@@ -40,8 +41,25 @@ def line_view(snapshot: Snapshot, generation: GenerationView) -> Json:
     keepable = problem.resources if getattr(problem, "keep_idle_resources", False) else []
     return chart_view(generation, annotate, _pinned(snapshot, generation.number)) | {
         "facts": _summary(generation) if snapshot.costed else [],
+        "hours": _hours(generation),
         "changeover": _changeover(generation.changeover) if has_changeover else None,
         "keepable": choices({each.id: names.resource(each.id) for each in keepable}),
+    }
+
+
+def _hours(generation: GenerationView) -> Json | None:
+    """The menus of a generation with a shift plan. Each has the plan's choice, allowed or not."""
+    worked = generation.hours
+    if worked is None or worked.shift_plan is None:
+        return None
+    plans = [*allowed_shift_plans(generation.request, generation.number), worked.shift_plan.id]
+    overtimes = sorted({*overtime_choices(worked.shift_plan), worked.overtime})
+    return {
+        "summary": str(worked),
+        "shift_plan": worked.shift_plan.id,
+        "shift_plans": choices({id_: generation.names.shift_plan(id_) for id_ in plans}),
+        "overtime": str(worked.overtime),
+        "overtimes": choices({str(each): wording.hours(each) for each in overtimes}),
     }
 
 

@@ -56,14 +56,18 @@ def _times_or_instances(task: Any, names: wording.Names) -> str:
 
 def assumptions_view(request: pb.SolveRequest, names: wording.Names) -> Json:
     """The fields of the "What if" form, grouped by generation."""
-    grouped: dict[int, list[Json]] = {}
+    grouped: dict[int, dict[str, Json]] = {}
     for path, each in assumptions_of(request).items():
-        shown = {"label": each.field.caption, "empty": each.field.empty, "whole": each.whole}
-        grouped.setdefault(each.generation, []).append({"path": path, "value": each.value} | shown)
+        label = each.field.caption
+        shown = {"label": label, "empty": each.field.empty, "whole": each.whole}
+        grouped.setdefault(each.generation, {})[label] = {"path": path, "value": each.value} | shown
+    throughout = grouped.pop(0)
+    headings = list(dict.fromkeys(label for entries in grouped.values() for label in entries))
     return {
-        "throughout": grouped.pop(0),
+        "throughout": list(throughout.values()),
+        "headings": headings,
         "generations": [
-            {"name": names.branch(number), "assumptions": entries}
+            {"name": names.branch(number), "assumptions": [entries.get(x) for x in headings]}
             for number, entries in grouped.items()
         ],
     }

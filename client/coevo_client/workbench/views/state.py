@@ -8,6 +8,7 @@ from coevo import v1 as pb
 from coevo_client import example_files, wording
 from coevo_client.futures import parents_of
 from coevo_client.messages import earns, has_family
+from coevo_client.workbench.drafts import Draft
 from coevo_client.workbench.project import RESTORING, Project
 from coevo_client.workbench.views.comparison import comparison_view
 from coevo_client.workbench.views.figures import figures_view
@@ -44,6 +45,8 @@ def state_view(workspace: Workspace, view: View) -> Json:
     project = workspace.project
     search = workspace.search
     file_import = workspace.file_import
+    open_id = project.id if project else ""
+    drafts = [x for x in workspace.drafts.newest_first() if x.edited and x.id != open_id]
     failure = f"The search broke off. {search.failure}" if search and search.failure else ""
     return {
         "revision": workspace.revision,
@@ -51,14 +54,12 @@ def state_view(workspace: Workspace, view: View) -> Json:
             {"name": name, "summary": text} for name, text in example_files.SUMMARIES.items()
         ],
         "drafts": [
-            {"id": draft.id, "name": draft.name, "saved_at": draft.saved_at}
-            for draft in workspace.drafts.newest_first()
-            if draft.edited and not (project and project.id == draft.id)
+            {"id": draft.id, "name": draft.name, "saved_at": draft.saved_at} for draft in drafts
         ],
         "file_import": file_import
         and file_import_view(file_import, workspace.uploads)
         | {"faults": faults_view(workspace, file_import.faults)},
-        "project": project and _project_view(project, view),
+        "project": project and _project_view(project, view, drafts),
         "search": search_view(workspace),
         "error": failure or workspace.draft_error,
     }
@@ -74,7 +75,7 @@ def faults_view(workspace: Workspace, faults: Iterable[pb.Fault]) -> list[Json]:
     return shown
 
 
-def _project_view(project: Project, asked: View) -> Json:
+def _project_view(project: Project, asked: View, drafts: Iterable[Draft]) -> Json:
     snapshot = project.current
     request = snapshot.request
     plan = displayed_plan(snapshot)
@@ -94,6 +95,7 @@ def _project_view(project: Project, asked: View) -> Json:
     else:
         tab = "line"
         content = {tab: line_view(snapshot, plan.generations[generation - 1])}
+    same_name = (draft.id for draft in drafts if draft.name == project.name)
     return content | {
         "id": project.id,
         "name": project.name,
@@ -102,6 +104,7 @@ def _project_view(project: Project, asked: View) -> Json:
         "undo": snapshot.step if project.undo_stack else "",
         "redo": project.redo_stack[-1].step if project.redo_stack else "",
         "restored": snapshot.step == RESTORING,
+        "earlier_draft": "" if snapshot.step else next(same_name, ""),
         "time_limit": request.options.time_limit_seconds or _DEFAULT_SECONDS,
         "has_plan": plan is not None,
         "has_variants": has_family(request),

@@ -20,7 +20,7 @@ const EXCLUSIVE_FIELDS = {
  * @param {Project} project
  * @param {Assumptions} assumptions
  */
-export function assumptionsTab(project, { generations, throughout }) {
+export function assumptionsTab(project, { headings, generations, throughout }) {
   const changes = Object.keys(page.whatIf).length;
   /** @param {SubmitEvent} event */
   const onsubmit = async (event) => {
@@ -49,7 +49,7 @@ export function assumptionsTab(project, { generations, throughout }) {
       ),
     ),
     h("p", { class: "hint" }, hint),
-    generations.length > 0 && byGeneration(generations),
+    generations.length > 0 && byGeneration(headings, generations),
     h(
       "section",
       null,
@@ -63,23 +63,25 @@ export function assumptionsTab(project, { generations, throughout }) {
   );
 }
 
-/** @param {Assumptions["generations"]} generations */
-function byGeneration(generations) {
-  const headings = ["Generation", ...(generations[0]?.assumptions ?? []).map((each) => each.label)];
+/**
+ * @param {string[]} headings
+ * @param {Assumptions["generations"]} generations
+ */
+function byGeneration(headings, generations) {
   const rows = generations.map(({ name, assumptions }, place) =>
     h(
       "tr",
       null,
       h("th", { title: name }, name),
       assumptions.map((each) =>
-        h("td", null, field(each, `${each.label} of generation ${place + 1}`)),
+        h("td", null, each && field(each, `${each.label} of generation ${place + 1}`)),
       ),
     ),
   );
   return h(
     "table",
     { class: "assumptions" },
-    h("thead", null, textRow("th", headings)),
+    h("thead", null, textRow("th", ["Generation", ...headings])),
     h("tbody", null, rows),
   );
 }

@@ -1,4 +1,4 @@
-// The panel that stays in view: the objective, broken rules, pins, terms and baselines.
+// The panel that stays in view: the objective, the decision, broken rules, pins and money.
 
 import { act, navigate } from "./actions.js";
 import { bullets, button, count, differenceText, factList, icon, iconButton } from "./controls.js";
@@ -28,6 +28,7 @@ export function figuresPanel({ figures, view }, search) {
         ),
       figures.violations.length > 0 && brokenRules(figures, view.generation),
       (figures.pins.length > 0 || figures.unpinned_edits > 0) && pins(figures),
+      (figures.decision.length > 0 || figures.case.length > 0) && decision(figures),
       h("div", null, figures.tables.map(figureTable)),
       remarks("Outlook", figures.outlook),
       remarks("Notes", figures.notes),
@@ -94,6 +95,16 @@ function brokenRules({ violations, more_violations }, onView) {
       ),
     ),
     more_violations > 0 && h("p", { class: "hint" }, `And ${count(more_violations, "other")}.`),
+  );
+}
+
+/** @param {Figures} figures */
+function decision(figures) {
+  return h(
+    "section",
+    { class: "decision" },
+    figures.decision.length > 0 && [h("h3", null, "Decision"), factList(figures.decision, "")],
+    figures.case.length > 0 && bullets(figures.case),
   );
 }
 

@@ -1,7 +1,7 @@
 // The tab with one generation's line, where tasks are moved.
 
 import { edit } from "./actions.js";
-import { button, checkbox, factList, icon, number } from "./controls.js";
+import { button, checkbox, factList, icon, menu, number } from "./controls.js";
 import { classes, h } from "./dom.js";
 import { pressKey, startDrag } from "./drag.js";
 import { inspector, windowSentence } from "./inspector.js";
@@ -32,6 +32,7 @@ export function lineTab(project, line) {
       taskSearch(line),
     ),
     factList(line.facts, "strip"),
+    line.hours && hoursMenus(line.hours),
     h(
       "div",
       { class: "legend" },
@@ -42,6 +43,30 @@ export function lineTab(project, line) {
     yamazumi("line", line, highestOf(line), editable(line, dragged)),
     inspector(line),
     dragged && !page.drag?.byKeyboard && h("div", { class: "drag-label" }, dragged.name),
+  );
+}
+
+/** @param {NonNullable<Line["hours"]>} hours */
+function hoursMenus({ summary, shift_plan, shift_plans, overtime, overtimes }) {
+  /** @param {string} plan @param {string} hours */
+  const change = (plan, hours) =>
+    edit("change_hours", { shift_plan: plan, overtime: Number(hours) });
+  return h(
+    "fieldset",
+    { class: "hours", disabled: isSearching() },
+    h(
+      "label",
+      null,
+      "Shift plan",
+      menu("Shift plan", shift_plans, shift_plan, (id) => change(id, overtime)),
+    ),
+    h(
+      "label",
+      null,
+      "Overtime",
+      menu("Overtime", overtimes, overtime, (id) => change(shift_plan, id)),
+    ),
+    h("span", { class: "hint", title: summary }, summary),
   );
 }
 

@@ -97,6 +97,8 @@ export interface Project {
   undo: string;
   redo: string;
   restored: boolean;
+  /** The id of a draft that was made from a file of this name, while this one is unedited. */
+  earlier_draft: string;
   time_limit: number;
   has_plan: boolean;
   has_variants: boolean;
@@ -144,6 +146,9 @@ export interface Figures {
   failed_search: { verdict: string; conflicts: string[] } | null;
   violations: Violation[];
   more_violations: number;
+  decision: Fact[];
+  /** The sentences that argue for the decision. */
+  case: string[];
   tables: { title: string; against: string; rows: Row[]; stacked: boolean }[];
   pins: Fact[];
   pins_cost: string;
@@ -169,6 +174,13 @@ export interface Chart {
 
 export interface Line extends Chart {
   facts: Fact[];
+  hours: {
+    summary: string;
+    shift_plan: string;
+    shift_plans: Choice[];
+    overtime: string;
+    overtimes: Choice[];
+  } | null;
   changeover: { summary: string; items: Fact[]; more: number } | null;
   keepable: Choice[];
 }
@@ -240,7 +252,9 @@ export interface Assumption {
 }
 
 export interface Assumptions {
-  generations: { name: string; assumptions: Assumption[] }[];
+  headings: string[];
+  /** An assumption is null where that generation lacks it. */
+  generations: { name: string; assumptions: (Assumption | null)[] }[];
   throughout: Assumption[];
 }
 
