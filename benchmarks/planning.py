@@ -2,7 +2,7 @@
 
     python -m benchmarks.planning SUITE FOLDER
 
-FOLDER holds cases/ and plant_cases/, each with expected.csv, and faults/.
+FOLDER holds cases/, plant_cases/ and money_cases/, each with expected.csv, and faults/.
 The result is a Markdown table.
 """
 
@@ -72,7 +72,9 @@ def read_faults(folder: Path) -> dict[str, Case]:
 
 
 def all_cases(folder: Path) -> dict[str, Case]:
-    cases = read_cases(folder / "cases") | read_cases(folder / "plant_cases")
+    cases: dict[str, Case] = {}
+    for name in ("cases", "plant_cases", "money_cases"):
+        cases |= read_cases(folder / name)
     return cases | read_faults(folder / "faults")
 
 
