@@ -96,7 +96,12 @@ class RequestFlags:
         bool, flag("--skills", None, "The table has a column of times for each worker.")
     ] = False
     survey: Annotated[
-        Path | None, flag("--survey", "FILE", "Take the respondents from a utility export.")
+        Path | None,
+        flag(
+            "--survey",
+            "FILE",
+            "Take the respondents from a utility export. The request may then be a cost list.",
+        ),
     ] = None
     price_slope: Annotated[
         str | None, flag("--price-slope", "COLUMN", "The export's column of price coefficients.")
@@ -108,6 +113,14 @@ class RequestFlags:
         float | None,
         flag("--price-unit", "U", "The money that a coefficient is for. Default: 1."),
     ] = None
+    coding: Annotated[
+        str | None,
+        flag(
+            "--coding",
+            "sum|dummy",
+            "The export's level without a column: minus the others' sum, or 0.",
+        ),
+    ] = None
     forced_choice: Annotated[
         bool, flag("--forced-choice", None, "Buying nothing is no option.")
     ] = False
@@ -116,6 +129,19 @@ class RequestFlags:
     ] = None
     holdout: Annotated[
         int | None, flag("--holdout", "K", "Estimate the profit from new respondents, in K folds.")
+    ] = None
+    market_size: Annotated[
+        str | None, flag("--market-size", "N", "A design's units if every respondent buys.")
+    ] = None
+    max_variants: Annotated[
+        int | None, flag("--max-variants", "N", "Most variants of a design or portfolio.")
+    ] = None
+    production_time: Annotated[
+        str | None, flag("--production-time", "TIME", "A design's time to make them: 2000h.")
+    ] = None
+    wage: Annotated[str | None, flag("--wage", "MONEY", "A design's wage per hour.")] = None
+    center_cost: Annotated[
+        str | None, flag("--center-cost", "MONEY", "A design's cost of one center.")
     ] = None
     demand_spread: Annotated[
         str | None, flag("--demand-spread", "SHARE", "Later demand may be this far off: 30%.")

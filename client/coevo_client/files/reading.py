@@ -65,7 +65,7 @@ def load_request(path: Path, options: ReadOptions) -> Source:
     """A refused task table raises TableRefused, which has its summary."""
     options.takt()
     if not options.survey:
-        options.refuse(("price_slope", "price_center", "price_unit"), "needs --survey")
+        options.refuse(("price_slope", "price_center", "price_unit", "coding"), "needs --survey")
     source = _load(path, options.without(*_OF_EITHER_TABLE) if options.survey else options)
     flags = apply_overrides(source.request, options)
     if options.survey:

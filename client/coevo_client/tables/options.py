@@ -49,9 +49,16 @@ class ReadOptions:
     price_slope: str | int | None = None
     price_center: float | None = None
     price_unit: float | None = None
+    coding: str | None = None
     forced_choice: bool = False
     choice: str | None = None
     holdout: int | None = None
+
+    market_size: float | str | None = None
+    max_variants: int | None = None
+    production_time: float | str | None = None
+    wage: float | str | None = None
+    center_cost: float | str | None = None
 
     demand_spread: float | str | None = None
 
@@ -128,6 +135,15 @@ class ReadOptions:
         if fraction > 1 and "%" not in value:
             raise invalid("AMBIGUOUS", flag_of(name), f"write {value}% if it is a percentage")
         return fraction
+
+    def number(self, name: str) -> float | None:
+        """The option `name` as a plain number, if it is set."""
+        value = getattr(self, name)
+        return None if value is None else amount(value, flag_of(name))
+
+    def production_seconds(self) -> float | None:
+        """`production_time` in seconds, if it is set."""
+        return None if self.production_time is None else self._seconds("production_time")
 
     def _seconds(self, name: str) -> float:
         value = getattr(self, name)

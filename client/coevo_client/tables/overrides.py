@@ -27,6 +27,11 @@ def apply_overrides(request: pb.SolveRequest, options: ReadOptions) -> dict[str,
         ("--parallel", "line.max_parallel_centers", options.parallel),
         ("--on-time", "line.on_time_probability", options.share("on_time")),
         ("--max-overload", "line.max_model_overload", options.share("max_overload")),
+        ("--market-size", "market_size", options.number("market_size")),
+        ("--max-variants", "max_variants", options.max_variants),
+        ("--production-time", "production_seconds", options.production_seconds()),
+        ("--wage", "wage_per_hour", options.number("wage")),
+        ("--center-cost", "center_cost", options.number("center_cost")),
     )
     if not (kind := request.WhichOneof("problem")):
         return {}

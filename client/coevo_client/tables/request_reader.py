@@ -1,4 +1,4 @@
-"""A request from a workbook or a plain task table."""
+"""A request from a workbook, a plain task table or a cost list."""
 
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from coevo_client.tables.cells.headings import key_of
 from coevo_client.tables.options import TASK_TABLE_OPTIONS, ReadOptions
 from coevo_client.tables.overrides import apply_overrides
 from coevo_client.tables.sheets.load import load
+from coevo_client.tables.surveys.cost_list import cost_list_score, read_cost_list
 from coevo_client.tables.tasks.header import sheet_score
 from coevo_client.tables.tasks.reader import read_task_table
 from coevo_client.tables.workbooks.book import Book
@@ -38,7 +39,8 @@ def read_request(
 def read_table(path: Path, options: ReadOptions) -> TableRequest:
     """The request as the file has it, before the options that set its fields."""
     name = str(path)
-    sheets = load(path, partial(sheet_score, options), options.encoding)
+    score = cost_list_score if options.survey else partial(sheet_score, options)
+    sheets = load(path, score, options.encoding)
     diagnostics = Diagnostics()
     book = Book(sheets, diagnostics)
     if any(_is_ours(sheet, SETTINGS) for sheet in sheets):
@@ -49,6 +51,8 @@ def read_table(path: Path, options: ReadOptions) -> TableRequest:
     elif GUIDE in book and ("Together" in book or "Modules" in book or "Generations" in book):
         cause = f"lacks the sheet {SETTINGS} with its row {PROBLEM!r}; copy it from an example"
         raise invalid("MISSING", name, cause)
+    elif options.survey:
+        request = pb.SolveRequest(design=read_cost_list(sheets, options, diagnostics))
     else:
         request = pb.SolveRequest(balance=read_task_table(sheets, options, diagnostics))
     return diagnostics.result(request)

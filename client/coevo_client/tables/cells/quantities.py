@@ -21,6 +21,8 @@ _IN_TWO_UNITS = re.compile(r"(\d{1,9}) ?([^\W\d]+|') ?(\d{1,2}(?:[.,]\d+)?) ?([^
 _PROJECT_TIME = re.compile(r"([\d.,]+) ?(m|d|days?|wks?|weeks?)\??")
 _UNIT_SIGNS = {"m": "min", "'": "min", "''": "s", '"': "s"}
 CURRENCY = re.compile(r"R\$|[$€£¥₹₩₺]|(?<![A-Za-z])(USD|EUR|GBP|CHF|JPY|CNY|INR|BRL)(?![A-Za-z])")
+YES = frozenset(["yes", "y", "true", "x", "1", "ja", "wahr", "\u2713", "\u2714", "\u00d7"])
+NO = frozenset(["no", "n", "false", "0", "nein", "falsch", "-", "\u2013", "\u2014"])
 _LONGEST = 60
 
 

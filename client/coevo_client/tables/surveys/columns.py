@@ -12,8 +12,19 @@ from coevo_client.tables.cells.quantities import Numbers
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.options import ReadOptions, as_flag
 from coevo_client.tables.surveys.layouts import LONG_FORM
-from coevo_client.tables.surveys.names import NONE_KEYS, InstanceNames, is_numbered
-from coevo_client.tables.surveys.respondents import ROLES, find_roles
+from coevo_client.tables.surveys.names import (
+    NONE_KEYS,
+    InstanceNames,
+    is_numbered,
+    is_outside_option,
+)
+from coevo_client.tables.surveys.respondents import (
+    DRAW_KEYS,
+    ROLES,
+    SEGMENT_KEYS,
+    SIZE_KEYS,
+    find_roles,
+)
 from coevo_client.wording import listing
 
 _FIELDS = {"respondent": "id", "weight": "weight", "none": "outside_utility"}
@@ -29,12 +40,16 @@ class SurveyColumns:
     interactions: dict[Heading, list[str]] = field(default_factory=dict)
     fields: dict[str, Heading] = field(default_factory=dict)  # by the field of a respondent
     generation: Heading | None = None
+    draw: Heading | None = None
     slope: Heading | None = None
+    intercept: Heading | None = None
+    # Under sum contrasts: for each instance that has a column, its module's instance that has none.
+    left_out: dict[str, str] = field(default_factory=dict)
     ignored: list[Heading] = field(default_factory=list)  # on purpose
 
     def used(self) -> list[Heading]:
         """Those that are read."""
-        single = [each for each in (self.generation, self.slope) if each]
+        single = [each for each in (self.generation, self.draw, self.slope, self.intercept) if each]
         return [*self.levels.values(), *self.interactions, *self.fields.values(), *single]
 
     def free(self, table: Table) -> list[Heading]:
@@ -43,8 +58,9 @@ class SurveyColumns:
         return [each for each in table.headings if each.column not in taken]
 
     def lacking(self, module: pb.Module) -> list[pb.Instance]:
-        """The module's instances that have no column."""
-        return [each for each in module.instances if each.id not in self.levels]
+        """The module's instances whose worth no column gives."""
+        known = {*self.levels, *self.left_out.values()}
+        return [each for each in module.instances if each.id not in known]
 
 
 def find_columns(table: Table, names: InstanceNames, options: ReadOptions) -> SurveyColumns:
@@ -59,6 +75,7 @@ def find_columns(table: Table, names: InstanceNames, options: ReadOptions) -> Su
     if positions:
         pairs = listing((f"{column.text} = {id_}" for column, id_ in positions.items()), 40)
         table.diagnostics.warn(f"Attributes and levels were taken in the request's order: {pairs}.")
+    _take_worded_outside(table, names, columns)
     _take_none_levels(table, names, columns, options.forced_choice)
     for column in columns.free(table):
         _take_interaction(table, names, columns, column)
@@ -67,6 +84,10 @@ def find_columns(table: Table, names: InstanceNames, options: ReadOptions) -> Su
         free = [each for each in free if not any(each.key in tier for tier in ROLES[role])]
     columns.fields = find_roles(table, free) | columns.fields
     _refuse_instances_named_like_fields(table, columns)
+    _take_segments(table, columns)
+    columns.draw = columns.draw or table.find(DRAW_KEYS, among=columns.free(table))
+    intercepts = [each for each in columns.free(table) if key_of(each.text) == "intercept"]
+    columns.intercept = next(iter(intercepts), None)
     if (
         "id" not in columns.fields
         and 0 not in table.header.cells
@@ -88,10 +109,12 @@ def _named(table: Table, names: InstanceNames, options: ReadOptions) -> SurveyCo
             raise invalid("BAD_VALUE", "--column", f"must give {role} one column")
         elif role in names.ids.known:
             columns.levels[role] = picked[0]
+        elif role == "draw":
+            columns.draw = picked[0]
         elif role in _FIELDS or role == "outside":
             columns.fields[_FIELDS.get(role, "outside_utility")] = picked[0]
         else:
-            roles = listing((*_FIELDS, "ignore", "attribute", "level", "utility"))
+            roles = listing((*_FIELDS, "draw", "ignore", "attribute", "level", "utility"))
             cause = f"with --survey, a role is an instance's id or one of {roles}"
             raise invalid("BAD_VALUE", "--column", cause, role)
     if options.price_slope is not None:
@@ -114,6 +137,35 @@ def _take_level(table: Table, columns: SurveyColumns, column: Heading, found: li
         columns.ignored.append(column)
     elif found:
         columns.levels[found[0]] = column
+
+
+def _take_worded_outside(table: Table, names: InstanceNames, columns: SurveyColumns) -> None:
+    """The outside option under a longer name. A plain None comes first, if it is no level."""
+    free = [each for each in columns.free(table) if not names.module(each.text.partition(": ")[0])]
+    worded = [
+        each
+        for each in free
+        if is_outside_option(each.text) and each.key not in NONE_KEYS and table.holds_numbers(each)
+    ]
+    lacking = (each for module in names.modules for each in columns.lacking(module))
+    has_none_level = any({key_of(each.id), key_of(each.name)} & NONE_KEYS for each in lacking)
+    has_plain = any(each.key in NONE_KEYS for each in free) and not has_none_level
+    if worded and not has_plain and "outside_utility" not in columns.fields:
+        columns.fields["outside_utility"] = worded[0]
+        for other in worded[1:]:
+            table.refuse_duplicate(worded[0], other)
+
+
+def _take_segments(table: Table, columns: SurveyColumns) -> None:
+    """Where each row is a segment, that is its id, and a column `Size` is its weight."""
+    free = columns.free(table)
+    segments = [each for each in free if each.key in SEGMENT_KEYS]
+    if "id" in columns.fields or not segments:
+        return
+    if len(set(table.values(segments[0]))) == len(table.rows):
+        columns.fields["id"] = segments[0]
+        if "weight" not in columns.fields and (size := table.find(SIZE_KEYS, among=free)):
+            columns.fields["weight"] = size
 
 
 def _take_none_levels(
@@ -191,7 +243,7 @@ def _refuse_instances_named_like_fields(table: Table, columns: SurveyColumns) ->
                 table.fault(table.header, column, "AMBIGUOUS", cause)
 
 
-def _sample(table: Table, columns: list[Heading]) -> list[list[float]]:
+def sample(table: Table, columns: list[Heading]) -> list[list[float]]:
     """The first rows' numbers, or none if a cell is no number."""
     numbers = Numbers(table.sheet.delimiter, lambda: (v for c in columns for v in table.values(c)))
     try:
@@ -203,13 +255,13 @@ def _sample(table: Table, columns: list[Heading]) -> list[list[float]]:
 
 def sum_to_zero(table: Table, columns: list[Heading]) -> bool:
     """As an attribute's effects-coded levels do for each respondent, but for rounding."""
-    rows = _sample(table, columns)
+    rows = sample(table, columns)
     largest = max((abs(row[0]) for row in rows), default=0.0)
     return len(rows) > 1 and largest > 0 and all(abs(sum(row)) < 0.02 * largest for row in rows)
 
 
 def looks_like_utilities(table: Table, column: Heading) -> bool:
     """Segments, ages and scores are whole numbers from 0 up."""
-    values = [row[0] for row in _sample(table, [column])]
+    values = [row[0] for row in sample(table, [column])]
     varied = any(value < 0 or not value.is_integer() for value in values)
     return (varied or is_numbered(column)) and column.key not in _STATISTICS

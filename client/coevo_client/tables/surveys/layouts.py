@@ -7,21 +7,29 @@ from pathlib import Path
 from coevo_client.errors import invalid
 from coevo_client.tables.cells.diagnostics import Diagnostics
 from coevo_client.tables.cells.grid import Row, Sheet, Value, shown
-from coevo_client.tables.cells.headings import Heading, heading, key_of, keys
+from coevo_client.tables.cells.headings import Heading, keys
 from coevo_client.tables.cells.ids import normalize_id
 from coevo_client.tables.cells.picking import headings_seen, keep_only, matching, pick_column
+from coevo_client.tables.cells.quantities import looks_numeric
 from coevo_client.tables.cells.table import Table, best_header, headings_of
 from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.sheets.limits import MAX_CELLS
 from coevo_client.tables.sheets.load import load, only_sheet, sheet_named
-from coevo_client.tables.surveys.names import NONE_KEYS, InstanceNames, is_numbered
-from coevo_client.tables.surveys.respondents import ROLE_KEYS, ROLES
+from coevo_client.tables.surveys.names import NONE_KEYS, InstanceNames, is_numbered, level_heading
+from coevo_client.tables.surveys.respondents import (
+    DRAW_KEYS,
+    ROLE_KEYS,
+    ROLES,
+    SEGMENT_KEYS,
+    SIZE_KEYS,
+)
+from coevo_client.tables.surveys.transposed import LevelColumn, find_level_column, transposed
 from coevo_client.wording import listing
 
 RESCALED = re.compile(r"(?i)\bzcd?\b|zero.?cent|rescaled|normali[sz]ed")
 # The columns of a table with a row for each respondent and level, the surest headings first.
 LONG_FORM = {
-    "respondent": ROLES["id"],
+    "respondent": (*ROLES["id"], SEGMENT_KEYS),
     "attribute": (keys("attribute, attribute name, feature, factor, module"),),
     "level": (
         keys("level, level name, level label, attribute level, instance"),
@@ -38,8 +46,8 @@ _GROUP_ROW_WITHIN = 20
 
 def open_export(
     path: Path, names: InstanceNames, options: ReadOptions, diagnostics: Diagnostics
-) -> Table:
-    """The file's table of utilities, in wide form under one header row."""
+) -> tuple[Table, ReadOptions]:
+    """The file's table of utilities, in wide form under one header row, and the options left."""
     named = options.named_columns()
 
     def score(headings: list[Heading]) -> int:
@@ -57,8 +65,25 @@ def open_export(
         joined = _joined(sheet, names)
         return joined if best_header(joined, score)[0] >= found else sheet
 
-    def sheet_score(sheet: Sheet) -> int:
+    def header_score(sheet: Sheet) -> int:
         return best_header(with_one_header(sheet), score)[0]
+
+    def levels_down(sheet: Sheet) -> LevelColumn | None:
+        """Set where more instances are named down a column than along a row."""
+        levels = None if "level" in named else find_level_column(sheet, names)
+        if levels is None or _is_long(headings_of(sheet.rows[levels.header])):
+            return None
+        in_a_row = best_header(
+            sheet,
+            lambda headings: sum(
+                bool(names.find(each.text)) for each in headings if not looks_numeric(each.text)
+            ),
+        )[0]
+        return levels if levels.instances > in_a_row else None
+
+    def sheet_score(sheet: Sheet) -> int:
+        levels = levels_down(sheet)
+        return levels.instances if levels else header_score(sheet)
 
     sheets = load(path, sheet_score, options.encoding)
     if options.sheet:
@@ -72,6 +97,12 @@ def open_export(
     if not sheet.rows:
         raise invalid("EMPTY_FILE", sheet.place(), "is empty")
     diagnostics.ignore_sheets(each for each in sheets if each is not sheet)
+    if levels := levels_down(sheet):
+        table = Table(sheet, levels.header, diagnostics)
+        table.drop_rules()
+        keep_only(table, options.only)
+        table = transposed(table, levels.column, names, named)
+        return table, dataclasses.replace(options, columns=named)
     sheet = with_one_header(sheet)
     found, position = best_header(sheet, score)
     table = Table(sheet, position, diagnostics)
@@ -86,7 +117,7 @@ def open_export(
     keep_only(table, options.only)
     table.drop_totals_and_remarks()
     is_long = _is_long(table.headings) or "level" in named or "utility" in named
-    return _widened(table, named) if is_long else table
+    return (_widened(table, named) if is_long else table), options
 
 
 def _raw_first(sheets: list[Sheet], diagnostics: Diagnostics) -> list[Sheet]:
@@ -117,15 +148,10 @@ def _joined(sheet: Sheet, names: InstanceNames) -> Sheet:
             is_inner = each.column in upper.cells or each.column < max(levels, default=0)
             is_level = each.column in levels or (each.key in NONE_KEYS and is_inner)
             if is_level and attribute:
-                cells[each.column] = _level_heading(attribute, each.text)
+                cells[each.column] = level_heading(attribute, each.text)
         rows = [*sheet.rows[:position], Row(lower.number, cells), *sheet.rows[position + 2 :]]
         return dataclasses.replace(sheet, rows=rows)
     return sheet
-
-
-def _level_heading(attribute: str, level: str) -> str:
-    is_own = key_of(attribute) in (key_of(level), "") or heading(attribute).key in ROLE_KEYS
-    return (level or attribute) if is_own or not level else f"{attribute}: {level}"
 
 
 def _is_long(headings: list[Heading]) -> bool:
@@ -144,23 +170,26 @@ def _widened(table: Table, named: dict[str, list[str]]) -> Table:
         cause = f"needs the columns respondent, level and utility. {headings_seen(table)}"
         raise invalid("MISSING_COLUMN", table.sheet.place(table.header.number), cause)
     own = [each for each in table.headings if each not in (respondent, attribute, level, utility)]
-    generations = [each for each in own if each.key == "generation"]
+    draws = [each for text in named.get("draw", ()) for each in matching(own, text)]
+    splits = [each for each in own if each.key in ("generation", *DRAW_KEYS) or each in draws]
     is_kept = {c for names in named.values() for n in names for c in matching(own, n)}
-    kept = [respondent, *(c for c in own if c.key in ROLE_KEYS or c in (*generations, *is_kept))]
+    sizes = [each for each in own if each.key in SIZE_KEYS and respondent.key in SEGMENT_KEYS]
+    kept = [respondent, *(c for c in own if c.key in ROLE_KEYS or c in (*splits, *sizes, *is_kept))]
     table.ignore_others([*kept, attribute, level, utility])
     header: dict[int, Value] = {c: each.text for c, each in enumerate(kept)}
     header[0] = "Respondent"
+    header |= {c: "Weight" for c, each in enumerate(kept) if each in sizes}
     columns: dict[str, int] = {}
     spellings: dict[tuple[str, ...], str] = {}
     rows: dict[tuple[str, ...], Row] = {}
     origins: dict[tuple[int, int], tuple[int, int]] = {}
     for row in table.rows:
-        who = tuple(table.require(row, each, shown) or "" for each in (respondent, *generations))
+        who = tuple(table.require(row, each, shown) or "" for each in (respondent, *splits))
         if who not in rows:
             fields = {c: each.column for c, each in enumerate(kept) if each.column in row.cells}
             rows[who] = Row(row.number, {c: row.cells[source] for c, source in fields.items()})
             origins |= {(row.number, c): (row.number, source) for c, source in fields.items()}
-        text = _level_heading(*(table.read(row, each, shown) or "" for each in (attribute, level)))
+        text = level_heading(*(table.read(row, each, shown) or "" for each in (attribute, level)))
         text = spellings.setdefault(
             tuple(normalize_id(p).rstrip(".") for p in text.split(": ")), text
         )

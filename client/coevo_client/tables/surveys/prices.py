@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from coevo import v1 as pb
 from coevo_client.errors import invalid
 from coevo_client.tables.cells.grid import Row
-from coevo_client.tables.cells.headings import keys
+from coevo_client.tables.cells.headings import Heading, keys
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.surveys.columns import SurveyColumns, looks_like_utilities
@@ -32,7 +32,7 @@ def take_unlisted_prices(
     has_priced_competitor: bool,
 ) -> None:
     """A surveyed price that is not for sale still shapes the curve on which other prices lie."""
-    if len(names.price_modules) != 1 or columns.slope:
+    if len(names.price_modules) != 1:
         return
     module = names.price_modules[0]
     matched = [columns.levels[each.id] for each in module.instances if each.id in columns.levels]
@@ -42,21 +42,48 @@ def take_unlisted_prices(
         if (amounts := names.amounts(column.text))
         and (not column.text.isdecimal() or any(each.text.isdecimal() for each in matched))
     }
-    if not points:
+    prices = listing(map(number, points.values()), 20)
+    if not module.instances:
+        _offer_surveyed_prices(table, module, columns, points)
+    elif not points or columns.slope:
         return
-    prices = listing(map(number, points.values()))
-    if not has_priced_competitor and not columns.lacking(module):
+    elif not has_priced_competitor and not columns.lacking(module) and len(module.instances) > 1:
         columns.ignored += points
         table.diagnostics.note(f"The surveyed prices {prices} are no price points of the request.")
-        return
-    for column, price in points.items():
-        id_ = f"{module.id} at {price:g}"
+    else:
+        for id_ in _add_points(module, columns, points):
+            family.prohibited.add(instances=[id_])
+        table.diagnostics.note(
+            f"The surveyed prices {prices} were added to {module.id} as prohibited instances: "
+            "they are never offered, but other prices are interpolated between them."
+        )
+
+
+def _add_points(
+    module: pb.Module, columns: SurveyColumns, points: dict[Heading, float]
+) -> list[str]:
+    """Returns the new instances' ids."""
+    ids = [f"{module.id} at {price:.12g}" for price in points.values()]
+    for id_, (column, price) in zip(ids, points.items(), strict=True):
         module.instances.add(id=id_, price=price)
-        family.prohibited.add(instances=[id_])
         columns.levels[id_] = column
+    return ids
+
+
+def _offer_surveyed_prices(
+    table: Table, module: pb.Module, columns: SurveyColumns, points: dict[Heading, float]
+) -> None:
+    """For a cost list without prices."""
+    if not points or columns.slope:
+        cause = (
+            "has no columns headed by prices, such as $199, and the cost list has no prices; "
+            "give that a row for each price to try, with the attribute Price"
+        )
+        raise invalid("MISSING", table.sheet.place(), cause)
+    _add_points(module, columns, points)
     table.diagnostics.note(
-        f"The surveyed prices {prices} were added to {module.id} as prohibited instances: "
-        "they are never offered, but other prices are interpolated between them."
+        f"The prices to choose from are the export's: {listing(map(number, points.values()), 20)}. "
+        "For others, give the cost list a row for each, with the attribute Price."
     )
 
 

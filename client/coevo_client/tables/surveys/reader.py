@@ -1,6 +1,7 @@
 """A conjoint tool's utility export as the respondents of a request."""
 
 import re
+from collections import Counter
 from functools import partial
 from pathlib import Path
 
@@ -13,11 +14,12 @@ from coevo_client.tables.cells.ids import normalize_id, plain_text
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.surveys import prices
+from coevo_client.tables.surveys.coding import add_left_out, find_left_out
 from coevo_client.tables.surveys.columns import SurveyColumns, find_columns
 from coevo_client.tables.surveys.layouts import RESCALED, open_export
 from coevo_client.tables.surveys.names import InstanceNames
 from coevo_client.tables.surveys.respondents import read_respondents
-from coevo_client.tables.surveys.unmatched import account_for_unmatched
+from coevo_client.tables.surveys.unmatched import refuse_misnamed, report_unmatched
 from coevo_client.wording import count, listing
 
 
@@ -38,7 +40,7 @@ def read_survey(
     family: pb.Family = getattr(result, kind).family
     diagnostics = Diagnostics()
     names = InstanceNames(family)
-    table = open_export(path, names, options, diagnostics)
+    table, options = open_export(path, names, options, diagnostics)
     if not table.rows:
         raise invalid(
             "MISSING", table.sheet.place(table.header.number), "has no respondent below it"
@@ -53,7 +55,9 @@ def read_survey(
     has_priced_competitor = any(each.HasField("price") for each in competitors)
     prices.take_unlisted_prices(table, names, columns, family, has_priced_competitor)
     prices.check_slope(table, names, columns, options)
-    account_for_unmatched(table, names, columns)
+    refuse_misnamed(table, names, columns)
+    find_left_out(table, names, columns, options)
+    report_unmatched(table, names, columns)
     table.ignore_others(columns.used())
     _note_fields(table, columns)
     for place, survey, rows in _surveys(table, result, columns.generation):
@@ -62,6 +66,8 @@ def read_survey(
             None if is_stated else prices.common_sensitivity(table, names, columns, survey)
         )
         _replace_respondents(table, rows, columns, place, survey)
+        add_left_out(columns, survey)
+        _share_among_draws(table, rows, columns, survey, bool(result.options.holdout_folds))
         if columns.slope:
             prices.read_slopes(table, rows, columns, options, survey)
         if sensitivity is not None:
@@ -86,10 +92,44 @@ def _replace_respondents(
     for row, respondent in zip(rows, survey.respondents, strict=True):
         if re.fullmatch(r"\d+[.,]0+", respondent.id):  # exported as a decimal
             respondent.id = normalize_id(respondent.id)
+        if columns.intercept:
+            # Every product gains it, so buying nothing loses it in their place.
+            intercept = table.require(row, columns.intercept, table.numbers.plain)
+            respondent.outside_utility -= intercept or 0
         for column in columns.interactions:
             respondent.interaction_worths.append(
                 table.require(row, column, table.numbers.plain) or 0
             )
+
+
+def _share_among_draws(
+    table: Table, rows: list[Row], columns: SurveyColumns, survey: pb.Survey, has_holdout: bool
+) -> None:
+    """Each draw is a respondent of its own, with an equal share of that person's weight.
+
+    Without a column of draws, they show in that every id stands equally often.
+    """
+    counts = Counter(each.id for each in survey.respondents)
+    is_regular = len(counts) > 1 and len(set(counts.values())) == 1 and "" not in counts
+    if len(counts) == len(rows) or not (columns.draw or is_regular):
+        return
+    seen = Counter[str]()
+    for respondent in survey.respondents:
+        person = respondent.id
+        seen[person] += 1
+        weight = respondent.weight if respondent.HasField("weight") else 1.0
+        respondent.weight = weight / counts[person]
+        respondent.id = f"{person} draw {seen[person]}".lstrip()
+    say = table.diagnostics.note if columns.draw else table.diagnostics.warn
+    say(
+        f"{count(len(rows), 'row')} were taken for draws of {count(len(counts), 'respondent')}. "
+        "Each is a respondent with its share of the weight."
+    )
+    if has_holdout:
+        table.diagnostics.warn(
+            "One person's draws fall into different folds, so the holdout's profit is too high. "
+            "For that estimate, use an export with a row for each person."
+        )
 
 
 def _note_fields(table: Table, columns: SurveyColumns) -> None:
@@ -105,6 +145,7 @@ def _note_fields(table: Table, columns: SurveyColumns) -> None:
     read = [count(len(table.rows), "respondent"), count(len(columns.levels), "part-worth column")]
     read += [count(len(columns.interactions), "interaction")] if columns.interactions else []
     read += [f"price coefficients from {columns.slope.text!r}"] if columns.slope else []
+    read += ["an intercept that every product gains"] if columns.intercept else []
     table.diagnostics.note(f"{table.sheet.place()}: read {listing(read)}; {', '.join(readings)}.")
     for role, column in fields.items():
         if role != "name" and (empty := len(table.rows) - len(table.values(column))):

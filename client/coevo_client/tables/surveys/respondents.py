@@ -18,7 +18,7 @@ ROLES = {
     "name": (keys("name, respondent name, label"),),
     "weight": (
         keys("weight, weights, respondent weight, sample weight, case weight, wt, wgt, gewicht"),
-        keys("segment size"),
+        keys("segment size, segment share, class size, class share"),
     ),
     "outside_utility": (
         keys(
@@ -28,6 +28,10 @@ ROLES = {
     ),
     "price_sensitivity": (keys("price sensitivity"),),
 }
+SEGMENT_KEYS = keys("segment, class, latent class, cluster")
+# These are a weight only beside a column of segments.
+SIZE_KEYS = keys("size, share, proportion, n")
+DRAW_KEYS = keys("draw, draw no, draw number, draw id, iteration, iter, mcmc draw")
 ROLE_KEYS = frozenset(key for tiers in ROLES.values() for tier in tiers for key in tier)
 
 

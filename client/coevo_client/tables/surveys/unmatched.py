@@ -1,21 +1,30 @@
 """Columns of utilities that name no instance, and instances that have no column."""
 
+from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.options import as_flag
 from coevo_client.tables.surveys.columns import SurveyColumns, looks_like_utilities, sum_to_zero
 from coevo_client.tables.surveys.names import InstanceNames
 from coevo_client.wording import listing
 
+_IF_OUTSIDE = " If one is the outside option, give --column outside=HEADING."
 
-def account_for_unmatched(table: Table, names: InstanceNames, columns: SurveyColumns) -> None:
+
+def _unmatched(table: Table, columns: SurveyColumns) -> list[Heading]:
+    return [each for each in columns.free(table) if looks_like_utilities(table, each)]
+
+
+def refuse_misnamed(table: Table, names: InstanceNames, columns: SurveyColumns) -> None:
     """Where one may be the other under another name, the file is refused.
 
     A module may lack one column, that of the reference level in dummy coding.
     """
-    unmatched = [each for each in columns.free(table) if looks_like_utilities(table, each)]
+    unmatched = _unmatched(table, columns)
     for module in names.modules:
         lacking = [each.id for each in columns.lacking(module)]
-        present = [columns.levels[each.id] for each in module.instances if each.id not in lacking]
+        present = [
+            columns.levels[each.id] for each in module.instances if each.id in columns.levels
+        ]
         if len(module.instances) < 2 or not lacking:
             continue
         suspects = [each for each in unmatched if sum_to_zero(table, [each, *present])]
@@ -32,11 +41,17 @@ def account_for_unmatched(table: Table, names: InstanceNames, columns: SurveyCol
             )
             table.fault(table.header, suspects[0], "UNKNOWN_ID", cause)
             unmatched.remove(suspects[0])
-    if unmatched:
+    table.diagnostics.check()
+
+
+def report_unmatched(table: Table, names: InstanceNames, columns: SurveyColumns) -> None:
+    """Warns of utilities that are left out, and notes the instances that are worth 0."""
+    if unmatched := _unmatched(table, columns):
         table.diagnostics.warn(
             f"{listing((repr(each.text) for each in unmatched), 20)}: these look like utilities "
             "but name no instance, and are left out. That is right for a level that no product "
             "has. If every product has it, add it to the family, or the shares are wrong."
+            f"{'' if 'outside_utility' in columns.fields else _IF_OUTSIDE}"
         )
     missing = [
         each.id
@@ -46,4 +61,7 @@ def account_for_unmatched(table: Table, names: InstanceNames, columns: SurveyCol
         or not (columns.slope or len(columns.lacking(module)) < len(module.instances))
     ]
     if missing:
-        table.diagnostics.note(f"Instances without a column are worth 0: {listing(missing, 20)}.")
+        table.diagnostics.note(
+            f"Instances without a column are worth 0: {listing(missing, 20)}. That is right for "
+            "the reference levels of dummy coding. For effects coding, give --coding sum."
+        )

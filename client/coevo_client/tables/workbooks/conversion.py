@@ -14,13 +14,11 @@ from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.grid import Value, shown
 from coevo_client.tables.cells.headings import SECONDS_IN, key_of
 from coevo_client.tables.cells.ids import Ids, plain_text, read_text, write_text
-from coevo_client.tables.cells.quantities import Numbers, unit_in
+from coevo_client.tables.cells.quantities import NO, YES, Numbers, unit_in
 from coevo_client.tables.overrides import CHOICE_RULES
 
 KnownIds = Mapping[str, Ids]  # by the kind of id
 
-YES = frozenset(["yes", "y", "true", "x", "1", "ja", "wahr", "\u2713", "\u2714", "\u00d7"])
-NO = frozenset(["no", "n", "false", "0", "nein", "falsch", "-", "\u2013", "\u2014"])
 # For each enum: what a value is called, and the short words for its values.
 _CHOICES: dict[str, tuple[str, Mapping[str, int]]] = {
     "Method": (

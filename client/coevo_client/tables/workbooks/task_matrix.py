@@ -9,9 +9,8 @@ from coevo_client.tables.cells.diagnostics import CellError, entry_path
 from coevo_client.tables.cells.grid import Value, shown
 from coevo_client.tables.cells.headings import Heading, heading
 from coevo_client.tables.cells.ids import Ids, quoted
-from coevo_client.tables.cells.quantities import are_flags
+from coevo_client.tables.cells.quantities import NO, YES, are_flags
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.workbooks.conversion import NO, YES
 from coevo_client.tables.workbooks.list_reader import Entry, ListReader
 from coevo_client.tables.workbooks.request_layout import GENERATIONS, LIMITS, MODELS
 from coevo_client.tables.workbooks.writer import Draft, Head

@@ -1,5 +1,7 @@
 """The layouts in which conjoint tools save utilities."""
 
+import itertools
+
 import pytest
 
 from coevo_client import read_request
@@ -51,6 +53,7 @@ FORMS = {
     "amounts": text('id,crank,motor,bare,tray,$199,"$1,299",None'),
     "euros": text('id,crank,motor,bare,tray,"199,00 EUR","1.299,00 €",None'),
     "price and amount": text("id,crank,motor,bare,tray,Price: 199,price_1299,None"),
+    "dashes": text("id,Lift - crank,Lift - motor,bare,tray,Price - $199,Price ($) 1299,None"),
     "names from R": text('"",crank,motor,bare,tray,X.199,X.1.299,NONE'),
     "two columns None": text("id,crank,motor,None,tray,low,high,NONE"),
     "None after its attribute": text("id,Lift: crank,motor,Tray: None,tray,low,high,None"),
@@ -168,3 +171,128 @@ def test_the_requests_choice_rule_outlives_its_respondents(write):
     )
     request = read_request(path, survey=write("s.csv", text(HEADER)), forced_choice=True)
     assert (request.design.survey.choice.scale, request.design.survey.forced_choice) == (2, True)
+
+
+def utilities(source):
+    """For each respondent: the share of the weight, and each product's lead over buying nothing."""
+    survey = source.request.design.survey
+    terms = [{id_} for id_ in survey.columns] + [set(x.instances) for x in survey.interactions]
+    weights = [each.weight if each.HasField("weight") else 1 for each in survey.respondents]
+    found = []
+    for weight, each in zip(weights, survey.respondents, strict=True):
+        worths = list(zip(terms, [*each.part_worths, *each.interaction_worths], strict=True))
+        found.append(weight / sum(weights))
+        for product in map(set, itertools.product(IDS[:2], IDS[2:4], IDS[4:])):
+            found.append(sum(w for term, w in worths if term <= product) - each.outside_utility)
+    return [round(value, 9) for value in found]
+
+
+def columns_of(*places):
+    return [[row[place] for place in places] for row in ROWS]
+
+
+def down(header, labels, sizes=()):
+    rows = [[label, *values] for label, *values in zip(labels, *(r[1:] for r in ROWS), strict=True)]
+    return text(header, [*rows, *sizes])
+
+
+SUM_CODED = columns_of(0, 1, 4, 5, 7)
+SAME_MARKET = {
+    **{
+        name: (text(HEADER.replace("None", name)), {})
+        for name in ("None of the above", "I wouldn't buy any", "ASC_optOut", "Keines davon")
+    },
+    "a level None beside it": (text("id,crank,motor,None,tray,low,high,None of those"), {}),
+    "patsy": (text("id,Lift[S.crank],C(Tray)[S.tray],Price[S.199],No choice", SUM_CODED), {}),
+    "JMP": (text("id,Lift[crank],Tray[tray],Price[199],No choice", SUM_CODED), {"coding": "sum"}),
+    "sum by flag": (text("id,crank,tray,$199,No choice", SUM_CODED), {"coding": "sum"}),
+    "intercept": (
+        text(HEADER.replace("None", "(Intercept)"), [[*r[:-1], -r[-1]] for r in ROWS]),
+        {},
+    ),
+    "segments across": (down("Attribute,Level,Thrifty,Keen", LEVELS), {}),
+    "numbered segments": (down("Class,1,2", [*IDS, "None"]), {}),
+    "attributes once": (
+        down(
+            ",,A,B", ["Lift,crank", ",motor", "Tray,None", ",tray", "Price,199", ",1299", ",None"]
+        ),
+        {},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SAME_MARKET)
+def test_the_same_market_in_another_layout(read, name):
+    survey, options = SAME_MARKET[name]
+    assert utilities(read(survey, **options)) == utilities(read(text(HEADER)))
+
+
+DRAWS = [[1, n, *ROWS[0][1:]] for n in (1, 2)] + [[2, 1, *ROWS[1][1:]]]
+
+
+@pytest.mark.parametrize(
+    "survey",
+    [
+        down("Level,A,B", [*IDS, "None"], [["Class size", "75%", "25%"]]),
+        down("Level,A (n=30),B (n=10)", [*IDS, "None"]),
+        text(HEADER.replace("id", "Segment") + ",Size", [[*ROWS[0], 3], [*ROWS[1], 1]]),
+        text(
+            "Segment,Share,Level,Utility",
+            [
+                [r[0], 5 - 2 * r[0], *x]
+                for r in ROWS
+                for x in zip([*IDS, "none"], r[1:], strict=True)
+            ],
+        ),
+    ],
+)
+def test_segments_have_their_sizes(read, survey):
+    weighted = text(f"{HEADER},Weight", [[*ROWS[0], 3], [*ROWS[1], 1]])
+    source = read(survey)
+    assert utilities(source) == utilities(read(weighted))
+    assert not source.warnings
+
+
+def test_one_model_leaves_its_statistics_out(read):
+    model = (
+        ",Estimate,Std. Error,z value,Pr(>|z|),Other\n"
+        "factor(Lift)motor,3***,0.1,30,0.001,7\nTraytray,0.5,0.1,5,0.01,7\n"
+        "Price1299,-5,0.2,-25,0.001,7\nopt out,1.5,0.1,9,0.2,7\n"
+    )
+    source = read(model)
+    assert utilities(source) == utilities(read("motor,tray,high,No choice\n3,0.5,-5,1.5\n"))
+    assert not source.warnings
+    assert "(cell B3): 'x' is not" in faults_of(read, model.replace("tray,0.5", "tray,x"))[0]
+    unknown = model.replace("Estimate", "Schätzung")
+    assert "segments of equal size" in read(unknown).warnings[0]
+    assert read(unknown, columns={"ignore": "Other"}).request.design.survey.respondents[
+        0
+    ].part_worths == [3, 0.5, -5]
+
+
+def test_draws_share_their_respondents_weight(read):
+    wide = text(HEADER.replace("id", "id,Iteration"), DRAWS)
+    cells = [[*row[:2], *x] for row in DRAWS for x in zip([*IDS, "none"], row[2:], strict=True)]
+    for survey in wide, text("id,draw,level,utility", cells):
+        assert [r.weight for r in read(survey).request.design.survey.respondents] == [0.5, 0.5, 1]
+    assert "different folds" in read(wide, holdout=2).warnings[0]
+    assert "taken for draws" in read(text(HEADER, ROWS * 2)).warnings[0]
+
+
+def test_sum_contrasts_of_an_interaction(read):
+    header = "id,Lift[S.crank],Tray[S.tray],Price[S.199],No choice,Lift[S.crank]:Tray[S.tray]"
+    whole = f"{HEADER},crank x tray,crank x bare,motor x tray,motor x bare"
+    source = read(text(header, [[*row, 0.4] for row in SUM_CODED]))
+    expected = read(text(whole, [[*row, 0.4, -0.4, -0.4, 0.4] for row in ROWS]))
+    assert utilities(source) == utilities(expected)
+
+
+def test_a_left_out_level_is_never_guessed(read):
+    assert "--coding" in faults_of(read, SAME_MARKET["JMP"][0])[0]
+    survey = "id,crank,tray,$199,$999,No choice\n1,1,1,3,1,0\n2,1,1,2,0.5,0\n"
+    points = [PRICES[0], {"id": "mid", "price": 500}, {"id": "dear", "price": 999}]
+    modules = [*MODULES[:2], {"id": "Price", "instances": points}]
+    assert "does not show that it is mid" in faults_of(read, survey, modules, coding="sum")[0]
+    points.append(PRICES[1])
+    found = read(survey, modules, coding="sum").request.design.survey
+    assert (found.columns[-1], found.respondents[0].part_worths[-1]) == ("high", -4)
