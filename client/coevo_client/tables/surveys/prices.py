@@ -63,7 +63,7 @@ def _add_points(
     module: pb.Module, columns: SurveyColumns, points: dict[Heading, float]
 ) -> list[str]:
     """Returns the new instances' ids."""
-    ids = [f"{module.id} at {price:.12g}" for price in points.values()]
+    ids = [f"{module.id} {price:.12g}" for price in points.values()]
     for id_, (column, price) in zip(ids, points.items(), strict=True):
         module.instances.add(id=id_, price=price)
         columns.levels[id_] = column
