@@ -179,7 +179,7 @@ def _growth_cost(life: Lifecycle, g: int, before: Ints, after: Ints, packing: Pa
     outlay = units @ economy.purchase[g] + economy.wage_per_second[g] * work
     lost_price = economy.lost_price(life.stopped_output)[g]
     lost = lost_price * np.maximum(0.0, work * added - economy.shutdown_work[g])
-    residual = units @ (life.horizon.weight @ economy.residual) / life.horizon.discount[g]
+    residual = units @ economy.expected_residual[g]
     most_added = min(
         economy.max_work[g] / work if work else np.inf,
         economy.max_spent[g] / outlay if outlay else np.inf,

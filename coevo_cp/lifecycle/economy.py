@@ -104,6 +104,11 @@ class Economy:
         """Whether a change of headcount costs money."""
         return bool(self.hiring_cost or self.layoff_cost)
 
+    @cached_property
+    def expected_residual(self) -> Floats:
+        """By generation and kind: about the credit for a unit that stays from then to the end."""
+        return np.outer(1 / self.horizon.discount, self.horizon.weight @ self.residual)
+
     def _over_hours(
         self, best: Callable[[Iterable[float]], float], figure: Callable[[WorkingTime], float]
     ) -> Floats:

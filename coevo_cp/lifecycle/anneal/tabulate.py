@@ -166,8 +166,8 @@ class _Builder:
         line["counts_moves"] = economy.move_cost.any() or np.isfinite(economy.max_task_moves).any()
         line["hiring_cost"] = economy.hiring_cost
         line["layoff_cost"] = economy.layoff_cost
+        line["counts_people"] = economy.counts_people
         turnover_cost = economy.hiring_cost + economy.layoff_cost
-        line["counts_people"] = turnover_cost > 0
         line["max_people_saving"] = turnover_cost * hours["shifts"].max()
         line["anchored"] = life.anchored
         line["depth"] = generations["depth"].max()

@@ -60,6 +60,7 @@ def net_cost(
 ) -> tuple[float, float]:
     """The objective as a cost, and the line's overload in centers."""
     smoothing = 0.0 if allowance else line.smoothing
+    people = line.people
     expected = 0.0
     worst = -math.inf
     overload = 0.0
@@ -73,7 +74,11 @@ def net_cost(
         overload += own.overload + max(0.0, work - line.most_centers[g])
         owned = before.path_centers if g else line.owned_centers
         own.path_centers = max(owned, centers)
-        cost = tree.discount[g] * (line.labor[g] * centers + own.change_cost - own.margin)
+        own.headcount = centers * people.shifts[g]
+        hired = own.headcount - (before.headcount if g else people.headcount)
+        turnover = hired * (people.hiring_cost if hired > 0 else -people.layoff_cost)
+        running = line.labor[g] * centers - tree.running_factor[g] * own.margin
+        cost = tree.discount[g] * (running + own.change_cost + turnover)
         cost += line.center_cost * (own.path_centers - owned)
         own.path_cost = cost + (before.path_cost if g else 0.0)
         expected += tree.probability[g] * cost

@@ -21,11 +21,12 @@ class Tree(NamedTuple):
     risk_weight: float
     parent: Ints  # [generation]; -1 for the first
     discount: Floats  # [generation]
+    running_factor: Floats  # [generation]: what its margin is worth on its first day
     ends: Bools  # [generation]: whether none follows it
     probability: Floats  # [generation]
 
 
-ONE_GENERATION = Tree(0.0, np.array([-1]), np.ones(1), np.ones(1, bool), np.ones(1))
+ONE_GENERATION = Tree(0.0, np.array([-1]), np.ones(1), np.ones(1), np.ones(1, bool), np.ones(1))
 
 
 class Groups(NamedTuple):
@@ -39,13 +40,23 @@ class Groups(NamedTuple):
     loads: Floats  # [group], for the kernel's use
 
 
+class People(NamedTuple):
+    """What a change of headcount costs, for each person."""
+
+    hiring_cost: float
+    layoff_cost: float
+    headcount: float  # today's
+    shifts: Floats  # [generation]
+
+
 class LineEstimate(NamedTuple):
     """The surrogate for a line: its centers follow from the total work."""
 
     center_cost: float  # present cost of each center beyond the most that were owned before
     owned_centers: float
     smoothing: float  # 0: the search pays whole centers; 1: fractions of them
-    labor: Floats  # [generation]: a staffed center, as paid
+    labor: Floats  # [generation]: a staffed center, on the first day
+    people: People
     most_centers: Floats  # [generation]
     # Allowances for the centers that are lost in packing. The first steers the search.
     spare: Floats
@@ -116,6 +127,7 @@ def plain_line(
         owned_centers=0.0,
         smoothing=0.0,
         labor=labor,
+        people=People(0.0, 0.0, 0.0, np.ones(len(markets))),
         most_centers=np.full(len(markets), float(rules.largest)),
         spare=np.zeros(1),
         groups=groups,

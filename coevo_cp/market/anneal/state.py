@@ -10,9 +10,10 @@ from coevo_cp.market.anneal.tables import Catalog, Demand, Keys, Singles
 
 Records = np.recarray[Any, Any]
 # A generation's margin and the cost of its changes, as paid; its work, overload and staff in
-# centers; and from the first generation up to it, the present cost and the most centers.
-_FIGURES = ("margin", "change_cost", "work", "overload", "staffed", "path_cost", "path_centers")
-_TOTALS = [(name, float) for name in _FIGURES]
+# centers, and its headcount; and from the first generation up to it, the present cost and the most
+# centers.
+_FIGURES = ("margin", "change_cost", "work", "overload", "staffed", "headcount")
+_TOTALS = [(name, float) for name in (*_FIGURES, "path_cost", "path_centers")]
 
 
 class Slots(NamedTuple):

@@ -116,16 +116,12 @@ class ProductProgram:
             )
 
     def family_costs(self, sales: Sequence[Sales]) -> Floats:
-        """Each generation's development and launches less its margin, as paid."""
-        pairs = zip(self.family_changes([each.variants for each in sales]), sales, strict=True)
-        return np.array(
-            [
-                self.development[change.developed].sum()
-                + self.launch_cost * len(change.launched)
-                - sold.margin
-                for change, sold in pairs
-            ]
-        )
+        """Each generation's development and launches less its margin, on its first day."""
+        outlays = [
+            self.development[change.developed].sum() + self.launch_cost * len(change.launched)
+            for change in self.family_changes([each.variants for each in sales])
+        ]
+        return np.array(outlays) - self.horizon.running_factor * [sold.margin for sold in sales]
 
     def _extreme(self, heaviest: bool) -> Lifecycle:
         workloads = []

@@ -1,0 +1,34 @@
+"""The genetic method with hours, people and the timing of money, against brute force."""
+
+import pytest
+
+from tests.engine import plant_cases
+from tests.engine.market import brute_force, cases
+from tests.engine.market.support import QUICK, assert_genetic_search_finds
+from tests.engine.plant_optimum import optimum
+from tests.engine.support import assert_finds, solve
+
+PLANTS = {
+    f"{field}-{seed}": plant_cases.plant(seed, field)
+    for field in plant_cases.MONEY_FIELDS
+    for seed in range(2)
+}
+PLANTS |= {f"mixed-{seed}": plant_cases.mixed_with_money(seed) for seed in range(40)}
+PROGRAMS = {field: cases.coevolution(0, field) for field in cases.MONEY_FIELDS}
+PROGRAMS |= {f"mixed-{seed}": cases.coevolution_with_money(seed) for seed in range(20)}
+
+
+@pytest.mark.parametrize("name", PLANTS)
+def test_reconfiguration(name):
+    problem = PLANTS[name]
+    response = solve(
+        {"reconfiguration": problem}, method="METHOD_GENETIC", work_limit=0.08, **QUICK
+    )
+    assert_finds(response, optimum(problem, plant_cases.MOST_CENTERS))
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_coevolution(name):
+    problem = PROGRAMS[name]
+    best = brute_force.coevolution(problem, cases.MOST_CENTERS)
+    assert_genetic_search_finds({"coevolution": problem}, best)
