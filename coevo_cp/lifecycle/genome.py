@@ -14,6 +14,7 @@ from coevo_cp.lifecycle.choose_hours import (
     Packing,
     Rota,
     estimated_hours,
+    longest_hours,
     nearest_option,
     with_hours,
     workable_times,
@@ -231,14 +232,22 @@ class LinesGenome:
         report: Callable[[Member[Lines]], None],
     ) -> Member[Lines] | None:
         if fresh and is_limited(self.life) and self.life.cost(genes) == math.inf:
-            part = budget.part(BREEDING.repair_share)
-            genes = repair(self.annealer.scaled_to(genes), genes, rng, part) or genes
+            genes = self._within_limits(genes, rng, budget.part(BREEDING.repair_share))
         schedule = self.schedule(genes, fresh, rng)
         if self.warm_start and genes is self.start:
             schedule = WARM_START
         if rng.random() < BREEDING.stays_narrow:
             schedule = replace(schedule, widest=max(int(line.centers.max()) for line in genes))
         return self.anneal(genes, schedule, rng, budget, report)
+
+    def _within_limits(self, genes: Lines, rng: Rng, budget: Budget) -> Lines:
+        """Repaired lines, or else others from which the local search may yet find valid ones."""
+        if found := repair(self.annealer.scaled_to(genes), genes, rng, budget):
+            return found
+        # The hours may be too short, and a long line has no time for many tries.
+        if self.annealer.chooses_hours and rng.random() < self.size / BREEDING.long_line:
+            return self.start or with_hours(genes, longest_hours(self.life))
+        return genes
 
     def anneal(
         self,

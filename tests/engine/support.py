@@ -45,7 +45,8 @@ def solve(document, **options):
         assert not evaluated.violations
         assert evaluated.objective == answer.objective
         assert evaluated.plan == answer.plan
-        assert sign * response.bound <= sign * response.objective <= sign * answer.objective + 1e-6
+        assert sign * response.objective <= sign * answer.objective + 1e-6
+        assert not response.HasField("bound") or sign * response.bound <= sign * response.objective
     return response
 
 

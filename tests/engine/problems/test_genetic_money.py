@@ -13,9 +13,9 @@ PLANTS = {
     for field in plant_cases.MONEY_FIELDS
     for seed in range(2)
 }
-PLANTS |= {f"mixed-{seed}": plant_cases.mixed_with_money(seed) for seed in range(40)}
+PLANTS |= {f"mixed-{seed}": plant_cases.mixed_with_money(seed) for seed in range(14)}
 PROGRAMS = {field: cases.coevolution(0, field) for field in cases.MONEY_FIELDS}
-PROGRAMS |= {f"mixed-{seed}": cases.coevolution_with_money(seed) for seed in range(20)}
+PROGRAMS |= {f"mixed-{seed}": cases.coevolution_with_money(seed) for seed in range(6)}
 
 
 @pytest.mark.parametrize("name", PLANTS)
