@@ -11,6 +11,7 @@ from coevo_cp.line.conflicts import line_conflicts
 from coevo_cp.line.line import Line
 from coevo_cp.search.common_steps import (
     CONSTRUCTION,
+    NoPlan,
     baseline_step,
     challenge_step,
     genetic_step,
@@ -18,6 +19,7 @@ from coevo_cp.search.common_steps import (
     is_small,
     is_small_or_medium,
     lacks_a_plan,
+    plan_of,
 )
 from coevo_cp.search.context import Context
 from coevo_cp.search.features import Feature, Support
@@ -50,9 +52,8 @@ def _construct(search: LineSearch, context: Context[Line]) -> None:
         context.offer(line)
 
 
-def _first_processes(search: LineSearch, context: Context[Line]) -> Line | None:
-    best = context.solve(LineEvaluator(search.balancing.in_first_processes()), prove=True).best
-    return best.decisions if best else None
+def _first_processes(search: LineSearch, context: Context[Line]) -> Line | NoPlan | None:
+    return plan_of(context.solve(LineEvaluator(search.balancing.in_first_processes()), prove=True))
 
 
 def _has_existing_line(search: LineSearch) -> bool:

@@ -18,6 +18,8 @@ from coevo_cp.search.evaluator import Evaluation
 from coevo_cp.wording import amount
 
 _LARGEST_COUNT = 2**31 - 1
+# Sums of seconds or hours that agree to so many decimals are a tie.
+_DECIMALS = 5
 
 
 def evaluate_lines(life: Lifecycle, given: pb.Plan, out: pb.Plan) -> list[pb.Violation]:
@@ -164,4 +166,10 @@ def evaluation_of(
         )
         for path, total in zip(horizon.paths, horizon.totals(costs), strict=True)
     ]
-    return Evaluation(objective(horizon.cost(costs)), plan, violations, scenarios=scenarios)
+    tie_break = (
+        sum(each.task_moves for each in plan.generations),
+        round(math.fsum(each.changeover_work_seconds for each in plan.generations), _DECIMALS),
+        round(math.fsum(each.overtime_hours for each in plan.generations), _DECIMALS),
+    )
+    total = objective(horizon.cost(costs))
+    return Evaluation(total, plan, violations, scenarios=scenarios, tie_break=tie_break)

@@ -6,6 +6,7 @@ from typing import Any
 
 from coevo import v1 as pb
 from coevo_cp.problems.problem import Problem
+from coevo_cp.problems.rules import hours_in_words
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.run import Found, Run
 from coevo_cp.wording import amount, listing
@@ -100,4 +101,15 @@ def suggest_limits(run: Run[Any], problem: Problem[Any], budget: Budget) -> None
     ]
     run.warn(
         f"The limits on changeovers were not met. The least that gave a plan: {listing(needs)}."
+        + _hours_of(found)
     )
+
+
+def _hours_of(found: Found[Any]) -> str:
+    """A sentence, since longer hours may be what lets the plan do with so little."""
+    hours = [
+        f"{hours_in_words(each.shift_plan, each.overtime_hours)} in generation {number}"
+        for number, each in enumerate(found.evaluation.plan.generations, 1)
+        if each.shift_plan
+    ]
+    return f" That plan works {listing(hours)}." if hours else ""

@@ -27,20 +27,29 @@ _CONFLICTS_SUPPORT = Support(
 _TRIAL_SHARE = 0.5
 _SECONDS_A_TRIAL = 3.0
 # Rules that make loads larger. They break nothing themselves, but only through a limit.
-_MARGINS = ("ON_TIME_PROBABILITY", "MODEL_OVERLOAD")
+_MARGINS = ("ON_TIME_PROBABILITY", "MODEL_OVERLOAD", "LONGEST_HOURS")
 _KEEPING = Rule("NOT_KEPT", "the kept plan must stay as it is", lambda message: None)
 
 
 def plain_conflicts(problem: Problem[Any], options: pb.Options) -> list[pb.Violation]:
-    """The proofs that need no search, and the margins without which they would not stand."""
+    """The proofs that need no search, and the margins without which some would not stand."""
     if not _CONFLICTS_SUPPORT.covers(problem.features):
         return []
     found = problem.conflicts()
-    margins = set(_MARGINS).difference(conflict.code for conflict in found)
-    for rule in rules_of(problem.message) if found else ():
-        if rule.text.code in margins and not _without(problem, options, [rule]).conflicts():
-            found.append(rule.text)
-    return found
+    codes = {conflict.code for conflict in found}
+    rules = list(rules_of(problem.message)) if found else []
+    margins = []
+    for code in _MARGINS:
+        lifted = [rule for rule in rules if rule.text.code == code]
+        if lifted and code not in codes:
+            left = _without(problem, options, lifted).conflicts()
+            margins += [rule.text for rule in lifted if _count(left, rule) < _count(found, rule)]
+    return found + margins
+
+
+def _count(conflicts: Sequence[pb.Violation], rule: Rule) -> int:
+    """The conflicts in the generations for which the rule holds."""
+    return sum(rule.text.generation in (0, conflict.generation) for conflict in conflicts)
 
 
 def explain(run: Run[Any], problem: Problem[Any], budget: Budget) -> list[pb.Violation]:

@@ -6,9 +6,13 @@ from typing import Any
 
 from coevo import v1 as pb
 from coevo_cp.checks.faults import MAX_CENTERS
+from coevo_cp.lifecycle.hours import calendars_of
 from coevo_cp.wording import amount, count, listing
 
 Lift = Callable[[Any], None]
+
+# A limit on hours is lifted by an efficiency that gives so many times the working time.
+_AMPLE_TIME = 1000
 
 
 class Rule:
@@ -54,6 +58,8 @@ def rules_of(message: Any) -> Iterator[Rule]:
         yield Rule("REQUIRED_VARIANT", text, removal("required_variants", i))
     for i, generation in enumerate(getattr(message, "generations", ())):
         yield from _changeover_rules(generation, i)
+    if getattr(message, "shift_plans", ()):
+        yield from _hours_rules(message)
 
 
 def _size_rules(line: pb.LineRules, serial: bool) -> Iterator[Rule]:
@@ -115,6 +121,22 @@ def _station_rules(line: pb.LineRules) -> Iterator[Rule]:
     if line.HasField("max_model_overload"):
         text = f"no model may overload a station by more than {100 * line.max_model_overload:g}%"
         yield Rule("MODEL_OVERLOAD", text, removal("line", "max_model_overload"))
+
+
+def hours_in_words(shift_plan: str, overtime: float) -> str:
+    extra = f"{amount(overtime)} h of overtime a shift" if overtime else "no overtime"
+    return f"the shift plan {shift_plan} with {extra}"
+
+
+def _hours_rules(message: pb.Reconfiguration | pb.Coevolution) -> Iterator[Rule]:
+    def lift(index: int) -> Lift:
+        return lambda other: setattr(other.generations[index], "efficiency", _AMPLE_TIME)
+
+    for index, calendar in enumerate(calendars_of(message)):
+        if calendar.allowed:
+            longest = hours_in_words(*max(calendar.options, key=lambda time: time.seconds).hours)
+            text = f"the longest hours that generation {index + 1} may work are {longest}"
+            yield Rule("LONGEST_HOURS", text, lift(index), generation=index + 1)
 
 
 def _changeover_rules(generation: Any, index: int) -> Iterator[Rule]:

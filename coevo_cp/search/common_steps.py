@@ -1,6 +1,7 @@
 """The rows and conditions that the problems' tables share."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.context import Context
 from coevo_cp.search.genetic import Evolution, Member
 from coevo_cp.search.method import GENETIC_ALGORITHM
-from coevo_cp.search.run import Aim
+from coevo_cp.search.run import Aim, E, Run
 from coevo_cp.search.steps import (
     AUTO,
     CP_SAT_ASKED,
@@ -149,17 +150,32 @@ def challenge_step(genetic: Step[S]) -> Step[S]:
     )
 
 
+@dataclass(frozen=True)
+class NoPlan:
+    """Why a practice gives no plan, however long the search. By default, it is proven."""
+
+    reason: str = "It is proven that this practice gives no valid plan."
+
+
+def plan_of(run: Run[E], reason: str = NoPlan.reason) -> E | NoPlan | None:
+    """A subproblem's best plan. The default `reason` needs one that admits the whole practice."""
+    return NoPlan(reason) if run.infeasible else run.decisions
+
+
 def baseline_step(
     name: str, find: Callable[[S, Context[Any]], Any], share: float = 0.08, **fields: Any
 ) -> Step[S]:
-    """The row of a usual practice. `find` gives its plan, valid for the main problem, or None."""
+    """The row of a usual practice.
+
+    `find` gives its plan, polished and valid for the main problem, or else a `NoPlan` or None.
+    """
 
     def run(search: S, context: Context[Any]) -> None:
         decisions = find(search, context)
-        if decisions is not None:
+        if isinstance(decisions, NoPlan):
+            search.run.miss_baseline(name, decisions.reason)
+        elif decisions is not None:
             search.run.offer_baseline(name, decisions, cut_short=not context.fair)
-        elif context.is_infeasible:
-            search.run.miss_baseline(name, "It is proven that this practice gives no valid plan.")
         elif context.fair:
             search.run.miss_baseline(name, "The search found no valid plan by this practice.")
         else:

@@ -33,8 +33,6 @@ class Context(Generic[D]):
         self.counts = True
         # Whether every subproblem had enough time for a fair comparison.
         self.fair = True
-        # Whether the latest subproblem was proven to have no plan.
-        self.is_infeasible = False
 
     def offer(self, decisions: D, source: str = "", on_tie: bool = False) -> Found[D] | None:
         """Report a plan that must be valid. `source` defaults to the step's name."""
@@ -89,5 +87,4 @@ class Context(Generic[D]):
         for start in starts:
             run.attempt(start, "a start")
         self.fair &= self._scheduler.run_nested(table, run, prove)
-        self.is_infeasible = run.infeasible
         return run

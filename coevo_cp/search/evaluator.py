@@ -19,6 +19,8 @@ class Evaluation:
     violations: list[pb.Violation]
     warnings: list[str] = field(default_factory=list)
     scenarios: list[pb.Scenario] = field(default_factory=list)
+    # Among plans of equal objective, the one with the least is preferred.
+    tie_break: tuple[float, ...] = ()
 
     @property
     def expected_total(self) -> float:
@@ -44,6 +46,10 @@ class Evaluator(ABC, Generic[D]):
     @abstractmethod
     def evaluate(self, plan: pb.Plan) -> Evaluation:
         """Every figure and every broken rule of a readable plan."""
+
+    def polished(self, decisions: D) -> D:
+        """Valid decisions after the quick improvements that every plan gets, or the same object."""
+        return decisions
 
     def complete(self, response: pb.SolveResponse | pb.EvaluateResponse) -> None:
         """Add to a response the figures that a search does not need."""

@@ -48,6 +48,17 @@ class Found(Generic[D]):
     cost: float
     source: str
 
+    @property
+    def noise(self) -> float:
+        return _ROUNDING * abs(self.cost)
+
+    def beats(self, other: "Found[D] | None", on_tie: bool = False) -> bool:
+        """Whether it costs less, or as much and wins the tie. With `on_tie` it always wins that."""
+        if other is None or self.cost < other.cost - self.noise:
+            return True
+        wins_tie = on_tie or self.evaluation.tie_break < other.evaluation.tie_break
+        return wins_tie and self.cost <= other.cost + self.noise
+
 
 class Run(Generic[D]):
     """Costs and bounds here are always minimized: the objective, negated where it is a profit."""
@@ -152,26 +163,41 @@ class Run(Generic[D]):
 
     def offer(self, decisions: D, source: str, on_tie: bool = False) -> Found[D] | None:
         """Evaluate a plan that the search holds to be valid, and keep it if it is the best."""
+        found = self._checked(decisions, source)
+        return found and self._admit(self._polished(found), on_tie)
+
+    def attempt(self, decisions: D, source: str, on_tie: bool = False) -> Found[D] | None:
+        """Like `offer`, for a plan that may be invalid, such as one that fits only by rounding."""
+        found = self._evaluated(decisions, source)
+        return None if found.evaluation.violations else self._admit(self._polished(found), on_tie)
+
+    def _evaluated(self, decisions: D, source: str) -> Found[D]:
         evaluation = self.problem.evaluate(self.problem.to_plan(decisions))
-        if not evaluation.violations:
-            return self._admit(decisions, evaluation, source, on_tie)
-        broken = evaluation.violations[0]
+        return Found(decisions, evaluation, self.problem.cost_of(evaluation.objective), source)
+
+    def _checked(self, decisions: D, source: str) -> Found[D] | None:
+        found = self._evaluated(decisions, source)
+        if not found.evaluation.violations:
+            return found
+        broken = found.evaluation.violations[0]
         # A server's log holds none of the users' text.
         rule = f"{broken.code}: {broken.message}" if strict() else broken.code
         self._log.mistake(f"dropped an invalid plan from {source} ({rule})")
         self._log.raise_if_strict()
         return None
 
-    def attempt(self, decisions: D, source: str, on_tie: bool = False) -> Found[D] | None:
-        """Like `offer`, for a plan that may be invalid, such as one that fits only by rounding."""
-        evaluation = self.problem.evaluate(self.problem.to_plan(decisions))
-        return None if evaluation.violations else self._admit(decisions, evaluation, source, on_tie)
+    def _polished(self, found: Found[D]) -> Found[D]:
+        decisions = self.problem.polished(found.decisions)
+        if decisions is found.decisions:
+            return found
+        polished = self._evaluated(decisions, found.source)
+        is_worse = polished.evaluation.violations or polished.cost > found.cost + found.noise
+        return found if is_worse else polished
 
-    def _admit(self, decisions: D, evaluation: Evaluation, source: str, on_tie: bool) -> Found[D]:
-        found = Found(decisions, evaluation, self.problem.cost_of(evaluation.objective), source)
+    def _admit(self, found: Found[D], on_tie: bool) -> Found[D]:
+        source = found.source
         with self.lock:
-            noise = _ROUNDING * abs(found.cost)
-            if found.cost <= self.cost + noise if on_tie else found.cost < self.cost - noise:
+            if found.beats(self.best, on_tie):
                 is_new_source = self.best is None or self.best.source != source
                 self.best = found
                 self._check_proofs()
@@ -183,10 +209,15 @@ class Run(Generic[D]):
         return found
 
     def offer_baseline(self, name: str, decisions: D, cut_short: bool | None = None) -> None:
-        """Record a baseline, or a better one of that name. It competes as a plan too."""
-        found = self.offer(decisions, f"the {name} baseline")
+        """Record a baseline, or a better one of that name. It competes as a plan too.
+
+        Only as a plan is it polished, since that could go against its practice.
+        """
+        found = self._checked(decisions, f"the {name} baseline")
+        if found:
+            self._admit(self._polished(found), on_tie=False)
         with self.lock:
-            if found and (name not in self.baselines or found.cost < self.baselines[name].cost):
+            if found and found.beats(self.baselines.get(name)):
                 self.baselines[name] = found
                 self.log(f"the {name} baseline is {found.evaluation.objective:,.10g}")
             if cut_short is not None:

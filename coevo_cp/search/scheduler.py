@@ -297,7 +297,10 @@ class Scheduler(Generic[S]):
     def _compare(self, step: Step[S], reserves: Reserves) -> None:
         run = self.run
         whole = run.whole_budget
-        if run.best is None or (run.proven and step.admits(self.search, run.decisions)):
+        if run.best is None:
+            return
+        if run.proven and step.admits(self.search, run.decisions):
+            run.adopt_as_baseline(step.baseline)
             return
         seconds = reserves.seconds(step)
         if run.settled or run.finished:

@@ -48,12 +48,14 @@ class LifecycleModel:
         self.model = CpModel()
         self.variables = LifecycleVars(self.model, life, limits)
         self._limits = limits
+        self.changeovers: list[ChangeoverVars] = []
         # The least that moving equipment adds to the objective.
         self._moving = Cost()
         moving_price = life.horizon.weight * least_work_price(life)
         for g, line in enumerate(self.variables.lines):
             self._fit_loads(g)
             changeover = self.variables.change_into(g, line.users(), life.volume[g])
+            self.changeovers.append(changeover)
             self._pay_unit_costs(g)
             # Valid inequalities: they cut off no plan, and tighten the linear relaxation.
             self._hold_the_least(g)

@@ -1,11 +1,15 @@
 """The evaluator of a co-evolution plan: the market's, then the life cycle's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from coevo import v1 as pb
+from coevo_cp.lifecycle.economy import Economy
 from coevo_cp.lifecycle.evaluate import evaluate_lines, evaluation_of
+from coevo_cp.lifecycle.evaluator import LifecycleEvaluator
+from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.lifecycle.plans import plan_of_lines
+from coevo_cp.line.line import Hours
 from coevo_cp.market.evaluate import (
     add_variant_loads,
     evaluate_sales,
@@ -13,13 +17,12 @@ from coevo_cp.market.evaluate import (
     write_variants,
 )
 from coevo_cp.problems.coevolution.program import FamilyChange, ProductProgram, Roadmap
-from coevo_cp.search.evaluator import Evaluation, Evaluator
+from coevo_cp.search.evaluator import Evaluation
 from coevo_cp.search.features import Features
 
 
-class RoadmapEvaluator(Evaluator[Roadmap]):
+class RoadmapEvaluator(LifecycleEvaluator[Roadmap]):
     maximize = True
-    tolerance = 0.001
 
     def __init__(self, program: ProductProgram) -> None:
         self.program = program
@@ -61,6 +64,45 @@ class RoadmapEvaluator(Evaluator[Roadmap]):
         warnings = [text for g, sold in enumerate(sales, 1) for text in sales_warnings(sold, g)]
         evaluation = evaluation_of(program.horizon, result, violations, profit=True)
         return replace(evaluation, warnings=warnings)
+
+    @property
+    def lightest(self) -> Lifecycle:
+        return self.program.lightest
+
+    @property
+    def economy(self) -> Economy:
+        return self.program.economy
+
+    def life_of(self, decisions: Roadmap) -> Lifecycle:
+        sales = self.program.sell(decisions.families)
+        return replace(self.program.life(sales), other_costs=self.program.family_costs(sales))
+
+    def lines_of(self, decisions: Roadmap) -> Lines:
+        return decisions.lines
+
+    def with_lines(self, decisions: Roadmap, lines: Lines) -> Roadmap:
+        return Roadmap(decisions.families, lines)
+
+    def part_of(self, decisions: Roadmap, generations: Sequence[int]) -> Roadmap:
+        return decisions.along(generations)
+
+    def with_kept(self, decisions: Roadmap) -> Roadmap:
+        pairs = zip(self.program.markets, decisions.families, strict=True)
+        families = tuple(market.required or variants for market, variants in pairs)
+        lines = tuple(self.program.kept.get(g, line) for g, line in enumerate(decisions.lines))
+        return Roadmap(families, lines)
+
+    def along(self, generations: Sequence[int]) -> "RoadmapEvaluator":
+        return RoadmapEvaluator(self.program.along(generations))
+
+    def keeping(self, generations: Sequence[int], decided: Roadmap) -> "RoadmapEvaluator":
+        return RoadmapEvaluator(self.program.keeping(generations, decided))
+
+    def with_economy(self, economy: Economy) -> "RoadmapEvaluator":
+        return RoadmapEvaluator(replace(self.program, economy=economy))
+
+    def at_hours(self, hours: Sequence[Hours]) -> "RoadmapEvaluator":
+        return RoadmapEvaluator(self.program.at_hours(hours))
 
     def _changes(self, change: FamilyChange) -> Iterator[pb.Change]:
         program = self.program

@@ -18,7 +18,7 @@ from coevo_cp.lifecycle.economy import (
 from coevo_cp.lifecycle.horizon import TODAY, Horizon
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.line.assembly import Assembly, Routing
-from coevo_cp.line.line import Line
+from coevo_cp.line.line import Hours, Line
 from coevo_cp.line.modes import plain_modes
 from coevo_cp.line.workload import Workload
 from coevo_cp.market.demand import Market, Sales
@@ -157,6 +157,15 @@ class ProductProgram:
             economy=self.economy.along(generations),
             kept={i: self.kept[g] for i, g in enumerate(generations) if g in self.kept},
         )
+
+    def at_hours(self, hours: Sequence[Hours]) -> "ProductProgram":
+        """The problem in which each generation works these hours."""
+        pairs = zip(self.economy.calendars, hours, strict=True)
+        calendars = [calendar.fixed_to(chosen) for calendar, chosen in pairs]
+        economy = replace(self.economy, calendars=calendars)
+        times = zip(self.markets, economy.production_seconds.tolist(), strict=True)
+        markets = [replace(market, production_seconds=seconds) for market, seconds in times]
+        return replace(self, economy=economy, markets=markets)
 
     def keeping(self, generations: Sequence[int], decided: Roadmap) -> "ProductProgram":
         """The problem in which some generations, which include their ancestors, are decided."""

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from coevo_cp.lifecycle.construct import constructions
-from coevo_cp.lifecycle.futures import Foresight
 from coevo_cp.lifecycle.lifecycle import Lines
 from coevo_cp.lifecycle.proving import prove_within
 from coevo_cp.lifecycle.size_limits import SizeLimits, likely_limits, safe_limits
@@ -22,6 +21,7 @@ from coevo_cp.problems.coevolution.bounds import LinearCosts
 from coevo_cp.problems.coevolution.evaluate import RoadmapEvaluator
 from coevo_cp.problems.coevolution.genome import RoadmapGenome
 from coevo_cp.problems.coevolution.program import Roadmap
+from coevo_cp.problems.lifecycle_search import LifecycleSearch
 from coevo_cp.problems.market_search import MarketSearch
 from coevo_cp.search.context import Context
 from coevo_cp.search.genetic import Genome
@@ -43,12 +43,15 @@ _ASSIGNMENT_WEIGHT = 8
 _SECONDS_A_MODULE = 1e-4
 
 
-class RoadmapSearch(MarketSearch[Roadmap]):
+class RoadmapSearch(MarketSearch[Roadmap], LifecycleSearch[Roadmap]):
     limits = ModelLimits(small=900, medium=8_000, largest=300_000)
+    path_share = 0.5
+    proves_paths = True
 
     def __init__(self, run: Run[Roadmap], problem: RoadmapEvaluator) -> None:
         program = problem.program
         super().__init__(run, formulate(program.markets, sells_all=False))
+        self.problem = problem
         self.program = program
         self.costs = LinearCosts(program)
         self.favorites = [
@@ -62,7 +65,6 @@ class RoadmapSearch(MarketSearch[Roadmap]):
                 program.markets, self.costs.values, self.favorites, strict=True
             )
         ]
-        self.foresight = Foresight(run, program.horizon)
         self.open_generations = len(program.markets) - len(program.kept)
 
     @cached_property
@@ -94,7 +96,7 @@ class RoadmapSearch(MarketSearch[Roadmap]):
     def conclude(self) -> None:
         if self.open_generations <= 1 and self.run.wants_baselines:
             self.run.adopt_as_baseline("generation_by_generation")
-        self.foresight.report()
+        super().conclude()
 
 
 def bound_by_favorites(search: RoadmapSearch, context: Context[Roadmap]) -> None:

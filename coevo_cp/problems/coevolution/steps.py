@@ -1,6 +1,9 @@
 """The search of `coevolution`, from top to bottom. docs/search.md prints this table."""
 
+from functools import partial
+
 from coevo import v1 as pb
+from coevo_cp.problems import practices
 from coevo_cp.problems.coevolution import baselines, search
 from coevo_cp.problems.coevolution.listed import search as listed
 from coevo_cp.problems.market_search import (
@@ -10,7 +13,9 @@ from coevo_cp.problems.market_search import (
     ranking_kernels,
     wants_holdout,
 )
+from coevo_cp.problems.reconfiguration import steps as reconfiguration
 from coevo_cp.problems.sensitivity import SENSITIVITY
+from coevo_cp.problems.ties import TIE_STEPS
 from coevo_cp.search.common_steps import alternation, baseline_step, challenge_step
 from coevo_cp.search.features import Feature, Support
 from coevo_cp.search.steps import AUTO, GENETIC_ASKED, Finds, Step, Table
@@ -73,17 +78,23 @@ STEPS = (
     ),
     baseline_step("design_then_plan", baselines.design_then_plan),
     baseline_step(
-        "patching", baselines.patching, when=baselines.has_a_line, admits=baselines.is_patched
+        "patching", practices.patching, when=practices.has_a_line, admits=practices.is_patched
     ),
-    baseline_step("most_likely", baselines.most_likely, 0.12, when=baselines.is_tree),
+    baseline_step(
+        "hours_only",
+        partial(practices.hours_only, table=reconfiguration.TABLE),
+        when=practices.has_a_line_and_shift_plans,
+    ),
+    baseline_step("most_likely", practices.most_likely, 0.12, when=practices.is_tree),
     Step(
         "perfect foresight",
-        baselines.plan_each_future,
+        practices.plan_each_future,
         Finds.BASELINES | Finds.BOUNDS,
         SUPPORT,
-        when=baselines.is_tree,
+        when=practices.is_tree,
         share=0.12,
     ),
+    *TIE_STEPS,
     SENSITIVITY,
 )
 TABLE = Table(search.RoadmapSearch, STEPS)

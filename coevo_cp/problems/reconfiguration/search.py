@@ -1,7 +1,6 @@
 """What the steps of a search for a life cycle's lines share, and its general steps."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from coevo_cp.arrays import Floats
@@ -9,17 +8,17 @@ from coevo_cp.lifecycle.anneal import annealer
 from coevo_cp.lifecycle.bounds import cost_bound
 from coevo_cp.lifecycle.construct import constructions
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
-from coevo_cp.lifecycle.futures import Foresight
 from coevo_cp.lifecycle.genome import LinesGenome
 from coevo_cp.lifecycle.lifecycle import Lines
 from coevo_cp.lifecycle.proving import prove_within
 from coevo_cp.lifecycle.size_limits import SizeLimits, likely_limits, safe_limits
+from coevo_cp.problems.lifecycle_search import LifecycleSearch
 from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.context import Context
 from coevo_cp.search.genetic import Genome
 from coevo_cp.search.outcome import Outcome
 from coevo_cp.search.run import Run
-from coevo_cp.search.steps import ModelLimits, Search
+from coevo_cp.search.steps import ModelLimits
 
 if TYPE_CHECKING:
     from coevo_cp.lifecycle.relaxation.state_space import StateSpaceSearch
@@ -29,11 +28,14 @@ KERNELS = [annealer.KERNELS]
 _SET_UP_SECONDS = 8e-5
 
 
-class LinesSearch(Search[Lines]):
+class LinesSearch(LifecycleSearch[Lines]):
     limits = ModelLimits(small=450, medium=800, largest=60_000)
+    path_share = 0.7
+    proves_paths = False
 
     def __init__(self, run: Run[Lines], problem: LinesEvaluator) -> None:
         super().__init__(run)
+        self.problem = problem
         self.life = problem.life
         self.task_count = sum(len(workload.routing.tasks) for workload in self.life.workloads)
         self.set_up_seconds = _SET_UP_SECONDS * self.task_count
@@ -49,10 +51,6 @@ class LinesSearch(Search[Lines]):
         # Each generation's centers in the `rebalance` baseline, once they are known.
         self.fewest_centers: list[int] = []
 
-    @cached_property
-    def foresight(self) -> Foresight:
-        return Foresight(self.run, self.life.horizon)
-
     def safe_limits(self, any_plan: bool = True) -> SizeLimits:
         """The size of line within which a better plan lies. See `size_limits.safe_limits`."""
         return safe_limits(self.life, self.run.cost - self.first_bound, any_plan=any_plan)
@@ -62,9 +60,6 @@ class LinesSearch(Search[Lines]):
 
     def genome(self) -> Genome[Lines]:
         return LinesGenome(self.life, self.best, self.warm_start)
-
-    def conclude(self) -> None:
-        self.foresight.report()
 
 
 def annealer_kernels(search: LinesSearch) -> Sequence[Kernels]:

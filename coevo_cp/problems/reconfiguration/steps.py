@@ -2,6 +2,7 @@
 
 from coevo import v1 as pb
 from coevo_cp.lifecycle import bounds
+from coevo_cp.problems import practices
 from coevo_cp.problems.reconfiguration import baselines, dynamic, relaxations
 from coevo_cp.problems.reconfiguration.relaxations import has_few_closed_sets
 from coevo_cp.problems.reconfiguration.search import (
@@ -12,6 +13,7 @@ from coevo_cp.problems.reconfiguration.search import (
     solve_by_cp_sat,
 )
 from coevo_cp.problems.sensitivity import SENSITIVITY
+from coevo_cp.problems.ties import TIE_STEPS
 from coevo_cp.search.common_steps import (
     alternation,
     baseline_step,
@@ -81,15 +83,16 @@ STEPS = (
     GENETIC,
     challenge_step(GENETIC),
     baseline_step(
-        "patching", baselines.patching, when=baselines.has_a_line, admits=baselines.is_patched
+        "patching", practices.patching, when=practices.has_a_line, admits=practices.is_patched
     ),
-    baseline_step("most_likely", baselines.most_likely, 0.16, when=baselines.lacks_most_likely),
+    baseline_step("hours_only", practices.hours_only, when=practices.has_a_line_and_shift_plans),
+    baseline_step("most_likely", practices.most_likely, 0.16, when=baselines.lacks_most_likely),
     Step(
         "perfect foresight",
-        baselines.plan_each_future,
+        practices.plan_each_future,
         Finds.BASELINES | Finds.BOUNDS,
-        GENERAL_SUPPORT,
-        when=baselines.is_tree,
+        MODEL_SUPPORT,
+        when=practices.is_tree,
         share=0.16,
     ),
     baseline_step(
@@ -98,13 +101,9 @@ STEPS = (
         when=baselines.has_processes,
         admits=baselines.uses_first_processes,
     ),
-    baseline_step(
-        "fixed_layout",
-        baselines.fixed_layout,
-        when=baselines.tasks_can_stay,
-        admits=baselines.moves_no_task,
-    ),
+    baseline_step("fixed_layout", baselines.fixed_layout, admits=baselines.moves_no_task),
     baseline_step("rebalance", baselines.rebalance, admits=baselines.has_fewest_centers),
+    *TIE_STEPS,
     SENSITIVITY,
 )
 TABLE = Table(LinesSearch, STEPS)

@@ -45,3 +45,40 @@ def test_only_the_rules_that_conflict_are_named(name):
         "c may stand only at station 1 or 2",
         "a station may use at most 3 of space",
     }
+
+
+def with_shifts(*volumes, **terms):
+    """Two shifts with overtime have 20 hours, in which one center makes 8,000 units."""
+    shift = {"hours_per_shift": 8, "days_per_year": 1, "max_overtime_hours": 2}
+    return {
+        "tasks": TASKS,
+        "center": {"purchase_cost": 50},
+        "shift_plans": [shift | {"id": "day", "shifts": 1}, shift | {"id": "two", "shifts": 2}],
+        "generations": [{"tasks": IDS, "volume": v, "wage_per_hour": 1} | terms for v in volumes],
+    }
+
+
+@pytest.mark.parametrize(
+    ("line", "volume", "code"),
+    [
+        ({"max_centers": 1}, 9_000, "MAX_CENTERS"),
+        ({"max_centers": 2, "apart": [{"tasks": ["a", "c"]}]}, 15_000, "APART"),
+    ],
+)
+def test_a_conflict_names_the_longest_hours_where_they_do_not_reach(line, volume, code):
+    problem = with_shifts(100, volume) | {"line": line}
+    response = solve({"reconfiguration": problem}, work_limit=20, **COUNTED)
+    assert code in {conflict.code for conflict in response.conflicts}
+    assert [each.message for each in response.conflicts if each.code == "LONGEST_HOURS"] == [
+        "the longest hours that generation 2 may work are the shift plan two with 2 h of overtime "
+        "a shift"
+    ]
+
+
+def test_a_suggested_limit_comes_with_the_hours_that_it_needs():
+    response = solve({"reconfiguration": with_shifts(8_000, budget=10)}, work_limit=20, **COUNTED)
+    assert [conflict.code for conflict in response.conflicts] == ["BUDGET"]
+    assert response.warnings[-1].endswith(
+        "budget of generation 1 at 50 in place of 10. "
+        "That plan works the shift plan two with 2 h of overtime a shift in generation 1."
+    )
