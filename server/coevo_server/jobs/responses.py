@@ -6,16 +6,21 @@ from coevo_server.solving.dispatcher import SearchRequest
 from coevo_server.workers.request_size import setup_work
 
 _RESUMED = "The search was interrupted, and went on from its best plan."
+_SENSITIVITY_LOST = "The sensitivity is left out, since it was computed for another first line."
 
 
 def without_plans(response: pb.SolveResponse) -> pb.SolveResponse:
-    """A copy without plans and log, for lists of jobs."""
+    """A copy without plans, cash flows and log, for lists of jobs."""
     summary = pb.SolveResponse()
     summary.CopyFrom(response)
     summary.ClearField("plan")
     summary.ClearField("log")
+    summary.ClearField("cash_flow")
+    for scenario in summary.scenarios:
+        scenario.ClearField("cash_flow")
     for baseline in summary.baselines:
         baseline.ClearField("plan")
+        baseline.ClearField("cash_flow")
     return summary
 
 
@@ -53,7 +58,13 @@ def merge_responses(earlier: pb.SolveResponse | None, later: pb.SolveResponse) -
     later.kept_generations = earlier.kept_generations
     if not later.pins:
         later.pins.extend(earlier.pins)
-    if not later.HasField("plan") or sign * later.objective > sign * earlier.objective:
+    later.title = later.title or earlier.title
+    later.currency = later.currency or earlier.currency
+    if earlier.HasField("today"):
+        later.today.CopyFrom(earlier.today)
+    keeps_earlier = not later.HasField("plan") or sign * later.objective > sign * earlier.objective
+    _merge_sensitivity(earlier, later, earlier.plan if keeps_earlier else later.plan)
+    if keeps_earlier:
         later.plan.CopyFrom(earlier.plan)
         later.objective = earlier.objective
         later.found_by = earlier.found_by
@@ -66,14 +77,7 @@ def merge_responses(earlier: pb.SolveResponse | None, later: pb.SolveResponse) -
         later.bound = sign * min(max(bounds), sign * later.objective)
         larger = max(abs(later.objective), abs(later.bound))
         later.gap = abs(later.objective - later.bound) / larger if larger else 0
-    for old in earlier.baselines:
-        new = next((baseline for baseline in later.baselines if baseline.name == old.name), None)
-        if new is None:
-            later.baselines.append(old)
-        elif sign * old.objective < sign * new.objective:
-            new.CopyFrom(old)
-    for baseline in later.baselines:
-        baseline.gain = max(0.0, sign * (baseline.objective - later.objective))
+    _merge_baselines(earlier, later, sign)
     if earlier.HasField("foresight") and not later.HasField("foresight"):
         later.foresight.CopyFrom(earlier.foresight)
     if later.HasField("foresight"):
@@ -82,10 +86,57 @@ def merge_responses(earlier: pb.SolveResponse | None, later: pb.SolveResponse) -
     return later
 
 
+def _merge_baselines(earlier: pb.SolveResponse, later: pb.SolveResponse, sign: int) -> None:
+    """Keeps the better plan of each baseline, and compares it with the plan of `later`."""
+    for old in earlier.baselines:
+        new = next((baseline for baseline in later.baselines if baseline.name == old.name), None)
+        if new is None:
+            later.baselines.append(old)
+        elif sign * old.objective < sign * new.objective:
+            new.CopyFrom(old)
+    for baseline in later.baselines:
+        baseline.gain = max(0.0, sign * (baseline.objective - later.objective))
+        if baseline.cash_flow and later.cash_flow:
+            _renew_payback(baseline, later)
+    missing = {each.name: each for each in (*earlier.missing_baselines, *later.missing_baselines)}
+    for baseline in later.baselines:
+        missing.pop(baseline.name, None)
+    del later.missing_baselines[:]
+    later.missing_baselines.extend(missing.values())
+
+
+def _renew_payback(baseline: pb.Baseline, response: pb.SolveResponse) -> None:
+    """The plan and the baseline may come from different attempts."""
+    # Only a resumed job loads the engine into the serving process.
+    from coevo_cp.lifecycle.cash_flow import payback_years
+
+    extra = response.plan.generations[0].outlay - baseline.plan.generations[0].outlay
+    profit = response.sense == pb.SENSE_MAXIMIZE
+    years = payback_years(response.cash_flow, baseline.cash_flow, extra, profit)
+    baseline.extra_outlay = extra
+    baseline.ClearField("payback_years")
+    if years is not None:
+        baseline.payback_years = years
+
+
+def _merge_sensitivity(earlier: pb.SolveResponse, later: pb.SolveResponse, plan: pb.Plan) -> None:
+    """A sensitivity is about one first line, so it is kept only where `plan` has that line."""
+    computed = [each for each in (later, earlier) if each.sensitivity]
+    first_line = plan.generations[0]
+    fitting = [each for each in computed if each.plan.generations[0] == first_line]
+    cases = list(fitting[0].sensitivity) if fitting else []
+    del later.sensitivity[:]
+    later.sensitivity.extend(cases)
+    if computed and not fitting:
+        later.warnings.append(_SENSITIVITY_LOST)
+
+
 def _copy_totals(source: pb.SolveResponse, target: pb.SolveResponse) -> None:
     """The figures beside the plan that belong to it."""
     del target.scenarios[:]
     target.scenarios.extend(source.scenarios)
+    del target.cash_flow[:]
+    target.cash_flow.extend(source.cash_flow)
     if source.HasField("expected_total"):
         target.expected_total = source.expected_total
         target.worst_total = source.worst_total

@@ -44,6 +44,39 @@ def test_a_plan_from_before_an_interruption_keeps_its_own_totals():
     assert [scenario.total for scenario in both.scenarios] == [100]
 
 
+def with_cash_flow(objective, outlay, *totals):
+    plan = pb.Plan(generations=[pb.GenerationPlan(outlay=outlay)])
+    return {"objective": objective, "plan": plan, "cash_flow": [{"total": x} for x in totals]}
+
+
+def test_a_failed_attempt_loses_nothing_of_the_business_case():
+    earlier = pb.SolveResponse(
+        **with_cash_flow(100, 40, 70, 30),
+        status=pb.STATUS_FEASIBLE,
+        title="Line 3",
+        currency="EUR",
+        today={"headcount": 8},
+        missing_baselines=[{"name": "hours_only", "reason": "The hours do not reach."}],
+        sensitivity=[{"assumption": "wage"}],
+    )
+    assert merge_responses(earlier, pb.SolveResponse(status=pb.STATUS_UNKNOWN)) == earlier
+
+
+def test_a_new_plan_is_compared_anew_with_an_earlier_baseline():
+    patching = {"name": "patching", "extra_outlay": 40, **with_cash_flow(120, 0, 60, 60)}
+    earlier = pb.SolveResponse(
+        **with_cash_flow(100, 40, 70, 30), baselines=[patching], sensitivity=[{"change": 0.2}]
+    )
+    later = pb.SolveResponse(
+        **with_cash_flow(60, 20, 40, 20), missing_baselines=[{"name": "patching"}]
+    )
+    both = merge_responses(earlier, later)
+    (baseline,) = both.baselines
+    assert (baseline.gain, baseline.extra_outlay, baseline.payback_years) == (60, 20, 0.5)
+    assert (both.missing_baselines, both.sensitivity) == ([], [])
+    assert "sensitivity is left out" in both.warnings[0]
+
+
 def test_a_bound_from_before_a_failure_keeps_its_conditions():
     earlier = response(100, 90, pb.SENSE_MINIMIZE)
     earlier.kept_generations = 2
