@@ -36,6 +36,17 @@ def parents_of(request: pb.SolveRequest) -> dict[int, int]:
     return {number: numbers.get(each.parent, number - 1) for number, each in generations}
 
 
+def periods_of(request: pb.SolveRequest) -> list[tuple[float, float]]:
+    """Each generation's start and end, in years from the first one's start."""
+    periods: list[tuple[float, float]] = []
+    generations = problem_of(request).generations
+    for generation, parent in zip(generations, parents_of(request).values(), strict=True):
+        start = periods[parent - 1][1] if parent else 0.0
+        years = generation.years if generation.HasField("years") else 1.0
+        periods.append((start, start + years))
+    return periods
+
+
 def with_descendants(request: pb.SolveRequest, generation: int) -> list[int]:
     """The numbers of a generation and of all that come after it in some future."""
     subtree = [generation]

@@ -37,6 +37,20 @@ def chances_of_volumes(spread):
     return found
 
 
+def test_overtime_meets_a_high_demand_and_the_first_hours_are_kept(cli, write):
+    day = {"id": "day", "shifts": 1, "hours_per_shift": 8, "days_per_year": 1}
+    request = forecast(2, shift_plans=[day | {"max_overtime_hours": 3}], line={"max_centers": 1})
+    for generation in request.reconfiguration.generations:
+        generation.ClearField("production_seconds")
+        generation.volume = 2880
+    line = {"stations": [{"centers": 1, "tasks": ["T0"]}]}
+    plan = write("plan.json", {"generations": [line | {"overtime_hours": 1}, line]})
+    file = write("line.json", to_json(request))
+    result = cli("evaluate", file, plan, "--demand-spread", "25%", "--json", *REPEATABLE)
+    generations = json.loads(result.stdout)["plan"]["generations"]
+    assert [each["overtime_hours"] for each in generations] == [1, 0, 0, 2]
+
+
 @pytest.mark.parametrize(
     ("generations", "tasks", "size"),
     [(2, 1, 4), (3, 1, 13), (5, 1, 121), (6, 1, 94), (6, 100, 40), (50, 1, 148)],

@@ -20,6 +20,8 @@ from coevo_client.terminal.page import Page
 from coevo_client.terminal.results import show_configurations, show_warnings
 from coevo_client.wording import money, objective_name, rule_sentences, verdict
 
+_EVALUATED_FIELDS = ("plan", "scenarios", "cash_flow", "today", "title", "currency")
+
 
 def evaluate(
     session: Session, given: RequestFlags, plan: Path, search: SearchFlags, flags: OutputFlags
@@ -60,7 +62,7 @@ def report(session: Session, given: RequestFlags, plan: Path, target: Path | Non
     outputs.check_target(target, [*inputs.paths, plan], page=True)
     response = as_response(answer)
     if _still_holds(saved, inputs.request, answer):
-        saved.plan.CopyFrom(answer.plan)
+        _renew_figures(saved, response)
         saved.warnings.extend([text for text in answer.warnings if text not in saved.warnings])
         response = saved
     elif saved.status:
@@ -108,6 +110,18 @@ def configurations(
     else:
         show_configurations(Page(), inputs.request, generation, answer)
     return Exit.DONE
+
+
+def _renew_figures(saved: pb.SolveResponse, evaluated: pb.SolveResponse) -> None:
+    """An older release saved fewer figures, and the request's labels may have changed."""
+    for name in _EVALUATED_FIELDS:
+        saved.ClearField(name)
+    renewed = {
+        field.name: value
+        for field, value in evaluated.ListFields()
+        if field.name in _EVALUATED_FIELDS
+    }
+    saved.MergeFrom(pb.SolveResponse(**renewed))
 
 
 def _still_holds(

@@ -44,6 +44,42 @@ def test_a_saved_plan_evaluates_to_its_objective_and_starts_a_search(cli, tmp_pa
     assert again.stdout.startswith(f"Optimal plan: net present cost {response['objective']:,.2f}.")
 
 
+@pytest.mark.parametrize("saved", ["plan.json", "plan.xlsx"])
+def test_a_saved_evaluation_keeps_its_hours(cli, write, tmp_path, saved):
+    request = json.loads((CASES / "five_percent_more.json").read_text()) | {"title": "Line 3"}
+    stations = [{"id": str(n), "centers": 1, "tasks": [f"T{n}"]} for n in range(1, 5)]
+    plan = {"generations": [{"stations": stations, "overtime_hours": h} for h in (0, 0.5)]}
+    file = write("line.json", request)
+    first = cli("evaluate", file, write("start.json", plan), "--json", "-o", saved)
+    assert [each.overtime_hours for each in read_plan(tmp_path / saved).generations] == [0, 0.5]
+    assert cli("evaluate", file, saved, "--json").stdout == first.stdout
+
+
+def test_efficiency_shortens_the_takt_or_is_set_beside_the_working_time(line):
+    takt = {"demand": 450, "available": "7.5h"}
+    assert read_request(line, efficiency="85%", **takt).balance.cycle_seconds == 51
+    generations = read_request(THESIS, efficiency=0.9).reconfiguration.generations
+    assert {each.efficiency for each in generations} == {0.9}
+    assert read_request(CASES / "design_chair.json", efficiency="90%").design.efficiency == 0.9
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("85% --cycle-time 60", "cannot be given with --cycle-time"),
+        ("85% --centers 3", "cannot be given with --centers"),
+        ("85%", "needs --demand and --available"),
+        ("85 --demand 4 --available 1h", "write 85% if"),
+        ("0 --demand 4 --available 1h", "must be above 0"),
+        ("101% --demand 4 --available 1h", "at most 100%"),
+    ],
+)
+def test_an_efficiency_that_cannot_apply_is_refused(run, line, flags, cause):
+    result = run("convert", line, "--efficiency", *flags.split())
+    assert result.exit_code == 2
+    assert cause in " ".join(result.stderr.split())
+
+
 def test_flags_replace_the_files_options_and_keep_the_others(run, scripted, write):
     sent = []
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from coevo import v1 as pb
 from coevo_client.messages import problem_of
 from coevo_client.tables.workbooks import plan_figures as figures
+from coevo_client.tables.workbooks.cash_flow import cash_flow_drafts
 from coevo_client.tables.workbooks.plan_figures import heads_of, shown_cells
 from coevo_client.tables.workbooks.plan_sheets import PLAN, decision_drafts, hours_draft
 from coevo_client.tables.workbooks.writer import (
@@ -16,6 +17,7 @@ from coevo_client.tables.workbooks.writer import (
     Head,
     workbook,
 )
+from coevo_client.viewmodel.plan import PlanView
 from coevo_client.wording import Names
 
 
@@ -26,9 +28,10 @@ def plan_workbook(
 
     `violations` are the rules that an evaluated plan breaks.
     """
-    names = Names(request)
+    view = PlanView(request, response, violations)
+    names = view.names
     plan = response.plan
-    drafts = [figures.summary(request, response, violations)]
+    drafts = [figures.summary(view)]
     if plan.generations:
         problem = problem_of(request)
         keeps_resources = getattr(problem, "keep_idle_resources", False)
@@ -42,15 +45,18 @@ def plan_workbook(
         if not request.HasField("balance") and not request.HasField("reconfiguration"):
             _describe_variants(variants, plan, names, request.HasField("portfolio"))
             drafts.append(variants)
-        drafts.append(figures.generations(plan, names))
+        drafts.append(figures.generations(view))
     if len(response.scenarios) > 1:
         drafts.append(figures.futures(response, names))
     if any(generation.HasField("costs") for generation in plan.generations):
-        drafts.append(figures.costs(plan))
+        drafts.append(figures.costs(view))
+    drafts += cash_flow_drafts(request, response)
+    if response.sensitivity:
+        drafts.append(figures.sensitivity(view))
     if any(generation.market.competitors for generation in plan.generations):
         drafts.append(figures.competitors(plan, names))
     if any(generation.changes for generation in plan.generations):
-        drafts.append(figures.work_list(plan, names))
+        drafts.append(figures.work_list(view))
     return workbook(drafts)
 
 
@@ -80,6 +86,8 @@ def _describe_stations(draft: Draft, plan: pb.Plan, names: Names) -> None:
     def add(title: str, format_: str, values: Iterable[str | float | None]) -> None:
         draft.add_column(Head(str(shown_cells([title])[0]), format=format_), shown_cells(values))
 
+    if any(each.name for each in stations):
+        add("Name", TEXT, (each.name for each in stations))
     add("Staffed centers", "General", (each.staffed_centers for each in stations))
     add("Load (s)", DECIMAL, (each.load_seconds for each in stations))
     add("Utilization", PERCENT, (each.utilization for each in stations))

@@ -1,6 +1,8 @@
 """Sheets to be written, and their look."""
 
 import io
+import re
+import zipfile
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, field
@@ -21,6 +23,7 @@ TEXT = "@"
 MONEY = "#,##0.00"
 PERCENT = "0.0%"
 DECIMAL = "#,##0.###"
+FACTOR = "0.0000"
 
 _MAX_TEXT = 32_767
 _MAX_ROWS = 1_048_576
@@ -29,6 +32,8 @@ _WIDEST = 90
 _HINTED_COLUMNS = 50
 _NAVY = "FF1F3A5F"
 _YELLOW = "FFFFF6D5"
+# A cell with a formula, as openpyxl writes it: all before its empty value, and its coordinate.
+_FORMULA_CELL = re.compile(r'(<c r="([A-Z]+\d+)"[^>]*><f>[^<]*</f>)<v(?: ?/>|></v>)')
 
 
 class Head(NamedTuple):
@@ -51,6 +56,19 @@ class Draft:
     frozen: int = 1  # columns that stay in view
     bold: set[int] = field(default_factory=set)  # positions in `rows`
     formats: dict[int, str] = field(default_factory=dict)  # for the numbers of single rows
+    # By position in `rows` and column. A formula's value stands in `rows`.
+    formulas: dict[tuple[int, int], str] = field(default_factory=dict)
+    inputs: dict[tuple[int, int], str] = field(default_factory=dict)  # editable, with this format
+
+    @property
+    def last_row(self) -> int:
+        """The number that the sheet gives the last of `rows`."""
+        return len(self.rows) + 1
+
+    def add_formula(self, formula: str, value: float) -> None:
+        """Adds it at the end of the last row. It must hold no text of the user's."""
+        self.formulas[len(self.rows) - 1, len(self.rows[-1])] = formula
+        self.rows[-1].append(value)
 
     def add_column(self, head: Head, values: Iterable[Value | None]) -> None:
         """Adds it at the right, with a value for each row."""
@@ -85,7 +103,31 @@ def workbook(drafts: list[Draft]) -> bytes:
     book.save(stream)
     if stream.tell() > MAX_FILE_BYTES:
         raise invalid("LIMIT_EXCEEDED", "", "the workbook would be too large to read; use JSON")
+    if any(draft.formulas for draft in drafts):
+        return _with_formula_values(stream, drafts)
     return stream.getvalue()
+
+
+def _with_formula_values(saved: io.BytesIO, drafts: list[Draft]) -> bytes:
+    """openpyxl writes a formula without its value, so a preview would show an empty cell."""
+    by_part = {f"xl/worksheets/sheet{number}.xml": each for number, each in enumerate(drafts, 1)}
+    stream = io.BytesIO()
+    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(stream, "w") as target:
+        for part in source.infolist():
+            content = source.read(part)
+            draft = by_part.get(part.filename)
+            if draft and draft.formulas:
+                content = _fill_values(content.decode(), draft).encode()
+            target.writestr(part, content)
+    return stream.getvalue()
+
+
+def _fill_values(xml: str, draft: Draft) -> str:
+    values = {
+        f"{letters(column)}{position + 2}": draft.rows[position][column]
+        for position, column in draft.formulas
+    }
+    return _FORMULA_CELL.sub(lambda cell: f"{cell[1]}<v>{values[cell[2]]!r}</v>", xml)
 
 
 def _check_size(drafts: list[Draft]) -> None:
@@ -150,9 +192,13 @@ def _write_rows(sheet: Any, draft: Draft) -> None:
     for position, row in enumerate(draft.rows):
         for column, value in enumerate(row):
             head = draft.heads[min(column, len(draft.heads) - 1)]
+            if input_format := draft.inputs.get((position, column)):
+                head = head._replace(format=input_format, editable=True)
             if value is None and not head.editable:
                 continue
             cell = _put(sheet, position + 2, column, "" if value is None else value)
+            if formula := draft.formulas.get((position, column)):
+                cell.value = f"={formula}"
             look = (
                 _format(value, head.format, draft.formats.get(position, "General")),
                 head.format == TEXT,

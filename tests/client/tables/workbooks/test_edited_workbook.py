@@ -181,6 +181,27 @@ def test_processes_limits_and_allowed_stations_are_typed_in(path):
         assert table.locate(f"reconfiguration.{field}") == f"{path}, sheet {place}"
 
 
+def test_shift_plans_are_typed_in(path):
+    set_cells(path, "Shift plans", A2="two", C2=2, D2="8:00", E2=250, F2="30 min", I2=1.5)
+    set_cells(path, "Generations", E2=None, G2="Two", H2="85%")
+    set_cells(path, "Settings", **{setting(path, "Timing"): "Mid year"})
+    problem = read_request(path).request.reconfiguration
+    day = {"shifts": 2, "hours_per_shift": 8, "break_hours": 0.5, "max_overtime_hours": 1.5}
+    assert problem.shift_plans == [pb.ShiftPlan(id="two", days_per_year=250, **day)]
+    first = problem.generations[0]
+    assert (first.shift_plans, first.efficiency) == (["two"], 0.85)
+    assert not first.HasField("production_seconds")
+    assert problem.timing == pb.TIMING_MID_YEAR
+
+
+def test_a_working_time_without_a_unit_is_seconds_only_in_older_formats(path):
+    set_cells(path, "Generations", E1="Production time", E2=2000, E3="2 h", E4="2 h")
+    (fault,) = faults_of(read_request, path)
+    assert fault.startswith("sheet Generations, cell E2: '2000' may be hours or seconds")
+    set_cells(path, "Settings", **{setting(path, "Format version"): 2})
+    assert read_request(path).request.reconfiguration.generations[0].production_seconds == 2000
+
+
 def test_a_choice_rule_and_an_interaction_are_typed_in(tmp_path):
     request = case("design_chair")
     del request.design.survey.respondents[1:]

@@ -6,9 +6,11 @@ from google.protobuf import json_format
 
 import coevo_cp
 from coevo import v1 as pb
+from coevo_client.answers import as_response
 from coevo_client.tables import locate_in_plan, plan_workbook, read_plan, read_request
 from tests.client import plants
 from tests.client.tables.support import (
+    case,
     edited,
     faults_of,
     request_file,
@@ -198,6 +200,50 @@ def test_a_mistake_among_labeled_stations_is_named(tmp_path, sheet, cells, start
     path = plan_file(tmp_path, *plants.running_line())
     (fault,) = faults_of(read_plan, set_cells(path, sheet, **cells))
     assert fault.startswith(f"sheet {sheet}, {start}")
+
+
+@pytest.fixture
+def overtime():
+    request = case("five_percent_more")
+    request.title = "=Line 3"
+    request.reconfiguration.existing_line.stations[3].name = "=OP40"
+    stations = [{"id": str(n), "centers": 1, "tasks": [f"T{n}"]} for n in range(1, 5)]
+    plan = pb.Plan(generations=[{"stations": stations, "overtime_hours": h} for h in (0, 0.5)])
+    return request, as_response(coevo_cp.evaluate(request, plan))
+
+
+def test_hours_are_edited_and_read_back(tmp_path, overtime):
+    request, response = overtime
+    path = plan_file(tmp_path, request, response)
+    assert rows_of(path, "Hours")[1:] == [[1, "2 shifts", 0], [2, "2 shifts", 0.5]]
+    assert coevo_cp.evaluate(request, read_plan(path)).plan == response.plan
+    plan = read_plan(set_cells(path, "Hours", B2=None, C2=None, C3="45 min"))
+    hours = [(each.shift_plan, each.overtime_hours) for each in plan.generations]
+    assert hours == [("", 0), ("2 shifts", 0.75)]
+    assert locate_in_plan(path, "plan.generations[1].overtime_hours").endswith("Hours, cell C3")
+    (fault,) = faults_of(read_plan, set_cells(path, "Hours", A3=1))
+    assert fault == "sheet Hours, cell A3: generation 1 is listed twice"
+
+
+def test_it_shows_the_business_case_and_labels_stay_text(tmp_path, overtime):
+    request, response = overtime
+    response.missing_baselines.add(name="rebalance", reason="It needs too long a stop.")
+    response.sensitivity.add(assumption="volume", change=0.2, best_objective=9, cut_short=True)
+    path = plan_file(tmp_path, request, response)
+    assert ["People", "8, as today"] in rows_of(path, "Summary")
+    assert any("It needs too long a stop." in str(row[1]) for row in rows_of(path, "Summary"))
+    assert rows_of(path, "Sensitivity")[1][1:] == [
+        0.2,
+        None,
+        9,
+        "needs another first line (search cut short)",
+    ]
+    heads, _, second = rows_of(path, "Line figures")
+    assert (second[heads.index("Working time (h)")], second[heads.index("People")]) == (4000, 8)
+    cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row]
+    assert {"=Line 3", "=OP40"} <= {cell.value for cell in cells if cell.data_type == "s"}
+    with_formulas = {cell.parent.title for cell in cells if cell.data_type == "f"}
+    assert with_formulas == {"Cash flow", "Payments"}
 
 
 def test_a_tree_shows_its_futures_and_expected_costs(tmp_path):

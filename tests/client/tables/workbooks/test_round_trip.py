@@ -12,10 +12,10 @@ from google.protobuf import json_format
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
 from coevo_client.tables import read_plan, read_request, request_workbook
-from tests.client.tables.support import case, request_file, request_of
+from tests.client.tables.support import case, request_file, request_of, rows_of
 from tests.client.tables.workbooks.samples import PROBLEMS, full_request
 
-STORED = [Path(__file__).parents[1] / f"version_{version}" for version in (1, 2)]
+STORED = [Path(__file__).parents[1] / f"version_{version}" for version in (1, 2, 3)]
 AWKWARD = [
     *("1", "007", "7", "1.0", "1.10", "1.1", "1,1", "0", "1e3", "1-2", "10%", "1:30", "TRUE"),
     *("a", "b", "A", "a b", "a;b", "a; b", "a,b", "a and b", "a/b", " a", "a ", "a\nb", "a\r\nb"),
@@ -132,6 +132,18 @@ def test_awkward_ids(tmp_path, problem):
 def test_awkward_texts_and_floats_in_every_field(tmp_path, problem):
     request = full_request(problem, itertools.cycle(AWKWARD), itertools.cycle(FLOATS))
     assert_comes_back(tmp_path, request)
+
+
+def test_working_times_are_written_in_hours_and_keep_every_digit(tmp_path):
+    rng = random.Random(0)
+    seconds = [12_960_000, 1800, 600, 1000, 1.234, *(rng.uniform(0, 1e7) for _ in range(100))]
+    request = request_of(
+        reconfiguration={"generations": [{"shutdown_seconds": s} for s in seconds]}
+    )
+    assert_comes_back(tmp_path, request)
+    heads, *rows = rows_of(tmp_path / "request.xlsx", "Generations")
+    cells = [row[heads.index("Planned shutdown (h)")] for row in rows]
+    assert cells[:5] == [3600, 0.5, "10 min", "1000 s", "1.2340 s"]
 
 
 @pytest.mark.parametrize(
