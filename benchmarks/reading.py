@@ -1,14 +1,18 @@
 """CPU seconds to read a plain task table, in each of its common forms.
 
 python benchmarks/reading.py [--tasks 10000]
+python benchmarks/reading.py --generated 2000    how many generated tables are read rightly
 """
 
 import argparse
 import csv
+import importlib
 import logging
 import random
+import sys
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -58,13 +62,27 @@ def save(path: Path, rows: Rows) -> None:
     book.save(path)
 
 
+def read_generated(count: int) -> None:
+    """Exits with 1 if a table is misread, or more than a tenth are refused."""
+    sys.path.insert(0, str(Path(__file__).parents[1]))
+    outcome = importlib.import_module("tests.client.tables.tasks.generated_tables").outcome
+    with tempfile.TemporaryDirectory() as folder:
+        outcomes = [outcome(seed, Path(folder)) for seed in range(count)]
+    for name, found in Counter(outcomes).most_common():
+        print(f"{name:<22}{found:>6,}  first seed: {outcomes.index(name)}")
+    sys.exit("misread" in outcomes or outcomes.count("read") < 0.9 * count)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tasks", type=int, default=10_000)
-    tasks = parser.parse_args().tasks
+    parser.add_argument("--generated", type=int, metavar="TABLES")
+    arguments = parser.parse_args()
+    if arguments.generated:
+        read_generated(arguments.generated)
     logging.getLogger("coevo_client").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as folder:
-        for name, (rows, options) in tables(tasks).items():
+        for name, (rows, options) in tables(arguments.tasks).items():
             save(path := Path(folder, name), rows)
             started = time.process_time()
             request = read_request(path, cycle_seconds=3600, **options)

@@ -73,8 +73,9 @@ class RequestFlags:
             "--column",
             "ROLE=HEADING",
             "A table's column, by heading or number. Repeatable; A+B sums times. Roles: task, "
-            "name, time, unit, predecessors, successors, order, station, allowed, stddev, limit, "
-            "model, worker, batch, ignore.",
+            "name, time, observation, unit, quantity, batch, rating, allowance, predecessors, "
+            "successors, order, station, allowed, stddev, limit, model, worker, resource, "
+            "category, ignore.",
         ),
     ] = None
     time_unit: Annotated[

@@ -250,6 +250,8 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         id_list("resource", "The resources it needs"),
         replace(_DEVIATION, empty="0"),
         _MOVE_COST,
+        Field("value_added", "Value added", "yes or no: whether its time adds value.",
+              empty="not known", since=3),
     ),
     "Process": (
         Field("id", "Process", "Its id, unique within the task.", required=True, aliases="id"),

@@ -11,10 +11,6 @@ from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.headings import SECONDS_IN, unit_named
 from coevo_client.tables.cells.quantities import Numbers
 
-TASK_ROLES = (
-    *("task", "name", "time", "unit", "predecessors", "successors", "order", "station"),
-    *("allowed", "stddev", "limit", "model", "worker", "batch", "ignore"),
-)
 TASK_TABLE_OPTIONS = ("columns", "time_unit", "in_order", "only", "sheet", "limits", "skills")
 TIME_UNITS = tuple(SECONDS_IN)
 _FLAGS = {"cycle_seconds": "--cycle-time", "columns": "--column", "limits": "--limit"}

@@ -32,6 +32,8 @@ def show_line(page: Page, generation: GenerationView) -> None:
         f"smoothness index {line.smoothness}",
         indent=2,
     )
+    if generation.value_added:
+        page.line(f"Value-added work {generation.value_added}", indent=2)
 
 
 def _centers(station: StationView) -> str:

@@ -78,7 +78,19 @@ class GenerationView:
         figures += [shown.cycle_time, shown.centers]
         figures.append(shown.people if self.figures.shift_plan else shown.workers)
         figures += [shown.efficiency, shown.idle_time, shown.smoothness]
-        return figures
+        return [*figures, self.value_added] if self.value_added else figures
+
+    @cached_property
+    def value_added(self) -> Figure | None:
+        """The share of the line's work that adds value, if any task says whether it does."""
+        tasks = self.request.balance.tasks or self.request.reconfiguration.tasks
+        adds_value = {task.id: task.value_added for task in tasks if task.HasField("value_added")}
+        if not adds_value:
+            return None
+        placed = [task for station in self.stations for task in station.tasks]
+        added = sum(task.seconds for task in placed if adds_value.get(task.id))
+        work = sum(task.seconds for task in placed)
+        return Figure("Value-added work", added / work, wording.percent) if work else None
 
     @cached_property
     def stations(self) -> list[StationView]:

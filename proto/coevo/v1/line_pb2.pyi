@@ -25,7 +25,7 @@ class Process(_message.Message):
     def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., seconds: _Optional[float] = ..., resources: _Optional[_Iterable[str]] = ..., unit_cost: _Optional[float] = ..., automatic: _Optional[bool] = ..., stddev_seconds: _Optional[float] = ...) -> None: ...
 
 class Task(_message.Message):
-    __slots__ = ("id", "name", "seconds", "after", "resources", "processes", "move_cost", "stddev_seconds")
+    __slots__ = ("id", "name", "seconds", "after", "resources", "processes", "move_cost", "stddev_seconds", "value_added")
     ID_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
@@ -34,6 +34,7 @@ class Task(_message.Message):
     PROCESSES_FIELD_NUMBER: _ClassVar[int]
     MOVE_COST_FIELD_NUMBER: _ClassVar[int]
     STDDEV_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    VALUE_ADDED_FIELD_NUMBER: _ClassVar[int]
     id: str
     name: str
     seconds: float
@@ -42,7 +43,8 @@ class Task(_message.Message):
     processes: _containers.RepeatedCompositeFieldContainer[Process]
     move_cost: float
     stddev_seconds: float
-    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., seconds: _Optional[float] = ..., after: _Optional[_Iterable[str]] = ..., resources: _Optional[_Iterable[str]] = ..., processes: _Optional[_Iterable[_Union[Process, _Mapping]]] = ..., move_cost: _Optional[float] = ..., stddev_seconds: _Optional[float] = ...) -> None: ...
+    value_added: bool
+    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., seconds: _Optional[float] = ..., after: _Optional[_Iterable[str]] = ..., resources: _Optional[_Iterable[str]] = ..., processes: _Optional[_Iterable[_Union[Process, _Mapping]]] = ..., move_cost: _Optional[float] = ..., stddev_seconds: _Optional[float] = ..., value_added: _Optional[bool] = ...) -> None: ...
 
 class Equipment(_message.Message):
     __slots__ = ("id", "name", "purchase_cost", "salvage_value", "install_seconds", "remove_seconds", "max_units", "residual_value")

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import json
 import os
 import shutil
 from pathlib import Path
@@ -12,7 +13,7 @@ from coevo_client import AsyncClient
 from coevo_client.tables.options import ReadOptions
 from coevo_client.workbench.actions import ACTIONS
 from coevo_client.workbench.drafts import Drafts
-from coevo_client.workbench.opening import open_request
+from coevo_client.workbench.opening import accept, open_request
 from coevo_client.workbench.views.state import View, state_view
 from coevo_client.workbench.workspace import Workspace
 from tests.client.workbench.support import plant, stations
@@ -38,7 +39,10 @@ def opened(real_server, write, tmp_path):
             AsyncClient(real_server) as client,
             contextlib.aclosing(Workspace(client, Drafts(folder))) as workspace,
         ):
-            await open_request(workspace, path, ReadOptions(), is_from_command_line=True)
+            options = ReadOptions(centers=2 if path.suffix == ".csv" else None)
+            await open_request(workspace, path, options, is_from_command_line=True)
+            if workspace.file_import:
+                await accept(workspace)
             if then:
                 await ACTIONS[then](workspace, {"id": "abc"} if then == "resume" else {})
             return state_view(workspace, View("line", 1, ""))["project"]
@@ -59,6 +63,14 @@ def test_a_file_that_now_reads_differently_gets_its_edits_back_for_good(opened):
     assert stations(opened(OTHER)) == EDITED
     # Within one release another reading is due to other flags, and is meant.
     assert stations(opened(plant(task_move_cost=102))) == UNEDITED
+
+
+def test_a_task_table_that_now_gives_tools_and_station_names_gets_its_edits_back(opened, tmp_path):
+    draft = tmp_path / "drafts" / "abc.draft"
+    head, state = draft.read_text().splitlines()
+    draft.write_text(f"{json.dumps(json.loads(head) | {'name': 'line.csv'})}\n{state}")
+    table = "Task,Time,Tool,Station\nA,5,Press,Trim 1\nB,4,Jig,Chassis 1\n"
+    assert stations(opened(table, "line.csv")) == EDITED
 
 
 def test_a_changed_file_opens_as_it_is_and_its_edits_are_offered(opened):

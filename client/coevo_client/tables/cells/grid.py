@@ -52,6 +52,8 @@ class Sheet:
     widths: dict[int, int] = field(default_factory=dict)  # a line's cells, blank ones included
     # In a sheet that was rearranged: the row and column of the file from which a cell came.
     origins: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
+    # For each cell that repeats a merged one above it, that one's row.
+    merged: dict[tuple[int, int], int] = field(default_factory=dict)
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """The sheet, a row or a cell, as a message names it."""
@@ -82,11 +84,11 @@ def trimmed(text: str) -> str:
 
 def shown(value: Value | None) -> str:
     """About what a spreadsheet shows for the value."""
+    if isinstance(value, str):  # by far the commonest, and quicker than a match
+        return trimmed(value)
     match value:
         case None:
             return ""
-        case str():
-            return trimmed(value)
         case Formatted() | Unreadable():
             return value.shown
         case Clock():

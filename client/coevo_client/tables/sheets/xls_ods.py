@@ -58,10 +58,12 @@ def _sheets(book: CalamineWorkbook, name: str) -> Iterator[Sheet]:
             spanned_cells += (last_row + 1) * (last_column + 1)
             check_cells(spanned_cells, name)
         hidden = metadata.visible != SheetVisibleEnum.Visible
-        yield Sheet(name, page.name[:LONGEST_NAME], _rows(page, counter), hidden=hidden)
+        sheet = Sheet(name, page.name[:LONGEST_NAME], [], hidden=hidden)
+        _read_rows(page, sheet, counter)
+        yield sheet
 
 
-def _rows(page: CalamineSheet, counter: CellCounter) -> list[Row]:
+def _read_rows(page: CalamineSheet, sheet: Sheet, counter: CellCounter) -> None:
     rows: dict[int, dict[int, Value]] = {}
     for number, record in enumerate(page.to_python(skip_empty_area=False), 1):
         for column, cell in enumerate(record):
@@ -69,8 +71,8 @@ def _rows(page: CalamineSheet, counter: CellCounter) -> list[Row]:
                 counter.add(value)
                 rows.setdefault(number, {})[column] = value
     for (first, column), (last, _) in page.merged_cell_ranges or ():
-        fill_down(rows, first + 1, last + 1, column, counter)
-    return [Row(*each) for each in rows.items()]
+        sheet.merged |= fill_down(rows, first + 1, last + 1, column, counter)
+    sheet.rows = [Row(*each) for each in rows.items()]
 
 
 def _value(cell: Any) -> Value | None:

@@ -127,9 +127,11 @@ def _sheet(page: Any, file: str, stale: bool, counter: CellCounter) -> Sheet:
             if attributes.get("hidden") in ("1", "true") and number in rows:
                 hidden_rows.append(number)
     merges = parser.merged_cells.mergeCell if parser.merged_cells else ()
+    merged: dict[tuple[int, int], int] = {}
     for merge in merges:
-        fill_down(rows, merge.min_row, merge.max_row, merge.min_col - 1, counter)
+        merged |= fill_down(rows, merge.min_row, merge.max_row, merge.min_col - 1, counter)
     sheet = Sheet(file, page.title[:LONGEST_NAME], [Row(*each) for each in sorted(rows.items())])
+    sheet.merged = merged
     sheet.hidden = page.sheet_state != "visible"
     if hidden_rows:
         sheet.notes.append(f"{sheet.place(hidden_rows[0])}: hidden rows are read like the others.")

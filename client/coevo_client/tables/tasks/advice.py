@@ -1,25 +1,30 @@
 """What the user is told about a task table: how it was read, and what to try when it was not."""
 
-import itertools
+import dataclasses
+import math
+from collections.abc import Callable
 
 from coevo import v1 as pb
-from coevo_client.tables.cells.grid import shown
+from coevo_client.errors import InvalidInput
+from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import NOTHING, normalize_id
-from coevo_client.tables.cells.picking import headings_seen, matching, unnamed_column
+from coevo_client.tables.cells.picking import headings_seen, matching
 from coevo_client.tables.cells.summary import ColumnSummary, TableSummary
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.cells.vocabulary import mentions
 from coevo_client.tables.options import ReadOptions, as_flag
 from coevo_client.tables.tasks import roles
-from coevo_client.tables.tasks.columns import TaskColumns
+from coevo_client.tables.tasks.columns import Reading, TaskColumns, Undecided
 from coevo_client.tables.tasks.references import mentioned_in
+from coevo_client.tables.tasks.rows import numbers_in, rounding_of
 from coevo_client.tables.tasks.task_ids import product_column
 from coevo_client.tables.tasks.units import Unit, unit_in_column
 from coevo_client.wording import number
 
 _ROWS_SHOWN = 12
 _LONGEST_CELL = 200
+_MOST_TRIED = 4
+_SHORTEST_USUAL_SECONDS = 3  # Tasks that are shorter on average were probably timed in minutes.
 
 
 def describe_columns(summary: TableSummary, table: Table, columns: TaskColumns) -> None:
@@ -83,6 +88,12 @@ def warn_about_unit(
                 f"is then only {number(work / cycle)} times the cycle of {number(cycle)} s. "
                 "If they are minutes, give --time-unit min."
             )
+        elif not cycle and 0 < work < _SHORTEST_USUAL_SECONDS * len(times):
+            diagnostics.warn(
+                "The times have no unit and were read as seconds. A task then takes only "
+                f"{number(work / len(times))} s on average. If they are minutes, give "
+                "--time-unit min."
+            )
     elif all(unit.source.startswith("as ") for unit in units) and 0 < 5 * cycle * len(times) < work:
         diagnostics.warn(
             f"The times were read in {units[0].name}, {units[0].source}, and a task then takes "
@@ -90,48 +101,87 @@ def warn_about_unit(
         )
 
 
-def what_to_try(table: Table, columns: TaskColumns) -> str:
-    """The headings, and flags for the roles that the cells suggest."""
-    every = table.headings or [unnamed_column(0)]
-    distinct = {each: set(map(shown, table.values(each))) for each in every}
-    numeric = [each for each in every if table.holds_numbers(each)]
-    task = columns.one("task") or _likely_task(table, every)
-    flags = [] if columns.one("task") else [("task", [task])]
-    others = [each for each in every if each != task and each not in columns.links()]
+def check_totals(table: Table, columns: TaskColumns, totals: list[Row], work: float) -> None:
+    """The tasks must add up to one of the table's own totals, or to the sum of its subtotals."""
+    for column in columns.all("time", "model"):
+        if not (stated := [each for each in numbers_in(table, column, totals) if each]):
+            continue
+        times = [each or 0.0 for each in numbers_in(table, column)]
+        reach = rounding_of(stated) + rounding_of(times) * math.sqrt(len(times))
+        wholes = [sum(times), sum(times) * 60, sum(times) / 60, work, work / 60]
+        sums = [*stated, sum(stated), sum(stated) / 2, *(x * len(times) for x in stated)]
+        if any(abs(one - other) <= min(reach, 0.02 * one) for one in wholes for other in sums):
+            table.diagnostics.note("The tasks add up to the table's own total.")
+        elif totals[-1].number > table.rows[-1].number:
+            table.diagnostics.warn(
+                f"{table.sheet.place(totals[-1].number)}: the total of {column.text!r} is "
+                f"{number(stated[-1])}, but the tasks add up to {number(sum(times))}."
+            )
+
+
+def tried_advice(
+    table: Table,
+    columns: TaskColumns,
+    doubt: Undecided,
+    options: ReadOptions,
+    read: Callable[[ReadOptions], TableSummary],
+) -> str:
+    """The flags with which `read` succeeds, each with the work that they give."""
+    offers: dict[str, str] = {}
+    failure = ""
+    for reading in doubt.readings[:_MOST_TRIED]:
+        reading, only = _completed(table, columns, reading)
+        named = {role: [_name(table, each) for each in own] for role, own in reading.items()}
+        flags = [as_flag("--column", role, "+".join(names)) for role, names in named.items()]
+        flags += [as_flag("--only", *pair) for pair in only.items()]
+        changed = dataclasses.replace(
+            options, columns={**options.columns, **named}, only={**options.only, **only}
+        )
+        try:
+            offers[" ".join(flags)] = f"{number(read(changed).work_seconds)} s of work"
+        except InvalidInput as error:
+            failure = failure or f"{error.faults[0].field}: {error.faults[0].message}"
+    if len(offers) > 1:
+        ways = "; or ".join(f"{flags} for {work}" for flags, work in offers.items())
+        return f"{'' if doubt.column else headings_seen(table)} Give {ways}".strip()
+    for offer, work in offers.items():
+        return f"{headings_seen(table)} These flags give {work}. Try: {offer}"
+    reason = f" With the likeliest, a fault remains: {failure}" if failure else ""
+    return f"{headings_seen(table)} --column ROLE=HEADING names the task and the time.{reason}"
+
+
+def _completed(
+    table: Table, columns: TaskColumns, reading: Reading
+) -> tuple[Reading, dict[str, str]]:
+    """With the ids, links, units and product that the cells suggest under unknown headings."""
+    task = columns.one("task")
+    if not task:
+        return reading, {}
+    used = [each for own in reading.values() for each in own]
+    others = [each for each in columns.free(table) if each not in used]
     product = product_column(table, others, task)
-    others = [each for each in others if each != product]
-    links = [] if columns.links() else [each for each in others if _refers(table, each, task)][-1:]
-    times = [each for each in others if each in numeric and each not in links]
-    flags.append(("time", columns.all("time") or _likely_times(times, distinct) or others[:1]))
-    flags.append(("predecessors", links))
-    units = [each for each in others if distinct[each] and all(map(unit_in_column, distinct[each]))]
-    after_time = [each for each in units if flags[-2][1] and each.column > flags[-2][1][0].column]
-    flags.append(("unit", after_time[:1]))
-    command = [
-        as_flag("--column", role, "+".join(_name(table, each) for each in found))
-        for role, found in flags
-        if found
-    ]
-    if product:
-        command.append(as_flag("--only", _name(table, product), shown(table.values(product)[0])))
-    return f"{headings_seen(table)} Try: {' '.join(command) or '--column task=1 --column time=2'}"
+    found = {
+        "task": [task] if roles.label_kind(task) is None else [],
+        **reading,
+        "predecessors": [x for x in others if not columns.links() and _refers(table, x, task)][-1:],
+        "unit": [
+            each for each in others if each.column > used[0].column and _holds_units(table, each)
+        ][:1],
+    }
+    only = {_name(table, product): shown(table.values(product)[0])} if product else {}
+    return {role: own for role, own in found.items() if own}, only
+
+
+def _holds_units(table: Table, column: Heading) -> bool:
+    texts = set(map(shown, table.values(column)))
+    return bool(texts) and all(map(unit_in_column, texts))
 
 
 def _name(table: Table, column: Heading) -> str:
     is_clear = column.column in table.header.cells and not column.text.isdecimal()
-    is_clear = is_clear and "=" not in column.text and len(column.text) < 60
+    is_clear = is_clear and not {"=", "+"} & set(column.text) and len(column.text) < 60
     unique = len(matching(table.headings, column.text)) == 1
     return column.text if is_clear and unique else str(column.column + 1)
-
-
-def _likely_task(table: Table, columns: list[Heading]) -> Heading:
-    """The first column whose value changes from nearly each row to the next."""
-
-    def varies(column: Heading) -> bool:
-        changes = sum(a != b for a, b in itertools.pairwise(table.values(column)))
-        return changes >= 0.8 * (len(table.rows) - 1)
-
-    return next(filter(varies, columns), columns[0])
 
 
 def _refers(table: Table, column: Heading, task: Heading) -> bool:
@@ -139,20 +189,3 @@ def _refers(table: Table, column: Heading, task: Heading) -> bool:
     mentioned = mentioned_in(table, [column]) - NOTHING
     has_start = normalize_id(shown(table.rows[0].cells.get(column.column, "-"))) in NOTHING
     return has_start and 2 * len(mentioned & ids) > len(mentioned)
-
-
-def _likely_times(numeric: list[Heading], distinct: dict[Heading, set[str]]) -> list[Heading]:
-    """The parts of a time, or else the column that is most like one."""
-    parts = [each for each in numeric if mentions(each.text, "part")]
-    if len(parts) > 1:
-        return parts
-    return sorted(
-        numeric,
-        key=lambda each: (
-            roles.time_kind(each) is not None or mentions(each.text, "lesser"),
-            roles.says_time(each),
-            any(not normalize_id(text).isdecimal() for text in distinct[each]),
-            len(distinct[each]),
-        ),
-        reverse=True,
-    )[:1]

@@ -12,6 +12,7 @@ from coevo_client.tables.cells.picking import unnamed_column
 from coevo_client.tables.cells.table import Table, best_header, headings_of
 from coevo_client.tables.cells.vocabulary import made_of, mentions
 from coevo_client.tables.tasks import roles
+from coevo_client.tables.tasks.kinds import time_kind
 from coevo_client.tables.tasks.references import mentioned_in
 from coevo_client.wording import listing
 
@@ -52,7 +53,7 @@ def on_other_sheets(sheets: list[Sheet], own: Sheet, diagnostics: Diagnostics) -
         score, position = best_header(sheet, lambda headings: bool(_ends(headings)))
         if sheet.name != own.name and score:
             headings = headings_of(sheet.rows[position])
-            has_times = any(roles.time_kind(each) is not None for each in headings)
+            has_times = any(map(time_kind, headings))
             if (ends := _ends(headings)) and not has_times:
                 found.append(Arcs(Table(sheet, position, diagnostics), *ends))
     named = [each for each in found if own.name.casefold() in each.table.sheet.name.casefold()]

@@ -9,16 +9,18 @@ from coevo_client.tables.cells.grid import Row, Sheet, Value, shown
 from coevo_client.tables.cells.headings import Heading, key_of, unit_named
 from coevo_client.tables.cells.picking import matching, parts_of, unnamed_column
 from coevo_client.tables.cells.quantities import looks_numeric
-from coevo_client.tables.cells.table import HEADER_WITHIN, Table, best_header
+from coevo_client.tables.cells.table import HEADER_WITHIN, Table, best_header, headings_of
 from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.sheets.load import only_sheet, sheet_named
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.erp import export_of
+from coevo_client.tables.tasks.kinds import time_kind
 
 # What a row gains as a header. Times count most: a sheet without them may only hold arcs.
 _FOR_LINKS = 1
 _FOR_TIMES = 2
 _FOR_NAMED = 4
+_MOST_ROWS_ACROSS = 30
 
 
 def header_score(options: ReadOptions, headings: list[Heading]) -> int:
@@ -31,7 +33,7 @@ def header_score(options: ReadOptions, headings: list[Heading]) -> int:
         if named and len(headings) > 1:
             return _FOR_NAMED * named
         return _FOR_TIMES if export_of(headings) else 0
-    times = any(roles.time_kind(each) is not None or roles.says_time(each) for each in headings)
+    times = any(time_kind(each) or roles.says_time(each) for each in headings)
     times = times or (options.skills and len(headings) > 3) or bool(export_of(headings))
     links = any(roles.is_predecessors(each) or roles.is_successors(each) for each in headings)
     if options.skills and not times and not links:
@@ -78,6 +80,10 @@ def _sheet_rank(options: ReadOptions, sheet: Sheet) -> int:
 def open_table(sheet: Sheet, options: ReadOptions, diagnostics: Diagnostics) -> Table:
     """The sheet's table, under a header of one row, of two rows or of none."""
     score, position = best_header(sheet, partial(header_score, options))
+    is_plain = sheet_score(options.without("columns"), sheet) >= 2 * _FOR_TIMES
+    if not is_plain and (turned := _with_tasks_down(sheet, options)):
+        diagnostics.note(f"{sheet.place()}: each column was read as a task.")
+        return Table(turned, 0, diagnostics)
     found = position if score else _header_by_shape(sheet, options)
     if found is None:
         rows = [Row(0, {}), *sheet.rows[_first_wide_row(sheet) :]]
@@ -88,6 +94,23 @@ def open_table(sheet: Sheet, options: ReadOptions, diagnostics: Diagnostics) -> 
     if found + 1 < len(rows) and (joined := _joined(rows[found], rows[found + 1])):
         sheet = dataclasses.replace(sheet, rows=[*rows[:found], joined, *rows[found + 2 :]])
     return Table(sheet, found, diagnostics)
+
+
+def _with_tasks_down(sheet: Sheet, options: ReadOptions) -> Sheet | None:
+    """The sheet turned over, if its headings stand in the first column and its times in a row."""
+    rows = sheet.rows[_first_wide_row(sheet) :]
+    if len(rows) > _MOST_ROWS_ACROSS:
+        return None
+    places = sorted({column for row in rows for column in row.cells})
+    turned = dataclasses.replace(sheet, rows=[], origins={}, widths={}, merged={})
+    for number, column in enumerate(places, 1):
+        cells = {i: row.cells[column] for i, row in enumerate(rows) if column in row.cells}
+        turned.rows.append(Row(number, cells))
+        turned.origins |= {(number, i): (row.number, column) for i, row in enumerate(rows)}
+    headings = headings_of(turned.rows[0])
+    timed = [rows[each.column] for each in headings if time_kind(each) or roles.says_time(each)]
+    has_times = any(sum(map(looks_numeric, row.cells.values())) > 2 for row in timed)
+    return turned if has_times and header_score(options, headings) >= _FOR_TIMES else None
 
 
 def _header_by_shape(sheet: Sheet, options: ReadOptions) -> int | None:

@@ -17,7 +17,7 @@ from coevo_client.tables.options import as_flag
 from coevo_client.tables.tasks.arcs import Arcs
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.outline import Summaries
-from coevo_client.tables.tasks.references import References
+from coevo_client.tables.tasks.references import References, is_every
 from coevo_client.tables.tasks.roles import is_sequence
 from coevo_client.tables.tasks.spilled_lists import read_spilled_links, refuse_shifted_rows
 
@@ -51,6 +51,7 @@ class Linker:
         columns = self._columns
         refuse_shifted_rows(table, columns, self._references.ids)
         read_spilled_links(table, columns, self._references.ids)
+        self._references.learn_dashes(x for each in columns.links() for x in table.values(each))
         owners = [(row, [self._ids[row.number]]) for row in table.rows]
         owners += [(row, self._ids_of(under)) for row, under in self._summaries]
         for (row, own), column in itertools.product(owners, columns.all("predecessors")):
@@ -109,7 +110,9 @@ class Linker:
             return False
         known = Counter(id_ in self._positions for each in lists for id_ in each)
         if all(map(looks_numeric, values)):
-            is_figure = mentions(column.text, "other", "part", "observation", "time", "station")
+            is_figure = mentions(
+                column.text, "other", "part", "part_or_count", "observation", "time", "station"
+            )
             has_start = len(lists) < len(self._table.rows) or [] in lists
             return has_start and not is_figure and known[True] > 3 * known[False]
         return known[True] > 3 * known[False]
@@ -121,6 +124,13 @@ class Linker:
         self, table: Table, row: Row, column: Heading, must_exist: bool = True
     ) -> list[str]:
         """An unknown predecessor is left to validation, which suggests the id that was meant."""
+        text = shown(row.cells.get(column.column))
+        if table is self._table and text not in self._positions and is_every(text):
+            is_above = column in self._columns.all("predecessors")
+            side = "above" if is_above else "below"
+            table.diagnostics.note(f"Read {text!r} as all tasks {side} its row.")
+            others = (each for each in table.rows if each is not row)
+            return self._ids_of(x for x in others if (x.number < row.number) == is_above)
         listed = []
         for id_ in table.read(row, column, self._references.read) or ():
             if id_ in self._under:

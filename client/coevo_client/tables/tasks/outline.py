@@ -8,7 +8,7 @@ from coevo_client.tables.cells.ids import normalize_id
 from coevo_client.tables.cells.table import Table, is_total
 from coevo_client.tables.cells.vocabulary import is_word, words
 from coevo_client.tables.tasks.columns import TaskColumns
-from coevo_client.tables.tasks.rows import label_of, leave_out, unscaled_times
+from coevo_client.tables.tasks.rows import RowSums, label_of, leave_out, numbers_in
 from coevo_client.wording import listing
 
 Summaries = list[tuple[Row, list[Row]]]  # each with the tasks under it
@@ -46,9 +46,9 @@ def take_summaries(table: Table, columns: TaskColumns) -> Summaries:
 
 def _ends_in_total(table: Table, columns: TaskColumns) -> bool:
     """A sum over the whole column counts the summaries too, so it must be told before they go."""
-    *others, last = (each or 0.0 for each in unscaled_times(table, columns))
-    cells = table.rows[-1].cells
-    return is_total(shown(cells[min(cells)])) and math.isclose(last, sum(others), rel_tol=1e-4)
+    last = len(table.rows) - 1
+    cells = table.rows[last].cells
+    return is_total(shown(cells[min(cells)])) and RowSums(table, columns).is_sum(last, 0, last)
 
 
 def _levels(table: Table, column: Heading) -> list[int]:
@@ -65,7 +65,7 @@ def _levels(table: Table, column: Heading) -> list[int]:
 def _check_levels(table: Table, columns: TaskColumns, column: Heading) -> None:
     """A row without a level may be a summary, whose time would then count twice."""
     levels = _levels(table, column)
-    times = unscaled_times(table, columns)
+    times = numbers_in(table, columns.times()[0])
     ambiguous = []
     for row, level, time, following in zip(
         table.rows, levels, times, [*levels[1:], -1], strict=False
@@ -116,7 +116,7 @@ def _spans(levels: list[int]) -> dict[int, int]:
 
 
 def _add_up(table: Table, columns: TaskColumns, spans: dict[int, int]) -> bool:
-    times = unscaled_times(table, columns)
+    times = numbers_in(table, columns.times()[0])
 
     def adds_up(first: int, end: int) -> bool:
         below = [times[i] or 0.0 for i in range(first + 1, end) if i not in spans]

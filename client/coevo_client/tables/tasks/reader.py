@@ -1,18 +1,24 @@
 """A plain task table as a `balance` request."""
 
+import dataclasses
 import unicodedata
+from functools import partial
 
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput, invalid
 from coevo_client.tables.cells.diagnostics import Diagnostics
-from coevo_client.tables.cells.grid import Sheet, shown
+from coevo_client.tables.cells.grid import Row, Sheet, Value, shown
+from coevo_client.tables.cells.headings import Heading
+from coevo_client.tables.cells.ids import NOTHING, plain_text
 from coevo_client.tables.cells.picking import keep_only
 from coevo_client.tables.cells.summary import TableRefused, TableSummary
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.tasks import advice, arcs, erp, stations, task_ids
+from coevo_client.tables.tasks.attributes import ATTRIBUTES, Attribute
 from coevo_client.tables.tasks.columns import (
     TaskColumns,
+    Undecided,
     find_extras,
     find_labels,
     find_links,
@@ -20,15 +26,15 @@ from coevo_client.tables.tasks.columns import (
     take_named,
 )
 from coevo_client.tables.tasks.header import open_table, task_sheet
+from coevo_client.tables.tasks.kinds import Kind, without_pieces
 from coevo_client.tables.tasks.links import Linker
 from coevo_client.tables.tasks.outline import Summaries, take_summaries
+from coevo_client.tables.tasks.readings import find_figures, find_workers, settle_times
 from coevo_client.tables.tasks.references import mentioned_in
 from coevo_client.tables.tasks.row_filter import RowFilter
 from coevo_client.tables.tasks.rows import join_continued
-from coevo_client.tables.tasks.time_columns import find_times
-from coevo_client.tables.tasks.times import TimeReader, share_row
+from coevo_client.tables.tasks.times import TimeReader, share_row, unmerge_times
 from coevo_client.tables.tasks.units import check_brackets, usual_unit
-from coevo_client.tables.tasks.workers import find_workers
 
 _NO_TASKS = "has no task below it"
 
@@ -36,7 +42,7 @@ _NO_TASKS = "has no task below it"
 def read_task_table(
     sheets: list[Sheet], options: ReadOptions, diagnostics: Diagnostics
 ) -> pb.Balance:
-    """Fills `reading.summary`. Raises TableRefused."""
+    """Fills `diagnostics.summary`. Raises TableRefused."""
     summary = diagnostics.summary = TableSummary(sheets=[each.name for each in sheets if each.name])
     columns = TaskColumns()
     table = None
@@ -47,8 +53,18 @@ def read_task_table(
         summary.encoding_guessed = sheet.encoding_guessed
         if not sheet.rows:
             raise invalid("EMPTY_FILE", sheet.place(), "is empty")
-        table = open_table(sheet, options, diagnostics)
-        balance = _TaskTable(table, sheets, options, columns).read(summary)
+        table = open_table(_copy(sheet), options, diagnostics)
+        try:
+            balance = _TaskTable(table, sheets, options, columns).read(summary)
+        except Undecided as doubt:
+            tried = advice.tried_advice(
+                table, columns, doubt, options, partial(_try, sheet, sheets)
+            )
+            code = "AMBIGUOUS" if doubt.column else "MISSING_COLUMN"
+            cause = doubt if table.header.number else "has no header row"
+            table.fault(table.header, doubt.column, code, f"{cause}. {tried}")
+        else:
+            _require_goal(balance, options, table)
         diagnostics.check()
     except InvalidInput as error:
         raise TableRefused(error, summary) from None
@@ -56,6 +72,34 @@ def read_task_table(
         if table:
             advice.describe_columns(summary, table, columns)
     return balance
+
+
+def _copy(sheet: Sheet) -> Sheet:
+    """Reading fills and joins cells, and a sheet may be read again with other options."""
+    return dataclasses.replace(sheet, rows=[Row(x.number, dict(x.cells)) for x in sheet.rows])
+
+
+def _try(sheet: Sheet, sheets: list[Sheet], options: ReadOptions) -> TableSummary:
+    summary = TableSummary()
+    table = open_table(_copy(sheet), options, Diagnostics())
+    try:
+        _TaskTable(table, sheets, options, TaskColumns()).read(summary)
+    except Undecided as doubt:
+        table.fault(table.header, doubt.column, "MISSING_COLUMN", str(doubt))
+    table.diagnostics.check()
+    return summary
+
+
+def _require_goal(balance: pb.Balance, options: ReadOptions, table: Table) -> None:
+    if options.takt() is not None or options.centers is not None:
+        return
+    if options.skills:
+        balance.centers = len(balance.resources)
+        return
+    cause = (
+        "is a plain task table, which needs --cycle-time or --centers, or --demand and --available"
+    )
+    table.diagnostics.fault("MISSING", table.sheet.file, cause, option="cycle_seconds")
 
 
 class _TaskTable:
@@ -79,38 +123,36 @@ class _TaskTable:
         options = self.options
         balance = self.balance
         in_arcs = {id_ for each in self.arcs for id_ in each.mentioned()}
-        self._find_columns(in_arcs)
-        if self.shares in table.rows and columns.all("model"):
+        kinds = self._find_columns(in_arcs)
+        if self.shares in table.rows and (
+            columns.all("model") or list(kinds.values()).count(Kind.MODEL) > 1
+        ):
             table.rows.remove(self.shares)
+        if not options.skills:
+            unmerge_times(table, columns)
         stations.fill_stations(table, columns)
         join_continued(table, columns)
         task_ids.check_one_product(table, columns, bool(self.export))
         table.diagnostics.check()
-        mentioned = mentioned_in(table, columns.links()) | in_arcs
+        mentioned = mentioned_in(table, columns.links(), columns.one("task")) | in_arcs
         summaries = take_summaries(table, columns)
-        RowFilter(table, columns, mentioned).apply()
+        totals = RowFilter(table, columns, mentioned).apply()
         if not table.rows:
             raise invalid("MISSING", table.sheet.place(table.header.number), _NO_TASKS)
-        self._add_tasks(mentioned)
+        if not options.skills:
+            settle_times(table, columns, kinds, totals, options.on_time is not None)
+        self._check_columns()
+        self._add_tasks(mentioned, summary)
         self._read_times(summary)
+        advice.check_totals(table, columns, totals, summary.work_seconds)
         self._read_links(summaries)
         summary.links = sum(len(task.after) for task in balance.tasks)
         numbers = stations.read_todays_line(table, columns, balance)
         stations.read_allowed(table, columns, numbers, balance)
         stations.read_limits(table, columns, options, balance)
-        if options.takt() is None and options.centers is None and options.skills:
-            balance.centers = len(balance.resources)
-        elif options.takt() is None and options.centers is None:
-            cause = "is a plain task table, which needs --cycle-time or --centers"
-            table.diagnostics.fault(
-                "MISSING",
-                table.sheet.file,
-                f"{cause}, or --demand and --available",
-                option="cycle_seconds",
-            )
         return balance
 
-    def _find_columns(self, in_arcs: set[str]) -> None:
+    def _find_columns(self, in_arcs: set[str]) -> dict[Heading, Kind]:
         table = self.table
         columns = self.columns
         options = self.options
@@ -118,29 +160,36 @@ class _TaskTable:
             raise invalid("MISSING", table.sheet.place(table.header.number), _NO_TASKS)
         if self.export:
             erp.translate_headings(table, self.export)
+        table.headings = [without_pieces(each, table.headings) for each in table.headings]
         take_named(table, options, columns)
         beside = [each for each in self.arcs if each.table.header is table.header]
         ignored = columns.by_role.setdefault("ignore", [])
         ignored += [column for each in beside for column in each.earlier + each.later]
         ignored += keep_only(table, options.only)
         find_links(table, columns)
-        find_labels(table, columns, in_arcs)
+        find_labels(table, columns, in_arcs, guess=not options.columns)
         find_extras(table, columns, options)
+        kinds = {}
         if options.skills:
             find_workers(table, columns)
         else:
-            find_times(table, columns, self.shares is not None)
+            kinds = find_figures(table, columns, self.shares is not None)
+        table.diagnostics.check()
+        if not columns.times() or (options.columns.get("time") == "" and not columns.all("model")):
+            raise Undecided("has no column of task times", [])
+        if columns.links() and not columns.all("task"):
+            raise Undecided("has no column that names the tasks", [])
+        return kinds
+
+    def _check_columns(self) -> None:
+        table = self.table
+        columns = self.columns
+        options = self.options
         if "unit" not in options.columns:
             find_unit_beside_time(table, columns)
         for column in columns.all("time"):
             check_brackets(table, column, options.unit())
-        if not columns.all("task") and (columns.links() or not options.columns):
-            del table.diagnostics.faults[:]
-            what = "column that names the tasks" if table.header.number else "header row"
-            table.fault(table.header, None, "MISSING_COLUMN", f"has no {what}")
-        if faults := table.diagnostics.faults:
-            faults[-1].message += f". {advice.what_to_try(table, columns)}"
-            table.diagnostics.check()
+        table.diagnostics.check()
         for flag, role in (
             ("on_time", "stddev"),
             ("max_moves", "station"),
@@ -152,7 +201,7 @@ class _TaskTable:
                 )
         table.numeric = {each.column for each in columns.times()}
 
-    def _add_tasks(self, mentioned: set[str]) -> None:
+    def _add_tasks(self, mentioned: set[str], summary: TableSummary) -> None:
         table = self.table
         columns = self.columns
         written = task_ids.read_ids(table, columns)
@@ -160,19 +209,30 @@ class _TaskTable:
         table.diagnostics.locations["balance.tasks"] = (table.sheet, None, None)
         task = columns.one("task")
         name = columns.one("name")
+        attributes = [(each, x) for role, each in ATTRIBUTES.items() for x in columns.all(role)]
         for position, (row, id_) in enumerate(zip(table.rows, ids, strict=True)):
             label = unicodedata.normalize("NFC", table.read(row, name, shown) or "")
-            self.balance.tasks.add(id=id_, name=label)
+            added = self.balance.tasks.add(id=id_, name=label)
+            summary.task_rows[id_] = row.number
+            for attribute, column in attributes:
+                table.read(row, column, partial(self._store, attribute, added))
             path = f"balance.tasks[{position}]"
             table.mark(path, row)
             table.mark(f"{path}.id", row, task)
+
+    def _store(self, attribute: Attribute, task: pb.Task, value: Value) -> None:
+        if (text := plain_text(value)) not in NOTHING - {"0"}:
+            attribute.store(self.balance, task, text)
 
     def _read_times(self, summary: TableSummary) -> None:
         table = self.table
         columns = self.columns
         options = self.options
         balance = self.balance
-        table.numeric |= {each.column for each in columns.all("stddev", "limit", "batch")}
+        table.numeric |= {
+            each.column
+            for each in columns.all("stddev", "limit", "batch", "quantity", "rating", "allowance")
+        }
         system = self.export.system if self.export else ""
         times = TimeReader(
             table, columns, usual_unit(table, columns.times(), options.unit(), system)

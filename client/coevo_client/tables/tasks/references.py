@@ -27,17 +27,27 @@ def is_nothing(text: str) -> bool:
     return normalize_id(text) in _folded("nothing")
 
 
+def is_every(text: str) -> bool:
+    """Whether the text stands for all other tasks."""
+    return normalize_id(text) in _folded("every")
+
+
 def words_in(value: Value) -> list[str]:
     text = shown(value).translate(_WIDE_SEPARATORS)
     return [word for word in re.split(r"""[;,\s\[\](){}'"]+""", text) if word]
 
 
-def mentioned_in(table: Table, links: Iterable[Heading]) -> set[str]:
-    """Whatever may be an id in these columns, before the ids are known."""
+def mentioned_in(table: Table, links: Iterable[Heading], task: Heading | None = None) -> set[str]:
+    """Whatever may be an id in these columns, before the ids are known.
+
+    A text that stands in the column `task` is not taken apart into words.
+    """
+    names = {shown(value) for value in table.values(task)} if task else set()
     found: set[str] = set()
     for value in {value for link in links for value in table.values(link)}:
         text = shown(value)
-        found.update([text], re.split(r"[;,\n]", text), words_in(value))
+        pieces = [piece.strip() for piece in re.split(r"[;,\n]", text)]
+        found.update([text], pieces, *(words_in(x) for x in pieces if x not in names))
     found |= {typed[1] for text in found if (typed := _TYPED_LINK.fullmatch(text))}
     return {normalize_id(text) for text in found if text.strip()}
 
@@ -48,6 +58,13 @@ class References:
     def __init__(self, ids: Iterable[str], diagnostics: Diagnostics) -> None:
         self.ids = Ids(ids, lambda text: diagnostics.note(text, "ids"))
         self._reading = diagnostics
+        self._dashes_separate = False
+
+    def learn_dashes(self, values: Iterable[Value]) -> None:
+        """A list such as 2-4-5 or 5-2 shows that a dash is no range in this table."""
+        texts = [value for value in values if isinstance(value, str)]
+        lists = [list(map(int, re.findall(r"\d+", x))) for x in texts if _DASHED.fullmatch(x)]
+        self._dashes_separate = any(len(each) > 2 or each[0] > each[1] for each in lists)
 
     def read(self, value: Value) -> list[str]:
         if not isinstance(value, str) or shown(value) in self.ids.known:
@@ -90,7 +107,11 @@ class References:
     def _dashed(self, text: str) -> list[str]:
         numbers = re.findall(r"\d+", text)
         between = range(int(numbers[0]) + 1, min(int(numbers[-1]), int(numbers[0]) + 1000))
-        if len(numbers) == 2 and any(str(number) in self.ids.known for number in between):
+        if (
+            not self._dashes_separate
+            and len(numbers) == 2
+            and any(str(number) in self.ids.known for number in between)
+        ):
             cause = f"{text!r} may be two tasks or a range; list them with ; between"
             raise CellError("AMBIGUOUS", cause)
         return [self.ids.find(number) or number for number in numbers]

@@ -16,16 +16,6 @@ class Label(enum.IntEnum):
     NAME = 3
 
 
-class TimeKind(enum.IntEnum):
-    """What gives a task's time, with the one to take first."""
-
-    TOTAL_STANDARD = 0
-    STANDARD = 1
-    PLAIN = 2
-    TOTAL = 3
-    LESSER = 4  # an average or observed time, which lacks rating and allowances
-
-
 def label_kind(column: Heading) -> Label | None:
     key = column.key
     if made_of(key, "id", "task number") or made_of(key, "task number"):
@@ -35,27 +25,6 @@ def label_kind(column: Heading) -> Label | None:
     if is_word(key, "number", "counter") or is_sequence(column):
         return Label.COUNTER
     return Label.NAME if made_of(key, "name", "task plain") else None
-
-
-def time_kind(column: Heading) -> TimeKind | None:
-    key = column.key
-    # In `Std min` and `Total (s)`, the unit stands for the word time.
-    time = "" if column.unit in SECONDS_IN else "time"
-    qualifiers = "task plain time"
-    if implied_unit(column) and any(
-        made_of(key, kind, f"{qualifiers} standard total") for kind in ("in_minutes", "in_hours")
-    ):
-        return TimeKind.TOTAL_STANDARD if mentions(words_of(column), "total") else TimeKind.STANDARD
-    if made_of(key, f"total standard {time}", qualifiers):
-        return TimeKind.TOTAL_STANDARD
-    if made_of(key, f"standard {time}", f"{qualifiers} lesser") or is_word(key, "standard_alone"):
-        return TimeKind.STANDARD
-    if (made_of(key, time, qualifiers) and key) or is_word(key, "time_alone"):
-        return TimeKind.PLAIN
-    if made_of(key, "total", f"{qualifiers} lesser"):
-        return TimeKind.TOTAL
-    is_lesser = made_of(key, "lesser time", qualifiers) or is_word(key, "lesser_alone")
-    return TimeKind.LESSER if is_lesser else None
 
 
 def implied_unit(column: Heading) -> str:
@@ -119,4 +88,6 @@ def is_variance(column: Heading) -> bool:
 
 
 def is_product(column: Heading) -> bool:
-    return made_of(column.key, "product", "id number name")
+    """`Parts per cycle` has the key of `Parts`, but is a count."""
+    is_count = is_word(key_of(column.text), "pieces_at_once")
+    return not is_count and made_of(column.key, "product", "id number name")

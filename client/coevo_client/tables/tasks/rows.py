@@ -1,11 +1,26 @@
-"""Joining the rows of a task table, and leaving some out with a note."""
+"""The rows of a task table: their numbers and sums, joining them, and leaving some out."""
+
+import itertools
+import re
+from collections.abc import Iterable
+from functools import cache
 
 from coevo_client.tables.cells.diagnostics import CellError
-from coevo_client.tables.cells.grid import Row, shown
-from coevo_client.tables.cells.quantities import Numbers
+from coevo_client.tables.cells.grid import Row, Value, shown
+from coevo_client.tables.cells.headings import SECONDS_IN, Heading, key_of
+from coevo_client.tables.cells.ids import NOTHING, normalize_id
+from coevo_client.tables.cells.quantities import Numbers, looks_numeric, unit_in
 from coevo_client.tables.cells.table import Table
+from coevo_client.tables.cells.vocabulary import is_word
 from coevo_client.tables.tasks.columns import TaskColumns
+from coevo_client.tables.tasks.kinds import unit_of
 from coevo_client.wording import listing
+
+_MOST_DECIMALS = 6
+_MOST_LISTED = 60
+_SLACK = 2e-5  # of the longest time, for cells with six significant digits
+_RATIO = re.compile(r"(\d{1,6}) ?/ ?([1-9]\d{0,5})")
+_TICKS = "✓✔√•●○*"
 
 
 def join_continued(table: Table, columns: TaskColumns) -> None:
@@ -40,21 +55,107 @@ def leave_out(table: Table, columns: TaskColumns, reasons: dict[int, str]) -> No
             named.setdefault(reason, []).append(f"row {row.number} ({label!r})")
             table.below.append(row)
     for reason, rows in named.items():
-        table.diagnostics.note(f"{table.sheet.place()}: left out as {reason}: {listing(rows, 12)}.")
+        table.diagnostics.note(
+            f"{table.sheet.place()}: left out as {reason}: {listing(rows, _MOST_LISTED)}."
+        )
     table.rows = [row for row in table.rows if row.number not in reasons]
 
 
-def unscaled_times(table: Table, columns: TaskColumns) -> list[float | None]:
-    """Each row's first time, without the column's unit."""
-    column = columns.times()[0]
+def numbers_in(
+    table: Table, column: Heading, rows: Iterable[Row] | None = None
+) -> list[float | None]:
+    """Each row's number in the column's own unit, or None. 10% is 0.1."""
     numbers = Numbers(table.sheet.delimiter, lambda: table.values(column))
-    times: list[float | None] = []
-    for row in table.rows:
+    unit = float(SECONDS_IN.get(unit_of(column), 1))
+
+    @cache
+    def read(value: Value | None) -> float | None:
+        if value is None or isinstance(value, float):
+            return value
         try:
-            times.append(numbers.seconds(row.cells[column.column]))
-        except (KeyError, CellError):
-            times.append(None)
-    return times
+            if (share := ratio_in(value)) is not None:
+                return share
+            if (own := unit_in(value)) in ("", "%"):
+                return numbers.fraction(value)
+            return numbers.seconds(value, column.unit or own) / unit
+        except CellError:
+            return None
+
+    return [read(row.cells.get(column.column)) for row in (table.rows if rows is None else rows)]
+
+
+def ratio_in(value: Value) -> float | None:
+    """A frequency of 1/4 is once in four units."""
+    found = _RATIO.fullmatch(shown(value))
+    return int(found[1]) / int(found[2]) if found else None
+
+
+def rounding_of(values: Iterable[float]) -> float:
+    """Half of the last decimal place that any of the values uses."""
+    distinct = set(values)
+    places = (n for n in range(_MOST_DECIMALS) if all(round(x, n) == x for x in distinct))
+    return 0.5 / 10.0 ** next(places, _MOST_DECIMALS)
+
+
+def is_mark(value: Value) -> bool:
+    """Whether the cell says yes or no: x, a tick, a dash."""
+    text = shown(value)
+    is_sign = text in _TICKS or normalize_id(text) in NOTHING
+    return not looks_numeric(value) and (is_sign or is_word(key_of(text), "yes", "no"))
+
+
+class RowSums:
+    """Tests whether a row's time is the sum of other rows', in any column that may hold times."""
+
+    def __init__(self, table: Table, columns: TaskColumns, without: Iterable[int] = ()) -> None:
+        """The rows with the numbers `without` add nothing to a sum."""
+        skipped = set(without)
+        every = [[x or 0.0 for x in numbers_in(table, column)] for column in columns.times()]
+        full = [times for times in every if 2 * times.count(0) < len(times)]
+        if len(every) > 1:
+            full.append([round(sum(row), _MOST_DECIMALS) for row in zip(*every, strict=True)])
+        self._columns = []
+        for times in full or every:
+            pairs = zip(table.rows, times, strict=True)
+            sums = itertools.accumulate(0 if row.number in skipped else x for row, x in pairs)
+            # Short numbers are exact. Long ones are rounded, though seldom all in one direction.
+            rounding = rounding_of(times)
+            reach = 2 * rounding if rounding < 0.05 else 0
+            self._columns.append((times, [0.0, *sums], reach + _SLACK * max(times, default=0)))
+
+    def is_sum(self, position: int, start: int, end: int) -> bool:
+        """Whether the row's time is that of the rows from `start` to before `end`."""
+        return any(
+            times[position] and abs(times[position] - sums[end] + sums[start]) <= reach
+            for times, sums, reach in self._columns
+        )
+
+    def sums_a_block(self, bounds: list[int]) -> list[int]:
+        """Those of the rows at `bounds` that sum the rows up to the one before or after them."""
+        edges = [-1, *bounds, len(self._columns[0][0])]
+        return [
+            own
+            for before, own, after in zip(edges, edges[1:], edges[2:], strict=False)
+            if self.is_sum(own, before + 1, own) or self.is_sum(own, own + 1, after)
+        ]
+
+    def group_sums(self, end: int) -> list[int]:
+        """The sums, if the rows before `end` fall into groups that begin or end with theirs."""
+        for (times, _, reach), step in itertools.product(self._columns, (1, -1)):
+            sizes: dict[int, int] = {}
+            rest = 0.0
+            for position in filter(times.__getitem__, range(end)[::step]):
+                if abs(rest) <= reach:
+                    head = position
+                    rest = times[head]
+                    sizes[head] = 0
+                else:
+                    rest -= times[position]
+                    sizes[head] += 1
+            telling = sum(size > 1 for size in sizes.values())
+            if abs(rest) <= reach and all(sizes.values()) and telling > 1:
+                return sorted(sizes)
+        return []
 
 
 def label_of(row: Row, columns: TaskColumns) -> str:

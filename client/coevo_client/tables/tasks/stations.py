@@ -34,14 +34,19 @@ def read_todays_line(table: Table, columns: TaskColumns, balance: pb.Balance) ->
     fill_stations(table, columns)
     texts = [table.read(row, column, plain_text) or "-" for row in table.rows]
     labels = {normalize_id(text): text for text in texts if normalize_id(text) not in NOTHING}
-    in_order = list(labels)
-    if all(re.search(r"\d", label) for label in labels):
-        in_order.sort(key=_natural)
+    at = {task.id: normalize_id(text) for task, text in zip(balance.tasks, texts, strict=True)}
+    in_order = _line_order(
+        list(labels), [(at.get(x), at[t.id]) for t in balance.tasks for x in t.after]
+    )
     numbers = {label: number for number, label in enumerate(in_order, 1)}
-    if any(re.findall(r"[1-9]\d*", label) != [str(number)] for label, number in numbers.items()):
+    if in_order != list(labels):
         order = listing((labels[label] for label in in_order), 12)
-        table.diagnostics.note(f"Today's stations are numbered from 1 in this order: {order}.")
-    stations = [balance.existing_line.stations.add(centers=1) for _ in numbers]
+        table.diagnostics.note(f"Today's stations were put in this order: {order}.")
+    have_names = any(label != str(number) for label, number in numbers.items())
+    stations = [
+        balance.existing_line.stations.add(centers=1, name=labels[label] if have_names else "")
+        for label in in_order
+    ]
     for row, task, text in zip(table.rows, balance.tasks, texts, strict=True):
         if number := numbers.get(normalize_id(text)):
             tasks = stations[number - 1].tasks
@@ -51,7 +56,22 @@ def read_todays_line(table: Table, columns: TaskColumns, balance: pb.Balance) ->
     return numbers
 
 
-def _natural(label: str) -> list[tuple[float, str]]:
+def _line_order(labels: list[str], links: list[tuple[str | None, str]]) -> list[str]:
+    """The table's order or that of the labels' numbers, whichever fewer links run against.
+
+    If the links do not tell, the numbers count where the labels differ in nothing else.
+    """
+
+    def backward(order: list[str]) -> int:
+        place = {label: position for position, label in enumerate(order)}
+        return sum(place[a] > place[b] for a, b in links if a in place and b in place)
+
+    by_number = sorted(labels, key=natural_key)
+    is_one_series = len({re.sub(r"[\d\W]+[a-z]?$", "", label) for label in labels}) == 1
+    return min((by_number, labels) if is_one_series else (labels, by_number), key=backward)
+
+
+def natural_key(label: str) -> list[tuple[float, str]]:
     """WS2 comes before WS10."""
     parts = re.findall(r"\d{1,9}(?:\.\d{1,9})?|[^\W\d]+", label)
     return [(float(part), "") if part[0].isdigit() else (0.0, part) for part in parts]

@@ -8,29 +8,44 @@ from functools import partial
 from coevo import v1 as pb
 from coevo_client.tables.cells.diagnostics import CellError, entry_path
 from coevo_client.tables.cells.grid import Clock, Row, Value, shown
-from coevo_client.tables.cells.headings import Heading, heading, key_of
+from coevo_client.tables.cells.headings import SECONDS_IN, Heading, heading, key_of
 from coevo_client.tables.cells.ids import NOTHING, normalize_id
 from coevo_client.tables.cells.quantities import looks_numeric, unit_in
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import is_word
 from coevo_client.tables.tasks.columns import TaskColumns
-from coevo_client.tables.tasks.numeric_columns import SHARE, model_id
+from coevo_client.tables.tasks.kinds import SHARE, Kind, model_id, pieces_in, rate_unit
+from coevo_client.tables.tasks.relations import as_factor
 from coevo_client.tables.tasks.roles import is_variance
+from coevo_client.tables.tasks.rows import is_mark, ratio_in
 from coevo_client.tables.tasks.units import Unit, unit_in_column
 from coevo_client.wording import listing, percent
 
 _CANNOT = NOTHING | {"inf", "infinity", "∞"}
 _NO_SHARES = ' The table gives no shares: a row named "Share" sets them.'
+_FACTORS = {"quantity": Kind.QUANTITY, "rating": Kind.RATING, "allowance": Kind.ALLOWANCE}
 _DIGITS = 9  # Sums and quotients of times are rounded, so that 0.1 + 0.2 is 0.3.
 
 
 def share_row(table: Table) -> Row | None:
-    """The row that gives each model's share, if there is one."""
+    """The row that gives each model's share. One named Mix is a task, unless it adds up to 100%."""
     for row in table.rows:
-        first = row.cells[min(row.cells)]
-        if is_word(key_of(shown(first).partition("(")[0]), "share"):
-            return row
+        key = key_of(shown(row.cells[min(row.cells)]).partition("(")[0])
+        if is_word(key, "share", "share_or_task"):
+            cells = [shown(each).replace(",", ".") for each in row.cells.values()]
+            shares = [float(x) for x in cells if re.fullmatch(r"\d*\.?\d+", x)]
+            is_whole = any(math.isclose(sum(shares), whole, rel_tol=0.011) for whole in (1, 100))
+            if is_word(key, "share") or is_whole or "%" in "".join(cells):
+                return row
     return None
+
+
+def unmerge_times(table: Table, columns: TaskColumns) -> None:
+    """A time in a cell that is merged over several rows is that of all of them together."""
+    for column in columns.times():
+        for row in table.rows if table.sheet.merged else ():
+            if (row.number, column.column) in table.sheet.merged:
+                row.cells[column.column] = 0.0
 
 
 class TimeReader:
@@ -42,22 +57,42 @@ class TimeReader:
         self._usual = usual
         self._unit_column = columns.one("unit")
         self._batch = columns.one("batch")
+        self._factors = [(kind, x) for role, kind in _FACTORS.items() for x in columns.all(role)]
+        self._parsed: dict[tuple[int, Value], float] = {}
         self.units: dict[Unit, None] = {}  # those that were met, in order
 
     def read_tasks(self, balance: pb.Balance) -> None:
         table = self._table
-        parts = self._columns.all("time")
+        parts = self._columns.all("time") or self._columns.all("observation")
         optional = len(parts) > 1 or bool(self._columns.all("model"))
         read = table.read if optional else table.require
         for position, (row, task) in enumerate(zip(table.rows, balance.tasks, strict=True)):
             times = [read(row, each, partial(self._seconds, row, each, optional)) for each in parts]
             if known := [time for time in times if time is not None]:
-                task.seconds = known[0] if len(known) == 1 else round(sum(known), _DIGITS)
+                count = 1 if self._columns.all("time") else sum(map(bool, known)) or 1
+                task.seconds = known[0] if len(known) == 1 else round(sum(known) / count, _DIGITS)
             elif optional and table.numeric.isdisjoint(row.cells):
                 table.fault(row, self._columns.times()[0], "MISSING", "has a time in no column")
             table.mark(f"balance.tasks[{position}].seconds", row, parts[0] if parts else None)
         for column in self._columns.times():
             self._refuse_mixed_times(column)
+            if pieces_in(column) > 1:
+                table.diagnostics.note(f"{column.text!r} was divided by {pieces_in(column):,}.")
+        self._keep_merged_together(balance)
+
+    def _keep_merged_together(self, balance: pb.Balance) -> None:
+        table = self._table
+        column = self._columns.times()[0].column
+        groups: dict[int, list[str]] = {}
+        for row, task in zip(table.rows, balance.tasks, strict=True) if table.sheet.merged else ():
+            first = table.sheet.merged.get((row.number, column), row.number)
+            groups.setdefault(first, []).append(task.id)
+        for group in (each for each in groups.values() if len(each) > 1):
+            balance.line.together.add(tasks=group)
+            table.diagnostics.warn(
+                "A time that is merged over several rows counts once, and their tasks stay at one "
+                "station. If it holds for each of them, unmerge the cell and fill the rows."
+            )
 
     def read_models(self, balance: pb.Balance, shares: Row | None) -> None:
         table = self._table
@@ -71,8 +106,13 @@ class TimeReader:
             path = f"balance.models[{position}]"
             table.mark(path, table.header, column)
             table.mark(f"{path}.share", shares or table.header, column)
+            has_marks = bool(self._columns.all("time")) and any(map(_is_tick, table.values(column)))
             for row, task in zip(table.rows, balance.tasks, strict=True):
-                time = table.read(row, column, partial(self._seconds, row, column, True))
+                cell = row.cells.get(column.column, "-")
+                if has_marks and is_mark(cell):
+                    time = None if _is_tick(cell) else 0.0
+                else:
+                    time = table.read(row, column, partial(self._seconds, row, column, True))
                 if time is None and not task.HasField("seconds"):
                     table.diagnostics.note(
                         "A model's empty time was read as 0: it skips that task."
@@ -87,12 +127,6 @@ class TimeReader:
             is_equal = stated[0] is None
             advice = _NO_SHARES if is_equal else ""
             table.diagnostics.note(f"Read one time column for each of the models {mix}.{advice}")
-            if is_equal and not self._columns.models_are_sure:
-                table.diagnostics.warn(
-                    f"{listing(repr(each.text) for each in columns)} were taken for product "
-                    "models. If they are not, name the time with --column time=HEADING, or "
-                    "its parts with --column time=A+B."
-                )
 
     def read_workers(self, balance: pb.Balance) -> None:
         """A worker is a resource of which there is one, and a process of each task they can do."""
@@ -141,6 +175,15 @@ class TimeReader:
             table.mark(f"balance.tasks[{position}].stddev_seconds", row, column)
 
     def _seconds(self, row: Row, column: Heading, may_skip: bool, value: Value) -> float:
+        if self._unit_column or self._batch or self._factors:
+            return self._parse(row, column, may_skip, value)
+        # Long tables repeat their times, and here nothing else in the row changes one.
+        key = (column.column, value)
+        if key not in self._parsed:
+            self._parsed[key] = self._parse(row, column, may_skip, value)
+        return self._parsed[key]
+
+    def _parse(self, row: Row, column: Heading, may_skip: bool, value: Value) -> float:
         if may_skip and isinstance(value, str) and normalize_id(value) in NOTHING:
             if not looks_numeric(value):
                 self._table.diagnostics.note(f"The time {value!r} was read as 0.")
@@ -150,10 +193,32 @@ class TimeReader:
             unit = Unit(unit_in_column(stated), f"from {self._unit_column.text!r}")
             if not unit.name:
                 raise CellError("UNKNOWN_UNIT", f"has the unit {stated!r}, which is not known")
+        if (per := rate_unit(column)) and column in self._columns.times():
+            self.units[Unit(per, f"as the inverse of {column.text!r}")] = None
+            if (rate := self._table.numbers.plain(value)) <= 0:
+                raise CellError("NOT_POSITIVE", "a rate must be above 0")
+            return round(float(SECONDS_IN[per]) / rate, _DIGITS)
         seconds = self._table.numbers.seconds(value, unit.name)
         self.units[Unit(own, "from the cells") if (own := unit_in(value)) else unit] = None
-        batch = self._table.read(row, self._batch, self._table.numbers.plain)
-        return round(seconds / batch, _DIGITS) if batch and batch != 1 else seconds
+        batch = self._table.read(row, self._batch, self._table.numbers.plain) or 1
+        scale = self._factor(row) / batch / pieces_in(column)
+        return seconds if scale == 1 else round(seconds * scale, _DIGITS)
+
+    def _factor(self, row: Row) -> float:
+        """Quantities and ratings multiply. Allowances add up first."""
+        product = 1.0
+        allowances = 0.0
+        for kind, column in self._factors:
+            value = self._table.read(row, column, self._plain_factor)
+            unit = "" if unit_in(row.cells.get(column.column, "")) else column.unit
+            if value is not None and kind is Kind.ALLOWANCE:
+                allowances += as_factor(kind, value, unit if value >= 1 else "") - 1
+            elif value is not None:
+                product *= value if kind is Kind.QUANTITY else as_factor(kind, value)
+        return product * (1 + allowances)
+
+    def _plain_factor(self, value: Value) -> float | None:
+        return None if is_mark(value) else ratio_in(value) or self._table.numbers.fraction(value)
 
     def _share(self, column: Heading, row: Row | None) -> float | None:
         if row:
@@ -173,6 +238,11 @@ class TimeReader:
             if isinstance(value, float) and 0 < value < 1:
                 cause = "is a plain number among time cells; give it their format, or add its unit"
                 table.fault(row, column, "AMBIGUOUS", cause)
+
+
+def _is_tick(value: Value) -> bool:
+    text = shown(value)
+    return is_mark(value) and normalize_id(text) not in NOTHING and not is_word(key_of(text), "no")
 
 
 def _id_of(column: Heading) -> str:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.headings import SECONDS_IN, Heading, key_of, unit_named
-from coevo_client.tables.cells.table import Table
+from coevo_client.tables.cells.quantities import looks_numeric
+from coevo_client.tables.cells.table import Table, is_total
 from coevo_client.tables.cells.vocabulary import is_word, words
 from coevo_client.tables.tasks.roles import implied_unit
 from coevo_client.wording import listing
@@ -13,6 +14,7 @@ from coevo_client.wording import listing
 # Hours in SAP's German and ISO codes. In a heading, "std" means standard.
 _UNIT_CODES = {"std": "h", "hur": "h"}
 _ABOUT_THE_CYCLE = re.compile(r"(?i)cycle|takt|shift|available|ciclo|turno|schicht|节拍|タクト")
+_FIGURE = re.compile(r"[)\]] ?[:=]? ?\d[\d.,]*$|[:=] ?\d[\d.,]* ?[(\[]")
 
 
 class Unit(NamedTuple):
@@ -47,18 +49,33 @@ def usual_unit(table: Table, times: list[Heading], flag: str, system: str) -> Un
 
 def check_brackets(table: Table, column: Heading, flag: str) -> None:
     """What stands in a time's brackets may be a unit that would scale every value."""
-    harmless = ("in_minutes", "in_hours", "standard", "lesser", "total", "time_alone")
+    harmless: tuple[str, ...] = (
+        "in_minutes",
+        "in_hours",
+        "standard",
+        "normal",
+        "observed",
+        "average",
+    )
+    harmless += ("total", "time_alone", "each")
     if not flag and not all(is_word(key_of(aside), *harmless) for aside in column.asides):
         table.check_unit(column, "s")
 
 
 def _stated_around(table: Table) -> dict[str, str]:
-    """As in a title "Times in minutes", or "Unit:" beside "min"."""
+    """As in a title "Times in minutes", or "Unit:" beside "min".
+
+    A unit beside a number is that figure's own, unless the figure is the table's only total.
+    """
     before = "|".join(map(re.escape, words("unit_in")))
     stating = re.compile(rf"(?i)(?:\b(?:{before})(?: ?[:\uff1a] ?| )|[(\[\uff08])(\w{{1,12}})\b")
     units: dict[str, str] = {}
+    totals = [row for row in table.below if any(is_total(shown(x)) for x in row.cells.values())]
     for row in table.above + table.below:
         texts = [shown(value) for value in row.cells.values()]
+        if [row] != totals:
+            pairs = zip(texts, [*texts[1:], ""], strict=True)
+            texts = [x for x, after in pairs if not looks_numeric(after) and not _FIGURE.search(x)]
         for text in (*texts, *([": ".join(texts).replace("::", ":")] if len(texts) == 2 else ())):
             stated = {unit_named(word) for word in stating.findall(text)} & SECONDS_IN.keys()
             if stated and not _ABOUT_THE_CYCLE.search(text):

@@ -17,6 +17,7 @@ from coevo_client.tables.workbooks.writer import Draft, Head
 
 OWNERS = (GENERATIONS, MODELS, LIMITS)
 
+_SUSPECT_RATIO = 20
 _GENERATION_HELP = (
     "x: the generation has this task. A number: it has it, with this time. Empty: it does not."
 )
@@ -96,6 +97,19 @@ def read_columns(tasks: ListReader, owners: ListReader) -> None:
             if mark is not True:
                 getattr(owner.message, field)[task.message.id] = mark
                 table.mark(entry_path(f"{owner.path}.{field}", task.message.id), task.row, column)
+                if field == "task_seconds" and _lacks_a_unit(mark, task.message):
+                    table.diagnostics.warn(
+                        f"{table.sheet.place(task.row.number, column.column)}: is read as "
+                        f"{mark:g} s, but the task's own time is {task.message.seconds:g} s. "
+                        "Check the unit in the column's heading.",
+                        f"unit of {owner.path}",
+                    )
+
+
+def _lacks_a_unit(seconds: float, task: Any) -> bool:
+    """Whether the time differs from the task's own about as minutes do from seconds."""
+    own = getattr(task, "seconds", 0)
+    return 0 < _SUSPECT_RATIO * min(seconds, own) < max(seconds, own)
 
 
 def _find_columns(

@@ -21,6 +21,12 @@ _ROLES = {
     "model": "A model's time",
     "worker": "A worker's time",
     "batch": "Units per time",
+    "quantity": "Times per unit",
+    "observation": "An observed time",
+    "rating": "Rating",
+    "allowance": "Allowance",
+    "resource": "Tool or machine",
+    "category": "Value-added or not",
 }
 _UNITS = {
     "s": "Seconds",

@@ -1,5 +1,6 @@
 """Tables as factories and ERP systems keep them are read right without flags, or refused."""
 
+import re
 import shlex
 
 import pytest
@@ -130,13 +131,18 @@ def with_figures(headings, *more):
 def test_observations_and_parts_are_no_models(tmp_path, headings):
     (fault,) = faults_of(read, text_file(tmp_path, with_figures(headings)))
     assert "--column" in fault
-    assert repr(headings.split(";")[1]) in fault
+    assert headings.split(";")[1] in fault
 
 
 @pytest.mark.parametrize("headings", NOT_MODELS)
 @pytest.mark.parametrize("standard", ["Standard time (s)", "Std. sec", "Total time (s)"])
 def test_the_standard_time_is_taken(tmp_path, headings, standard):
-    table = read(text_file(tmp_path, with_figures(f"{headings};{standard}", SECONDS)))
+    path = text_file(tmp_path, with_figures(f"{headings};{standard}", SECONDS))
+    if "Total" in standard and re.search("Observed|Average|Valoración", headings):
+        # The total does not follow from the time or the rating beside it.
+        assert '--column "time=Total time (s)"' in faults_of(read, path)[0]
+        return
+    table = read(path)
     assert times(table) == SECONDS
     assert not table.request.balance.models
 
@@ -431,7 +437,7 @@ def test_figures_around_the_time(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("Task,Time (s),Qty\nA,30,4\nB,40,1\n", "not multiplied by 'Qty'"),
+        ("Task,SMV,Qty\nA,.5,400\nB,.7,300\n", "taken to include 'Qty'"),
         ("ID,Time,Pred\n1,70,\n2,30,\n3,40,2\n4,9,\n5,20,3\n", "If it is a summary"),
     ],
 )

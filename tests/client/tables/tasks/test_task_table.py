@@ -239,10 +239,10 @@ def test_models_with_shares_beside_a_tasks_own_time(tmp_path, text):
 
 
 def test_other_times_are_no_models_and_are_named(tmp_path):
-    path = text_file(tmp_path, "task,time,setup time,walk time,pred\nA,1,2,3,\nB,1,2,3,A\n")
+    path = text_file(tmp_path, "task,time,setup time,lead time,pred\nA,1,2,3,\nB,1,2,3,A\n")
     table = read(path)
     assert not table.request.balance.models
-    assert table.notes == [f"{path}: ignored columns: setup time and walk time."]
+    assert table.notes == [f"{path}: ignored columns: setup time and lead time."]
 
 
 def test_centers_in_place_of_a_cycle_time(tmp_path):

@@ -1,0 +1,152 @@
+"""The numbers decide what a column or a row is, and the user is told of each."""
+
+import re
+import shlex
+
+import pytest
+
+from coevo_client.tables import read_request
+from tests.client.tables.support import (
+    edited,
+    faults_of,
+    request_file,
+    request_of,
+    set_cells,
+    sheet_file,
+    text_file,
+)
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads a table whose rows are separated by bars."""
+
+    def reading(text, **options):
+        return read_request(text_file(tmp_path, text.replace("|", "\n")), centers=2, **options)
+
+    return reading
+
+
+def times(table):
+    return [task.seconds for task in table.request.balance.tasks]
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        ("Task,1 (min),2 (min),Mean|A,.4,.6,.5|B,.1,.3,.2|C,.7,.8,.75", "averaged in 'Mean'"),
+        ("Task,T1,T2,Total|A,29,31,60|B,11,13,24|C,44,46,90", "the sum of 'T1' and 'T2'"),
+        ("Task,T1,T2,T3,Time|A,30,30,39,30|B,12,15,12,12|C,45,45,41,45", "averaged in 'Time'"),
+        ("Task,Net (s),Stop (s)|A,30,30|B,12,42|C,45,87", "running total of 'Net (s)'"),
+        ("Task,Freq,TMU,Total (s)|A,2,416.7,30|B,1/3,1000,12|C,1,1250,45", "multiplied in"),
+        ("Task,Sec per screw,Screws|A,10,3|B,12,1|C,9,5", "quantity = 'Screws'"),
+        ("Task,Batch time (s),Batch size|A,120,4|B,12,1|C,900,20", "batch = 'Batch size'"),
+        ("Task,Normal time,Rating,Allowance|A,25,90,20%|B,10,80,20%|C,36,90,25%", "'Rating'"),
+        ("Task,Time (min/100 pcs)|A,50|B,20|C,75", "divided by 100"),
+        ("Task,Time,Qty|A,10,3|B,12,1|C,9,5|Total,87", "quantity = 'Qty'"),
+        ("Task,Time,VA time|A,30,20|B,12,0|C,45,40", "ignored columns: VA time"),
+    ],
+)
+def test_what_the_numbers_show(read, text, says):
+    table = read(text)
+    assert times(table) == pytest.approx([30, 12, 45])
+    assert says in " ".join(table.summary.lines() + table.notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "works"),
+    [
+        ("Task,Time (s),Qty|A,30,4|B,40,1", [70, 160]),
+        ("Task,Time,Walk time|A,30,4|B,40,1", [70, 75]),
+        ("Task,Manual (s),Auto (s),Walk (s)|A,3,30,2|B,6,0,1", [12, 42]),
+        ("Op,Setup (s),Run (s),Total (s)|A,15,5,20|B,20,8,28|C,10,4,14", [17, 62]),
+        ("Task,Get (s),Put (s)|A,2,9|B,3,20|C,1,14|D,2,7|E,4,30", [46, 92]),
+        ("Task,Units/hour,Variance,Operators|A,120,4,1|B,300,9,2", [42]),
+    ],
+)
+def test_a_refusal_offers_each_reading_with_flags_that_give_its_work(read, text, works):
+    (fault,) = faults_of(read, text)
+    assert list(map(int, re.findall(r"(\d+) s of work", fault))) == works
+    offers = re.split("Give |Try: ", fault)[1].split("; or ")
+    for offer, work in zip(offers, works, strict=True):
+        flags = shlex.split(offer.partition(" for ")[0])[1::2]
+        columns = dict(flag.split("=") for flag in flags)
+        assert read(text, columns=columns).summary.work_seconds == work
+
+
+def test_a_count_far_down_the_table(read):
+    rows = [f"T{n},{10 + n % 7},1" for n in range(200)]
+    assert times(read("|".join(["Task,Time,Frequency", *rows, "Last,5,3"])))[-1] == 15
+
+
+def test_counts_are_never_offered_as_times(read):
+    assert "Try" not in faults_of(read, "Task,Variance,Operators,Helpers|A,4,1,0|B,9,2,1")[0]
+
+
+def test_a_total_that_the_tasks_do_not_reach(read):
+    assert "is 99, but the tasks add up to 42" in read("Task,Time|A,30|B,12|Total,99").warnings[0]
+
+
+def test_a_unit_is_doubted_without_a_cycle_time(read):
+    assert "--time-unit min" in read("Task,Time|A,0.5|B,0.2").warnings[0]
+
+
+def test_a_merged_time_counts_once_and_keeps_its_tasks_together(tmp_path):
+    path = sheet_file(tmp_path, [["Task", "Time"], ["A", 45], ["B"], ["C", 9]])
+    table = read_request(edited(path, lambda book: book.active.merge_cells("B2:B3")), centers=2)
+    assert times(table) == [45, 0, 9]
+    assert [list(each.tasks) for each in table.request.balance.line.together] == [["A", "B"]]
+
+
+@pytest.mark.parametrize(
+    ("labels", "links", "names"),
+    [
+        (["Trim 1", "Chassis 1", "Final 1"], ",,", ["Trim 1", "Chassis 1", "Final 1"]),
+        (["Frame", "Wiring", "Box"], ",,", ["Frame", "Wiring", "Box"]),
+        (["WS10", "WS2", "WS3"], ",,", ["WS2", "WS3", "WS10"]),
+        (["30", "10", "20"], ",A,B", ["30", "10", "20"]),
+        (["1", "2", "3"], ",,", ["", "", ""]),
+    ],
+)
+def test_stations_keep_their_order_and_names(read, labels, links, names):
+    rows = map(",".join, zip("ABC", "567", labels, links.split(","), strict=True))
+    line = read("|".join(["Task,Time,Work center,Pred", *rows])).request.balance.existing_line
+    assert [station.name for station in line.stations] == names
+
+
+TOOLS = 'Line 4|Task,Time,Tool,Type|A,30,Press,VA|B,10,"press, Jig",NVA|C,20,-,'
+
+
+def test_tools_categories_and_source_rows(read):
+    table = read(TOOLS)
+    balance = table.request.balance
+    assert [each.id for each in balance.resources] == ["Press", "Jig"]
+    assert [list(task.resources) for task in balance.tasks] == [["Press"], ["Press", "Jig"], []]
+    known = [task.value_added if task.HasField("value_added") else None for task in balance.tasks]
+    assert known == [True, False, None]
+    assert table.summary.task_rows == {"A": 3, "B": 4, "C": 5}
+    assert "write VA or NVA" in faults_of(read, TOOLS, columns={"category": "Tool"})[0]
+
+
+def test_a_workbook_keeps_the_categories(read, tmp_path):
+    request = read(TOOLS).request
+    assert read_request(request_file(tmp_path, request)).request == request
+
+
+def test_the_value_added_share_is_shown(cli, tmp_path):
+    path = text_file(tmp_path, TOOLS.replace("|", "\n"))
+    report = tmp_path / "report.html"
+    result = cli("plan", path, "--centers", 2, "--workers", 1, "--report", report)
+    assert re.search(r"(?i)value-added work 50(\.0)?%", result.stdout)
+    assert "Value-added work" in report.read_text()
+
+
+def test_a_generations_time_in_the_wrong_unit(tmp_path):
+    generation = {"tasks": ["A"], "task_seconds": {"A": 54}}
+    problem = {"tasks": [{"id": "A", "seconds": 45}], "generations": [generation]}
+    generation |= {"volume": 1, "production_seconds": 3600, "years": 1, "wage_per_hour": 1}
+    path = request_file(tmp_path, request_of(reconfiguration=problem))
+    assert not read_request(path).warnings
+    cell = read_request(path).locate('reconfiguration.generations[0].task_seconds["A"]').split()[-1]
+    set_cells(path, "Tasks", **{cell: 0.9})
+    assert "read as 0.9 s, but the task's own time is 45 s" in read_request(path).warnings[0]
