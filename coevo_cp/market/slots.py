@@ -82,12 +82,14 @@ class SlottedMarket(MarketVars):
     def _differ_beyond_price(self, first: int, second: int) -> None:
         """If the later slot is used, it lacks one of the earlier one's other instances."""
         family = self.market.family
-        differences = [
-            both(self.model, self.has[first][instance], ~self.has[second][instance])
-            for module in family.flexible
-            if module != self.market.single_price_module
-            for instance in family.options[module]
-        ]
+        differences = []
+        for module in family.flexible:
+            if module != self.market.single_price_module:
+                for instance in family.options[module]:
+                    differs = self.model.new_bool_var("")
+                    only_first = [self.has[first][instance], ~self.has[second][instance]]
+                    self.model.add_bool_and(only_first).only_enforce_if(differs)
+                    differences.append(differs)
         self.model.add_bool_or([~self.used[second], *differences])
 
     def _choose(self, respondent: int) -> None:

@@ -65,25 +65,20 @@ def open_export(
         joined = _joined(sheet, names)
         return joined if best_header(joined, score)[0] >= found else sheet
 
-    def header_score(sheet: Sheet) -> int:
-        return best_header(with_one_header(sheet), score)[0]
+    def names_along(headings: list[Heading]) -> int:
+        return sum(bool(names.find(each.text)) for each in headings if not looks_numeric(each.text))
 
     def levels_down(sheet: Sheet) -> LevelColumn | None:
         """Set where more instances are named down a column than along a row."""
         levels = None if "level" in named else find_level_column(sheet, names)
-        if levels is None or _is_long(headings_of(sheet.rows[levels.header])):
+        if levels is None or _is_long(headings_of(levels.sheet.rows[levels.header])):
             return None
-        in_a_row = best_header(
-            sheet,
-            lambda headings: sum(
-                bool(names.find(each.text)) for each in headings if not looks_numeric(each.text)
-            ),
-        )[0]
+        in_a_row, _ = best_header(sheet, names_along)
         return levels if levels.instances > in_a_row else None
 
     def sheet_score(sheet: Sheet) -> int:
         levels = levels_down(sheet)
-        return levels.instances if levels else header_score(sheet)
+        return levels.instances if levels else best_header(with_one_header(sheet), score)[0]
 
     sheets = load(path, sheet_score, options.encoding)
     if options.sheet:
@@ -98,7 +93,7 @@ def open_export(
         raise invalid("EMPTY_FILE", sheet.place(), "is empty")
     diagnostics.ignore_sheets(each for each in sheets if each is not sheet)
     if levels := levels_down(sheet):
-        table = Table(sheet, levels.header, diagnostics)
+        table = Table(levels.sheet, levels.header, diagnostics)
         table.drop_rules()
         keep_only(table, options.only)
         table = transposed(table, levels.column, names, named)

@@ -10,6 +10,7 @@ from coevo_client.tables.cells.headings import Heading, key_of, keys
 from coevo_client.tables.cells.picking import headings_seen, matching, pick_column, unnamed_column
 from coevo_client.tables.cells.quantities import looks_numeric
 from coevo_client.tables.cells.table import HEADER_WITHIN, Table, headings_of, is_total
+from coevo_client.tables.options import as_flag
 from coevo_client.tables.surveys.cost_list import is_cost
 from coevo_client.tables.surveys.names import (
     NONE_KEYS,
@@ -36,6 +37,7 @@ _LEVEL_COLUMNS = 4
 class LevelColumn:
     """The column whose cells name the levels."""
 
+    sheet: Sheet  # mirrored, if the file has the levels to the right of their utilities
     column: int
     header: int  # the position of the header among the sheet's rows
     instances: int  # how many of them it names
@@ -43,6 +45,20 @@ class LevelColumn:
 
 def find_level_column(sheet: Sheet, names: InstanceNames) -> LevelColumn | None:
     """None where no column names instances, and for a list of costs."""
+    found = _left_of_numbers(sheet, names)
+    if found is None and len(sheet.rows) <= _LEVEL_ROWS:
+        return _left_of_numbers(_mirrored(sheet), names)
+    return found
+
+
+def _mirrored(sheet: Sheet) -> Sheet:
+    last = max((max(row.cells) for row in sheet.rows), default=0)
+    rows = [Row(row.number, {last - at: v for at, v in row.cells.items()}) for row in sheet.rows]
+    origins = {(row.number, at): (row.number, last - at) for row in rows for at in row.cells}
+    return dataclasses.replace(sheet, rows=rows, origins=origins)
+
+
+def _left_of_numbers(sheet: Sheet, names: InstanceNames) -> LevelColumn | None:
     best = None
     for column in range(_LEVEL_COLUMNS):
         found = {
@@ -54,7 +70,8 @@ def find_level_column(sheet: Sheet, names: InstanceNames) -> LevelColumn | None:
         above = range(min(HEADER_WITHIN, min(found, default=0)))
         headers = [at for at in above if _may_be_header(sheet.rows[at], column)]
         if headers and instances > (best.instances if best else 0):
-            best = LevelColumn(column, headers[-1], instances)
+            header = max(reversed(headers), key=lambda at: _header_rank(sheet.rows[at]))
+            best = LevelColumn(sheet, column, header, instances)
     if best and any(map(is_cost, headings_of(sheet.rows[best.header]))):
         return None
     return best
@@ -76,7 +93,13 @@ def _may_be_header(row: Row, column: int) -> bool:
     """Segments may be headed by their numbers, from 1."""
     texts = [shown(value) for at, value in sorted(row.cells.items()) if at > column]
     is_counting = len(texts) > 1 and texts == [str(n) for n in range(1, len(texts) + 1)]
-    return is_counting or not all(looks_numeric(_bare(text)) for text in texts[:1])
+    return is_counting or 2 * sum(looks_numeric(_bare(text)) for text in texts) < len(texts)
+
+
+def _header_rank(row: Row) -> tuple[int, int]:
+    """A title or a row of units has fewer of a header's words, or else fewer cells."""
+    known = sum(each.key in _ESTIMATES or is_statistic(each.text) for each in headings_of(row))
+    return known if len(row.cells) > 1 else 0, len(row.cells)
 
 
 def _bare(value: Value) -> Value:
@@ -93,7 +116,7 @@ def transposed(
     """
     rows = _labelled_rows(table, levels, names)
     sizes = next((row for text, row in rows if text == "Weight"), None)
-    segments = _segments(table, levels, sizes, named)
+    segments = _segments(table, levels, named)
     header: dict[int, Value] = {0: "Respondent"}
     wide = [Row(number, {0: each.text}) for number, each in enumerate(segments, 2)]
     origins = {
@@ -107,11 +130,16 @@ def transposed(
             origins[row.number, column] = source.number, segment.column
             if segment.column in source.cells:
                 row.cells[column] = _bare(source.cells[segment.column])
+            elif source is sizes and len(segments) > 1:
+                flag = as_flag("--column", "ignore", segment.text)
+                cause = f"is empty; give {segment.text!r} a size, or leave it out with {flag}"
+                table.fault(source, segment, "MISSING", cause)
     if len(segments) > 1 and not sizes:
         _add_sizes_from_headings(table, segments, header, wide)
     texts = listing((repr(each.text) for each in segments), 6)
     what = "a segment each" if segments[1:] else "one model for the whole market"
     table.diagnostics.note(f"{table.sheet.place()}: each row is a level, and {texts} {what}.")
+    origins = {cell: table.sheet.origins.get(source, source) for cell, source in origins.items()}
     sheet = dataclasses.replace(table.sheet, rows=[Row(1, header), *wide], origins=origins)
     return Table(sheet, 0, table.diagnostics)
 
@@ -140,10 +168,8 @@ def _labelled_rows(table: Table, levels: int, names: InstanceNames) -> list[tupl
     return labelled
 
 
-def _segments(
-    table: Table, levels: int, sizes: Row | None, named: dict[str, list[str]]
-) -> list[Heading]:
-    """The columns of utilities: those that are named or have a size, or else are no statistic."""
+def _segments(table: Table, levels: int, named: dict[str, list[str]]) -> list[Heading]:
+    """The columns of utilities: those that are named, or else all but statistics and totals."""
     if "utility" in named:
         return [pick_column(table, text, "--column") for text in named["utility"]]
     right = {each.column: each for each in table.headings if each.column > levels}
@@ -154,16 +180,12 @@ def _segments(
     found = [
         each
         for each in columns
-        if each.column in right
-        and not is_statistic(each.text)
+        if not is_statistic(each.text)
         and not any(each in own for own in ignored.values())
         and any(looks_numeric(_bare(value)) for value in table.values(each))
     ]
     found = [each for each in found if not is_total(each.text)] or found
-    if sizes:
-        found = [each for each in found if each.column in sizes.cells]
-    elif estimates := [each for each in found if each.key in _ESTIMATES]:
-        found = estimates
+    found = [each for each in found if each.key in _ESTIMATES] or found
     if not found:
         cause = f"has no column of utilities. {headings_seen(table)} Give --column utility=HEADING"
         raise invalid("MISSING_COLUMN", table.sheet.place(table.header.number), cause)

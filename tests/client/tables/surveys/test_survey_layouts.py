@@ -296,3 +296,18 @@ def test_a_left_out_level_is_never_guessed(read):
     points.append(PRICES[1])
     found = read(survey, modules, coding="sum").request.design.survey
     assert (found.columns[-1], found.respondents[0].part_worths[-1]) == ("high", -4)
+
+
+def test_a_table_of_levels_keeps_its_header(read):
+    model = "term,estimate,std.error\nmotor,3,0.1\ntray,0.5,0.1\nopt out,1.5,0.1\n"
+    expected = read(model).request
+    mirrored = "\n".join(",".join(line.split(",")[::-1]) for line in model.splitlines())
+    assert read(mirrored).request == expected
+    assert "(cell B3): 'x' is not" in faults_of(read, mirrored.replace("0.5", "x"))[0]
+    assert read(model.replace("error\n", "error\n,,$\n")).request == expected
+
+
+@pytest.mark.parametrize(("size", "says"), [("", "give 'A' a size"), ("n/a", "is not a number")])
+def test_each_segment_needs_its_size(read, size, says):
+    survey = down("Level,A,B", [*IDS, "None"]).replace("B\n", f"B\nSize,{size},0.4\n")
+    assert says in faults_of(read, survey)[0]
