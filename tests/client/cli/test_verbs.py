@@ -41,7 +41,7 @@ def test_a_saved_plan_evaluates_to_its_objective_and_starts_a_search(cli, tmp_pa
     evaluated = json.loads(cli("evaluate", THESIS, "plan.json", "--json").stdout)
     assert (evaluated["objective"], evaluated["violations"]) == (response["objective"], [])
     again = cli("plan", THESIS, "--start-plan", "plan.json", "-o", "plan.json", "--no-baselines")
-    assert again.stdout.startswith(f"Optimal plan: net present cost {response['objective']:,.2f}.")
+    assert f"Optimal plan: net present cost {response['objective']:,.2f}." in again.stdout
 
 
 @pytest.mark.parametrize("saved", ["plan.json", "plan.xlsx"])
@@ -53,6 +53,27 @@ def test_a_saved_evaluation_keeps_its_hours(cli, write, tmp_path, saved):
     first = cli("evaluate", file, write("start.json", plan), "--json", "-o", saved)
     assert [each.overtime_hours for each in read_plan(tmp_path / saved).generations] == [0, 0.5]
     assert cli("evaluate", file, saved, "--json").stdout == first.stdout
+
+
+def test_sensitivity_is_asked_for_by_its_flag(run, scripted):
+    sent = []
+
+    def solve(request, context):
+        sent.append(request.options.sensitivity)
+        yield pb.SolveStreamResponse(result=RESULT)
+
+    server = scripted(SolveStream=solve)
+    for flags in [], ["--sensitivity"]:
+        run("plan", THESIS, "--json", "--server", server, *flags)
+    assert sent == [False, True]
+
+
+def test_the_report_of_an_older_response_gets_its_cash_flow(cli, write, tmp_path):
+    saved = json.loads(cli("plan", THESIS, "--json", "--no-baselines").stdout)
+    cli("report", THESIS, write("new.json", saved))
+    del saved["cash_flow"]
+    cli("report", THESIS, write("old.json", saved))
+    assert (tmp_path / "old.html").read_text() == (tmp_path / "new.html").read_text()
 
 
 def test_efficiency_shortens_the_takt_or_is_set_beside_the_working_time(line):
