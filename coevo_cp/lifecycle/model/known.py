@@ -19,7 +19,13 @@ from coevo_cp.line.bounds import staffed_bound
 from coevo_cp.line.model import fit_stations, staff_stations
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.cpsat import Cost, Values, limit_cost, minimize
-from coevo_cp.search.cpsat.settings import CORE_GUIDED, LIFECYCLE, SMALL_LIFECYCLE, Settings
+from coevo_cp.search.cpsat.settings import (
+    CORE_GUIDED,
+    LIFECYCLE,
+    SMALL_LIFECYCLE,
+    WITHOUT_LP,
+    Settings,
+)
 from coevo_cp.search.outcome import Outcome
 
 # A model is small up to so many choices of a station for a block, and centers of a station.
@@ -38,6 +44,7 @@ class _Stage(NamedTuple):
 _SMALL_ON_ONE_THREAD = (
     _Stage(LIFECYCLE, most_seconds=0.2),
     _Stage(CORE_GUIDED, share=0.6),
+    _Stage(WITHOUT_LP, share=0.8),
     _Stage(LIFECYCLE),
 )
 

@@ -41,9 +41,14 @@ DEFAULT = Settings(("max_lp", "core", "default_lp", "quick_restart", "pseudo_cos
 # finds few plans on its way, and creeps through wide ranges of numbers.
 _CORES_FIRST = ("core", "default_lp", "max_lp", "quick_restart", "pseudo_costs", "no_lp")
 LIFECYCLE = Settings(_CORES_FIRST)
-SMALL_LIFECYCLE = Settings(_CORES_FIRST, neighborhood_search=False)
-# The same search for a single thread, which takes no subsolvers.
+# Where limits on changeovers decide the cost, search without the linear relaxation is the faster.
+SMALL_LIFECYCLE = Settings(
+    ("core", "no_lp", "default_lp", "max_lp", "quick_restart", "pseudo_costs"),
+    neighborhood_search=False,
+)
+# Those two searches for a single thread, which takes no subsolvers.
 CORE_GUIDED = Settings(_CORES_FIRST, {"optimize_with_core": True, "linearization_level": 0})
+WITHOUT_LP = Settings(_CORES_FIRST, {"linearization_level": 0})
 
 # A ranking of variants has a tight linear relaxation, but only if its clauses are rows of it.
 # Cuts, and probing again after presolve, then cost more than they give.
