@@ -17,7 +17,7 @@ from tests.engine.support import as_dict
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=2000, help="the number of requests")
+    parser.add_argument("--count", type=int, default=3000, help="the number of requests")
     parser.add_argument("--unproven", action="store_true", help="print unproven requests too")
     arguments = parser.parse_args()
     os.environ["COEVO_STRICT"] = "1"

@@ -14,15 +14,19 @@ from tests.engine.support import as_dict, request_of
 
 # The fields of one group are multiplied by the same factor, so that the request stays valid.
 MAGNITUDES = [
-    {"purchase_cost", "salvage_value", "budget", "center_cost"},
-    {"wage_per_hour"},
-    {"lost_unit_cost"},
+    {"purchase_cost", "salvage_value", "residual_value", "budget", "center_cost"},
+    {"wage_per_hour", "cost_per_year"},
+    {"lost_unit_cost", "hiring_cost", "layoff_cost"},
     {"move_cost", "task_move_cost", "development_cost", "variant_launch_cost"},
     {"install_seconds", "remove_seconds", "max_downtime_seconds"},
     {"shutdown_seconds"},
-    {"volume", "market_size", "production_seconds"},
+    {"volume", "market_size", "production_seconds", "days_per_year"},
 ]
 FACTORS = [1, 1, 1, 7, 100, 2_503, 100_000]
+# A year has only so many days.
+MOST_FACTOR_ON_DAYS = 100
+# From this seed on, requests have fields of hours and money too.
+FIRST_WITH_MONEY = 2000
 WEIGHTS = [1, 1 / 7, 1 / 3, 1.37, 2.2571, 40]
 
 
@@ -38,7 +42,8 @@ class Sample:
 
 
 def reconfiguration(seed, rng):
-    problem = plant_cases.plant(seed, *some_fields(rng, plant_cases.FIELDS))
+    fields = some_fields(rng, plant_cases.FIELDS) + money_fields(seed, rng)
+    problem = plant_cases.plant(seed, *fields)
     exhaustive = vary_lifecycle(rng, problem)
     kept_plan = first_line(rng, problem) if rng.random() < 0.2 else None
     optimum = plant_optimum.optimum(problem, plant_cases.MOST_CENTERS, kept_plan)
@@ -47,7 +52,8 @@ def reconfiguration(seed, rng):
 
 
 def coevolution(seed, rng):
-    problem = market_cases.coevolution(seed, *some_fields(rng, market_cases.FIELDS))
+    fields = some_fields(rng, market_cases.FIELDS) + money_fields(seed, rng)
+    problem = market_cases.coevolution(seed, *fields)
     exhaustive = vary_lifecycle(rng, problem)
     weigh_unevenly(rng, problem)
     optimum = market_oracle.coevolution(problem, market_cases.MOST_CENTERS)
@@ -56,6 +62,8 @@ def coevolution(seed, rng):
 
 def design(seed, rng):
     problem = market_cases.design(seed, *some_fields(rng, market_cases.DESIGN_FIELDS))
+    if "efficiency" in money_fields(seed, rng):
+        problem["efficiency"] = rng.choice([0.6, 0.85, 2 / 3])
     magnify(rng, problem)
     weigh_unevenly(rng, problem)
     return Sample({"design": problem}, market_oracle.design(problem))
@@ -93,6 +101,13 @@ def some_fields(rng, among):
     return sorted(fields)
 
 
+def money_fields(seed, rng):
+    if seed < FIRST_WITH_MONEY:
+        return []
+    among = sorted(plant_cases.MONEY_FIELDS)
+    return sorted(rng.sample(among, rng.randint(1, len(among))))
+
+
 def vary_lifecycle(rng, problem):
     """Returns whether the line still has its limit on centers."""
     if rng.random() < 0.2:
@@ -114,7 +129,10 @@ def first_line(rng, problem):
     oracle = Plant(path_alone(problem, [0]))
     for _ in range(30):
         plan = {"generations": plant_cases.some_plan(rng, problem)["generations"][:1]}
-        if oracle.objective(oracle.lines_of(plan)) < math.inf:
+        if "shift_plans" in problem:
+            id_, overtime = rng.choice(oracle.choices(0))
+            plan["generations"][0] |= {"shift_plan": id_, "overtime_hours": overtime}
+        if oracle.objective(oracle.lines_of(plan), oracle.choices_of(plan)) < math.inf:
             return plan
     return None
 
@@ -128,7 +146,10 @@ def weigh_unevenly(rng, problem):
 
 def magnify(rng, problem):
     for names in MAGNITUDES:
-        multiply(problem, names, rng.choice(FACTORS))
+        factor = rng.choice(FACTORS)
+        if "days_per_year" in names and "shift_plans" in problem:
+            factor = min(factor, MOST_FACTOR_ON_DAYS)
+        multiply(problem, names, factor)
 
 
 def multiply(node, names, factor):

@@ -1,4 +1,4 @@
-"""The first seeds of `make fuzz`."""
+"""The first seeds of `make fuzz`, without and with hours and money."""
 
 import math
 from dataclasses import replace
@@ -6,11 +6,13 @@ from dataclasses import replace
 import pytest
 
 from tests.engine.fuzz.claims import verdict, verdicts
-from tests.engine.fuzz.samples import KINDS, Sample, sample
+from tests.engine.fuzz.samples import FIRST_WITH_MONEY, KINDS, Sample, sample
 from tests.engine.support import COUNTED, case, request_of
 
 
-@pytest.mark.parametrize("seed", range(3 * len(KINDS)))
+@pytest.mark.parametrize(
+    "seed", [*range(2 * len(KINDS)), *range(FIRST_WITH_MONEY, FIRST_WITH_MONEY + len(KINDS))]
+)
 def test_brute_force_contradicts_no_claim(seed):
     assert [each.fault for each in verdicts(seed, sample(seed))] == ["", ""]
 

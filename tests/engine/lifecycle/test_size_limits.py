@@ -64,6 +64,39 @@ def later_stop_is_dear(rng, problem):
     problem["generations"][1] |= rng.choice([{"lost_unit_cost": 50}, {"max_downtime_seconds": 700}])
 
 
+def nothing_costs_but_time(problem):
+    problem["center"] = {}
+    problem["resources"] = [{"id": "press"}]
+    problem["line"]["max_stations"] = 2
+
+
+def short_hours_are_cheap(rng, problem):
+    """The line that is cheapest to run is wider than all the work needs at the longest hours."""
+    nothing_costs_but_time(problem)
+    usual = {"shifts": 1, "days_per_year": 1}
+    problem["shift_plans"] = [
+        usual | {"id": "long", "hours_per_shift": 2, "cost_per_year": 500},
+        usual | {"id": "short", "hours_per_shift": rng.choice([0.15, 0.2])},
+    ]
+    problem["tasks"][1]["seconds"] = 1
+    for terms in problem["generations"]:
+        del terms["production_seconds"]
+
+
+def idle_centers_avoid_layoffs(rng, problem):
+    nothing_costs_but_time(problem)
+    problem["line"] |= rng.choice([{}, {"max_stations": 5, "max_parallel_centers": 1}])
+    problem |= {"staff_idle_centers": True, "layoff_cost": 200, "keep_idle_resources": False}
+    problem["existing_line"] = {"stations": [{"centers": 1, "tasks": ["a"]}], "headcount": 5}
+
+
+def equipment_keeps_its_value(rng, problem):
+    """A store costs nothing in the end."""
+    resource_price_rises(rng, problem)
+    for equipment in (problem["center"], *problem["resources"]):
+        equipment["residual_value"] = equipment["purchase_cost"]
+
+
 REASONS = [
     resource_price_rises,
     center_price_rises,
@@ -71,6 +104,9 @@ REASONS = [
     later_budget_is_tight,
     later_budget_is_met_by_selling,
     later_stop_is_dear,
+    short_hours_are_cheap,
+    idle_centers_avoid_layoffs,
+    equipment_keeps_its_value,
 ]
 
 

@@ -92,3 +92,20 @@ def test_it_is_proven_under_a_kept_plan_too(seed):
     options = {"kept_plan": kept_plan, "work_limit": 20, "skip_baselines": True}
     response = solve({"reconfiguration": problem}, **options, **COUNTED)
     assert_proves(response, optimum(problem, 4, kept_plan))
+
+
+@pytest.mark.parametrize("shifts", [(1, 1), (2, 1)])
+def test_workers_at_centers_beyond_the_limits_avoid_layoffs(shifts):
+    """Four people are kept. The limits have room for two centers, and count three."""
+    plans = [{"id": str(n), "shifts": n, "hours_per_shift": 1, "days_per_year": 1} for n in (1, 2)]
+    problem = one_task(*({"shift_plans": [str(n)]} for n in shifts), shift_plans=plans)
+    for terms in problem["generations"]:
+        del terms["production_seconds"]
+    problem |= {"staff_idle_centers": True, "layoff_cost": 200, "center": {}}
+    problem["resources"] = [{"id": "press"}]
+    problem["existing_line"] = {"stations": [{"centers": 1, "tasks": ["a"]}], "headcount": 4}
+    best = optimum(problem, 4)
+    limits = SizeLimits(1, 2, 3)
+    assert bound_within(problem, limits) > best + 1
+    assert bound_within(problem, replace(limits, overflows=True)) <= best + 1e-6
+    assert_proves(solve({"reconfiguration": problem}, work_limit=20, **COUNTED), best)
