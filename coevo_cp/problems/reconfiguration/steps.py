@@ -53,7 +53,7 @@ CP_SAT = Step("CP-SAT", solve_by_cp_sat, _PLANS_AND_BOUNDS, MODEL_SUPPORT, repor
 GENETIC = genetic_step(annealer_kernels)
 _FOR_THE_SWEEP = {"supports": SWEEP_SUPPORT, "methods": AUTO, "when": has_few_closed_sets}
 
-STEPS = (
+STEPS: tuple[Step[LinesSearch], ...] = (
     Step("ownership bound", bound_by_ownership, Finds.BOUNDS, bounds.SUPPORT),
     Step("construction", construct, Finds.PLANS, share=0.1),
     Step(

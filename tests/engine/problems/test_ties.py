@@ -52,6 +52,22 @@ def test_cp_sat_finds_the_first_in_that_order(wage):
             assert rank_of(response) == pytest.approx(best), seed
 
 
+def test_a_longer_shift_is_preferred_to_overtime_at_the_same_pay():
+    short = {"id": "short", "shifts": 1, "hours_per_shift": 8, "days_per_year": 1}
+    problem = {
+        "tasks": [{"id": "a", "seconds": 60}],
+        "shift_plans": [
+            short | {"max_overtime_hours": 2, "overtime_factor": 1},
+            short | {"id": "long", "hours_per_shift": 10},
+        ],
+        "generations": [{"tasks": ["a"], "volume": 600, "wage_per_hour": 10}],
+    }
+    start = {"generations": [{"stations": [{"centers": 1, "tasks": ["a"]}], "overtime_hours": 2}]}
+    with only_steps("reconfiguration", "least overtime"):
+        response = coevo_cp.solve(request_of({"reconfiguration": problem}, start_plan=start))
+    assert rank_of(response) == pytest.approx([100, 0, 0, 0])
+
+
 IDS = list("abcdef")
 TERMS = {"production_seconds": 100, "wage_per_hour": 10}
 TODAY = {

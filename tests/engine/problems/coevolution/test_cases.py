@@ -113,3 +113,22 @@ def test_a_design_for_a_baseline_knows_no_existing_station():
     assert problem["line"]["fixed"]
     response = solve({"coevolution": problem}, workers=1, work_limit=1, time_limit_seconds=300)
     assert "design_then_plan" in [baseline.name for baseline in response.baselines]
+
+
+def test_patching_works_the_plain_hours_and_hours_only_keeps_the_line():
+    """One shift makes 480 units at a center, and 600 with overtime."""
+    shift = {"id": "day", "shifts": 1, "hours_per_shift": 8, "days_per_year": 1}
+    market = {"survey": {"respondents": [{"outside_utility": -100}]}, "market_size": 600}
+    problem = {
+        "family": {"modules": [{"id": "m", "instances": [{"id": "i", "seconds": 60, "price": 9}]}]},
+        "shift_plans": [shift | {"max_overtime_hours": 2}],
+        "existing_line": {"stations": [{"centers": 1, "tasks": ["m"]}]},
+        "generations": [market | {"wage_per_hour": 10}] * 2,
+    }
+    response = solve({"coevolution": problem}, work_limit=1, **COUNTED)
+    decisions = {
+        baseline.name: [(g.line.centers, g.overtime_hours) for g in baseline.plan.generations]
+        for baseline in response.baselines
+    }
+    assert decisions["patching"] == [(2, 0), (2, 0)]
+    assert decisions["hours_only"] == [(1, 2), (1, 2)]
