@@ -1,7 +1,8 @@
 """What a controller asks of an evaluated plan, as fields of a response."""
 
 from coevo import v1 as pb
-from coevo_cp.lifecycle.cash_flow import cash_flow, payback_years
+from coevo.payback import set_payback
+from coevo_cp.lifecycle.cash_flow import cash_flow
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 
 
@@ -19,13 +20,10 @@ def add_business_case(
     response.cash_flow.extend(cash_flow(horizon, plan, expected, profit))
     for scenario, path in zip(response.scenarios, horizon.paths, strict=True):
         scenario.cash_flow.extend(cash_flow(horizon, plan, dict.fromkeys(path, 1.0), profit))
-    for baseline in response.baselines if isinstance(response, pb.SolveResponse) else ():
-        baseline.cash_flow.extend(cash_flow(horizon, baseline.plan, expected, profit))
-        extra = plan.generations[0].outlay - baseline.plan.generations[0].outlay
-        baseline.extra_outlay = extra
-        years = payback_years(response.cash_flow, baseline.cash_flow, extra, profit)
-        if years is not None:
-            baseline.payback_years = years
+    if isinstance(response, pb.SolveResponse):
+        for baseline in response.baselines:
+            baseline.cash_flow.extend(cash_flow(horizon, baseline.plan, expected, profit))
+            set_payback(baseline, response)
 
 
 def _today(life: Lifecycle) -> pb.Today:

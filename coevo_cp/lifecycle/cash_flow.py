@@ -1,8 +1,6 @@
-"""An evaluated plan's money year by year, and the payback of its outlay."""
+"""An evaluated plan's money year by year."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import zip_longest
+from collections.abc import Iterator, Mapping
 
 from coevo import v1 as pb
 from coevo_cp.lifecycle.horizon import Horizon
@@ -21,8 +19,6 @@ CHANGEOVER_TERMS = (*OUTLAY_TERMS, "lost_production")
 RUNNING_TERMS = ("labor", "running", "shift_overhead")
 END_TERMS = ("residual_value",)
 COST_TERMS = (*RUNNING_TERMS, *CHANGEOVER_TERMS, *END_TERMS)
-# Less money than this is rounding.
-_CENT = 0.005
 
 
 def discounts_of(horizon: Horizon, g: int) -> dict[str, float]:
@@ -63,28 +59,3 @@ def cash_flow(
             row.total += signed
             row.present_value += discount * signed
     return years
-
-
-def payback_years(
-    plan: Sequence[pb.CashFlowYear], other: Sequence[pb.CashFlowYear], extra: float, profit: bool
-) -> float | None:
-    """When the plan has made up for its `extra` outlay on the other for good, if it ever does.
-
-    The outlay is paid at once, and the rest of a year's saving comes evenly. What the equipment is
-    worth in the end is no payback.
-    """
-    if extra <= _CENT:
-        return None
-    deficit = extra
-    paid_back_at = None
-    for year, (ours, theirs) in enumerate(zip_longest(plan, other, fillvalue=pb.CashFlowYear())):
-        saving = ours.total - theirs.total if profit else theirs.total - ours.total
-        saving += ours.residual_value - theirs.residual_value
-        if year == 0:
-            saving += extra
-        if deficit - saving > _CENT:
-            paid_back_at = None
-        elif paid_back_at is None:
-            paid_back_at = year + min(1.0, deficit / saving)
-        deficit = math.fsum([deficit, -saving])
-    return paid_back_at

@@ -79,7 +79,7 @@ class Horizon:
 
     def first_year(self, g: int) -> int:
         """The year, from 0, in which a generation starts."""
-        return math.floor(self.start[g] + _YEAR_TOLERANCE)
+        return math.floor(float(self.start[g]) + _YEAR_TOLERANCE)
 
     def last_year(self, g: int) -> int:
         """The year, from 0, in which a generation ends."""

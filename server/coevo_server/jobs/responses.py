@@ -1,6 +1,7 @@
 """What an interrupted search hands to the next attempt, and how the two responses are joined."""
 
 from coevo import v1 as pb
+from coevo.payback import set_payback
 from coevo.unknown_fields import unknown_field_faults
 from coevo_server.solving.dispatcher import SearchRequest
 from coevo_server.workers.request_size import setup_work
@@ -97,26 +98,12 @@ def _merge_baselines(earlier: pb.SolveResponse, later: pb.SolveResponse, sign: i
     for baseline in later.baselines:
         baseline.gain = max(0.0, sign * (baseline.objective - later.objective))
         if baseline.cash_flow and later.cash_flow:
-            _renew_payback(baseline, later)
+            set_payback(baseline, later)
     missing = {each.name: each for each in (*earlier.missing_baselines, *later.missing_baselines)}
     for baseline in later.baselines:
         missing.pop(baseline.name, None)
     del later.missing_baselines[:]
     later.missing_baselines.extend(missing.values())
-
-
-def _renew_payback(baseline: pb.Baseline, response: pb.SolveResponse) -> None:
-    """The plan and the baseline may come from different attempts."""
-    # Only a resumed job loads the engine into the serving process.
-    from coevo_cp.lifecycle.cash_flow import payback_years
-
-    extra = response.plan.generations[0].outlay - baseline.plan.generations[0].outlay
-    profit = response.sense == pb.SENSE_MAXIMIZE
-    years = payback_years(response.cash_flow, baseline.cash_flow, extra, profit)
-    baseline.extra_outlay = extra
-    baseline.ClearField("payback_years")
-    if years is not None:
-        baseline.payback_years = years
 
 
 def _merge_sensitivity(earlier: pb.SolveResponse, later: pb.SolveResponse, plan: pb.Plan) -> None:
