@@ -163,15 +163,18 @@ class LinearProgram:
             pivots = result.solve_stats.simplex_iterations
             pivoting = _SECONDS_AN_ITERATION_AND_ROW * pivots * size.rows
             budget.spend(_SECONDS_A_CALL + pivoting + _SECONDS_AN_ENTRY * size.entries)
+            optimal = result.termination.reason == result_pb2.TERMINATION_REASON_OPTIMAL
             for found in result.solutions:
                 if found.HasField("dual_solution"):
                     yield Solution(
-                        result.termination.reason == result_pb2.TERMINATION_REASON_OPTIMAL,
+                        optimal,
                         np.array(found.primal_solution.variable_values.values),
                         np.array(found.dual_solution.dual_values.values) * self._cost_unit,
                         found.primal_solution.objective_value * self._cost_unit,
                     )
-            if result.termination.limit == result_pb2.LIMIT_UNSPECIFIED or budget.exhausted:
+            # At the limit on iterations GLOP may call its state imprecise, and name no limit.
+            paused = pivots >= iterations or result.termination.limit
+            if optimal or not paused or budget.exhausted:
                 return
 
     def _call_solver(self, budget: Budget, iterations: int, dual_simplex: bool) -> Any:

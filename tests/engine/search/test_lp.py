@@ -106,6 +106,24 @@ def test_counted_work_ends_a_solve_at_the_same_state_each_time(monkeypatch):
     assert max(bounds) == pytest.approx(states[-1].objective)
 
 
+def test_a_solve_goes_on_where_glop_pauses_in_a_state_that_it_calls_imprecise(monkeypatch):
+    from ortools.math_opt import result_pb2
+
+    call_solver = LinearProgram._call_solver
+
+    def imprecise_at_each_pause(*arguments):
+        result = call_solver(*arguments)
+        if result.termination.limit:
+            result.termination.Clear()
+            result.termination.reason = result_pb2.TERMINATION_REASON_IMPRECISE
+            del result.solutions[:]
+        return result
+
+    monkeypatch.setattr(lp, "_ITERATIONS_A_CALL", 3)
+    monkeypatch.setattr(LinearProgram, "_call_solver", imprecise_at_each_pause)
+    assert program_of(*dense(0, 60, 80)).solve(Budget(60)) is not None
+
+
 def test_a_solve_ends_after_its_iterations_though_time_is_left(monkeypatch):
     monkeypatch.setattr(lp, "_ITERATIONS_A_DIMENSION", 1 / 20)
     assert program_of(*dense(0, 60, 80)).solve(Budget(math.inf)) is None
