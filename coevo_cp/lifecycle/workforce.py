@@ -6,7 +6,7 @@ on the expected present value of those four terms.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
@@ -18,62 +18,78 @@ from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.hours import WorkingTime
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.line.bounds import center_bound, staffed_bound
+from coevo_cp.line.workload import Workload
 
-# The tasks of all generations, each counted once for every choice of hours that is told apart.
+# Choices of hours that are told apart: in a generation, and times the tasks of all generations.
+_MOST_CHOICES = 32
 _MOST_TASKS = 100_000
 
 
-class _Crew(NamedTuple):
+class HoursChoice(NamedTuple):
+    """Some hours, the workload at their cycle time, and the fewest centers whose wages are paid."""
+
     time: WorkingTime
-    least_headcount: int
+    workload: Workload
+    least_paid: int
+
+    @property
+    def least_headcount(self) -> int:
+        return self.time.shifts * self.least_paid
 
 
-def relaxed_hours(life: Lifecycle, g: int, most: int) -> list[WorkingTime]:
-    """About `most` choices of hours, such that each real choice has one that is no worse.
+def relaxed_hours(life: Lifecycle) -> list[list[HoursChoice]]:
+    """By generation, few choices of hours, such that each real choice has one that is no worse.
 
-    Neighboring steps of overtime are merged: the longest time, at the wages of the shortest. A
-    choice whose work cannot fit the largest line is left out, unless none fits.
+    One whose work cannot fit the largest line is left out, unless none fits.
     """
-    options = life.hours_options(g)
-    if len(options) == 1:
-        return options
-    steps = math.ceil(len(options) / max(1, most))
-    merged = []
+    tasks = sum(len(workload.routing.tasks) for workload in life.workloads)
+    most = _MOST_TASKS // max(1, tasks)
+    by_generation = []
+    for g in range(len(life.workloads)):
+        choices = [_choice(life, g, time) for time in merged_hours(life.hours_options(g), most)]
+        if len(choices) > 1:
+            choices = [choice for choice in choices if _fits(choice.workload)] or choices
+        by_generation.append(choices)
+    return by_generation
+
+
+def merged_hours(options: Sequence[WorkingTime], most: int) -> Iterator[WorkingTime]:
+    """About `most` or fewer: close steps of overtime become the longest, at the least wages."""
+    steps = math.ceil(len(options) / min(max(1, most), _MOST_CHOICES))
     for _, group in groupby(options, lambda time: time.hours.shift_plan):
         rising = list(group)
         for first in range(0, len(rising), steps):
             band = rising[first : first + steps]
-            merged.append(replace(band[-1], labor=band[0].labor))
-    largest = life.workloads[g].routing.rules.largest
-    return [t for t in merged if center_bound(life.workload_at(g, t)) <= largest] or merged
+            yield replace(band[-1], labor=band[0].labor)
 
 
-def least_paid(life: Lifecycle, g: int, time: WorkingTime) -> int:
-    """The fewest centers whose wages are paid, at some hours."""
+def _fits(workload: Workload) -> bool:
+    return center_bound(workload) <= workload.routing.rules.largest
+
+
+def _choice(life: Lifecycle, g: int, time: WorkingTime) -> HoursChoice:
     workload = life.workload_at(g, time)
     kept = life.kept.get(g)
     if life.economy.staff_idle:
-        return center_bound(workload) if kept is None else kept.size
-    return staffed_bound(workload) if kept is None else int(workload.staffed_centers(kept).sum())
+        paid = center_bound(workload) if kept is None else kept.size
+    else:
+        paid = staffed_bound(workload) if kept is None else workload.staffed_centers(kept).sum()
+    return HoursChoice(time, workload, int(paid))
 
 
 def workforce_bound(life: Lifecycle, with_wages: bool = True) -> float:
     """Without wages, it is a bound on the other three terms."""
     economy = life.economy
     horizon = life.horizon
-    most = _MOST_TASKS // sum(len(workload.routing.tasks) + 1 for workload in life.workloads)
-    crews = [
-        [_Crew(t, t.shifts * least_paid(life, g, t)) for t in relaxed_hours(life, g, most)]
-        for g in range(len(horizon))
-    ]
+    choices = relaxed_hours(life)
     # The costs are linear between these headcounts, so a cheapest history has no others.
     today = life.existing.headcount
-    levels = np.unique([today, *(crew.least_headcount for own in crews for crew in own)])
+    levels = np.unique([today, *(each.least_headcount for own in choices for each in own)])
     # By generation and headcount, the cost of what follows. The last row is today.
     following = np.zeros((len(horizon) + 1, len(levels)))
     for g, parent in reversed(list(enumerate(horizon.parent))):
         weight = horizon.weight[g]
-        running = _running_cost(crews[g], levels, weight * horizon.running_factor[g], with_wages)
+        running = _running_cost(choices[g], levels, weight * horizon.running_factor[g], with_wages)
         hiring = weight * economy.hiring_cost * levels
         layoffs = weight * economy.layoff_cost * levels
         cost = following[g] + running
@@ -84,12 +100,13 @@ def workforce_bound(life: Lifecycle, with_wages: bool = True) -> float:
 
 
 def _running_cost(
-    crews: Sequence[_Crew], levels: Floats, factor: float, with_wages: bool
+    choices: Sequence[HoursChoice], levels: Floats, factor: float, with_wages: bool
 ) -> Floats:
     """By headcount, the cheapest hours for which it is enough. Infinite where there are none."""
     cost = np.full(len(levels), math.inf)
-    for time, least_headcount in crews:
+    for choice in choices:
+        time = choice.time
         wage = time.labor / time.shifts if with_wages else 0.0
         own = factor * (time.overhead + wage * levels)
-        cost = np.where(levels >= least_headcount, np.minimum(cost, own), cost)
+        cost = np.where(levels >= choice.least_headcount, np.minimum(cost, own), cost)
     return cost

@@ -82,6 +82,11 @@ class Network:
     # By toolset and kind of equipment, whether the station holds it.
     toolsets: Bools
 
+    def needed_seconds(self, workload: Workload) -> Floats:
+        """By arc, the least centers x cycle time."""
+        times = workload.modes.seconds, workload.modes.variance
+        return _needed_seconds(workload, self.sets, self.source, self.target, *times)
+
     def may_stand_at(self, station: int) -> Bools:
         """By arc, whether the rules permit all its blocks at a station of this number."""
         permitted = self.sets.routing.permitted
@@ -101,16 +106,11 @@ def network_of(workload: Workload, widest: int, most_sets: int, most_arcs: int) 
     source, target = _pairs(sets, sets.sums(workload.block_work), widest, most_arcs)
 
     def between(by_row: ArrayLike) -> Floats:
-        """Each arc's sum, never more than it is."""
-        by_task = workload.in_modes(np.asarray(by_row, float), workload.first_mode)
-        sums = sets.sums(workload.by_block(by_task))
-        return (sums[target] - sums[source] - _NOISE * float(sums[-1])).clip(min=0)
+        return _sums_between(workload, sets, source, target, by_row)
 
     def centers_for(means: Floats, variances: Floats) -> Indices:
-        seconds = between(means)
-        if rules.safety:
-            seconds += rules.safety * np.sqrt(between(variances))
-        return np.ceil(seconds / workload.cycle - FIT_TOLERANCE).astype(np.int32)
+        seconds = _needed_seconds(workload, sets, source, target, means, variances)
+        return centers_at(seconds, workload.cycle)
 
     working = centers_for(modes.seconds, modes.variance)
     staffed = working
@@ -128,6 +128,34 @@ def network_of(workload: Workload, widest: int, most_sets: int, most_arcs: int) 
     target = target[valid]
     centers = np.maximum(1, working[valid])
     return Network(sets, source, target, centers, staffed[valid], toolset[valid], toolsets)
+
+
+def centers_at(seconds: Floats, cycle: float) -> Indices:
+    """The centers that each of some loads needs."""
+    return np.ceil(seconds / cycle - FIT_TOLERANCE).astype(np.int32)
+
+
+def _sums_between(
+    workload: Workload, sets: ClosedSets, source: Indices, target: Indices, by_row: ArrayLike
+) -> Floats:
+    """Each arc's sum, never more than it is."""
+    by_task = workload.in_modes(np.asarray(by_row, float), workload.first_mode)
+    sums = sets.sums(workload.by_block(by_task))
+    return (sums[target] - sums[source] - _NOISE * float(sums[-1])).clip(min=0)
+
+
+def _needed_seconds(
+    workload: Workload,
+    sets: ClosedSets,
+    source: Indices,
+    target: Indices,
+    means: Floats,
+    variances: Floats,
+) -> Floats:
+    seconds = _sums_between(workload, sets, source, target, means)
+    if safety := workload.routing.rules.safety:
+        seconds += safety * np.sqrt(_sums_between(workload, sets, source, target, variances))
+    return seconds
 
 
 def _pairs(sets: ClosedSets, work: Floats, widest: int, most: int) -> tuple[Indices, Indices]:

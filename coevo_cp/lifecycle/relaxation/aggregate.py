@@ -7,6 +7,9 @@ a line must do its work: `packing` or `column_generation` adds that.
 The first centers of all stations form one layer, their second centers the next, and so on. A unit
 that leaves a layer of one station cannot be made up for in another layer of that station. So where
 the whole line has fewer units in a layer, at least that many are removed.
+
+A generation's choice of hours is a disjunction, stated as its convex hull (Balas 1979): each choice
+has a weight, and its own part of the workers.
 """
 
 import math
@@ -21,6 +24,7 @@ from coevo_cp.lifecycle.economy import Holdings, holdings_of_line
 from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.lifecycle.size_limits import SizeLimits
+from coevo_cp.lifecycle.workforce import HoursChoice, relaxed_hours
 from coevo_cp.line.rules import CENTER
 from coevo_cp.search.lp import LinearProgram, Terms, scaled, weighted
 
@@ -63,6 +67,11 @@ class WidthClasses:
         return counts
 
 
+def units_of(slots: Ints) -> Terms:
+    """All units of a kind, given its variables by slot."""
+    return weighted(slots, WidthClasses(len(slots) - 1).units)
+
+
 @dataclass(frozen=True, eq=False)
 class ChangeoverVariables:
     """`bought` and `sold` are by kind, `installed` and `removed` by kind and layer."""
@@ -71,6 +80,17 @@ class ChangeoverVariables:
     sold: Ints
     installed: Ints
     removed: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class HoursVariables:
+    """One choice of hours. All are 0 unless it is `chosen`."""
+
+    choice: HoursChoice
+    chosen: int
+    # The centers that the work needs a worker at, and those whose wages are paid.
+    staffed: int
+    paid: Terms
 
 
 class AggregateModel:
@@ -91,15 +111,16 @@ class AggregateModel:
         generations = range(len(life.workloads))
         # The variables, by generation. `held` is also by kind and slot.
         self.held = {g: self._add_held(g, g in detailed) for g in (TODAY, *generations)}
-        self.staffed = [self._add_staffed(g) for g in generations]
+        self.hours = [self._add_hours(g, own) for g, own in enumerate(relaxed_hours(life))]
         self.unit_cost = [self._add_unit_cost(g) for g in generations]
         self.center_slack = [self._limit_units(g) for g in generations]
         self.changeovers = [self._add_changeover(g) for g in generations]
-        self._set_objective([self._changeover_cost(g) + self._running_cost(g) for g in generations])
+        costs = self._changeover_cost, self._running_cost, self._hiring_cost, self._residual_credit
+        self._set_objective([[term for cost in costs for term in cost(g)] for g in generations])
 
     def units(self, g: int, kind: int) -> Terms:
         """All units of a kind in a generation."""
-        return weighted(self.held[g][kind], self._classes_of(g).units)
+        return units_of(self.held[g][kind])
 
     def _classes_of(self, g: int) -> WidthClasses:
         return WidthClasses(self.held[g].shape[1] - 1)
@@ -114,11 +135,31 @@ class AggregateModel:
             most[EXCESS] = 0
         return self.program.add_variables(np.where(self._usable[g][:, None], most, 0))
 
-    def _add_staffed(self, g: int) -> int:
-        if g not in self.life.kept:
-            return self.program.add_variable(self.most_centers[g])
-        staffed = float(self.life.workloads[g].staffed_centers(self.life.kept[g]).sum())
-        return self.program.add_variable(staffed, staffed)
+    def _add_hours(self, g: int, choices: list[HoursChoice]) -> list[HoursVariables]:
+        program = self.program
+        economy = self.life.economy
+        most = self.most_centers[g]
+        if g in self.life.kept:
+            (choice,) = choices
+            paid = program.add_variable(choice.least_paid, choice.least_paid)
+            return [HoursVariables(choice, program.add_variable(1, 1), paid, [(paid, 1)])]
+        if len(choices) == 1 and not economy.counts_people:
+            staffed = program.add_variable(most)
+            paid_centers = self.units(g, CENTER) if economy.staff_idle else [(staffed, 1.0)]
+            return [HoursVariables(choices[0], program.add_variable(1, 1), staffed, paid_centers)]
+        hours = []
+        for choice in choices:
+            chosen, staffed, paid = program.add_variables([1, most, most]).tolist()
+            # More may be paid than are needed. So a worker's price is never negative, on which
+            # the dominance rule of `paths` relies.
+            program.add_row([(paid, 1), (staffed, -1)], low=0)
+            program.add_row([(paid, 1), (chosen, -most)], high=0)
+            hours.append(HoursVariables(choice, chosen, staffed, [(paid, 1)]))
+        program.add_row([(each.chosen, 1) for each in hours], 1, 1)
+        all_paid = [term for each in hours for term in each.paid]
+        idle = self.units(g, CENTER) + scaled(-1, all_paid)
+        program.add_row(idle, 0, 0 if economy.staff_idle else math.inf)
+        return hours
 
     def _add_unit_cost(self, g: int) -> int:
         """The processes' cost for one unit made."""
@@ -185,13 +226,37 @@ class AggregateModel:
         return spent + scaled(self._lost_price[g], unplanned)
 
     def _running_cost(self, g: int) -> Terms:
-        """Wages and the processes' costs, as paid."""
+        """Wages, the shift plan's own cost and the processes' costs."""
+        factor = self.life.horizon.running_factor[g]
+        terms = [(self.unit_cost[g], self.life.discounted_volume[g])]
+        for hours in self.hours[g]:
+            terms += scaled(factor * hours.choice.time.labor, hours.paid)
+            terms.append((hours.chosen, factor * hours.choice.time.overhead))
+        return terms
+
+    def _headcount(self, g: int) -> Terms:
+        if g == TODAY:
+            people = self.life.existing.headcount
+            return [(self.program.add_variable(people, people), 1)]
+        by_choice = (scaled(hours.choice.time.shifts, hours.paid) for hours in self.hours[g])
+        return [term for terms in by_choice for term in terms]
+
+    def _hiring_cost(self, g: int) -> Terms:
+        """Hiring and layoffs."""
         economy = self.life.economy
-        paid = self.units(g, CENTER) if economy.staff_idle else [(self.staffed[g], 1.0)]
-        return [
-            *scaled(economy.labor[g], paid),
-            (self.unit_cost[g], self.life.discounted_volume[g]),
-        ]
+        if not economy.counts_people:
+            return []
+        before = self._headcount(int(self.life.horizon.parent[g]))
+        after = self._headcount(g)
+        hired = self.program.add_variable(self._magnitude(after))
+        laid_off = self.program.add_variable(self._magnitude(before))
+        self.program.add_row([*after, *scaled(-1, before), (hired, -1), (laid_off, 1)], 0, 0)
+        return [(hired, economy.hiring_cost), (laid_off, economy.layoff_cost)]
+
+    def _residual_credit(self, g: int) -> Terms:
+        residual = self.life.economy.residual[g]
+        kinds = np.flatnonzero(residual).tolist()
+        return [term for kind in kinds for term in scaled(-residual[kind], self.units(g, kind))]
 
     def _limit(self, terms: Terms, limit: float) -> None:
         if math.isfinite(limit):

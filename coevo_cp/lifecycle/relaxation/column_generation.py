@@ -1,9 +1,10 @@
 """Lagrangian relaxation of the changeovers, solved by Dantzig-Wolfe column generation.
 
 Any Lagrange multipliers for the rows of the `AggregateModel` turn its changeovers into prices for
-holding equipment. The life cycle then falls apart into one shortest path a generation, whose sum
-is a bound. The restricted master problem mixes the lines found so far, and its dual values,
-smoothed after Wentges (1997), are the next multipliers.
+holding equipment. The life cycle then falls apart into one shortest path for each generation and
+choice of hours. The sum of each generation's cheapest is a bound. The restricted master problem
+mixes the lines found so far, and its dual values, smoothed after Wentges (1997), are the next
+multipliers.
 
 It takes a `Lifecycle` with few closed sets, limits that keep a best plan, and first multipliers. It
 gives ever higher bounds, and the `LagrangianBound` on which `state_space` searches.
@@ -51,7 +52,7 @@ class LagrangianBound:
 
     They are what its lines cost above the shortest paths at the `station_prices`, the
     `reduced_costs` of its changeovers, and the `slack_price` of each center that a line could have
-    more. Both prices are by undecided generation.
+    more. Both prices are by undecided generation, and at its first choice of hours.
     """
 
     value: float
@@ -67,8 +68,11 @@ class _RestrictedMaster:
     def __init__(self, model: AggregateModel, generations: list[int]) -> None:
         self._model = model
         program = model.program
-        # The variables that a line decides: its counts, and then its staffed centers.
-        linked = {g: np.append(model.held[g], model.staffed[g]).tolist() for g in generations}
+        # The variables that a line decides: its counts, and then two for each choice of hours.
+        linked = {
+            g: np.append(model.held[g], [(h.chosen, h.staffed) for h in model.hours[g]]).tolist()
+            for g in generations
+        }
         self.linked = np.array([each for own in linked.values() for each in own], np.int64)
         self._linking_rows = {
             g: [program.add_row([(variable, -1)], 0, 0) for variable in own]
@@ -81,9 +85,17 @@ class _RestrictedMaster:
     def columns(self) -> int:
         return len(self._known)
 
-    def add_column(self, g: int, counts: Floats, staffed: float, ray: bool = False) -> None:
-        """A line, or as a `ray` an empty station, of which any line may have any number."""
-        column = np.append(counts, staffed)
+    def add_line(self, g: int, counts: Floats, hours: int, staffed: float) -> None:
+        """`hours` is the place of its choice among the generation's."""
+        by_choice = np.zeros((len(self._model.hours[g]), 2))
+        by_choice[hours] = 1, staffed
+        self._add_column(g, np.append(counts, by_choice), ray=False)
+
+    def add_empty_station(self, g: int, counts: Floats) -> None:
+        """It is a ray: any line may have any number of them."""
+        self._add_column(g, counts.ravel(), ray=True)
+
+    def _add_column(self, g: int, column: Floats, ray: bool) -> None:
         key = g, ray, column.tobytes()
         if key in self._known:
             return
@@ -102,8 +114,8 @@ class ColumnGeneration:
 
     def __init__(self, life: Lifecycle, limits: SizeLimits, budget: Budget) -> None:
         self.life = life
-        self.paths = _paths_of(life, limits, budget)
-        self.model = AggregateModel(life, limits, self.paths)
+        self.model = AggregateModel(life, limits, range(len(life.workloads)))
+        self.paths = _paths_of(self.model, budget)
         self._aggregate_size = self.model.program.size
         self._master = _RestrictedMaster(self.model, list(self.paths))
         # By width from 1 and slot.
@@ -160,16 +172,20 @@ class ColumnGeneration:
         slack_price = {}
         for g, paths in self.paths.items():
             held = reduced[model.held[g]] @ self._slots.T
-            prices = StationPrices(held, reduced[model.staffed[g]], self.life.economy.keep_idle)
+            prices = StationPrices(
+                held, reduced[model.hours[g][0].staffed], self.life.economy.keep_idle
+            )
             # Paths have no empty stations. So a further multiplier, on the limit of centers, takes
             # away what such a station would gain.
             per_center = self._price_empty_stations(g, prices)
             station_prices[g] = _with_price_per_center(prices, per_center)
             slack_price[g] = max(0.0, reduced[model.center_slack[g]]) + per_center
-            cheapest = self._price_lines(g, station_prices[g], perturbation / len(self.paths))
+            noise = perturbation / len(self.paths)
+            cheapest = self._price_hours(g, station_prices[g], reduced, noise)
             value += cheapest - per_center * model.most_centers[g] - ROUNDING * np.abs(held).sum()
             effort = _SECONDS_TO_PRICE_AN_ARC * (len(paths.arcs) + paths.toolsets.size)
-            budget.spend(effort + _SECONDS_A_COLUMN * _COLUMNS_A_ROUND)
+            choices = len(model.hours[g])
+            budget.spend(effort * choices + _SECONDS_A_COLUMN * (_COLUMNS_A_ROUND + choices - 1))
         return LagrangianBound(float(value), multipliers, reduced, station_prices, slack_price)
 
     def _price_empty_stations(self, g: int, prices: StationPrices) -> float:
@@ -179,35 +195,56 @@ class ColumnGeneration:
         per_center = prices.of_toolsets(no_tools)[0, widths - 1] / widths
         best = widths[[per_center.argmin()]]
         counts = prices.kinds_held(no_tools, best).T @ self._slots[best - 1]
-        self._master.add_column(g, counts, 0, ray=True)
+        self._master.add_empty_station(g, counts)
         return max(0.0, -float(per_center.min()))
 
-    def _price_lines(self, g: int, prices: StationPrices, perturbation: float) -> float:
-        """The cost of the cheapest line, which is infinite if there is none."""
+    def _price_hours(
+        self, g: int, prices: StationPrices, reduced: Floats, perturbation: float
+    ) -> float:
+        """The cost of the cheapest line at any hours, which is infinite if there is none."""
         paths = self.paths[g]
-        by_width = paths.costs_by_width(prices)
-        cost = by_width.min(axis=1)
-        widths = by_width.argmin(axis=1) + 1
-        to_end = paths.cost_to_end(cost)
-        if to_end[0] == math.inf:
-            return math.inf
-        noises = [perturbation * self._rng.random(len(cost)) for _ in range(_COLUMNS_A_ROUND - 1)]
-        for noise in (0, *noises):
-            types = paths.greedy_path(cost + noise, to_end)
-            kinds = prices.kinds_held(paths.toolsets[types], widths[types])
-            counts = kinds.T @ self._slots[widths[types] - 1]
-            self._master.add_column(g, counts, paths.staffed[types].sum())
-        return float(to_end[0])
+        least = math.inf
+        best = None
+        for place, hours in enumerate(self.model.hours[g]):
+            own = replace(prices, staffed=reduced[hours.staffed], hours=place)
+            by_width = paths.costs_by_width(own)
+            to_end = paths.cost_to_end(by_width.min(axis=1))
+            if to_end[0] < math.inf:
+                self._add_line(g, own, by_width, to_end, 0.0)
+            cost = float(to_end[0] + reduced[hours.chosen])
+            if cost < least:
+                least = cost
+                best = own, by_width, to_end
+        if best is not None:
+            for _ in range(_COLUMNS_A_ROUND - 1):
+                self._add_line(g, *best, perturbation * self._rng.random(len(paths.toolsets)))
+        return least
+
+    def _add_line(
+        self, g: int, prices: StationPrices, by_width: Floats, to_end: Floats, noise: Floats | float
+    ) -> None:
+        """The cheapest, or one near it where there is `noise` in the types' costs."""
+        paths = self.paths[g]
+        types = paths.greedy_path(by_width.min(axis=1) + noise, to_end)
+        widths = by_width[types].argmin(axis=1) + 1
+        counts = prices.kinds_held(paths.toolsets[types], widths).T @ self._slots[widths - 1]
+        self._master.add_line(g, counts, prices.hours, paths.staffed[prices.hours, types].sum())
 
     def _add_plan(self, plan: Lines) -> None:
+        """Each line joins the master with every choice of hours that it fits."""
         for g in self.paths:
-            workload = self.life.workloads[g]
-            holdings = holdings_of_line(workload, plan[g])
+            line = plan[g]
+            holdings = holdings_of_line(self.life.workloads[g], line)
             counts = self.model.classes.counts_of(holdings, len(self.life.economy.ids))
-            self._master.add_column(g, counts, workload.staffed_centers(plan[g]).sum())
+            for place, hours in enumerate(self.model.hours[g]):
+                staffed = hours.choice.workload.staffed_centers(line)
+                if (staffed <= line.centers).all():
+                    self._master.add_line(g, counts, place, staffed.sum())
 
 
-def _paths_of(life: Lifecycle, limits: SizeLimits, budget: Budget) -> dict[int, Paths]:
+def _paths_of(model: AggregateModel, budget: Budget) -> dict[int, Paths]:
+    life = model.life
+    limits = model.limits
     arcs_left = int(min(_MOST_ARCS, _ARCS_A_SECOND * budget.left))
     undecided = [g for g in range(len(life.workloads)) if g not in life.kept]
     paths = {}
@@ -215,7 +252,8 @@ def _paths_of(life: Lifecycle, limits: SizeLimits, budget: Budget) -> dict[int, 
     for g in sorted(undecided, key=lambda g: -len(life.workloads[g].routing.blocks)):
         if budget.exhausted or limits.widest > _WIDEST:
             raise TooLarge
-        paths[g] = Paths(life.workloads[g], limits.widest, min(arcs_left, _MOST_ARCS_A_GENERATION))
+        workloads = [hours.choice.workload for hours in model.hours[g]]
+        paths[g] = Paths(workloads, limits.widest, min(arcs_left, _MOST_ARCS_A_GENERATION))
         arcs = len(paths[g].network.source)
         arcs_left -= arcs
         budget.spend(_SECONDS_TO_BUILD_AN_ARC * arcs)

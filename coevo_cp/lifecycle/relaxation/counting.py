@@ -10,10 +10,11 @@ from collections.abc import Callable
 from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.lifecycle.relaxation.aggregate import AggregateModel
-from coevo_cp.lifecycle.relaxation.packing import Packing
+from coevo_cp.lifecycle.relaxation.packing import packings_of
 from coevo_cp.lifecycle.relaxation.sharing import Sharing
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.search.budget import Budget
+from coevo_cp.search.features import Feature
 
 # The tasks of all detailed generations: so many in one second, and twice as many in four.
 _TASKS_IN_A_SECOND = 520
@@ -22,7 +23,9 @@ _MOST_TASKS_A_GENERATION = 2_500
 # The kinds and modes of all generations.
 _COUNTS_A_SECOND = 4_000
 _MOST_COUNTS = 60_000
-# Without modes, all the gain comes from detailed generations, so their chances must sum to this.
+# A task in a further band of hours slows the program as much as this many in a generation do.
+_BAND_EFFORT = 8
+# Without modes or hours to choose, only detailed generations gain. Their chances must sum to this.
 _LEAST_CHANCE = 0.3
 # Programs of a size for these seconds take far less, so they are always tried.
 _LEAST_SECONDS = 0.1
@@ -37,20 +40,23 @@ def counting_bound(
 ) -> Floats | None:
     """Report each bound. Where all generations are detailed, return the aggregate model's duals."""
     undecided = [g for g in range(len(life.workloads)) if g not in life.kept]
-    detailed = _choose_detailed(life, undecided, max(budget.left, _LEAST_SECONDS))
+    seconds = max(budget.left, _LEAST_SECONDS)
+    detailed = _choose_detailed(life, undecided, seconds)
     if detailed is None:
         return None
     model = AggregateModel(life, limits, detailed)
     program = model.program
     aggregate_rows = program.size.rows
+    bands = _choose_bands(life, undecided, seconds)
     sharings = []
+    tasks = 0
     for g in undecided:
         if budget.exhausted:
             return None
-        packing = Packing(model, g)
+        packings = packings_of(model, g, bands)
         if g in detailed:
-            sharings.append(Sharing(packing))
-    tasks = sum(len(life.workloads[g].routing.tasks) for g in detailed)
+            sharings += map(Sharing, packings)
+            tasks += len(packings) * len(life.workloads[g].routing.tasks)
     duals = None
     bound = -math.inf
     while not budget.exhausted:
@@ -71,6 +77,21 @@ def counting_bound(
     return duals if len(detailed) == len(undecided) else None
 
 
+def _most_tasks(seconds: float) -> float:
+    return min(_MOST_TASKS, _TASKS_IN_A_SECOND * math.sqrt(seconds))
+
+
+def _choose_bands(life: Lifecycle, undecided: list[int], seconds: float) -> int:
+    """The bands of hours that there is time to tell apart in each generation.
+
+    Without a choice of modes they gain next to nothing, since the least units are exact anyway.
+    """
+    if not life.workloads[0].modes.has_choice:
+        return 1
+    tasks = sum(len(life.workloads[g].routing.tasks) for g in undecided)
+    return max(1, int(_most_tasks(seconds) / (_BAND_EFFORT * max(1, tasks))))
+
+
 def _choose_detailed(life: Lifecycle, undecided: list[int], seconds: float) -> set[int] | None:
     """The generations that there is time to count by width. None if no program is worth solving."""
     horizon = life.horizon
@@ -78,7 +99,7 @@ def _choose_detailed(life: Lifecycle, undecided: list[int], seconds: float) -> s
     counts = len(life.economy.ids) + (len(modes.seconds) if modes.has_choice else 0)
     if len(undecided) * counts > min(_MOST_COUNTS, _COUNTS_A_SECOND * seconds):
         return None
-    tasks_left = min(_MOST_TASKS, _TASKS_IN_A_SECOND * math.sqrt(seconds))
+    tasks_left = _most_tasks(seconds)
     chosen = set()
     # Last generations show what is bought at all, and early ones what is bought dearly.
     for g in sorted(undecided, key=lambda g: (bool(horizon.children[g]), -horizon.weight[g])):
@@ -86,6 +107,7 @@ def _choose_detailed(life: Lifecycle, undecided: list[int], seconds: float) -> s
         if tasks <= min(tasks_left, _MOST_TASKS_A_GENERATION):
             chosen.add(g)
             tasks_left -= tasks
-    if not modes.has_choice and horizon.probability[list(chosen)].sum() < _LEAST_CHANCE:
+    has_choice = modes.has_choice or Feature.SHIFT_PLANS in life.features
+    if not has_choice and horizon.probability[list(chosen)].sum() < _LEAST_CHANCE:
         return None
     return chosen

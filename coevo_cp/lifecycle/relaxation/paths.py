@@ -1,17 +1,18 @@
 """The pricing problem of `column_generation`: one generation's cheapest line, as a shortest path.
 
 Nodes are the precedence-closed sets of tasks and arcs are stations, as in the network of Gutjahr
-and Nemhauser (1964). It takes a `Workload` and prices for a station's equipment and workers, and
-gives the least cost from and to every node.
+and Nemhauser (1964). It takes a `Workload` for each choice of hours, and prices for a station's
+equipment and workers. It gives the least cost from and to every node.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from coevo_cp.arrays import Bools, Floats, Indices
-from coevo_cp.line.closed_sets import Network, TooLarge, network_of
+from coevo_cp.line.closed_sets import Network, TooLarge, centers_at, network_of
 from coevo_cp.line.workload import Workload
 
 _MOST_SETS = 9_000
@@ -28,6 +29,8 @@ class StationPrices:
     staffed: float
     # Whether a station may hold a resource without need.
     keep_idle: bool
+    # The place of the choice of hours among the generation's.
+    hours: int = 0
 
     def kinds_held(self, toolsets: Floats, widths: Indices) -> Floats:
         """By station and kind, 1 for what it needs, and for what it may hold and gains by."""
@@ -57,15 +60,22 @@ class _Level(NamedTuple):
 class Paths:
     """The stations with tasks, as arcs sorted by source. Raises TooLarge.
 
-    Stations that cost the same at any prices are of one type. `toolsets`, `centers` (the fewest)
-    and `staffed` are by type, and `arcs` are their places in the whole `network`.
+    The `workloads` differ only in their cycle times, and have no automatic task. They share the
+    `network` of the longest. Stations that cost the same at any prices and in every workload are of
+    one type. `toolsets` are by type, and `staffed` by workload and type. `arcs` are their places in
+    the whole network.
     """
 
-    def __init__(self, workload: Workload, widest: int, most_arcs: int) -> None:
+    def __init__(self, workloads: Sequence[Workload], widest: int, most_arcs: int) -> None:
+        workload = max(workloads, key=lambda each: each.cycle)
         self.widest = min(widest, workload.routing.rules.widest)
         self.network = network = network_of(workload, self.widest, _MOST_SETS, most_arcs)
-        shape = len(network.toolsets), self.widest + 1, self.widest + 1
-        code = np.ravel_multi_index((network.toolset, network.centers, network.staffed), shape)
+        seconds = network.needed_seconds(workload)
+        # Each term rises with the load, so equal sums have equal terms.
+        load_class = np.zeros(len(seconds), np.int64)
+        for each in workloads:
+            load_class += centers_at(seconds, each.cycle)
+        code = load_class * len(network.toolsets) + network.toolset
         self.arcs = np.flatnonzero(~_dominated(network, workload, code))
         self.source = network.source[self.arcs]
         self.target = network.target[self.arcs]
@@ -73,8 +83,10 @@ class Paths:
         if len(codes) * (network.toolsets.shape[1] + self.widest) > _MOST_PRICES:
             raise TooLarge
         self.type = np.searchsorted(codes, code[self.arcs]).astype(np.int32)
-        toolset, self.centers, self.staffed = np.unravel_index(codes, shape)
-        self.toolsets = network.toolsets[toolset].astype(float)
+        example = np.zeros(len(codes), np.int64)
+        example[self.type] = self.arcs
+        self.staffed = np.array([centers_at(seconds[example], each.cycle) for each in workloads])
+        self.toolsets = network.toolsets[network.toolset[example]].astype(float)
         self.nodes = len(network.sets)
         self._first_arc = np.searchsorted(self.source, np.arange(self.nodes + 1))
         self._levels = self._by_level()
@@ -92,10 +104,10 @@ class Paths:
 
     def costs_by_width(self, prices: StationPrices) -> Floats:
         """By type and width from 1. Infinite where the station is too narrow."""
+        staffed = self.staffed[prices.hours, :, None]
         equipment = prices.of_toolsets(self.toolsets)[:, : self.widest]
-        wages = prices.staffed * self.staffed[:, None]
-        fits = np.arange(1, self.widest + 1) >= self.centers[:, None]
-        return np.where(fits, equipment + wages, np.inf)
+        fits = np.arange(1, self.widest + 1) >= staffed
+        return np.where(fits, equipment + prices.staffed * staffed, np.inf)
 
     def cost_to_end(self, type_cost: Floats) -> Floats:
         """For each set, the least cost of the rest of the line."""

@@ -2,7 +2,7 @@
 
 Tasks at one station have every task between them there too. So each resource's users are
 partitioned into groups that fit a station with all that lies between, and each group needs a
-station that holds the resource. It adds these rows to one generation's `Packing`.
+station that holds the resource. It adds these rows to one `Packing`.
 """
 
 import math
@@ -45,7 +45,8 @@ class Sharing:
     def __init__(self, packing: Packing) -> None:
         routing = packing.workload.routing
         self._model = packing.model
-        self._held = packing.model.held[packing.g].tolist()
+        self._held = packing.held.tolist()
+        self._less_weight = packing.less_weight
         self._block_of = routing.block_of
         self._block_work = np.array(packing.workload.block_work)
         # [b, a]: whether block a is b or precedes it.
@@ -122,9 +123,10 @@ class Sharing:
         for first in np.argsort(-priority, kind="stable").tolist():
             clique, centers = self._grow_clique(first, pairs, crossing, priority)
             terms = self._groups_narrower_than([pairs[each] for each in clique], centers)
-            violated = sum(values[used] for used, _ in terms) > 1 + _LEAST_VIOLATION
+            terms += self._less_weight
+            violated = sum(values[each] * factor for each, factor in terms) > _LEAST_VIOLATION
             if violated and frozenset(clique) not in cuts:
-                self._model.program.add_row(terms, high=1)
+                self._model.program.add_row(terms, high=0)
                 cuts.add(frozenset(clique))
                 # So that further cuts take other pairs.
                 priority[clique] /= 2

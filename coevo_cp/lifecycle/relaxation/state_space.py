@@ -6,11 +6,13 @@ above the Lagrangian bound, so they never fall along a path, and a state at a th
 If none is left, the bound rises by the threshold, and the threshold grows.
 
 It takes a `ColumnGeneration` and its bound. It gives ever higher bounds, and at last the lines that
-are best in the relaxation. That ignores the cost of moving tasks and only prices the limits on
-changeovers, so with those its best lines may not be the best plan.
+are best in the relaxation. That ignores the cost of moving tasks and only prices hiring and the
+limits on changeovers, so with those its best lines may not be the best plan. It needs each
+generation's hours to be given.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -194,7 +196,9 @@ class StateSpaceSearch:
         lines = dict(self._life.kept)
         for stage, path in zip(stages, paths, strict=True):
             if stage.g in self._undecided:
-                lines[stage.g] = self._undecided[stage.g].line(stage.arcs, path)
+                line = self._undecided[stage.g].line(stage.arcs, path)
+                (hours,) = self._model.hours[stage.g]
+                lines[stage.g] = replace(line, hours=hours.choice.time.hours)
         return tuple(lines[g] for g in range(len(lines)))
 
 

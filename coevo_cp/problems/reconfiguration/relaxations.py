@@ -16,6 +16,7 @@ from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.line.closed_sets import ClosedSets, TooLarge
 from coevo_cp.problems.reconfiguration.search import LinesSearch
 from coevo_cp.search.context import Context
+from coevo_cp.search.features import Feature
 
 # With so few closed sets in each generation, and so few generations, dynamic programming is quick.
 _FEW_SETS = 700
@@ -70,7 +71,7 @@ def generate_columns(search: LinesSearch, context: Context[Lines], limits: SizeL
         return
     relaxation = ColumnGeneration(search.life, limits, context.budget)
     bound = relaxation.solve(search.duals, search.best, context.budget, context.raise_bound)
-    if math.isfinite(bound.value):
+    if math.isfinite(bound.value) and Feature.SHIFT_PLANS not in search.life.features:
         search.state_space = StateSpaceSearch(relaxation, bound)
 
 

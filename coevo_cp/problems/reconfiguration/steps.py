@@ -1,7 +1,6 @@
 """The search of `reconfiguration`, from top to bottom. docs/search.md prints this table."""
 
 from coevo import v1 as pb
-from coevo_cp.lifecycle import bounds
 from coevo_cp.problems import practices
 from coevo_cp.problems.reconfiguration import baselines, dynamic, relaxations
 from coevo_cp.problems.reconfiguration.relaxations import has_few_closed_sets
@@ -30,12 +29,13 @@ SWEEP_SUPPORT = Support(
     *(Feature.EXCLUSIVE, Feature.ALLOWED, Feature.LIMITS, Feature.ON_TIME, Feature.PINS),
     *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
     *(Feature.CREWS, Feature.SHUTDOWN, Feature.TREE, Feature.RISK),
-    *(Feature.EFFICIENCY, Feature.MID_YEAR),
+    *(Feature.EFFICIENCY, Feature.MID_YEAR, Feature.HIRING, Feature.RESIDUAL),
 )
 # Column generation needs one mode a task.
-COLUMNS_SUPPORT = SWEEP_SUPPORT.plus(Feature.INSERT_STATIONS, Feature.IDLE_RESOURCES)
+COLUMNS_SUPPORT = SWEEP_SUPPORT.plus(
+    Feature.INSERT_STATIONS, Feature.IDLE_RESOURCES, Feature.SHIFT_PLANS
+)
 GENERAL_SUPPORT = COLUMNS_SUPPORT.plus(Feature.PROCESSES, Feature.AUTOMATIC, Feature.UNIT_COST)
-MODEL_SUPPORT = GENERAL_SUPPORT.plus(Feature.SHIFT_PLANS, Feature.HIRING, Feature.RESIDUAL)
 
 _PLANS_AND_BOUNDS = Finds.PLANS | Finds.BOUNDS
 COUNTING = Step("counting relaxation", relaxations.count, Finds.BOUNDS, GENERAL_SUPPORT)
@@ -49,12 +49,14 @@ SWEEP = Step(
     reports=pb.METHOD_DYNAMIC_PROGRAMMING,
     reason="The tasks can be split over stations in so few ways that it can prove the best.",
 )
-CP_SAT = Step("CP-SAT", solve_by_cp_sat, _PLANS_AND_BOUNDS, MODEL_SUPPORT, reports=pb.METHOD_CP_SAT)
+CP_SAT = Step(
+    "CP-SAT", solve_by_cp_sat, _PLANS_AND_BOUNDS, GENERAL_SUPPORT, reports=pb.METHOD_CP_SAT
+)
 GENETIC = genetic_step(annealer_kernels)
 _FOR_THE_SWEEP = {"supports": SWEEP_SUPPORT, "methods": AUTO, "when": has_few_closed_sets}
 
 STEPS: tuple[Step[LinesSearch], ...] = (
-    Step("ownership bound", bound_by_ownership, Finds.BOUNDS, bounds.SUPPORT),
+    Step("ownership bound", bound_by_ownership, Finds.BOUNDS, GENERAL_SUPPORT),
     Step("construction", construct, Finds.PLANS, share=0.1),
     Step(
         "shortest path over configurations",
@@ -91,7 +93,7 @@ STEPS: tuple[Step[LinesSearch], ...] = (
         "perfect foresight",
         practices.plan_each_future,
         Finds.BASELINES | Finds.BOUNDS,
-        MODEL_SUPPORT,
+        GENERAL_SUPPORT,
         when=practices.is_tree,
         share=0.16,
     ),

@@ -106,4 +106,5 @@ def claimed_features(step_name):
 def supported_samples(step_name):
     """The `SAMPLES` of which the step of this name supports all features."""
     claimed = claimed_features(step_name)
-    return [sample for sample in SAMPLES if life_of(problem_of(*sample)).features <= claimed]
+    samples = SAMPLES + MONEY_SAMPLES
+    return [sample for sample in samples if life_of(problem_of(*sample)).features <= claimed]

@@ -19,6 +19,9 @@ TIGHT = [
     (334, "exclusive"),
     (627, "idle", "on_time", "shutdown", "one_station", "prices"),
     (753, "insert", "max_moves", "one_station", "full"),
+    (44, "efficiency", "hiring", "mid_year", "residual", "shift_plans", "tree"),
+    (50, "efficiency", "hiring", "mid_year", "residual", "shift_plans", "idle"),
+    (88, "efficiency", "hiring", "mid_year", "residual", "shift_plans", "shutdown"),
 ]
 
 

@@ -5,7 +5,14 @@ from unittest import mock
 import pytest
 
 from coevo_cp.lifecycle.relaxation import counting, sharing
-from tests.engine.lifecycle.cases import SAMPLES, claimed_features, features_in, solved
+from coevo_cp.search.features import Feature
+from tests.engine.lifecycle.cases import (
+    MONEY_SAMPLES,
+    SAMPLES,
+    claimed_features,
+    features_in,
+    solved,
+)
 from tests.engine.lifecycle.relaxation.support import TOLERANCE, by_counting, with_classes
 
 # Cases in which it meets the optimum, so that any term that is too strong shows.
@@ -33,13 +40,18 @@ TIGHT = [
     (609, "limits", "risk", "prices", "full"),
     (627, "idle", "on_time", "shutdown", "one_station", "prices"),
     (753, "insert", "max_moves", "one_station", "full"),
+    (3, "automatic", "hiring", "shift_plans", "unit_cost"),
+    (6, "automatic", "hiring", "shift_plans", "unit_cost"),
+    (44, "efficiency", "hiring", "mid_year", "residual", "shift_plans", "tree"),
+    (50, "efficiency", "hiring", "mid_year", "residual", "shift_plans", "idle"),
+    (65, "efficiency", "hiring", "mid_year", "residual", "shift_plans", "limits"),
 ]
 # Cases in which it is close.
 CLOSE = [(633, "move_cost", "prices", "full", "kept")]
 
 
 def bounds_of(life):
-    """As it is, and as it treats wide stations, many users of a resource, and many generations."""
+    """As it is, and as it treats wide stations, many users, many generations and many hours."""
     yield by_counting(life)
     with with_classes(1):
         yield by_counting(life)
@@ -47,9 +59,12 @@ def bounds_of(life):
         yield by_counting(life)
     with mock.patch.multiple(counting, _MOST_TASKS=3, _LEAST_CHANCE=0):
         yield by_counting(life)
+    if Feature.SHIFT_PLANS in life.features:
+        with mock.patch.object(counting, "_choose_bands", return_value=2):
+            yield by_counting(life)
 
 
-@pytest.mark.parametrize("sample", SAMPLES + CLOSE, ids=str)
+@pytest.mark.parametrize("sample", SAMPLES + MONEY_SAMPLES + CLOSE, ids=str)
 def test_it_never_passes_the_optimum(sample):
     life, optimum = solved(*sample)
     assert max(bounds_of(life)) <= optimum + TOLERANCE

@@ -29,6 +29,9 @@ TIGHT = [
     (474, "on_time", "one_station", "full"),
     (523, "allowed", "pins"),
     (609, "limits", "risk", "prices", "full"),
+    (60, "efficiency", "hiring", "mid_year", "residual", "shutdown", "one_station"),
+    (94, "efficiency", "hiring", "mid_year", "tree"),
+    (97, "efficiency", "mid_year", "residual", "tree", "limits"),
 ]
 
 
