@@ -4,8 +4,9 @@ A line holds at least as many units of a kind as its users have work. With Lagra
 that, labor and equipment are charged by the second of assembly time, and become part of each
 instance's value. The multipliers are not searched for: each is what it costs to own a unit through
 a generation. It takes a `ProductProgram`, and gives those values. `market.bounds` bounds the sales
-at them, and `least_cost` makes that a bound on the objective. Rules, task moves and the weight on
-the worst case are left out, since they only add cost.
+at them, and `least_cost` makes that a bound on the objective. A second of work has the wage of the
+hours at which that is least. Rules, task moves, hiring, layoffs and the weight on the worst case
+are left out, since they only add cost.
 """
 
 from collections.abc import Sequence
@@ -33,7 +34,7 @@ _FEW_UNITS = 2
 class LinearCosts:
     """Every plan costs at least `fixed`, less the expected present value of its sales at `values`.
 
-    `values` are by generation and instance, for one unit sold.
+    `values` are by generation and instance, for one unit sold, on the generation's first day.
     """
 
     def __init__(self, program: ProductProgram) -> None:
@@ -41,20 +42,24 @@ class LinearCosts:
         horizon = program.horizon
         self._weight = horizon.weight
         work_price = least_work_price(program.lightest)
-        prices = UnitPrices.of(economy, work_price)
+        # Wages go into the multipliers, and not into the cost of keeping a center.
+        prices = UnitPrices.of(replace(economy, staff_idle=False), work_price)
         cheapest = _cheapest_so_far(program, work_price)
         # Any history of units costs at least its changes at the cheapest price so far, if selling
         # never brings more. Those sum to a multiplier for each unit in each generation.
         by_work = _plentiful(program) & (cheapest >= prices.shed).all(axis=0)
         cheapest = np.where(by_work, cheapest, 0)
         multipliers = cheapest - [cheapest[children].sum(axis=0) for children in horizon.children]
-        multipliers[:, CENTER] += horizon.weight * economy.labor
+        multipliers += np.where(by_work, prices.keep, 0)
+        labor, overhead = _least_running_costs(program)
+        multipliers[:, CENTER] += horizon.weight * labor
         owned = units_owned(program.existing, len(economy.ids))
         self.fixed = _whole_units_cost(program, prices, ~by_work) - float(cheapest[0] @ owned)
-        self.fixed += _first_variant_cost(program)
+        self.fixed += _first_variant_cost(program) + float(horizon.weight @ overhead)
         # Each station may be loaded a tolerance beyond its centers.
         self.fixed -= FIT_TOLERANCE * len(program.family.options) * float(multipliers.sum())
-        self.values: list[Floats] = list(program.family.margin - _work_costs(program, multipliers))
+        margin = np.outer(horizon.running_factor, program.family.margin)
+        self.values: list[Floats] = list(margin - _work_costs(program, multipliers))
 
     def least_cost(self, most_values: Sequence[float]) -> float:
         """Given a bound on each generation's sales at its `values`."""
@@ -72,6 +77,16 @@ def _cheapest_so_far(program: ProductProgram, work_price: Floats) -> Floats:
     return cheapest * horizon.probability[:, None]
 
 
+def _least_running_costs(program: ProductProgram) -> tuple[Floats, Floats]:
+    """By generation: wages for the work that fills a center at the longest hours, and overhead."""
+    economy = program.economy
+    options = [program.lightest.hours_options(g) for g in range(len(program.horizon))]
+    by_second = [min(time.labor / time.net_seconds for time in own) for own in options]
+    overhead = [min(time.overhead for time in own) for own in options]
+    factor = program.horizon.running_factor
+    return factor * economy.production_seconds * by_second, factor * overhead
+
+
 def _plentiful(program: ProductProgram) -> Bools:
     """By kind, whether a line may need so many units that their work says more than their count."""
     kinds = len(program.economy.ids)
@@ -82,12 +97,12 @@ def _plentiful(program: ProductProgram) -> Bools:
 
 
 def _whole_units_cost(program: ProductProgram, prices: UnitPrices, counted: Bools) -> float:
-    """The ownership relaxation for the `counted` kinds, without wages."""
+    """The ownership relaxation for the `counted` kinds."""
     prices = replace(
         prices,
         add=np.where(counted, prices.add, 0),
         shed=np.where(counted, prices.shed, 0),
-        keep=np.zeros_like(prices.keep),
+        keep=np.where(counted, prices.keep, 0),
     )
     return prices.least_cost(
         units_owned(program.existing, len(counted)),
@@ -106,7 +121,7 @@ def _first_variant_cost(program: ProductProgram) -> float:
 
 
 def _work_costs(program: ProductProgram, multipliers: Floats) -> Floats:
-    """By generation and instance, what the multipliers charge for one unit made, as paid."""
+    """By generation and instance, what the multipliers charge for one unit made."""
     uses = np.zeros((multipliers.shape[1], len(program.family.ids)))
     for instance, resources in enumerate(program.resources):
         uses[[CENTER, *resources], instance] = 1

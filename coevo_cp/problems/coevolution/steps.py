@@ -26,6 +26,9 @@ SUPPORT = Support(
     *(Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.TREE, Feature.RISK, Feature.KEPT_PLAN),
     *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS, Feature.ONE_PRICE),
 )
+BOUNDS_SUPPORT = SUPPORT.plus(
+    Feature.SHIFT_PLANS, Feature.EFFICIENCY, Feature.HIRING, Feature.MID_YEAR, Feature.RESIDUAL
+)
 
 _PLANS_AND_BOUNDS = Finds.PLANS | Finds.BOUNDS
 CP_SAT = Step(
@@ -33,14 +36,14 @@ CP_SAT = Step(
 )
 
 STEPS = (
-    Step("favorites bound", search.bound_by_favorites, Finds.BOUNDS, SUPPORT),
+    Step("favorites bound", search.bound_by_favorites, Finds.BOUNDS, BOUNDS_SUPPORT),
     Step("construction", search.construct, Finds.PLANS, share=0.05, most_seconds=0.5),
     Step("cross-validation", baselines.hold_out, Finds.ESTIMATES, when=wants_holdout, share=0.4),
     Step(
         "market relaxation",
         search.bound_markets,
         Finds.BOUNDS,
-        SUPPORT,
+        BOUNDS_SUPPORT,
         when=listed.has_too_many_families,
         methods=AUTO | GENETIC_ASKED,
         share=0.15,
@@ -51,7 +54,7 @@ STEPS = (
         "branch and price",
         listed.branch_and_price,
         _PLANS_AND_BOUNDS,
-        SUPPORT,
+        BOUNDS_SUPPORT,
         when=listed.has_few_families,
         methods=AUTO,
         share=0.6,
@@ -62,7 +65,7 @@ STEPS = (
         "bound over families",
         listed.bound_families,
         Finds.BOUNDS,
-        SUPPORT,
+        BOUNDS_SUPPORT,
         when=listed.has_few_families,
         methods=GENETIC_ASKED,
         share=0.15,
@@ -90,7 +93,7 @@ STEPS = (
         "perfect foresight",
         practices.plan_each_future,
         Finds.BASELINES | Finds.BOUNDS,
-        SUPPORT,
+        BOUNDS_SUPPORT,
         when=practices.is_tree,
         share=0.12,
     ),

@@ -7,7 +7,7 @@ and being paid for them. Column generation finds the multipliers, with dual smoo
 changeover loses. Once the families are all fixed, their lines are searched.
 
 It takes a `ProductProgram`, and gives ever higher bounds on the expected cost. They leave out which
-station is which, task moves and limits on changeovers, all of which only add cost.
+station is which, task moves, hiring, layoffs and limits on changeovers, all of which only add cost.
 """
 
 import heapq

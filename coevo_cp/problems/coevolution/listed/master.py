@@ -39,7 +39,7 @@ class RestrictedMaster:
         # By generation and kind, the row that says that its units are enough.
         self._enough = np.zeros(prices.add.shape, np.int64)
         # Dearer than owning, so that a column beyond the line's limit leaves it solvable.
-        penalty = 1 + 2 * float((prices.add + prices.keep).sum())
+        penalty = 1 + 2 * float((prices.add + prices.keep.clip(min=0)).sum())
         top = np.maximum(owned, most)
         held = {TODAY: program.add_variables(owned, owned)}
         for g, parent in enumerate(prices.parent.tolist()):

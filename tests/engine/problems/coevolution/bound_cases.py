@@ -10,6 +10,8 @@ from tests.engine.market import brute_force, cases
 from tests.engine.support import request_of
 
 SAMPLES = [(seed, *cases.mixed(seed, cases.FIELDS)[: seed % 4]) for seed in range(55, 75)]
+SAMPLES += [(55, field) for field in cases.MONEY_FIELDS]
+SAMPLES += [(seed, *cases.mixed(seed, cases.MONEY_FIELDS)) for seed in range(56, 61)]
 KEPT_PLAN = {
     "generations": [
         {
@@ -72,7 +74,7 @@ VARIATIONS = {"one_station": one_station, "prices": moving_prices, "full": full_
 
 
 def features_in(samples):
-    return set().union(*(solved(*sample)[0].lightest.features for sample in samples))
+    return set().union(*(solved(*sample)[0].features for sample in samples))
 
 
 def claimed_features(step_name):

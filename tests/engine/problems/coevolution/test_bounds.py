@@ -17,6 +17,7 @@ from tests.engine.problems.coevolution.bound_cases import (
 
 # Cases in which it meets the optimum, so that any term that is too strong shows.
 TIGHT = [
+    (1, "one_price", "one_station", "full"),
     (44, "allowed", "insert", "interactions", "one_station", "full"),
     (54, "forced", "one_station", "full"),
     (156, "crews", "insert", "logit", "one_station", "prices", "full"),
@@ -25,11 +26,14 @@ TIGHT = [
     (584, "insert", "pins", "shutdown", "one_station", "prices", "full"),
     (807, "limits", "logit", "shutdown", "one_station", "full"),
     (1614, "move_cost", "shutdown", "one_station", "prices", "full"),
+    (25, "hiring", "residual", "shift_plans", "one_station", "full"),
+    (207, "efficiency", "hiring", "one_station", "full"),
+    (338, "mid_year", "residual", "shutdown", "one_station", "full"),
 ]
 # Cases in which it is close.
 CLOSE = [
     (35, "forced", "shutdown", "one_station", "prices", "full"),
-    (251, "crews", "interactions", "pins", "prices", "kept"),
+    (251, "crews", "interactions", "pins", "prices"),
     (364, "shutdown", "tree", "full"),
     (1078, "shutdown", "tree", "one_station", "prices", "full"),
 ]

@@ -16,6 +16,7 @@ from tests.engine.problems.coevolution.bound_cases import (
 
 # Cases in which it meets the optimum, so that any term that is too strong shows.
 TIGHT = [
+    (1, "one_price", "one_station", "full"),
     (35, "forced", "shutdown", "one_station", "prices", "full"),
     (36, "allowed", "tree"),
     (74, "move_cost", "prices"),
@@ -25,6 +26,18 @@ TIGHT = [
     (331, "interactions", "limits"),
     (394, "insert", "full"),
     (398, "crews", "idle", "one_station", "kept"),
+    (24, "efficiency", "hiring", "mid_year", "residual", "shift_plans"),
+    (
+        134,
+        "efficiency",
+        "hiring",
+        "mid_year",
+        "residual",
+        "shift_plans",
+        "idle",
+        "one_station",
+        "full",
+    ),
 ]
 # Cases in which it is close.
 CLOSE = [
