@@ -157,8 +157,15 @@ class LinesGenome:
         return tuple(hours)
 
     def _estimated_hours(self, modes: Sequence[Ints], rng: Rng) -> Rota:
-        ranges = (BREEDING.slack, BREEDING.spare, BREEDING.tools)
-        return estimated_hours(self.life, modes, Packing(*(rng.uniform(*each) for each in ranges)))
+        """A longer line gets fewer tries, so more of them take the best guess."""
+        packing = Packing()
+        if rng.random() > self.size / BREEDING.long_line:
+            packing = Packing(
+                rng.uniform(*BREEDING.slack),
+                rng.uniform(*BREEDING.spare),
+                rng.uniform(*BREEDING.tools),
+            )
+        return estimated_hours(self.life, modes, packing)
 
     def _with_other_hours(self, genes: Lines, rng: Rng) -> Lines:
         """Hours from a new estimate, or in one generation the next in its list."""
