@@ -121,7 +121,8 @@ class ProductProgram:
             self.development[change.developed].sum() + self.launch_cost * len(change.launched)
             for change in self.family_changes([each.variants for each in sales])
         ]
-        return np.array(outlays) - self.horizon.running_factor * [sold.margin for sold in sales]
+        margins = self.horizon.running_factor * [sold.margin for sold in sales]
+        return np.asarray(outlays - margins)
 
     def _extreme(self, heaviest: bool) -> Lifecycle:
         workloads = []

@@ -80,10 +80,11 @@ def test_a_move_is_priced_as_the_evaluator_prices_it(move):
 
 
 @pytest.mark.parametrize(
-    ("draw", "move"), [(mixed, Move.SWAP_TASKS), (mixed_with_money, Move.CHANGE_HOURS)]
+    ("draw", "move", "seeds"),
+    [(mixed, Move.SWAP_TASKS, 60), (mixed_with_money, Move.CHANGE_HOURS, 25)],
 )
-def test_all_moves_on_mixed_fields(draw, move):
-    assert sum(checked_changes(draw(seed), [move], seed, 10) for seed in range(50)) > 60
+def test_all_moves_on_mixed_fields(draw, move, seeds):
+    assert sum(checked_changes(draw(seed), [move], seed, 10) for seed in range(seeds)) > 1.5 * seeds
 
 
 @pytest.mark.parametrize("inserts", [False, True])
