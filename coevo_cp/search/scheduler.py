@@ -8,6 +8,7 @@ A step runs only if it supports every feature of the request. So a bound or a pr
 from a solver that has not been taught one of the request's fields.
 """
 
+import importlib
 import math
 import threading
 import time
@@ -310,8 +311,11 @@ class Scheduler(Generic[S]):
             run.warn(f"There was no time to search for the {step.name}.")
             if step.baseline:
                 run.miss_baseline(step.baseline, "There was no time to search for it.")
-        else:
-            self._run_step(step, whole.part(1, seconds))
+            return
+        if run.method in _EXACT:
+            # Loading CP-SAT takes as long as a small baseline is given.
+            importlib.import_module("coevo_cp.search.cpsat")
+        self._run_step(step, whole.part(1, seconds))
 
     def _resume(self) -> None:
         """The last solver goes on with the time that the baselines have left."""

@@ -3,7 +3,6 @@
 `lifecycle.relaxation` has the methods, and docs/proofs.md the arguments.
 """
 
-import importlib
 import math
 from collections.abc import Callable
 from functools import wraps
@@ -85,6 +84,3 @@ def search_states(search: LinesSearch, context: Context[Lines], limits: SizeLimi
         if lines:
             context.attempt(lines)
         context.raise_bound(bound)
-    if run.settled and run.wants_baselines and not run.whole_budget.interrupted:
-        # Loading CP-SAT takes longer than a small baseline is given.
-        importlib.import_module("coevo_cp.lifecycle.model.known")
