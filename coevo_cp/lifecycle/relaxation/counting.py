@@ -48,7 +48,7 @@ def counting_bound(
     program = model.program
     aggregate_rows = program.size.rows
     bands = _choose_bands(life, undecided, seconds)
-    sharings = []
+    sharings: list[Sharing] = []
     tasks = 0
     for g in undecided:
         if budget.exhausted:
