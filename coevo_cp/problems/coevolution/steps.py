@@ -25,9 +25,7 @@ SUPPORT = Support(
     *(Feature.EXCLUSIVE, Feature.ALLOWED, Feature.LIMITS, Feature.PINS, Feature.MAX_UNITS),
     *(Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.TREE, Feature.RISK, Feature.KEPT_PLAN),
     *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS, Feature.ONE_PRICE),
-)
-BOUNDS_SUPPORT = SUPPORT.plus(
-    Feature.SHIFT_PLANS, Feature.EFFICIENCY, Feature.HIRING, Feature.MID_YEAR, Feature.RESIDUAL
+    *(Feature.SHIFT_PLANS, Feature.EFFICIENCY, Feature.HIRING, Feature.MID_YEAR, Feature.RESIDUAL),
 )
 
 _PLANS_AND_BOUNDS = Finds.PLANS | Finds.BOUNDS
@@ -36,14 +34,14 @@ CP_SAT = Step(
 )
 
 STEPS = (
-    Step("favorites bound", search.bound_by_favorites, Finds.BOUNDS, BOUNDS_SUPPORT),
+    Step("favorites bound", search.bound_by_favorites, Finds.BOUNDS, SUPPORT),
     Step("construction", search.construct, Finds.PLANS, share=0.05, most_seconds=0.5),
     Step("cross-validation", baselines.hold_out, Finds.ESTIMATES, when=wants_holdout, share=0.4),
     Step(
         "market relaxation",
         search.bound_markets,
         Finds.BOUNDS,
-        BOUNDS_SUPPORT,
+        SUPPORT,
         when=listed.has_too_many_families,
         methods=AUTO | GENETIC_ASKED,
         share=0.15,
@@ -54,7 +52,7 @@ STEPS = (
         "branch and price",
         listed.branch_and_price,
         _PLANS_AND_BOUNDS,
-        BOUNDS_SUPPORT,
+        SUPPORT,
         when=listed.has_few_families,
         methods=AUTO,
         share=0.6,
@@ -65,7 +63,7 @@ STEPS = (
         "bound over families",
         listed.bound_families,
         Finds.BOUNDS,
-        BOUNDS_SUPPORT,
+        SUPPORT,
         when=listed.has_few_families,
         methods=GENETIC_ASKED,
         share=0.15,
@@ -93,7 +91,7 @@ STEPS = (
         "perfect foresight",
         practices.plan_each_future,
         Finds.BASELINES | Finds.BOUNDS,
-        BOUNDS_SUPPORT,
+        SUPPORT,
         when=practices.is_tree,
         share=0.12,
     ),

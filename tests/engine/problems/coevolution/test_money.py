@@ -7,7 +7,8 @@ import pytest
 
 import coevo_cp
 from tests.engine.market import brute_force, cases
-from tests.engine.support import plan_of, request_of
+from tests.engine.market.support import QUICK
+from tests.engine.support import assert_proves, only_steps, plan_of, request_of, solve
 
 
 def some_plan(rng, problem):
@@ -50,3 +51,55 @@ def test_the_evaluator_agrees_with_brute_force_and_the_cash_flow_with_both(field
             present = sum(year.present_value for year in response.cash_flow)
             assert present == pytest.approx(response.expected_total)
     assert valid
+
+
+def check_exact_methods(problem, **options):
+    best = brute_force.coevolution(problem, cases.MOST_CENTERS, options.get("kept_plan"))
+    document = {"coevolution": problem}
+    with only_steps("coevolution", "CP-SAT"):
+        assert_proves(solve(document, method="METHOD_CP_SAT", **QUICK, **options), best)
+    assert_proves(solve(document, work_limit=100, **QUICK, **options), best)
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("field", cases.MONEY_FIELDS)
+def test_each_field_alone(field, seed):
+    check_exact_methods(cases.coevolution(seed, field))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_fields_mixed(seed):
+    problem = cases.coevolution_with_money(seed)
+    for market in problem["generations"]:
+        # CP-SAT has no model of logit choice.
+        market["survey"].pop("choice", None)
+    check_exact_methods(problem)
+
+
+@pytest.mark.parametrize("weight", [1, 2**0.5])
+def test_no_worker_is_kept_without_work_to_avoid_a_layoff(weight):
+    """Today has two workers, and no family sells enough for the second."""
+    problem = cases.coevolution(0, "shift_plans") | {"layoff_cost": 5000}
+    problem["staff_idle_centers"] = False
+    problem["existing_line"]["headcount"] = 2
+    problem["shift_plans"] = [plan | {"shifts": 1} for plan in problem["shift_plans"]]
+    for market in problem["generations"]:
+        market["market_size"] = 500
+        market["survey"]["respondents"][0]["weight"] = weight
+    check_exact_methods(problem)
+
+
+def test_a_kept_plan_keeps_its_hours():
+    problem = cases.coevolution(0, "shift_plans", "hiring")
+    problem["line"] = {"max_centers": cases.MOST_CENTERS}
+    for market in problem["generations"]:
+        market["market_size"] = 2000
+    rng = random.Random(0)
+    firsts = ({"generations": some_plan(rng, problem)["generations"][:1]} for _ in range(50))
+    kept_plan = next(
+        plan
+        for plan in firsts
+        if plan["generations"][0]["overtime_hours"]
+        and math.isfinite(brute_force.coevolution(problem, cases.MOST_CENTERS, plan))
+    )
+    check_exact_methods(problem, kept_plan=kept_plan)
