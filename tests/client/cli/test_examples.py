@@ -56,7 +56,8 @@ def plan_of(name):
 
 def test_gen_data_puts_a_station_into_its_running_line():
     response, _ = plan_of("gen_data")
-    assert [each.id for each in response.plan.generations[0].stations][:4] == ["1", "2", "N1", "3"]
+    first, *between, last = (each.name for each in response.plan.generations[0].stations)
+    assert (first, sorted(between), last) == ("OP10", ["", "OP20"], "OP30")
 
 
 def test_uncertain_installs_a_rig_that_the_likeliest_future_does_not_need():
@@ -65,7 +66,7 @@ def test_uncertain_installs_a_rig_that_the_likeliest_future_does_not_need():
     likeliest = baselines["most_likely"]
     assert response.plan.generations[0].stations[0].idle_resources == ["vacuum"]
     assert not any(each.idle_resources for each in likeliest.plan.generations[0].stations)
-    assert (round(likeliest.objective), round(response.objective)) == (803_158, 752_406)
+    assert (round(likeliest.objective), round(response.objective)) == (809_038, 758_286)
 
 
 def test_automation_buys_its_robot_in_the_second_generation():

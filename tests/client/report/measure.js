@@ -1,5 +1,6 @@
 // Runs in a copy of a report and leaves what it finds in the root's data-measured attribute.
 const SLACK = 1; // Pixels. The boxes of two lines of text touch.
+const PAGE_HEIGHT = 1300; // Pixels that print on Letter, which is shorter than A4.
 const found = { labels: 0, overlaps: [], clipped: [], requests: [] };
 document.addEventListener("securitypolicyviolation", (event) => {
   if (event.blockedURI !== "inline") found.requests.push(event.blockedURI);
@@ -49,6 +50,9 @@ addEventListener("load", () => setTimeout(() => {
       }
     }
   });
+  for (const page of document.querySelectorAll("#capital")) {
+    if (page.offsetHeight > PAGE_HEIGHT) found.clipped.push(`a capital request of ${page.offsetHeight} pixels`);
+  }
   found.requests.push(...performance.getEntriesByType("resource").map((entry) => entry.name));
   document.documentElement.dataset.measured = JSON.stringify(found);
 }, 100));

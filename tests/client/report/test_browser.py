@@ -3,7 +3,13 @@ import pytest
 from coevo_client.report import render
 from tests.client import plants
 from tests.client.report.browser import measure
-from tests.client.report.samples import case, plan_by_rule, with_awkward_names, with_baselines
+from tests.client.report.samples import (
+    AWKWARD_NAMES,
+    case,
+    plan_by_rule,
+    with_awkward_names,
+    with_baselines,
+)
 
 CLEAN = {"overlaps": [], "clipped": [], "requests": [], "console": []}
 
@@ -25,11 +31,23 @@ def real_plants():
         plants.running_line(),
         plants.automated_line(),
         plants.skilled_workers(),
-        plants.business_case(years=7),
         plants.forked_future(steps=1),
         plants.forked_future(steps=4),
     ):
         yield render(with_awkward_names(request), response)
+
+
+def full_capital_request():
+    """Every part of the first page, with more years and longer texts than it has room for."""
+    request, response = plants.business_case(years=7)
+    request.title = " ".join(AWKWARD_NAMES)
+    request.currency = "thousand <b>EUR</b>"
+    response.warnings.append("Read this.")
+    for term in "rearrangement", "task_moves", "layoffs", "launch":
+        setattr(response.plan.generations[0].costs.paid, term, 5)
+    for term in "lost_production", "residual_value":
+        setattr(response.cash_flow[0], term, 12_345_678)
+    return render(with_awkward_names(request), response)
 
 
 def main_part(page):
@@ -38,7 +56,7 @@ def main_part(page):
 
 def test_reports_have_no_overlap_no_clipping_no_console_message_and_no_request(tmp_path):
     names = ["plan_100x6", "design_chair", "balance_mixed", "portfolio_chair", "coevolve_chair"]
-    first, *others = [*map(awkward, names), long_line(), *real_plants()]
+    first, *others = [*map(awkward, names), long_line(), *real_plants(), full_capital_request()]
     # The reports share their head, so one start of the browser measures them all.
     page = first.replace("</body>", "".join(map(main_part, others)) + "</body>")
     found = measure(page, tmp_path)

@@ -5,18 +5,19 @@ from collections.abc import Callable, Sequence
 from coevo_client.report import text
 from coevo_client.report.plots.canvas import FONT, WIDTH, Canvas, abbreviated, ticks
 from coevo_client.viewmodel.sensitivity import Case, Swing
-from coevo_client.wording import money
+from coevo_client.wording import money, number
 
-_BAR = 14
-_GAP = 5
+_BAR = 16
+_GAP = 6
 _AXIS = 18
 # The right edges of the cases' labels and figures, the two edges of the bars, and the remarks.
 _CHANGE = 155
-_FIGURE = 215
-_LEFT = 240
+_FIGURE = 235
+_LEFT = 260
 _RIGHT = 660
 _REMARK = 680
 _MARKER = 5
+_LARGEST_IN_FULL = 1e8
 
 
 def draw(swings: Sequence[Swing]) -> list[Canvas]:
@@ -53,7 +54,7 @@ def _case(canvas: Canvas, case: Case, x: Callable[[float], float], top: float) -
         canvas.box(
             style, left, top + 1, right - left, _BAR - 2, f"{case.label}: {money(case.kept)}"
         )
-        canvas.text("end", _FIGURE, middle, _signed(case.kept))
+        canvas.text("end", _FIGURE, middle, _signed(case.kept, _in_full))
     needs_other_line = case.figures.first_line_differs or case.kept is None
     if needs_other_line and case.best is not None:
         outline = f"M{x(case.best):.1f} {middle - _MARKER:.1f}"
@@ -63,6 +64,10 @@ def _case(canvas: Canvas, case: Case, x: Callable[[float], float], top: float) -
     canvas.text("" if needs_other_line else "muted", _REMARK, middle, remark)
 
 
-def _signed(change: float) -> str:
-    size = abbreviated(round(change))
+def _in_full(amount: float) -> str:
+    return number(amount, 0) if abs(amount) < _LARGEST_IN_FULL else abbreviated(amount)
+
+
+def _signed(change: float, show: Callable[[float], str] = abbreviated) -> str:
+    size = show(round(change))
     return f"+{size}" if round(change) > 0 else size
