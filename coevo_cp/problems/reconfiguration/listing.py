@@ -10,6 +10,7 @@ from coevo_cp.lifecycle.plans import plan_of_lines
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.line.closed_sets import TooLarge
 from coevo_cp.line.evaluate import evaluate_line
+from coevo_cp.line.line import Hours
 from coevo_cp.line.rules import UNLIMITED
 from coevo_cp.problems.problem import Problem
 from coevo_cp.problems.reconfiguration.configurations import SUPPORT, Configurations, centers_needed
@@ -37,8 +38,9 @@ def list_for_request(
         text = f"configurations cannot be listed with {field}"
         faults.at("reconfiguration").add("NOT_APPLICABLE", text)
     faults.raise_any()
+    at_plain_hours = problem.life.at_hours([Hours()] * len(problem.life.workloads))
     try:
-        return _list(problem.life, generation - 1, limit)
+        return _list(at_plain_hours, generation - 1, limit)
     except TooLarge:
         text = (
             "has too many configurations to count; fewer tasks or a lower line.max_centers would do"
@@ -50,7 +52,7 @@ def list_for_request(
 def _irrelevant_features(life: Lifecycle) -> set[Feature]:
     """A configuration is centers and tasks. Only a placing rule asks which station is which."""
     placed = any(workload.routing.placements for workload in life.workloads)
-    others = {Feature.RISK, Feature.KEPT_PLAN, Feature.IDLE_RESOURCES}
+    others = {Feature.RISK, Feature.KEPT_PLAN, Feature.IDLE_RESOURCES, Feature.SHIFT_PLANS}
     return others if placed else others | {Feature.INSERT_STATIONS}
 
 

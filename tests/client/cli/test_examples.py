@@ -60,6 +60,11 @@ def test_gen_data_puts_a_station_into_its_running_line():
     assert (first, sorted(between), last) == ("OP10", ["", "OP20"], "OP30")
 
 
+def test_gen_data_lists_its_configurations_at_the_plain_hours():
+    (line,) = coevo_cp.list_configurations(read_request(find("gen_data")), 1, 1).configurations
+    assert line.cycle_seconds == pytest.approx(0.9 * 2 * 250 * 7.5 * 3600 / 144_000)
+
+
 def test_uncertain_installs_a_rig_that_the_likeliest_future_does_not_need():
     """docs/uncertainty.md quotes these figures."""
     response, baselines = plan_of("uncertain")

@@ -56,9 +56,7 @@ def test_a_field_that_it_cannot_honor_is_named(field, name):
     assert name in faults_of(document, method=DP)["options.method", "METHOD_NOT_APPLICABLE"].message
 
 
-@pytest.mark.parametrize(
-    "fields", [["processes"], ["max_units"], ["insert", "allowed"], ["shift_plans"]]
-)
+@pytest.mark.parametrize("fields", [["processes"], ["max_units"], ["insert", "allowed"]])
 def test_listing_names_a_field_that_it_cannot_honor(fields):
     with pytest.raises(coevo_cp.InvalidRequest, match=fields[0]):
         coevo_cp.list_configurations(request_of({"reconfiguration": plant(0, *fields)}), 1)
