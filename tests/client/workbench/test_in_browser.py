@@ -8,6 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 import coevo_cp
 from coevo import v1 as pb
 from coevo_client import example_files, read_plan, read_request, to_json
+from tests.client.plants import business_case
 from tests.client.report.browser import chromium
 from tests.client.support import BALANCE, EndlessSearch
 from tests.client.workbench.page import Page
@@ -266,3 +267,20 @@ def test_names_stay_text_and_forty_stations_fit_the_window(page, write):
     overflowing = "all => all.filter(x => x.scrollWidth > x.clientWidth).map(x => x.className)"
     boxes = page.tab.locator("html, header, .columns, .pane-body, aside > *")
     assert boxes.evaluate_all(overflowing) == []
+
+
+def test_the_hours_are_changed_from_menus_and_the_decision_follows(page, write):
+    request, response = business_case()
+    request.title = "<b>Pumps</b>"
+    request.options.start_plan.CopyFrom(response.plan)
+    page.open_file(write("shifts.json", to_json(request)))
+    assert page.text("h1 small") == "<b>Pumps</b>"
+    assert page.text(".caption b").startswith("OP10")
+    page.choose("Overtime", "0 h")
+    assert "Station OP10" in page.text(".rules")
+    assert page.text(".decision") == ""
+    page.choose("Shift plan", "two")
+    assert "2 shifts of 8 h" in page.text(".decision")
+    assert "People 4, against 1 today" in page.text(".decision")
+    page.press("What if", "tab")
+    assert page.field("Efficiency, % of generation 1").count() == 1
