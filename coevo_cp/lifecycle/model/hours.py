@@ -35,14 +35,15 @@ class HoursVars:
 
     def _cycles(self) -> list[Cycle]:
         """The distinct cycle times from the shortest, in the order encoding."""
-        *shorter, longest = sorted(set(self.shares))
+        by_share: dict[float, list[IntVar]] = {share: [] for share in self.shares}
+        for share, literal in zip(self.shares, self._literals, strict=False):
+            by_share[share].append(literal)
+        *shorter, longest = sorted(by_share)
         cycles = []
         up_to_previous: list[IntVar] = []
         for share in shorter:
-            pairs = zip(self._literals, self.shares, strict=True)
-            here = [literal for literal, its_share in pairs if its_share == share]
             up_to_here = self._model.new_bool_var("")
-            self._model.add_exactly_one([~up_to_here, *up_to_previous, *here])
+            self._model.add_exactly_one([~up_to_here, *up_to_previous, *by_share[share]])
             cycles.append(Cycle(share, [up_to_here], [~each for each in up_to_previous]))
             up_to_previous = [up_to_here]
         return [*cycles, Cycle(longest, [], [~each for each in up_to_previous])]

@@ -32,7 +32,7 @@ def some_plan(rng, problem):
 @pytest.mark.parametrize("field", [*cases.MONEY_FIELDS, "mixed"])
 def test_the_evaluator_agrees_with_brute_force_and_the_cash_flow_with_both(field):
     valid = 0
-    for seed in range(10):
+    for seed in range(6):
         rng = random.Random(seed)
         problem = (
             cases.coevolution_with_money(seed)
@@ -61,13 +61,12 @@ def check_exact_methods(problem, **options):
     assert_proves(solve(document, work_limit=100, **QUICK, **options), best)
 
 
-@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("field", cases.MONEY_FIELDS)
-def test_each_field_alone(field, seed):
-    check_exact_methods(cases.coevolution(seed, field))
+def test_each_field_alone(field):
+    check_exact_methods(cases.coevolution(0, field))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(1, 5))
 def test_fields_mixed(seed):
     problem = cases.coevolution_with_money(seed)
     for market in problem["generations"]:

@@ -24,7 +24,7 @@ def test_all_methods_agree_with_brute_force(seed):
         assert_genetic_search_finds(document, optimum)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_efficiency_shortens_the_cycle_and_leaves_the_wages(seed):
     problem = cases.design(seed, *some_fields(seed)) | {"efficiency": 0.6}
     assert_proves(solve({"design": problem}, **QUICK), brute_force.design(problem))

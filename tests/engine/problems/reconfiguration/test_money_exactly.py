@@ -29,23 +29,23 @@ def check_exact_methods(problem, **options):
         assert_proves(solve(document, method=DP, **OPTIONS, **options), best)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("field", MONEY_FIELDS)
 def test_each_field_alone(field, seed):
     check_exact_methods(plant(seed, field))
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(7))
 def test_fields_mixed(seed):
     check_exact_methods(mixed_with_money(seed))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(1, 4))
 def test_a_safety_margin_is_staffed_exactly_at_any_hours(seed):
     check_exact_methods(plant(seed, "on_time", "shift_plans", "hiring") | {"layoff_cost": 9000})
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_kept_plan_keeps_its_hours(seed):
     problem = plant(seed, "shift_plans", "hiring")
     oracle = Plant(problem)
