@@ -141,13 +141,16 @@ def tried_advice(
             offers[" ".join(flags)] = f"{number(read(changed).work_seconds)} s of work"
         except InvalidInput as error:
             failure = failure or f"{error.faults[0].field}: {error.faults[0].message}"
+    said = [] if doubt.column else [headings_seen(table)]
+    if failure:
+        said.append(f"A likely reading meets a fault: {failure}.")
     if len(offers) > 1:
-        ways = "; or ".join(f"{flags} for {work}" for flags, work in offers.items())
-        return f"{'' if doubt.column else headings_seen(table)} Give {ways}".strip()
-    for offer, work in offers.items():
-        return f"{headings_seen(table)} These flags give {work}. Try: {offer}"
-    reason = f" With the likeliest, a fault remains: {failure}" if failure else ""
-    return f"{headings_seen(table)} --column ROLE=HEADING names the task and the time.{reason}"
+        said.append("Give " + "; or ".join(f"{x} for {work}" for x, work in offers.items()))
+    elif offers:
+        said += (f"These flags give {work}. Try: {offer}" for offer, work in offers.items())
+    else:
+        said.append("--column ROLE=HEADING names the task and the time.")
+    return " ".join(said)
 
 
 def _completed(

@@ -11,7 +11,8 @@ from coevo_client.tables.cells.ids import NOTHING, normalize_id
 from coevo_client.tables.cells.quantities import looks_numeric
 from coevo_client.tables.cells.vocabulary import is_word, made_of
 
-_MOST_RESOURCES = 100  # A column with more values holds serial numbers or remarks.
+_MOST_RESOURCES = 1000
+_MOST_TOOLS = 100  # A column with more values holds serial numbers or remarks.
 
 
 class Attribute(NamedTuple):
@@ -25,15 +26,18 @@ def _names_resources(column: Heading, texts: set[str]) -> bool:
     are_names = not all(looks_numeric(x) or is_word(key_of(x), "yes", "no") for x in texts)
     keys = (column.key, key_of(column.name.partition("/")[0]))
     is_named = any(made_of(key, "resource", "resource_detail name id number") for key in keys)
-    return is_named and are_names and len(texts) <= _MOST_RESOURCES
+    return is_named and are_names and len(texts) <= _MOST_TOOLS
 
 
 def _store_resources(balance: pb.Balance, task: pb.Task, text: str) -> None:
-    for name in map(str.strip, re.split(r"[;,\n]| [+&] ", text)):
-        if name and normalize_id(name) not in NOTHING and not is_word(key_of(name), "no_resource"):
-            same = (
-                each for each in balance.resources if normalize_id(each.id) == normalize_id(name)
-            )
+    for name in (each.strip().rstrip(".") for each in re.split(r"[;,\n]| [+&] ", text)):
+        key = normalize_id(name)
+        if name and key not in NOTHING and not is_word(key_of(name), "no_resource"):
+            if len(balance.resources) > _MOST_RESOURCES:
+                raise CellError(
+                    "LIMIT_EXCEEDED", f"is past the limit of {_MOST_RESOURCES:,} resources"
+                )
+            same = (each for each in balance.resources if normalize_id(each.id) == key)
             resource = next(same, None) or balance.resources.add(id=name)
             if resource.id not in task.resources:
                 task.resources.append(resource.id)

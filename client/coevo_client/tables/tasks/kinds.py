@@ -86,16 +86,18 @@ def suggested_kinds(columns: list[Heading]) -> dict[Heading, Kind]:
 
 MAY_BE_MODELS = (Kind.MODEL, Kind.NAMED_TIME, Kind.UNKNOWN)
 _BY_WORD = {
+    "pieces_at_once": Kind.BATCH,
+    "batch": Kind.BATCH,
+    "lot_size": Kind.BATCH,
     "frequency": Kind.FREQUENCY,
     "quantity": Kind.QUANTITY,
-    "batch": Kind.BATCH,
-    "pieces_at_once": Kind.BATCH,
-    "lot_size": Kind.BATCH,
 }
 
 
 def _lesser_kind(column: Heading, beside: list[Heading]) -> Kind:
     label = f"{words_of(column)} {' '.join(column.asides)}"
+    if made_of(key_of(column.text), "pieces run"):
+        return Kind.BATCH
     for word, kind in _BY_WORD.items():
         if any(made_of(key_of(x), word, "number each") for x in (column.key, column.text)):
             return kind

@@ -187,7 +187,11 @@ class _Readings:
         if parts or observations:
             every = self._of(Kind.NAMED_TIME, Kind.PART, Kind.OBSERVATION)
             attended = [each for each in every if not mentions(each.column.text, "unattended")]
-            readings = [{"time": _columns(each)} for each in (attended, every) if each]
+            readings = [
+                reading | {"time": _columns(group)}
+                for group in filter(None, (attended, every))
+                for reading in self._factored(group[0])
+            ]
             raise Undecided("has no standard time, but only parts of a time", readings)
         if len(names) > 1 and self._table.header.number and self._may_be_models(names):
             self._table.diagnostics.warn(
@@ -220,7 +224,11 @@ class _Readings:
             applies = self._applies(factor, time, kind)
             if set(factor.values) - {0, 1} and applies is not False:
                 (sure if applies else possible).setdefault(role, []).append(factor.column)
-        return [sure, sure | possible] if possible else [sure]
+        readings = [sure, sure | possible] if possible else [sure]
+        counts = possible.get("quantity", [])[:1]
+        if counts and mentions(time.column.text, "run"):
+            readings.append(sure | {"batch": counts})  # `Pieces` beside `Cycle time`
+        return readings
 
     def _applies(self, factor: Series, time: Series, kind: Kind) -> bool | None:
         """None where it is open whether the time already includes the factor."""

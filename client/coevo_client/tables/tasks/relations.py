@@ -16,7 +16,7 @@ from coevo_client.tables.cells.headings import SECONDS_IN, Heading
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import is_word
 from coevo_client.tables.tasks.kinds import Kind, pieces_in, unit_of
-from coevo_client.tables.tasks.rows import numbers_in, rounding_of
+from coevo_client.tables.tasks.rows import is_mark, numbers_in, rounding_of
 from coevo_client.wording import listing, number
 
 FACTORS = (Kind.FREQUENCY, Kind.QUANTITY, Kind.RATING, Kind.ALLOWANCE)
@@ -58,7 +58,7 @@ class Series:
 def related(table: Table, kinds: dict[Heading, Kind]) -> list[Series]:
     """The columns with their accounts, and with the kinds that their numbers show."""
     every = []
-    sample = _sample(table, list(kinds))
+    sample = _without_gaps(table, kinds, _sample(table, list(kinds)))
     for column, kind in kinds.items():
         values = [each or 0.0 for each in numbers_in(table, column, sample)]
         is_count = all(each.is_integer() and each < _LARGEST_COUNT for each in values)
@@ -67,7 +67,7 @@ def related(table: Table, kinds: dict[Heading, Kind]) -> list[Series]:
     tested = [each for each in every if any(each.values)]
     tested = sorted(tested, key=lambda each: not each.is_time)[:_MOST_COLUMNS]
     tested.sort(key=lambda each: each.column.column)
-    for find in (_accumulations, _sums, _products, _proportions, _averages):
+    for find in (_accumulations, _sums, _averages, _products, _proportions):
         find(tested)
     return every
 
@@ -80,6 +80,17 @@ def _sample(table: Table, columns: list[Heading]) -> list[Row]:
         firsts = {rows[i].cells.get(column.column): i for i in reversed(range(len(rows)))}
         positions.update(sorted(firsts.values())[:_FEW_VALUES])
     return [rows[position] for position in sorted(positions)]
+
+
+def _without_gaps(table: Table, kinds: dict[Heading, Kind], rows: list[Row]) -> list[Row]:
+    """A bad cell or a forgotten time is a fault of its own, and no evidence against a relation."""
+    gaps = set()
+    for column in (each for each, kind in kinds.items() if kind <= Kind.OBSERVATION):
+        for row, value in zip(rows, numbers_in(table, column, rows), strict=True):
+            is_blank = is_mark(row.cells.get(column.column, "-"))
+            if value is None and (kinds[column] <= Kind.OBSERVED or not is_blank):
+                gaps.add(row.number)
+    return [row for row in rows if row.number not in gaps] if 4 * len(gaps) <= len(rows) else rows
 
 
 def are_alike(columns: Sequence[Series]) -> bool:

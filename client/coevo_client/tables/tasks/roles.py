@@ -89,5 +89,5 @@ def is_variance(column: Heading) -> bool:
 
 def is_product(column: Heading) -> bool:
     """`Parts per cycle` has the key of `Parts`, but is a count."""
-    is_count = is_word(key_of(column.text), "pieces_at_once")
+    is_count = made_of(key_of(column.text), "pieces run")
     return not is_count and made_of(column.key, "product", "id number name")

@@ -12,6 +12,7 @@ from coevo_client.tables.cells.vocabulary import begins_with, is_word, made_of, 
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.roles import Label, label_kind
 from coevo_client.tables.tasks.rows import RowSums, label_of, leave_out
+from coevo_client.wording import listing
 
 _ID_FORMS = (re.compile(r"[^\W\d]{0,4}[ _.-]?\d[\w.-]{0,12}"), re.compile(r"[^\W\d]{1,2}"))
 _DECORATED = re.compile(r"[-=*#\[<【].*|.*:", re.DOTALL)
@@ -88,9 +89,18 @@ class RowFilter:
         closing = self._closing_lines()
         ends = [len(rows), len(rows) - len(closing), *sorted(labeled)[::-1][:_MOST_ENDS]]
         for heads in map(sums.group_sums, dict.fromkeys(ends)):
-            if heads and not any(rows[i].number in self._linked for i in heads):
-                found.update(heads)
+            is_confirmed = 2 * len(sums.sums_a_block(heads)) >= len(heads) > 0
+            if is_confirmed and not any(rows[i].number in self._linked for i in heads):
                 break
+        else:
+            whole = (i for i in unsure if i >= _TELLING_ROWS and sums.is_sum(i, 0, i))
+            heads = list(itertools.islice(whole, 1))
+        if unmarked := [rows[i] for i in heads if i not in found]:
+            self._table.diagnostics.warn(
+                f"{self._table.sheet.place()}: left out as totals by their times alone: "
+                f"{listing((repr(self._label(row)) for row in unmarked), 12)}."
+            )
+        found.update(heads)
         return [rows[position] for position in sorted(found)]
 
     def _is_called_total(self, row: Row) -> bool:
@@ -116,7 +126,7 @@ class RowFilter:
         last_sure = max((i for i, row in enumerate(rows) if row.number in self._sure), default=0)
         for position in (each for each in bounds if each >= max(last_sum, last_sure)):
             label = self._label(rows[position])
-            is_whole = is_total(label) or made_of(heading(label).key, "total", _TOTAL_OF)
+            is_whole = is_total(label) or made_of(heading(label).key, "", f"total {_TOTAL_OF}")
             if is_whole and not mentions(label, "subtotal") and sums.is_sum(position, 0, position):
                 return [row for row in rows[position + 1 :] if row.number not in numbers]
         return []

@@ -105,17 +105,19 @@ def is_mark(value: Value) -> bool:
 
 
 class RowSums:
-    """Tests whether a row's time is the sum of other rows', in any column that may hold times."""
+    """Tests whether a row's time is the sum of other rows', in most columns that may hold times."""
 
     def __init__(self, table: Table, columns: TaskColumns, without: Iterable[int] = ()) -> None:
         """The rows with the numbers `without` add nothing to a sum."""
         skipped = set(without)
         every = [[x or 0.0 for x in numbers_in(table, column)] for column in columns.times()]
         full = [times for times in every if 2 * times.count(0) < len(times)]
-        if len(every) > 1:
-            full.append([round(sum(row), _MOST_DECIMALS) for row in zip(*every, strict=True)])
+        # A column that only rises is a running total.
+        full = [x for x in full if not _rises(list(filter(None, x)))] or full
         self._columns = []
-        for times in full or every:
+        for times in full or [
+            [round(sum(row), _MOST_DECIMALS) for row in zip(*every, strict=True)]
+        ]:
             pairs = zip(table.rows, times, strict=True)
             sums = itertools.accumulate(0 if row.number in skipped else x for row, x in pairs)
             # Short numbers are exact. Long ones are rounded, though seldom all in one direction.
@@ -125,10 +127,12 @@ class RowSums:
 
     def is_sum(self, position: int, start: int, end: int) -> bool:
         """Whether the row's time is that of the rows from `start` to before `end`."""
-        return any(
-            times[position] and abs(times[position] - sums[end] + sums[start]) <= reach
+        fits = [
+            abs(times[position] - sums[end] + sums[start]) <= reach
             for times, sums, reach in self._columns
-        )
+            if times[position]
+        ]
+        return 2 * sum(fits) > len(fits)
 
     def sums_a_block(self, bounds: list[int]) -> list[int]:
         """Those of the rows at `bounds` that sum the rows up to the one before or after them."""
@@ -153,9 +157,15 @@ class RowSums:
                     rest -= times[position]
                     sizes[head] += 1
             telling = sum(size > 1 for size in sizes.values())
-            if abs(rest) <= reach and all(sizes.values()) and telling > 1:
+            # A few round numbers fall into such groups by chance.
+            is_telling = telling > 2 or (telling == 2 and len(set(times)) > len(sizes) + 2)
+            if abs(rest) <= reach and all(sizes.values()) and is_telling:
                 return sorted(sizes)
         return []
+
+
+def _rises(times: list[float]) -> bool:
+    return times == sorted(times)
 
 
 def label_of(row: Row, columns: TaskColumns) -> str:

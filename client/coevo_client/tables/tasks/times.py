@@ -29,12 +29,13 @@ _DIGITS = 9  # Sums and quotients of times are rounded, so that 0.1 + 0.2 is 0.3
 
 def share_row(table: Table) -> Row | None:
     """The row that gives each model's share. One named Mix is a task, unless it adds up to 100%."""
-    for row in table.rows:
+    for position, row in enumerate(table.rows):
         key = key_of(shown(row.cells[min(row.cells)]).partition("(")[0])
         if is_word(key, "share", "share_or_task"):
             cells = [shown(each).replace(",", ".") for each in row.cells.values()]
             shares = [float(x) for x in cells if re.fullmatch(r"\d*\.?\d+", x)]
             is_whole = any(math.isclose(sum(shares), whole, rel_tol=0.011) for whole in (1, 100))
+            is_whole = is_whole and position in (0, len(table.rows) - 1)
             if is_word(key, "share") or is_whole or "%" in "".join(cells):
                 return row
     return None

@@ -44,6 +44,7 @@ def times(table):
         ("Task,Normal time,Rating,Allowance|A,25,90,20%|B,10,80,20%|C,36,90,25%", "'Rating'"),
         ("Task,Time (min/100 pcs)|A,50|B,20|C,75", "divided by 100"),
         ("Task,Time,Qty|A,10,3|B,12,1|C,9,5|Total,87", "quantity = 'Qty'"),
+        ("Task,Cycle time,Pieces per stroke|A,120,4|B,12,1|C,90,2", "batch = 'Pieces per stroke'"),
         ("Task,Time,VA time|A,30,20|B,12,0|C,45,40", "ignored columns: VA time"),
     ],
 )
@@ -57,6 +58,7 @@ def test_what_the_numbers_show(read, text, says):
     ("text", "works"),
     [
         ("Task,Time (s),Qty|A,30,4|B,40,1", [70, 160]),
+        ("Task,Cycle time,Pieces|A,40,4|B,30,1", [70, 190, 40]),
         ("Task,Time,Walk time|A,30,4|B,40,1", [70, 75]),
         ("Task,Manual (s),Auto (s),Walk (s)|A,3,30,2|B,6,0,1", [12, 42]),
         ("Op,Setup (s),Run (s),Total (s)|A,15,5,20|B,20,8,28|C,10,4,14", [17, 62]),
@@ -74,6 +76,14 @@ def test_a_refusal_offers_each_reading_with_flags_that_give_its_work(read, text,
         assert read(text, columns=columns).summary.work_seconds == work
 
 
+@pytest.mark.parametrize(("cell", "cause"), [("", "needs a value"), ("#REF!", "error #REF!")])
+def test_a_bad_cell_is_named_and_breaks_no_relation(read, cell, cause):
+    text = f"Task,Work time,Walk time,Total|A,5,1,{cell}|B,7,2,9|C,9,4,13|D,3,1,4"
+    (fault,) = faults_of(read, text)
+    assert "line 2 (cell D2)" in fault
+    assert cause in fault
+
+
 def test_a_count_far_down_the_table(read):
     rows = [f"T{n},{10 + n % 7},1" for n in range(200)]
     assert times(read("|".join(["Task,Time,Frequency", *rows, "Last,5,3"])))[-1] == 15
@@ -81,6 +91,15 @@ def test_a_count_far_down_the_table(read):
 
 def test_counts_are_never_offered_as_times(read):
     assert "Try" not in faults_of(read, "Task,Variance,Operators,Helpers|A,4,1,0|B,9,2,1")[0]
+
+
+def test_rows_that_only_their_sums_give_away(read):
+    table = read("Task,Time|Frame,45|Cut,18|Weld,27|Seat,34|Sew,12|Fit,22")
+    assert times(table) == [18, 27, 12, 22]
+    assert "by their times alone: 'Frame' and 'Seat'" in table.warnings[0]
+    table = read("Task,Time|Cut,18|Weld,27|Sew,12|Fit,22|Work content,79|People,3")
+    assert times(table) == [18, 27, 12, 22]
+    assert len(times(read("Task,Time|Seat,10|Cut,5|Weld,5|Fix,20|Sew,10|Fit,10"))) == 6
 
 
 def test_a_total_that_the_tasks_do_not_reach(read):
