@@ -47,7 +47,8 @@ class _Level:
 
 def _role(column: Heading) -> str | None:
     words = words_of(column.name) or column.key
-    return next((role for role, pattern in _ROLES.items() if pattern.search(words)), None)
+    by_unit = "time" if column.unit in ("s", "min") else None  # `Assembly minutes`
+    return next((role for role, pattern in _ROLES.items() if pattern.search(words)), by_unit)
 
 
 def is_cost(column: Heading) -> bool:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 from collections.abc import Callable
 
 from coevo import v1 as pb
@@ -12,9 +13,11 @@ from coevo_client.tables.cells.ids import NOTHING, normalize_id
 from coevo_client.tables.cells.picking import headings_seen, matching
 from coevo_client.tables.cells.summary import ColumnSummary, TableSummary
 from coevo_client.tables.cells.table import Table
+from coevo_client.tables.cells.vocabulary import mentions
 from coevo_client.tables.options import ReadOptions, as_flag
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.columns import Reading, TaskColumns, Undecided
+from coevo_client.tables.tasks.kinds import Kind, time_kind
 from coevo_client.tables.tasks.references import mentioned_in
 from coevo_client.tables.tasks.rows import numbers_in, rounding_of
 from coevo_client.tables.tasks.task_ids import product_column
@@ -99,6 +102,20 @@ def warn_about_unit(
             f"The times were read in {units[0].name}, {units[0].source}, and a task then takes "
             f"{number(work / len(times) / cycle, 0)} cycles on average. --time-unit sets another."
         )
+
+
+def warn_about_stated_factors(table: Table, columns: TaskColumns) -> None:
+    """A study's form may state one rating or allowance for all tasks, outside of the columns."""
+    if any(time_kind(each) is Kind.STANDARD for each in columns.all("time")):
+        return
+    for row in table.above + table.below:
+        text = " ".join(map(shown, row.cells.values()))
+        for role in ("rating", "allowance"):
+            if not columns.all(role) and mentions(text, role) and re.search(r"\d", text):
+                table.diagnostics.warn(
+                    f"{table.sheet.place(row.number)}: the {role} in this row was not applied. "
+                    f"If the times do not include it, give it a column {role.title()!r}."
+                )
 
 
 def check_totals(table: Table, columns: TaskColumns, totals: list[Row], work: float) -> None:

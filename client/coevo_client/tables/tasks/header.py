@@ -129,6 +129,10 @@ def _header_by_shape(sheet: Sheet, options: ReadOptions) -> int | None:
         data = max(first, next(timed, first))
         headers = [i for i in range(first, data) if numbers[0] in sheet.rows[i].cells]
         return headers[0] if headers else None
+    texts = [shown(value) for value in cells.values()]
+    is_labelled = any(roles.label_kind(x) is not None for x in headings_of(sheet.rows[first]))
+    if is_labelled and not looks_numeric(texts[0]) and "3" in texts and _are_headings(texts):
+        return first
     return None if 3 * sum(map(looks_numeric, cells.values())) >= len(cells) else first
 
 

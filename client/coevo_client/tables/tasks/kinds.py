@@ -98,6 +98,8 @@ def _lesser_kind(column: Heading, beside: list[Heading]) -> Kind:
     label = f"{words_of(column)} {' '.join(column.asides)}"
     if made_of(key_of(column.text), "pieces run"):
         return Kind.BATCH
+    if rate_unit(column) and is_word(column.key, "quantity"):
+        return Kind.RATE  # `Pcs/hr` has the key of `Pcs`.
     for word, kind in _BY_WORD.items():
         if any(made_of(key_of(x), word, "number each") for x in (column.key, column.text)):
             return kind
@@ -110,7 +112,8 @@ def _lesser_kind(column: Heading, beside: list[Heading]) -> Kind:
     if mentions(label, "rating") and not says_time(column):
         return Kind.RATING
     if mentions(label, "allowance"):
-        is_time = says_time(column) or any(map(SHARE.fullmatch, column.asides))
+        is_time = says_time(column) and column.unit != "%"
+        is_time = is_time or any(map(SHARE.fullmatch, column.asides))
         return Kind.PART if is_time else Kind.ALLOWANCE
     if any(map(SHARE.fullmatch, column.asides)):
         return Kind.MODEL

@@ -145,6 +145,7 @@ class _TaskTable:
         self._add_tasks(mentioned, summary)
         self._read_times(summary)
         advice.check_totals(table, columns, totals, summary.work_seconds)
+        advice.warn_about_stated_factors(table, columns)
         self._read_links(summaries)
         summary.links = sum(len(task.after) for task in balance.tasks)
         numbers = stations.read_todays_line(table, columns, balance)

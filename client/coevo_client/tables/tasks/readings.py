@@ -22,7 +22,7 @@ from coevo_client.tables.tasks.kinds import (
     time_kind,
 )
 from coevo_client.tables.tasks.relations import Series, are_alike, as_factor, related
-from coevo_client.tables.tasks.rows import is_mark, numbers_in
+from coevo_client.tables.tasks.rows import is_mark, numbers_in, ratio_in
 from coevo_client.wording import listing
 
 _FACTOR_ROLES = {
@@ -33,6 +33,7 @@ _FACTOR_ROLES = {
     Kind.ALLOWANCE: "allowance",
 }
 _TELLING_ROWS = 5  # Fewer rows say too little about whether columns are models.
+_MOST_MODEL_RATIO = 5  # of two models' work. A setup time and a run time are further apart.
 
 
 def find_figures(table: Table, columns: TaskColumns, has_shares: bool) -> dict[Heading, Kind]:
@@ -49,7 +50,8 @@ def find_figures(table: Table, columns: TaskColumns, has_shares: bool) -> dict[H
         # A bad cell under a heading of times is a fault, and no reason to pass the column over.
         is_time = (kind <= Kind.OBSERVED and bool(values)) or column in columns.times()
         is_model = kinds[column] is Kind.MODEL and (are_marks or table.has_numbers(column))
-        if not (is_time or is_model or table.holds_numbers(column)):
+        has_ratios = kind in (Kind.FREQUENCY, Kind.QUANTITY) and any(map(ratio_in, values))
+        if not (is_time or is_model or has_ratios or table.holds_numbers(column)):
             del kinds[column]
     empty = [each for each in free if time_kind(each) and not table.values(each)][:1]
     if empty and not any(kind <= Kind.UNKNOWN for kind in kinds.values()):
@@ -201,7 +203,7 @@ class _Readings:
             return [{"model": _columns(names)}]
         readings = [{"time": [each.column]} for each in names or self._of(Kind.RATE)]
         if len(timed) > 1:
-            readings = [{"model": _columns(timed)}, {"time": _columns(timed)}]
+            readings = [{"model": _columns(timed)}, {"time": _columns(timed)}, *readings]
         raise Undecided("has no column of task times", readings)
 
     def _may_be_models(self, names: list[Series]) -> bool:
@@ -210,7 +212,8 @@ class _Readings:
         if len({each.kind is Kind.UNKNOWN for each in names}) > 1:
             return False
         if len(self._table.rows) < _TELLING_ROWS:
-            return True
+            works = [sum(each.values) for each in names]
+            return max(works) <= _MOST_MODEL_RATIO * min(works)
         return all(any(are_alike((x, y)) for y in names if y is not x) for x in names)
 
     def _factored(self, *sources: Series) -> list[Reading]:

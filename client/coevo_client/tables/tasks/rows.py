@@ -19,7 +19,7 @@ from coevo_client.wording import listing
 _MOST_DECIMALS = 6
 _MOST_LISTED = 60
 _SLACK = 2e-5  # of the longest time, for cells with six significant digits
-_RATIO = re.compile(r"(\d{1,6}) ?/ ?([1-9]\d{0,5})")
+_RATIO = re.compile(r"(\d{1,6})(?: ?/ ?| in | per )([1-9]\d{0,5})")
 _TICKS = "✓✔√•●○*"
 
 
@@ -85,7 +85,7 @@ def numbers_in(
 
 
 def ratio_in(value: Value) -> float | None:
-    """A frequency of 1/4 is once in four units."""
+    """A frequency of `1/4` or `1 in 4` is once in four units."""
     found = _RATIO.fullmatch(shown(value))
     return int(found[1]) / int(found[2]) if found else None
 

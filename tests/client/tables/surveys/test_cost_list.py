@@ -107,3 +107,8 @@ def test_levels_of_one_name_are_told_apart_by_their_attribute(read):
 )
 def test_faults(read, costs, survey, says):
     assert says in faults_of(read, costs, survey)[0]
+
+
+def test_a_unit_alone_marks_the_times(read):
+    design = read(with_column("Assembly minutes", 4, 9, 1, 2, 0, 1)).request.design
+    assert [each.seconds for each in design.family.modules[0].instances] == [240, 540]

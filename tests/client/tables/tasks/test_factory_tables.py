@@ -5,6 +5,7 @@ import shlex
 
 import pytest
 
+from coevo_client import InvalidInput
 from coevo_client.tables import read_request
 from tests.client.tables.support import edited, faults_of, sheet_file, text_file
 
@@ -443,3 +444,36 @@ def test_figures_around_the_time(tmp_path, text):
 )
 def test_a_doubt_is_a_warning(tmp_path, text, warning):
     assert warning in read(text_file(tmp_path, text)).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"),
+    [
+        ("Task,Time,Frequency\nA,30,1/1\nB,10,2/1\nC,120,1 in 20\n", [30, 20, 6]),
+        ("Task,Time,Every n pcs\nA,30,1\nB,20,1\nC,120,20\n", [30, 20, 6]),
+        ("AG;Istzeit (s);Verteilzeit %\nA;10;10\nB;20;10\nC;5;20\n", [11, 22, 6]),
+        ("Element,1,2,3,Performance %\nA,9,10,11,110\nB,19,21,20,90\nC,6,5,7,100\n", [11, 18, 6]),
+    ],
+)
+def test_a_factor_is_not_passed_over(tmp_path, text, seconds):
+    assert times(read(text_file(tmp_path, text))) == seconds
+
+
+@pytest.mark.parametrize(
+    ("text", "flag"),
+    [
+        ("Op,Setup hrs,Pcs/Hr\n10,0.5,120\n20,1,60\n30,0.25,80\n", "time=Pcs/Hr"),
+        ("Op,Run time,Process qty\n10,50,100\n20,10,10\n30,7,1\n", "batch=Process qty"),
+        ("Lp;Tpz [min];Tj [min]\n1;15;0,5\n2;20;1\n3;5;0,75\n", "time=Tj"),
+    ],
+)
+def test_a_routing_in_doubt_is_refused(tmp_path, text, flag):
+    with pytest.raises(InvalidInput, match=flag):
+        read(text_file(tmp_path, text))
+
+
+@pytest.mark.parametrize(("time", "warns"), [("Observed time", True), ("Standard time", False)])
+def test_an_allowance_above_the_table(tmp_path, time, warns):
+    text = f"Allowance:,12%\nNo,Element,{time}\n1,Get,31\n2,Fit,50\n"
+    warnings = read(text_file(tmp_path, text)).warnings
+    assert any("allowance in this row was not applied" in each for each in warnings) == warns

@@ -62,7 +62,7 @@ def test_what_the_numbers_show(read, text, says):
         ("Task,Time,Walk time|A,30,4|B,40,1", [70, 75]),
         ("Task,Manual (s),Auto (s),Walk (s)|A,3,30,2|B,6,0,1", [12, 42]),
         ("Op,Setup (s),Run (s),Total (s)|A,15,5,20|B,20,8,28|C,10,4,14", [17, 62]),
-        ("Task,Get (s),Put (s)|A,2,9|B,3,20|C,1,14|D,2,7|E,4,30", [46, 92]),
+        ("Task,Get (s),Put (s)|A,2,9|B,3,20|C,1,14|D,2,7|E,4,30", [46, 92, 12, 80]),
         ("Task,Units/hour,Variance,Operators|A,120,4,1|B,300,9,2", [42]),
     ],
 )
