@@ -139,6 +139,13 @@ def lifecycle_warnings(message: LifecycleMessage) -> list[str]:
             "equipment saves in later years. Set `timing` to TIMING_MID_YEAR, or to "
             "TIMING_GENERATION_START to keep this."
         )
+    for plan in message.shift_plans:
+        for name in ("wage_factor", "overtime_factor"):
+            if plan.HasField(name) and getattr(plan, name) < 1:
+                found.append(
+                    f"The {name} of the shift plan {plan.id} is below 1, so it pays less than the "
+                    "wage. A premium of 8% is 1.08."
+                )
     usable = {id_ for calendar in calendars_of(message) for id_ in calendar.allowed}
     if unused := [plan.id for plan in message.shift_plans if plan.id not in usable]:
         found.append(f"No generation can work the shift plan {listing(unused)}.")

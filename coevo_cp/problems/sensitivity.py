@@ -14,7 +14,6 @@ from coevo import v1 as pb
 from coevo_cp.lifecycle.economy import LifecycleMessage
 from coevo_cp.lifecycle.hours import calendars_of
 from coevo_cp.line.dimensions import FIT_TOLERANCE
-from coevo_cp.line.line import Hours
 from coevo_cp.problems.problem import Problem
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.context import Context
@@ -64,18 +63,18 @@ def _scale(assumption: str, factor: float, message: LifecycleMessage) -> None:
 
 
 def _with_hours_for(message: LifecycleMessage, plan: pb.Plan, factor: float) -> pb.Plan:
-    """The plan, whose first line works the cheapest hours that make `factor` times its volume."""
+    """The plan, with each line at the cheapest hours that make `factor` times its volume."""
     plan = copy.deepcopy(plan)
-    first = plan.generations[0]
-    calendar = calendars_of(message)[0]
-    paces = [(each.load_seconds + each.safety_seconds) / each.centers for each in first.stations]
-    needed = factor * first.volume * max(paces, default=0.0) * (1 - FIT_TOLERANCE)
-    enough = [time for time in calendar.options if time.net_seconds >= needed]
-    if enough:
-        staffed = first.line.staffed_centers
-        hours: Hours = min(enough, key=lambda time: staffed * time.labor + time.overhead).hours
-        first.shift_plan = hours.shift_plan
-        first.overtime_hours = hours.overtime
+    for line, calendar in zip(plan.generations, calendars_of(message), strict=True):
+        paces = [(each.load_seconds + each.safety_seconds) / each.centers for each in line.stations]
+        needed = factor * line.volume * max(paces, default=0.0) * (1 - FIT_TOLERANCE)
+        costs = {
+            time.hours: line.line.staffed_centers * time.labor + time.overhead
+            for time in calendar.options
+            if time.net_seconds >= needed
+        }
+        if costs:
+            line.shift_plan, line.overtime_hours = min(costs, key=costs.__getitem__)
     return plan
 
 

@@ -103,14 +103,11 @@ def alternation(
     CP-SAT has a small problem to itself for up to `first_seconds`, and later `second_share`.
     """
     automatic = cp_sat.but(methods=AUTO)
-    # With less time, loading the genetic algorithm would cost more than it finds.
-    least_seconds = min(3.0, first_seconds)
     return [
         cp_sat.but(methods=CP_SAT_ASKED),
-        automatic.but(
-            when=is_small, share=0.7, least_seconds=least_seconds, most_seconds=first_seconds
-        ),
-        genetic.but(methods=AUTO, when=is_small, share=0.35, most_seconds=2.0),
+        # The quickest proofs end in this turn, before the genetic algorithm's code is loaded.
+        automatic.but(when=is_small, share=0.45, least_seconds=1.5, most_seconds=first_seconds),
+        genetic.but(methods=AUTO, when=is_small, share=0.35, least_seconds=1.2, most_seconds=2.0),
         genetic.but(methods=AUTO, when=is_medium_or_lacks_a_plan, share=0.35),
         automatic.but(when=is_small_or_medium, share=second_share),
         automatic.but(when=lacks_a_plan, until=has_a_plan),
@@ -180,6 +177,5 @@ def baseline_step(
             search.run.miss_baseline(name, "The search found no valid plan by this practice.")
         else:
             search.run.miss_baseline(name, "No plan was found in the time that it had.")
-            search.run.warn(f"No plan was found for the {name} baseline in the time that it had.")
 
     return Step(f"{name} baseline", run, Finds.BASELINES, share=share, baseline=name, **fields)

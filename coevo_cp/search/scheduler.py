@@ -308,9 +308,7 @@ class Scheduler(Generic[S]):
             part = 1.0 if run.method in _EXACT else _GENETIC_PART
             seconds = reserves.shortened(step, part * self._searched)
         if not seconds or whole.exhausted or self.search.set_up_seconds > whole.seconds_left:
-            run.warn(f"There was no time to search for the {step.name}.")
-            if step.baseline:
-                run.miss_baseline(step.baseline, "There was no time to search for it.")
+            self._report_skipped(step)
             return
         if run.method in _EXACT:
             # Loading CP-SAT takes as long as a small baseline is given.
@@ -336,3 +334,11 @@ class Scheduler(Generic[S]):
             if self.run.best and not whole.exhausted:
                 available = reserves.leaving(steps[done:], whole)
                 self._run_step(step, available.part(1, reserves.seconds(step)))
+            elif self.run.best and Finds.ESTIMATES in step.finds:
+                self._report_skipped(step)
+
+    def _report_skipped(self, step: Step[S]) -> None:
+        if step.baseline:
+            self.run.miss_baseline(step.baseline, "There was no time to search for it.")
+        else:
+            self.run.warn(f"There was no time for the {step.name}.")

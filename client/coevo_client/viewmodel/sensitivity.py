@@ -35,7 +35,7 @@ class Case(NamedTuple):
             remark = "another first line is better"
         else:
             remark = "the first line stays"
-        return f"{remark} (search cut short)" if self.figures.cut_short else remark
+        return "undecided: the search was cut short" if self.figures.cut_short else remark
 
 
 class Swing(NamedTuple):

@@ -88,6 +88,12 @@ def test_an_unset_timing_is_named_only_where_it_matters():
     )
 
 
+def test_a_premium_that_is_typed_as_a_fraction_gets_a_warning():
+    problem = one_station(shift_plans=[TWO_SHIFTS | {"wage_factor": 0.08}])
+    (warning,) = coevo_cp.validate(request_of({"reconfiguration": problem})).warnings
+    assert "wage_factor of the shift plan two is below 1" in warning
+
+
 @pytest.mark.parametrize("overtime", [0.3, 1.25])
 def test_overtime_beyond_the_steps_is_a_violation(overtime):
     (violation,) = evaluated(one_station(), overtime_hours=overtime).violations

@@ -52,3 +52,8 @@ def test_the_kept_line_meets_more_volume_by_overtime():
     (more,) = (c for c in response.sensitivity if (c.assumption, c.change) == ("volume", 0.2))
     assert more.kept_objective > response.objective
     assert not more.first_line_differs
+
+
+def test_a_sensitivity_without_time_is_not_left_out_in_silence():
+    response = solve(case("five_percent_more"), sensitivity=True, time_limit_seconds=1e-6)
+    assert "There was no time for the sensitivity." in response.warnings

@@ -236,7 +236,7 @@ def test_it_shows_the_business_case_and_labels_stay_text(tmp_path, overtime):
         0.2,
         None,
         9,
-        "needs another first line (search cut short)",
+        "undecided: the search was cut short",
     ]
     heads, _, second = rows_of(path, "Line figures")
     assert (second[heads.index("Working time (h)")], second[heads.index("People")]) == (4000, 8)
