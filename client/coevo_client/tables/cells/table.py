@@ -128,7 +128,7 @@ class Table:
             strange = [column.unit]
         if strange:
             known = f"use one of {', '.join(SECONDS_IN)}" if kind == "s" else "leave it out"
-            cause = f"{strange[0]!r} is not a unit that {column.name!r} can have; {known}"
+            cause = f"{strange[0]!r} is not a unit that {column.text!r} can have; {known}"
             self.fault(row or self.header, column, "UNKNOWN_UNIT", cause)
 
     def drop_totals_and_remarks(self, is_data: Callable[[Row], bool] = lambda row: False) -> None:

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import re
 from collections.abc import Callable
 
 from coevo import v1 as pb
@@ -13,28 +12,26 @@ from coevo_client.tables.cells.ids import NOTHING, normalize_id
 from coevo_client.tables.cells.picking import headings_seen, matching
 from coevo_client.tables.cells.summary import ColumnSummary, TableSummary
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.cells.vocabulary import mentions
 from coevo_client.tables.options import ReadOptions, as_flag
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.columns import Reading, TaskColumns, Undecided
-from coevo_client.tables.tasks.kinds import Kind, time_kind
 from coevo_client.tables.tasks.references import mentioned_in
 from coevo_client.tables.tasks.rows import numbers_in, rounding_of
 from coevo_client.tables.tasks.task_ids import product_column
-from coevo_client.tables.tasks.units import Unit, unit_in_column
+from coevo_client.tables.tasks.units import Unit, holds_units
 from coevo_client.wording import number
 
 _ROWS_SHOWN = 12
 _LONGEST_CELL = 200
-_MOST_TRIED = 4
+_MOST_TRIED = 6
 _SHORTEST_USUAL_SECONDS = 3  # Tasks that are shorter on average were probably timed in minutes.
 
 
 def describe_columns(summary: TableSummary, table: Table, columns: TaskColumns) -> None:
     """Puts the table's first rows and each column's roles into the summary."""
     first = table.rows[:_ROWS_SHOWN]
-    used = {each.column: each for each in (*columns.all(*columns.by_role), *table.headings)}
-    indices = sorted(used.keys() | {column for row in first for column in row.cells})
+    used = {x.column for x in (*columns.all(*columns.by_role), *table.headings) if x.column >= 0}
+    indices = sorted(used | {column for row in first for column in row.cells})
     summary.header_row = table.header.number or None
     summary.first_rows = [
         [shown(row.cells.get(c))[:_LONGEST_CELL] for c in indices] for row in first
@@ -104,20 +101,6 @@ def warn_about_unit(
         )
 
 
-def warn_about_stated_factors(table: Table, columns: TaskColumns) -> None:
-    """A study's form may state one rating or allowance for all tasks, outside of the columns."""
-    if any(time_kind(each) is Kind.STANDARD for each in columns.all("time")):
-        return
-    for row in table.above + table.below:
-        text = " ".join(map(shown, row.cells.values()))
-        for role in ("rating", "allowance"):
-            if not columns.all(role) and mentions(text, role) and re.search(r"\d", text):
-                table.diagnostics.warn(
-                    f"{table.sheet.place(row.number)}: the {role} in this row was not applied. "
-                    f"If the times do not include it, give it a column {role.title()!r}."
-                )
-
-
 def check_totals(table: Table, columns: TaskColumns, totals: list[Row], work: float) -> None:
     """The tasks must add up to one of the table's own totals, or to the sum of its subtotals."""
     for column in columns.all("time", "model"):
@@ -185,19 +168,16 @@ def _completed(
         **reading,
         "predecessors": [x for x in others if not columns.links() and _refers(table, x, task)][-1:],
         "unit": [
-            each for each in others if each.column > used[0].column and _holds_units(table, each)
+            each for each in others if each.column > used[0].column and holds_units(table, each)
         ][:1],
     }
     only = {_name(table, product): shown(table.values(product)[0])} if product else {}
     return {role: own for role, own in found.items() if own}, only
 
 
-def _holds_units(table: Table, column: Heading) -> bool:
-    texts = set(map(shown, table.values(column)))
-    return bool(texts) and all(map(unit_in_column, texts))
-
-
 def _name(table: Table, column: Heading) -> str:
+    if column.column < 0:
+        return column.text
     is_clear = column.column in table.header.cells and not column.text.isdecimal()
     is_clear = is_clear and not {"=", "+"} & set(column.text) and len(column.text) < 60
     unique = len(matching(table.headings, column.text)) == 1

@@ -16,10 +16,10 @@ from coevo_client.tables.cells.vocabulary import is_word
 from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.attributes import ATTRIBUTES
-from coevo_client.tables.tasks.kinds import time_kind
+from coevo_client.tables.tasks.kinds import SHARE, time_kind
 from coevo_client.tables.tasks.references import mentioned_in, words_in
 from coevo_client.tables.tasks.roles import Label
-from coevo_client.tables.tasks.units import unit_in_column
+from coevo_client.tables.tasks.units import holds_units, unit_in_column
 from coevo_client.wording import listing
 
 _ONE_COLUMN = ("task", "name", "unit", "order", "station", "allowed", "stddev", "batch")
@@ -68,12 +68,21 @@ class TaskColumns:
         return [each for each in table.headings if each.column not in taken]
 
 
+def constant(percentage: str, position: int) -> Heading:
+    """A percentage for all rows, in place of a column. Its negative index is that of no cell."""
+    return Heading(-1 - position, percentage, percentage, "", "", ())
+
+
 def take_named(table: Table, options: ReadOptions, columns: TaskColumns) -> None:
     """Gives their roles to the columns that --column and --limit name."""
     for role, names in options.named_columns().items():
         if (role := role.lower()) not in TASK_ROLES:
             cause = f"{role!r} is no role; the roles are {listing(TASK_ROLES, 40)}"
             raise invalid("BAD_VALUE", "--column", cause, role)
+        parts = [part.strip() for name in names for part in str(name).split("+")]
+        if role in ("rating", "allowance") and parts and all(map(SHARE.fullmatch, parts)):
+            columns.by_role[role] = [constant(part, i) for i, part in enumerate(parts)]
+            continue
         picked = columns.by_role[role] = pick_columns(table, names, "--column")
         if (role in _ONE_COLUMN and len(picked) > 1) or len(set(picked)) < len(picked):
             raise invalid("BAD_VALUE", "--column", f"gives the role {role} once too often")
@@ -194,7 +203,5 @@ def find_unit_beside_time(table: Table, columns: TaskColumns) -> None:
     """ERP systems put each time's unit in the next column, under headings of their own."""
     times = columns.all("time")
     for column in columns.free(table) if len(times) == 1 and not columns.all("unit") else ():
-        texts = set(map(shown, table.values(column)))
-        are_units = all(map(unit_in_column, texts)) and any(len(text) > 1 for text in texts)
-        if column.column == times[0].column + 1 and are_units:
+        if column.column == times[0].column + 1 and holds_units(table, column):
             columns.by_role["unit"] = [column]

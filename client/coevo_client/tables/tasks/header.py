@@ -21,6 +21,9 @@ _FOR_LINKS = 1
 _FOR_TIMES = 2
 _FOR_NAMED = 4
 _MOST_ROWS_ACROSS = 30
+_LONGEST_COLUMN_NUMBER = 5  # digits
+_LEAST_OBSERVATIONS = 3  # Headings 1 and 2 alone may as well be a task's number and time.
+_CELLS_PER_NUMBER = 3  # A row with a number in every so many cells is data.
 
 
 def header_score(options: ReadOptions, headings: list[Heading]) -> int:
@@ -121,7 +124,7 @@ def _header_by_shape(sheet: Sheet, options: ReadOptions) -> int | None:
         int(part) - 1
         for name in options.named_columns().get("time", ())
         for part in name.split("+")
-        if part.strip().isdecimal() and len(part) < 6
+        if part.strip().isdecimal() and len(part) <= _LONGEST_COLUMN_NUMBER
     ]
     if numbers:
         rows = enumerate(sheet.rows[:HEADER_WITHIN])
@@ -131,9 +134,11 @@ def _header_by_shape(sheet: Sheet, options: ReadOptions) -> int | None:
         return headers[0] if headers else None
     texts = [shown(value) for value in cells.values()]
     is_labelled = any(roles.label_kind(x) is not None for x in headings_of(sheet.rows[first]))
-    if is_labelled and not looks_numeric(texts[0]) and "3" in texts and _are_headings(texts):
+    heads_observations = str(_LEAST_OBSERVATIONS) in texts and _are_headings(texts)
+    if is_labelled and not looks_numeric(texts[0]) and heads_observations:
         return first
-    return None if 3 * sum(map(looks_numeric, cells.values())) >= len(cells) else first
+    is_data = _CELLS_PER_NUMBER * sum(map(looks_numeric, cells.values())) >= len(cells)
+    return None if is_data else first
 
 
 def _first_wide_row(sheet: Sheet) -> int:

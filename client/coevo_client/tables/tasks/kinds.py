@@ -11,14 +11,21 @@ from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.roles import implied_unit, says_model, says_time, words_of
 
 SHARE = re.compile(r"(\d+(?:[.,]\d+)?) ?%")
-NO_TIMES = ("other", "station", "stddev", "variance", "wbs", "summary", "unit")
+_HARMLESS = ("other", "station", "stddev", "variance", "wbs", "summary", "unit")
+NO_TIMES = (*_HARMLESS, "count", "crew")
 _NUMBERED = re.compile(r"(\D*?)0*(\d+)(\D*)")
 _PER = re.compile(r"(?i)\s*(?:/|\b(?:per|por|pro|je|par|for)\b)\s*([\d,.]*\d|[^\W\d]+)\.?")
-_PIECES = re.compile(r"(?i)^\s*(units?|pieces?|pcs?|parts?|stk|stück)\b\.?")
+_PIECES = re.compile(r"(?i)^\s*(units?|pieces?|pcs?|parts?|stk?|stck|stück)\b\.?")
 
 
 class Kind(enum.IntEnum):
-    """Up to OBSERVED, a task's whole time, with the most finished one first."""
+    """Ordered from the surest to be a task's time to the least sure. Comparisons rely on it.
+
+    Up to OBSERVED: a task's whole time. Of two, the earlier is more finished and is read.
+    Up to UNKNOWN: may be a time or a piece of one, and so a term of a sum or a mean.
+    FREQUENCY to ALLOWANCE: multiplies or divides a time.
+    From RATE: never read unless the user names it.
+    """
 
     STANDARD = enum.auto()
     PLAIN = enum.auto()
@@ -95,6 +102,14 @@ _BY_WORD = {
 
 
 def _lesser_kind(column: Heading, beside: list[Heading]) -> Kind:
+    """The kind of a heading that is no whole time. The first rule that fits decides.
+
+    Headings share words, so the rules go from the narrowest to the widest:
+    1. The whole heading is a factor or a rate. `Pcs per cycle` also mentions an observation.
+    2. It mentions a model, a rating or an allowance. `Allowance %` has the sign of a share.
+    3. It mentions something that is no time. `Setup cycle 1` is then no observation.
+    4. It mentions an observation or a part of a time, or at least a time.
+    """
     label = f"{words_of(column)} {' '.join(column.asides)}"
     if made_of(key_of(column.text), "pieces run"):
         return Kind.BATCH
@@ -132,6 +147,19 @@ def _lesser_kind(column: Heading, beside: list[Heading]) -> Kind:
     if mentions(label, "part", "part_or_count"):
         return Kind.PART
     return Kind.NAMED_TIME if says_time(column) else Kind.UNKNOWN
+
+
+def is_harmless(column: Heading) -> bool:
+    """Whether the heading names numbers that change no task's work, such as a cost or a code."""
+    text = f"{words_of(column) or column.text} {' '.join(column.asides)}"
+    last = key_of(re.split(r"[\s.]+", column.name.rstrip("."))[-1])
+    if is_word(last, "id", "number") or re.search("[$€£¥₹]", column.text):
+        return True
+    if mentions(text, *_HARMLESS, "predecessors", "successors", "sequence", "share"):
+        return True
+    # `Operator` says who does the task, but `Operators` how many.
+    is_place = is_word(column.key, "resource", "section", "assignee")
+    return roles.is_product(column) or (is_place and not is_word(column.key, "crew"))
 
 
 def _is_observation(column: Heading, beside: list[Heading]) -> bool:
@@ -182,6 +210,19 @@ def pieces_in(column: Heading) -> float:
     return next((size for word, size in sizes.items() if per and is_word(key_of(per[1]), word)), 1)
 
 
+def unknown_divisor(column: Heading, has_count: bool) -> str:
+    """`per M` of `Hours per M`, and `DMH`, which scale each time by an unknown amount."""
+    if odd := pattern("odd_unit").search(column.text):
+        return odd[0]
+    per = _PER.search(column.text)
+    if not per or pieces_in(column) > 1 or rate_unit(column) or unit_named(per[1]):
+        return ""
+    known = ("each", "pieces", "task", "time", "product", "part_or_count", "observation")
+    is_one = per[1] == "1" or mentions(per[1], *known) or _PIECES.match(per[1])
+    is_one = is_one or unit_named(f"s/{per[1]}") or has_count
+    return "" if is_one or not says_time(heading(column.text[: per.start()])) else per[0].strip()
+
+
 def _counts_for(count: Heading, time: Heading) -> bool:
     """As `Screws` does for `Time per screw`."""
     per = _PER.search(time.text)
@@ -197,6 +238,7 @@ def without_pieces(column: Heading, beside: list[Heading]) -> Heading:
     if not column.name or (pieces_in(column) == 1 and not is_counted):
         return column
     before, _, after = _PER.split(column.text, maxsplit=1)
+    before = re.sub(r"\b1$", "", before)  # Hundredths, `1/100 min`, are minutes for 100.
     bare = heading(before + _PIECES.sub("", after), column.column)
     return dataclasses.replace(bare, text=column.text)
 

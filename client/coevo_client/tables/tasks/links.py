@@ -111,7 +111,15 @@ class Linker:
         known = Counter(id_ in self._positions for each in lists for id_ in each)
         if all(map(looks_numeric, values)):
             is_figure = mentions(
-                column.text, "other", "part", "part_or_count", "observation", "time", "station"
+                column.text,
+                "other",
+                "count",
+                "crew",
+                "part",
+                "part_or_count",
+                "observation",
+                "time",
+                "station",
             )
             has_start = len(lists) < len(self._table.rows) or [] in lists
             return has_start and not is_figure and known[True] > 3 * known[False]

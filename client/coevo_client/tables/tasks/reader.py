@@ -34,7 +34,8 @@ from coevo_client.tables.tasks.references import mentioned_in
 from coevo_client.tables.tasks.row_filter import RowFilter
 from coevo_client.tables.tasks.rows import join_continued
 from coevo_client.tables.tasks.times import TimeReader, share_row, unmerge_times
-from coevo_client.tables.tasks.units import check_brackets, usual_unit
+from coevo_client.tables.tasks.unexplained import take_factor_rows
+from coevo_client.tables.tasks.units import check_unit, usual_unit
 
 _NO_TASKS = "has no task below it"
 
@@ -113,6 +114,7 @@ class _TaskTable:
         self.export = erp.export_of(table.headings)
         self.balance = pb.Balance()
         table.drop_rules()
+        take_factor_rows(table)
         self.arcs = arcs.take_from_task_sheet(table)
         self.arcs += arcs.on_other_sheets(self.other_sheets, table.sheet, table.diagnostics)
         self.shares = share_row(table)
@@ -145,7 +147,6 @@ class _TaskTable:
         self._add_tasks(mentioned, summary)
         self._read_times(summary)
         advice.check_totals(table, columns, totals, summary.work_seconds)
-        advice.warn_about_stated_factors(table, columns)
         self._read_links(summaries)
         summary.links = sum(len(task.after) for task in balance.tasks)
         numbers = stations.read_todays_line(table, columns, balance)
@@ -188,8 +189,8 @@ class _TaskTable:
         options = self.options
         if "unit" not in options.columns:
             find_unit_beside_time(table, columns)
-        for column in columns.all("time"):
-            check_brackets(table, column, options.unit())
+        for column in columns.all("time") if not options.unit() else ():
+            check_unit(table, column, bool(columns.all("batch", "quantity")))
         table.diagnostics.check()
         for flag, role in (
             ("on_time", "stddev"),

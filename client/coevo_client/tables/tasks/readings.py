@@ -1,6 +1,7 @@
 """The ways in which a table's numbers give its times. Of several, the user must pick one."""
 
 import dataclasses
+import enum
 import itertools
 import math
 from collections.abc import Sequence
@@ -21,8 +22,16 @@ from coevo_client.tables.tasks.kinds import (
     suggested_kinds,
     time_kind,
 )
-from coevo_client.tables.tasks.relations import Series, are_alike, as_factor, related
+from coevo_client.tables.tasks.relations import (
+    TELLING_ROWS,
+    Series,
+    are_alike,
+    as_factor,
+    related,
+    subtract_watch_readings,
+)
 from coevo_client.tables.tasks.rows import is_mark, numbers_in, ratio_in
+from coevo_client.tables.tasks.unexplained import possible_roles, stated_factors, with_each_role
 from coevo_client.wording import listing
 
 _FACTOR_ROLES = {
@@ -32,8 +41,15 @@ _FACTOR_ROLES = {
     Kind.RATING: "rating",
     Kind.ALLOWANCE: "allowance",
 }
-_TELLING_ROWS = 5  # Fewer rows say too little about whether columns are models.
 _MOST_MODEL_RATIO = 5  # of two models' work. A setup time and a run time are further apart.
+
+
+class _Applies(enum.Enum):
+    """Whether a time is yet to be multiplied or divided by a factor."""
+
+    YES = enum.auto()
+    NO = enum.auto()
+    PERHAPS = enum.auto()
 
 
 def find_figures(table: Table, columns: TaskColumns, has_shares: bool) -> dict[Heading, Kind]:
@@ -72,18 +88,35 @@ def settle_times(
     needs_deviation: bool,
 ) -> None:
     """Gives their roles to the times and their factors, and accounts for the other numbers."""
+    observations = [each for each, kind in kinds.items() if kind is Kind.OBSERVATION]
+    subtract_watch_readings(table, columns.all("observation") or observations)
     every = related(table, kinds)
     named = columns.all("time", "model", "observation")
     rest = [each for each in every if not each.account and each.column not in named]
     rest = [each for each in rest if each.kind <= Kind.MODEL or any(each.values)]
+    stated = stated_factors(table, len(every[0].values)) if every else []
+    in_columns = {each.kind for each in every}
+    rest += [
+        x
+        for x in stated
+        if x.kind not in in_columns and _FACTOR_ROLES[x.kind] not in columns.by_role
+    ]
     if named:
         # A base quantity is always that of the time beside it.
         batches = [each for each in rest if is_word(each.column.key, "batch")]
         columns.by_role.setdefault("batch", _columns(batches[:1]))
     else:
         readings = _Readings(table, rest, totals).find()
+        doubts = _doubts(readings, every, rest)
+        # A table that totals its times without the head counts says what it takes for the work.
+        if any(any(numbers_in(table, x, totals)) for x in columns.times()):
+            doubts = {x: own for x, own in doubts.items() if not mentions(x.column.text, "crew")}
+        if doubts:
+            readings[:1] = with_each_role(readings[0], doubts)
+            cause = f"nothing explains {listing(map(str, doubts))}, which may change the work"
+            raise Undecided(cause, readings, next(iter(doubts)).column)
         if len(readings) > 1:
-            rival = list(itertools.chain(*readings[-1].values()))[-1]
+            rival = [x for x in itertools.chain(*readings[-1].values()) if x.column >= 0][-1]
             raise Undecided("can be read in ways that give different work", readings, rival)
         columns.by_role = readings[0] | columns.by_role
     if needs_deviation and not columns.all("stddev"):
@@ -96,6 +129,21 @@ def settle_times(
             columns.by_role.setdefault("ignore", []).append(each.column)
     for account, group in accounts.items():
         table.diagnostics.note(f"Not read: {listing(map(str, group), 40)} ({account}).")
+    _tell_of_factors(table, columns, every, rest, bool(named))
+
+
+def _tell_of_factors(
+    table: Table, columns: TaskColumns, every: list[Series], rest: list[Series], named: bool
+) -> None:
+    """Of the percentages that were applied to all rows, and of the figures left unused."""
+    for name in ("rating", "allowance"):
+        for column in (each for each in columns.all(name) if each.column < 0):
+            table.diagnostics.note(f"The {name} of {column.text} was applied to every task.")
+    if doubts := _doubts([columns.by_role], every, rest):
+        table.diagnostics.warn(
+            f"Not read: {listing(map(str, doubts))}. If that changes the work, give it a role "
+            "with --column; if not, the role ignore."
+        )
     for each in rest:
         role = _FACTOR_ROLES.get(each.kind)
         if role and role not in columns.by_role and set(each.values) - {0, 1}:
@@ -103,6 +151,17 @@ def settle_times(
             is_usual = each.kind in (Kind.RATING, Kind.ALLOWANCE) and not named
             tell = table.diagnostics.note if is_usual else table.diagnostics.warn
             tell(f"The times are taken to include {each}. If not, give {flag}.")
+
+
+def _doubts(
+    readings: list[Reading], every: list[Series], rest: list[Series]
+) -> dict[Series, list[str]]:
+    """The open columns that no reading uses, each with the roles that it may have."""
+    first = [x for role in ("time", "observation", "model") for x in readings[0].get(role, ())]
+    time = next((each for each in every if each.column in first), None)
+    used = {x.column for reading in readings for own in reading.values() for x in own}
+    roles = {x: possible_roles(x, time) for x in rest if time and x.column.column not in used}
+    return {each: own for each, own in roles.items() if own}
 
 
 class _Readings:
@@ -154,17 +213,20 @@ class _Readings:
             return [each | {"model": _columns(models)} for each in self._factored(best)]
         readings = self._factored(best)
         parts = [x for x in self._of(Kind.PART) if not _is_within(x, best)]
-        others = [each for each in named if each not in models]
         if models and best.kind is Kind.PLAIN:
             readings.append({"model": _columns([best, *models])})
-        if not is_finished and not made_of(best.column.key, "time", "task observed normal"):
-            parts += others  # Beside `Work time`, unlike `Time`, any other time may be work too.
-        if parts and not is_finished:
+        parts += [each for each in named if each not in models]
+        # A cure time beside the task's own is seldom work.
+        is_waiting = all(
+            x.kind is Kind.NAMED_TIME and mentions(x.column.text, "unattended") for x in parts
+        )
+        is_whole = is_waiting and made_of(best.column.key, "time", "task observed normal")
+        if parts and not is_finished and not is_whole:
             readings.append(readings[-1] | {"time": _columns([best, *parts])})
-        elif parts or others:
-            added = "+".join(each.column.text for each in (best, *parts, *others))
+        elif parts:
+            added = "+".join(each.column.text for each in (best, *parts))
             self._table.diagnostics.warn(
-                f"The times are those of {best} alone. To add {listing(map(str, parts + others))}, "
+                f"The times are those of {best} alone. To add {listing(map(str, parts))}, "
                 f"give {as_flag('--column', 'time', added)}."
             )
         if best.kind is Kind.OBSERVED and len(observations := self._of(Kind.OBSERVATION)) > 1:
@@ -180,7 +242,13 @@ class _Readings:
             # The readings of a watch that is never stopped rise from each row to the next.
             rise = all(x.values == sorted(x.values) for x in observations)
             readings = self._factored(*observations)
-            if are_alike(observations) and not rise and not parts:
+            if rise:
+                cause = (
+                    "has observations that rise from row to row. If they are readings of a "
+                    "running watch, replace them by their differences"
+                )
+                raise Undecided(cause, readings if are_alike(observations) else [])
+            if are_alike(observations) and not parts:
                 return readings
             readings.append({"time": _columns(observations + parts)})
             raise Undecided("has no standard time, and its observations differ widely", readings)
@@ -211,7 +279,7 @@ class _Readings:
             return True
         if len({each.kind is Kind.UNKNOWN for each in names}) > 1:
             return False
-        if len(self._table.rows) < _TELLING_ROWS:
+        if len(self._table.rows) < TELLING_ROWS:
             works = [sum(each.values) for each in names]
             return max(works) <= _MOST_MODEL_RATIO * min(works)
         return all(any(are_alike((x, y)) for y in names if y is not x) for x in names)
@@ -225,42 +293,60 @@ class _Readings:
         for factor in self._of(*_FACTOR_ROLES):
             role = _FACTOR_ROLES[factor.kind]
             applies = self._applies(factor, time, kind)
-            if set(factor.values) - {0, 1} and applies is not False:
-                (sure if applies else possible).setdefault(role, []).append(factor.column)
+            if set(factor.values) - {0, 1} and applies is not _Applies.NO:
+                reading = sure if applies is _Applies.YES else possible
+                reading.setdefault(role, []).append(factor.column)
         readings = [sure, sure | possible] if possible else [sure]
         counts = possible.get("quantity", [])[:1]
         if counts and mentions(time.column.text, "run"):
             readings.append(sure | {"batch": counts})  # `Pieces` beside `Cycle time`
         return readings
 
-    def _applies(self, factor: Series, time: Series, kind: Kind) -> bool | None:
-        """None where it is open whether the time already includes the factor."""
-        is_per_piece = mentions(time.column.text, "each")
+    def _applies(self, factor: Series, time: Series, kind: Kind) -> _Applies:
         if factor.kind in (Kind.RATING, Kind.ALLOWANCE):
-            if kind is Kind.STANDARD or (kind, factor.kind) == (Kind.NORMAL, Kind.RATING):
-                return False
-            is_usual = all(0.5 <= as_factor(factor.kind, x) < 2 for x in factor.values)
-            return (is_usual and kind in (Kind.NORMAL, Kind.OBSERVED)) or None
+            return _percentage_applies(factor, kind)
         if factor.kind is Kind.BATCH:
-            if is_word(factor.column.key, "batch") or mentions(time.column.text, "lot"):
-                return True
-            if is_word(factor.column.key, "lot_size"):
-                is_apart = is_per_piece or kind is Kind.STANDARD or len(set(factor.values)) == 1
-                return False if is_apart else None
-            return None if is_per_piece or kind is Kind.STANDARD else True
-        products = (t * (q or 1) for t, q in zip(time.values, factor.values, strict=True))
-        work = sum(products)
+            return _batch_applies(factor, time, kind)
+        if self._total_includes(factor, time):
+            return _Applies.YES
+        return _count_applies(factor, time, kind)
+
+    def _total_includes(self, count: Series, time: Series) -> bool:
+        work = sum(t * (q or 1) for t, q in zip(time.values, count.values, strict=True))
         stated = (
             x for each in self._columns for x in numbers_in(self._table, each.column, self._totals)
         )
-        if any(total and math.isclose(total, work, rel_tol=1e-3) for total in stated):
-            return True
-        # A count of repeats is 1 somewhere. One that never is may be the size of an order.
-        repeats = min(factor.values) <= 1
-        if kind is Kind.TOTAL or (kind is Kind.STANDARD and not repeats):
-            return False
-        is_sure = is_per_piece or (factor.kind is Kind.FREQUENCY and kind is not Kind.STANDARD)
-        return (is_sure and repeats) or None
+        return any(total and math.isclose(total, work, rel_tol=1e-3) for total in stated)
+
+
+def _percentage_applies(factor: Series, kind: Kind) -> _Applies:
+    """A standard time includes the rating and the allowances, and a normal time the rating."""
+    if kind is Kind.STANDARD or (kind is Kind.NORMAL and factor.kind is Kind.RATING):
+        return _Applies.NO
+    is_usual = all(0.5 <= as_factor(factor.kind, x) < 2 for x in factor.values)
+    if is_usual and not factor.is_doubted and kind in (Kind.NORMAL, Kind.OBSERVED):
+        return _Applies.YES
+    return _Applies.PERHAPS
+
+
+def _batch_applies(batch: Series, time: Series, kind: Kind) -> _Applies:
+    """A base quantity always divides the time. A lot size may only be that of an order."""
+    if is_word(batch.column.key, "batch") or mentions(time.column.text, "lot"):
+        return _Applies.YES
+    is_for_one = kind is Kind.STANDARD or mentions(time.column.text, "each")
+    if is_word(batch.column.key, "lot_size"):
+        return _Applies.NO if is_for_one or len(set(batch.values)) == 1 else _Applies.PERHAPS
+    return _Applies.PERHAPS if is_for_one else _Applies.YES
+
+
+def _count_applies(count: Series, time: Series, kind: Kind) -> _Applies:
+    """A count of repeats is 1 somewhere. One that never is may be the size of an order."""
+    if kind is Kind.TOTAL:
+        return _Applies.NO
+    if min(count.values) > 1:
+        return _Applies.NO if kind is Kind.STANDARD else _Applies.PERHAPS
+    is_frequency = count.kind is Kind.FREQUENCY and kind is not Kind.STANDARD
+    return _Applies.YES if is_frequency or mentions(time.column.text, "each") else _Applies.PERHAPS
 
 
 def _columns(series: Sequence[Series]) -> list[Heading]:

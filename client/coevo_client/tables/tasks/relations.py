@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 
 from coevo_client.tables.cells.grid import Row
 from coevo_client.tables.cells.headings import SECONDS_IN, Heading
+from coevo_client.tables.cells.quantities import unit_in
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import is_word
 from coevo_client.tables.tasks.kinds import Kind, pieces_in, unit_of
@@ -20,6 +21,7 @@ from coevo_client.tables.tasks.rows import is_mark, numbers_in, rounding_of
 from coevo_client.wording import listing, number
 
 FACTORS = (Kind.FREQUENCY, Kind.QUANTITY, Kind.RATING, Kind.ALLOWANCE)
+TELLING_ROWS = 5  # Fewer rows show a pattern by chance.
 _FIRST_ROWS = 40
 _FEW_VALUES = 4
 _MOST_COLUMNS = 40  # The search for relations takes the cube of this.
@@ -40,6 +42,8 @@ class Series:
     values: list[float]
     errors: list[float]  # how far rounding may have moved each value
     account: str = ""  # why it is not read; empty while it is open
+    has_percents: bool = False  # in its cells
+    is_doubted: bool = False  # a factor that is never applied without asking
 
     def __str__(self) -> str:
         return repr(self.column.text)
@@ -63,13 +67,31 @@ def related(table: Table, kinds: dict[Heading, Kind]) -> list[Series]:
         values = [each or 0.0 for each in numbers_in(table, column, sample)]
         is_count = all(each.is_integer() and each < _LARGEST_COUNT for each in values)
         error = 0.0 if is_count else rounding_of(values)
-        every.append(Series(column, kind, values, [error] * len(values)))
+        percents = any(unit_in(row.cells.get(column.column, "")) == "%" for row in sample)
+        every.append(Series(column, kind, values, [error] * len(values), has_percents=percents))
     tested = [each for each in every if any(each.values)]
     tested = sorted(tested, key=lambda each: not each.is_time)[:_MOST_COLUMNS]
     tested.sort(key=lambda each: each.column.column)
     for find in (_accumulations, _sums, _averages, _products, _proportions):
         find(tested)
     return every
+
+
+def subtract_watch_readings(table: Table, columns: list[Heading]) -> None:
+    """Continuous timing: the readings rise down each cycle and on into the next one."""
+    cells = [(row, column.column) for column in columns for row in table.rows]
+    if len(columns) < 2 or len(cells) <= TELLING_ROWS or len(table.rows) < 2:
+        return
+    readings = [x or 0.0 for column in columns for x in numbers_in(table, column)]
+    steps = [now - before for before, now in itertools.pairwise([0.0, *readings])]
+    if min(steps) <= 0 or any(unit_in(row.cells[column]) for row, column in cells):
+        return
+    # The watch may have run before the first reading, which the other cycles would show.
+    first = steps[:: len(table.rows)]
+    if max(first) <= _MOST_SPREAD * min(first):
+        for (row, column), step in zip(cells, steps, strict=True):
+            row.cells[column] = step
+        table.diagnostics.note("The watch ran on: each time is a reading less the one before it.")
 
 
 def _sample(table: Table, columns: list[Heading]) -> list[Row]:
@@ -289,6 +311,7 @@ def _proportions(columns: list[Series]) -> None:
         elif (
             other.kind > time.kind
             and other.errors[0]
+            and not other.has_percents
             and len(set(time.values)) > 2
             and _ratio(other, inverse)
         ):

@@ -190,11 +190,13 @@ class TimeReader:
                 self._table.diagnostics.note(f"The time {value!r} was read as 0.")
             return 0.0
         unit = Unit(column.unit, "from the heading") if column.unit else self._usual
+        per = rate_unit(column)
         if self._unit_column and (stated := shown(row.cells.get(self._unit_column.column))):
             unit = Unit(unit_in_column(stated), f"from {self._unit_column.text!r}")
-            if not unit.name:
+            per = per or rate_unit(heading(stated))
+            if not unit.name and not per:
                 raise CellError("UNKNOWN_UNIT", f"has the unit {stated!r}, which is not known")
-        if (per := rate_unit(column)) and column in self._columns.times():
+        if per and column in self._columns.times():
             self.units[Unit(per, f"as the inverse of {column.text!r}")] = None
             if (rate := self._table.numbers.plain(value)) <= 0:
                 raise CellError("NOT_POSITIVE", "a rate must be above 0")
@@ -210,7 +212,10 @@ class TimeReader:
         product = 1.0
         allowances = 0.0
         for kind, column in self._factors:
-            value = self._table.read(row, column, self._plain_factor)
+            if column.column < 0:
+                value = self._plain_factor(column.text.replace(",", "."))
+            else:
+                value = self._table.read(row, column, self._plain_factor)
             unit = "" if unit_in(row.cells.get(column.column, "")) else column.unit
             if value is not None and kind is Kind.ALLOWANCE:
                 allowances += as_factor(kind, value, unit if value >= 1 else "") - 1

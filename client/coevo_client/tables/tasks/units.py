@@ -4,10 +4,11 @@ import re
 from typing import NamedTuple
 
 from coevo_client.tables.cells.grid import shown
-from coevo_client.tables.cells.headings import SECONDS_IN, Heading, key_of, unit_named
+from coevo_client.tables.cells.headings import SECONDS_IN, Heading, heading, key_of, unit_named
 from coevo_client.tables.cells.quantities import looks_numeric
 from coevo_client.tables.cells.table import Table, is_total
-from coevo_client.tables.cells.vocabulary import is_word, words
+from coevo_client.tables.cells.vocabulary import is_word, mentions, words
+from coevo_client.tables.tasks.kinds import pieces_in, rate_unit, unknown_divisor
 from coevo_client.tables.tasks.roles import implied_unit
 from coevo_client.wording import listing
 
@@ -26,6 +27,13 @@ class Unit(NamedTuple):
 
 def unit_in_column(text: str) -> str:
     return unit_named(text) or _UNIT_CODES.get(text.casefold(), "")
+
+
+def holds_units(table: Table, column: Heading) -> bool:
+    """Whether half of the column's texts are units or rates. The others are then faults."""
+    texts = set(map(shown, table.values(column)))
+    units = [each for each in texts if unit_in_column(each) or rate_unit(heading(each))]
+    return 2 * len(units) >= len(texts) and any(len(each) > 1 for each in units)
 
 
 def usual_unit(table: Table, times: list[Heading], flag: str, system: str) -> Unit:
@@ -47,19 +55,29 @@ def usual_unit(table: Table, times: list[Heading], flag: str, system: str) -> Un
     return Unit(*min(units.items(), default=("", "")))
 
 
-def check_brackets(table: Table, column: Heading, flag: str) -> None:
-    """What stands in a time's brackets may be a unit that would scale every value."""
-    harmless: tuple[str, ...] = (
-        "in_minutes",
-        "in_hours",
-        "standard",
-        "normal",
-        "observed",
-        "average",
-    )
-    harmless += ("total", "time_alone", "each")
-    if not flag and not all(is_word(key_of(aside), *harmless) for aside in column.asides):
+def check_unit(table: Table, column: Heading, has_count: bool) -> None:
+    """A divisor, or what stands in a time's brackets, may scale every value."""
+    harmless = ("in_minutes", "in_hours", "standard", "normal", "observed", "average", "total")
+    if divisor := unknown_divisor(column, has_count):
+        cause = (
+            f"{divisor!r} in {column.text!r} is not understood. Write the unit and the number of "
+            "pieces as in 'Time (h per 1000 pcs)', or the unit alone if a time is for one piece"
+        )
+        table.fault(table.header, column, "UNKNOWN_UNIT", cause)
+    elif not has_count and pieces_in(column) == 1 and (title := _title_with_pieces(table)):
+        cause = (
+            f"{title!r} may say that each time is for several pieces. If so, write that in the "
+            "heading, as in 'Time (s per 10 pcs)'. If not, give --time-unit"
+        )
+        table.fault(table.header, column, "AMBIGUOUS", cause)
+    elif not all(is_word(key_of(x), *harmless, "time_alone", "each") for x in column.asides):
         table.check_unit(column, "s")
+
+
+def _title_with_pieces(table: Table) -> str:
+    texts = (shown(value) for row in table.above + table.below for value in row.cells.values())
+    about_times = (x for x in texts if mentions(x, "time") and not _ABOUT_THE_CYCLE.search(x))
+    return next((each for each in about_times if pieces_in(heading(each)) > 1), "")
 
 
 def _stated_around(table: Table) -> dict[str, str]:

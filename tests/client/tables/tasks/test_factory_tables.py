@@ -470,10 +470,3 @@ def test_a_factor_is_not_passed_over(tmp_path, text, seconds):
 def test_a_routing_in_doubt_is_refused(tmp_path, text, flag):
     with pytest.raises(InvalidInput, match=flag):
         read(text_file(tmp_path, text))
-
-
-@pytest.mark.parametrize(("time", "warns"), [("Observed time", True), ("Standard time", False)])
-def test_an_allowance_above_the_table(tmp_path, time, warns):
-    text = f"Allowance:,12%\nNo,Element,{time}\n1,Get,31\n2,Fit,50\n"
-    warnings = read(text_file(tmp_path, text)).warnings
-    assert any("allowance in this row was not applied" in each for each in warnings) == warns

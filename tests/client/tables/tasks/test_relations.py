@@ -46,6 +46,14 @@ def times(table):
         ("Task,Time,Qty|A,10,3|B,12,1|C,9,5|Total,87", "quantity = 'Qty'"),
         ("Task,Cycle time,Pieces per stroke|A,120,4|B,12,1|C,90,2", "batch = 'Pieces per stroke'"),
         ("Task,Time,VA time|A,30,20|B,12,0|C,45,40", "ignored columns: VA time"),
+        ("Allowance:,25%|Task,Observed time|A,24|B,9.6|C,36", "allowance of 25% was applied"),
+        ("Task,Observed time|A,24|B,9.6|C,36|Allowance,25%", "allowance of 25% was applied"),
+        ("Allowance:,25%|Task,Standard time|A,30|B,12|C,45", "taken to include '25%'"),
+        ("Task,Time (1/100 min)|A,50|B,20|C,75", "divided by 100"),
+        ("Task,te [min/100 St]|A,50|B,20|C,75", "divided by 100"),
+        ("Task,Cycle 1,Cycle 2|A,29,118|B,42,129|C,87,174", "The watch ran on"),
+        ("Task,Time,Code|A,120,Pieces/Hour|B,0.2,Minutes/Piece|C,80,Pieces/Hour", "'Code'"),
+        ("Task,Time,Cost,Drawing no|A,30,4,7|B,12,2,3|C,45,9,5", "ignored columns: Cost"),
     ],
 )
 def test_what_the_numbers_show(read, text, says):
@@ -64,6 +72,12 @@ def test_what_the_numbers_show(read, text, says):
         ("Op,Setup (s),Run (s),Total (s)|A,15,5,20|B,20,8,28|C,10,4,14", [17, 62]),
         ("Task,Get (s),Put (s)|A,2,9|B,3,20|C,1,14|D,2,7|E,4,30", [46, 92, 12, 80]),
         ("Task,Units/hour,Variance,Operators|A,120,4,1|B,300,9,2", [42]),
+        ("Task,Time,No. of operators|A,30,1|B,40,2", [70, 110]),
+        ("Task,Time,Screw count|A,30,1|B,40,2", [70, 110, 50]),
+        ("Task,Time,Extra %|A,30,10|B,40,5", [70, 75]),
+        ("Task,Time,Take rate|A,40,100%|B,60,25%", [100, 55]),
+        ("Task,Time,Zuschlag|A,20,10%|B,40,5%|C,10,20%", [70, 76]),
+        ("Add 10% for breaks|Task,Observed time|A,30|B,40", [70, 77]),
     ],
 )
 def test_a_refusal_offers_each_reading_with_flags_that_give_its_work(read, text, works):
@@ -82,6 +96,21 @@ def test_a_bad_cell_is_named_and_breaks_no_relation(read, cell, cause):
     (fault,) = faults_of(read, text)
     assert "line 2 (cell D2)" in fault
     assert cause in fault
+
+
+@pytest.mark.parametrize("heading", ["Run Hours per M", "Temps DMH", "Temps (ch)", "Time per box"])
+def test_a_divisor_that_is_not_understood_is_quoted_and_gets_no_flag(read, heading):
+    (fault,) = faults_of(read, f"Task,{heading}|A,5|B,10")
+    assert f"in {heading!r} is not understood" in fault
+    assert "s of work" not in fault
+
+
+def test_a_title_that_may_divide_the_times(read):
+    assert "several pieces" in faults_of(read, "Times for 10 pieces|Task,Time|A,50|B,90")[0]
+
+
+def test_a_head_count_beside_the_tables_own_total_is_a_warning(read):
+    assert "Not read: 'Crew'" in read("Task,Time,Crew|A,30,1|B,40,2|Total,70").warnings[0]
 
 
 def test_a_count_far_down_the_table(read):
