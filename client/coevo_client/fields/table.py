@@ -251,7 +251,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         replace(_DEVIATION, empty="0"),
         _MOVE_COST,
         Field("value_added", "Value added", "yes or no: whether its time adds value.",
-              empty="not known", since=3),
+              empty="not known", since=3, only=()),
     ),
     "Process": (
         Field("id", "Process", "Its id, unique within the task.", required=True, aliases="id"),

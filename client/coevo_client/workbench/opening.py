@@ -57,7 +57,7 @@ async def open_any(workspace: Workspace, path: Path) -> None:
     if (
         file_import
         and file_import.table
-        and file_import.faults
+        and file_import.request is None
         and workspace.project
         and earns(workspace.project.current.request)
     ):

@@ -18,7 +18,8 @@ def test_a_jobs_life(cli, tmp_path):
 
     watched = cli("jobs", "watch", job_id, "-o", "plan.json")
     assert watched.exit_code == 0
-    assert watched.stdout.startswith(f"Job {job_id} is done.\nOptimal plan: net present cost")
+    assert watched.stdout.startswith(f"Job {job_id} is done.\nSpend now: ")
+    assert "\nOptimal plan: net present cost" in watched.stdout
     job = json.loads(cli("jobs", "get", job_id, "--json").stdout)
     assert len(read_plan(tmp_path / "plan.json").generations) > 1
     assert job["response"] == json.loads((tmp_path / "plan.json").read_text())

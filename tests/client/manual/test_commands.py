@@ -17,6 +17,7 @@ COPIED = {
     "desk.json": FIELD / "desk.json",
     "utilities.xlsx": FIELD / "raw_and_rescaled.xlsx",
     "utilities.csv": FIELD / "price_as_slope.csv",
+    "desks.csv": FIELD / "price_as_amounts.csv",
 }
 WRITTEN = {
     "TONGE70.IN2": "2\n100\n90\n1,2\n-1,-1\n",

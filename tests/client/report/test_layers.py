@@ -15,7 +15,7 @@ def test_the_layout_draws_exactly_the_links_and_none_through_a_task(seed):
     request, present, _ = random_graph(seed)
     after = Precedence(request).among(present)
     rng = random.Random(seed)
-    stations = [StationView(n, str(n), pb.Station()) for n in range(1, 5)]
+    stations = [StationView(n, str(n), str(n), pb.Station()) for n in range(1, 5)]
     where = {task: rng.choice(stations) for task in present}
     for task, station in where.items():
         station.tasks.append(TaskView(task, task, seconds=1))

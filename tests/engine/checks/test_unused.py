@@ -34,7 +34,7 @@ ShiftPlan: id name shifts hours_per_shift days_per_year break_hours wage_factor 
     max_overtime_hours overtime_step_hours overtime_factor;
 StationLimit: id name max tasks;
 Survey: columns respondents choice forced_choice interactions;
-Task: id name seconds after resources processes move_cost stddev_seconds;
+Task: id name seconds after resources processes move_cost stddev_seconds value_added;
 TaskGroup: tasks;
 """
 

@@ -44,7 +44,7 @@ def test_a_broken_start_plan_is_reported_and_left():
         case("plan_thesis_1"), start_plan={"generations": [{}] * 4}, skip_baselines=True
     )
     assert response.status == pb.STATUS_OPTIMAL
-    assert "T1 is at no station" in response.warnings[0]
+    assert any("T1 is at no station" in warning for warning in response.warnings)
     assert not response.baselines
 
 

@@ -2,7 +2,7 @@ import pytest
 
 import coevo_cp
 from coevo import v1 as pb
-from tests.engine.support import case, faults_of, plan_of, request_of, solve
+from tests.engine.support import COUNTED, case, faults_of, plan_of, request_of, solve
 
 
 def thesis():
@@ -62,7 +62,7 @@ def test_a_hidden_conflict_is_narrowed_to_its_rules():
     problem["line"] |= {"apart": [{"tasks": ["T1", "T2"]}], "fixed": [{"task": "T1", "station": 1}]}
     problem["generations"][1]["budget"] = 1e6
     problem["generations"][2]["max_downtime_seconds"] = 100
-    response = solve(document)
+    response = solve(document, work_limit=200, **COUNTED)
     assert response.status == pb.STATUS_INFEASIBLE
     assert [(c.code, c.generation) for c in response.conflicts] == [("MAX_DOWNTIME", 3)]
 
