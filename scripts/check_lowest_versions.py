@@ -11,12 +11,7 @@ from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parent.parent
 # Without the tests that start a server, whose own dependencies need later versions.
-TESTS = (
-    "tests/client/files",
-    "tests/client/tables",
-    "--ignore=tests/client/tables/test_field_cases.py",
-    "-k=not test_the_servers_fault",
-)
+TESTS = ("tests/client/files", "tests/client/tables", "-m=not real_server")
 
 
 def lowest_versions() -> list[str]:

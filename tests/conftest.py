@@ -6,3 +6,8 @@ os.environ["COEVO_STRICT"] = "1"
 
 # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_itemcollected(item):
+    if "real_server" in item.fixturenames:
+        item.add_marker("real_server")
