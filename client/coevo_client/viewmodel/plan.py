@@ -102,11 +102,6 @@ class PlanView:
         return swings(self.response)
 
     @property
-    def works_shifts(self) -> bool:
-        """Whether some generation has a shift plan."""
-        return any(each.shift_plan for each in self.response.plan.generations)
-
-    @property
     def broken_rules(self) -> list[str]:
         return wording.rule_sentences(self.request, self.violations)
 
