@@ -15,6 +15,8 @@ _PROBLEMS_OF = {
     "exclusive": ("reconfiguration", "balance"),
     "on_time_probability": ("reconfiguration", "balance"),
     "max_model_overload": ("balance",),
+    "positions": ("balance",),
+    "max_workers_per_station": ("balance",),
 }
 _MOST_OVERLOAD = 100
 
@@ -33,6 +35,11 @@ def check_rules(message: Any, faults: Faults) -> None:
         place.number(module, "move_cost", MAX_MONEY)
         if module.HasField("move_cost"):
             refuse("move_cost", message, ("coevolution",), place)
+    for place, task in faults.each("tasks", getattr(message, "tasks", ())):
+        for holder_place, holder in (place, task), *place.each("processes", task.processes):
+            for field, _ in holder.ListFields():
+                if field.name in ("positions", "workers", "option"):
+                    refuse(field.name, message, ("balance",), holder_place)
 
 
 def refuse(name: str, message: Any, problems: Sequence[str], faults: Faults) -> None:
@@ -71,6 +78,8 @@ class _RuleChecks:
         resources = {resource.id for resource in getattr(self.message, "resources", ())}
         for place, exclusive in faults.each("exclusive", line.exclusive):
             place.not_empty("resources", exclusive.resources)
+            if exclusive.max > 1:
+                place.at("max").add("NOT_APPLICABLE", "max above 1 cannot be honored yet")
             place.references("resources", exclusive.resources, resources, "resource", once=True)
 
     def _task_list(self, tasks: Sequence[str], faults: Faults) -> None:

@@ -10,6 +10,7 @@ from coevo_client.fields.field import Field, Unit, id_list, one_id, own_id
 
 _LIFECYCLES = ("reconfiguration", "coevolution")
 _WITH_TASKS = ("reconfiguration", "balance")
+_BALANCE = ("balance",)
 _NO_LIMIT = "no limit"
 
 # The formatter would give each argument a line.
@@ -23,6 +24,10 @@ _DEVIATION = Field("stddev_seconds", "Deviation", "The standard deviation of its
                    Unit.SECONDS, aliases="stddev, standard deviation", since=2)
 _MOVE_COST = Field("move_cost", "Move cost", "Money for moving it to another station.",
                    empty="as in Settings", since=2, only=_LIFECYCLES)
+_POSITIONS = Field("positions", "Positions", "Where it can be done, separated by semicolons.",
+                   empty="any that is not automatic", refers="position", since=3, only=())
+_WORKERS = Field("workers", "Workers", "How many positions it occupies at once.",
+                 empty="1", since=3, only=())
 _STATION = Field("station", "Station", "Its number, from 1. Where stations are inserted, today's.")
 _PRODUCTION = Field("production_seconds", "Production time", "All the time the line runs.",
                     Unit.SECONDS_AS_HOURS, required=True, what_if=True)
@@ -75,13 +80,15 @@ _LINE = (
     Field("line.max_stations", "Most stations", empty=_NO_LIMIT, what_if=True),
     Field("line.insert_stations", "Insert stations",
           "yes: stations may open and close anywhere. no: only at the line's end.",
-          only=_LIFECYCLES),
+          only=(*_LIFECYCLES, "balance")),
     Field("line.on_time_probability", "On-time probability",
           "The least chance that a station ends within the cycle, such as 95%.",
           Unit.FRACTION, empty="mean times", only=_WITH_TASKS),
     Field("line.max_model_overload", "Most model overload",
           "How far one model's load may pass a station's time, such as 10%.",
-          Unit.FRACTION, empty=_NO_LIMIT, only=("balance",)),
+          Unit.FRACTION, empty=_NO_LIMIT, only=_BALANCE),
+    Field("line.max_workers_per_station", "Most workers at a station",
+          "Positions in use, automatic ones aside.", empty=_NO_LIMIT, since=3, only=_BALANCE),
 )
 _EXISTING_LINE = (
     Field("existing_line.volume", "Existing volume", "Units that today's line makes.",
@@ -252,6 +259,10 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         _MOVE_COST,
         Field("value_added", "Value added", "yes or no: whether its time adds value.",
               empty="not known", since=3, only=()),
+        _POSITIONS,
+        _WORKERS,
+        Field("option", "Option", "Only units with this option need the task.",
+              empty="every unit needs it", refers="option", since=3, only=()),
     ),
     "Process": (
         Field("id", "Process", "Its id, unique within the task.", required=True, aliases="id"),
@@ -261,6 +272,21 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("unit_cost", "Unit cost", "Money for each unit made.", only=_LIFECYCLES),
         Field("automatic", "Automatic", "yes: its time needs no worker."),
         replace(_DEVIATION, empty="the task's"),
+        replace(_POSITIONS, empty="the task's"),
+        replace(_WORKERS, empty="the task's"),
+    ),
+    "Position": (
+        own_id("Position"),
+        _NAME,
+        Field("automatic", "Automatic", "yes: a machine works there, not a worker."),
+        Field("max_stations", "Most stations", "That may use it.", empty=_NO_LIMIT),
+    ),
+    "ProductOption": (
+        own_id("Option"),
+        _NAME,
+        Field("take_rate", "Take rate", "The part of all units that have it, such as 30%.",
+              Unit.FRACTION, required=True),
+        Field("group", "Group", "A unit has at most one option of a group.", empty="its own"),
     ),
     "Equipment": (
         own_id("Resource"),
@@ -281,7 +307,10 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     ),
 
     "TaskGroup": (id_list("task", "A group"),),
-    "ResourceGroup": (id_list("resource", "A group"),),
+    "ResourceGroup": (
+        id_list("resource", "A group"),
+        Field("max", "Most", "Of them at one station.", empty="1", aliases="max", since=3),
+    ),
     "FixedTask": (one_id("task", "task"), _STATION),
     "AllowedStations": (
         one_id("task", "task"),
@@ -297,7 +326,8 @@ FIELDS: dict[str, tuple[Field, ...]] = {
               empty="every one", only=_LIFECYCLES),
         id_list("task", "The tasks that share the station"),
         _STATION,
-        Field("new_station", "New station", "yes: a new one after that station.", only=_LIFECYCLES),
+        Field("new_station", "New station", "yes: a new one after that station.",
+              only=(*_LIFECYCLES, "balance")),
         Field("whole_station", "Whole station", "yes: no other task may stand there."),
     ),
 

@@ -38,6 +38,10 @@ def check(message: pb.Balance, faults: Faults) -> None:
         check_size_of_line(centers / message.cycle_seconds, message.cycle_seconds, place)
     check_rules(message, faults)
     _refuse_money(message, faults)
+    if message.line.positions:
+        faults.at("line.positions").add("NOT_APPLICABLE", "positions cannot be honored yet")
+    if message.product_options:
+        faults.at("product_options").add("NOT_APPLICABLE", "options cannot be honored yet")
     resources = faults.ids("resources", message.resources)
     # Without a list no rule can concern a resource, and tasks may name any.
     if resources:

@@ -22,6 +22,7 @@ from coevo.v1.jobs_pb2 import JOB_STATE_CANCELLED as JOB_STATE_CANCELLED
 from coevo.v1.jobs_pb2 import JOB_STATE_FAILED as JOB_STATE_FAILED
 from coevo.v1.line_pb2 import Process as Process
 from coevo.v1.line_pb2 import Task as Task
+from coevo.v1.line_pb2 import Position as Position
 from coevo.v1.line_pb2 import Equipment as Equipment
 from coevo.v1.line_pb2 import PriceOverride as PriceOverride
 from coevo.v1.line_pb2 import TaskGroup as TaskGroup
@@ -48,6 +49,7 @@ from coevo.v1.market_pb2 import CHOICE_RULE_LOGIT as CHOICE_RULE_LOGIT
 from coevo.v1.market_pb2 import CHOICE_RULE_RANDOMIZED_FIRST_CHOICE as CHOICE_RULE_RANDOMIZED_FIRST_CHOICE
 from coevo.v1.plan_pb2 import ModelLoad as ModelLoad
 from coevo.v1.plan_pb2 import LimitUse as LimitUse
+from coevo.v1.plan_pb2 import ScheduledTask as ScheduledTask
 from coevo.v1.plan_pb2 import Station as Station
 from coevo.v1.plan_pb2 import Variant as Variant
 from coevo.v1.plan_pb2 import CostTerms as CostTerms
@@ -90,6 +92,7 @@ from coevo.v1.problems_pb2 import Generation as Generation
 from coevo.v1.problems_pb2 import Reconfiguration as Reconfiguration
 from coevo.v1.problems_pb2 import Design as Design
 from coevo.v1.problems_pb2 import ProductModel as ProductModel
+from coevo.v1.problems_pb2 import ProductOption as ProductOption
 from coevo.v1.problems_pb2 import Balance as Balance
 from coevo.v1.problems_pb2 import RequiredShare as RequiredShare
 from coevo.v1.problems_pb2 import Portfolio as Portfolio

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x13\x63oevo/v1/line.proto\x12\x08\x63oevo.v1\"\xae\x01\n\x07Process\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x14\n\x07seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tresources\x18\x04 \x03(\t\x12\x11\n\tunit_cost\x18\x05 \x01(\x01\x12\x11\n\tautomatic\x18\x06 \x01(\x08\x12\x1b\n\x0estddev_seconds\x18\x07 \x01(\x01H\x01\x88\x01\x01\x42\n\n\x08_secondsB\x11\n\x0f_stddev_seconds\"\xf2\x01\n\x04Task\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x14\n\x07seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05\x61\x66ter\x18\x04 \x03(\t\x12\x11\n\tresources\x18\x05 \x03(\t\x12$\n\tprocesses\x18\x06 \x03(\x0b\x32\x11.coevo.v1.Process\x12\x16\n\tmove_cost\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x16\n\x0estddev_seconds\x18\x08 \x01(\x01\x12\x18\n\x0bvalue_added\x18\t \x01(\x08H\x02\x88\x01\x01\x42\n\n\x08_secondsB\x0c\n\n_move_costB\x0e\n\x0c_value_added\"\xc2\x01\n\tEquipment\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x15\n\rpurchase_cost\x18\x03 \x01(\x01\x12\x15\n\rsalvage_value\x18\x04 \x01(\x01\x12\x17\n\x0finstall_seconds\x18\x05 \x01(\x01\x12\x16\n\x0eremove_seconds\x18\x06 \x01(\x01\x12\x16\n\tmax_units\x18\x07 \x01(\x05H\x00\x88\x01\x01\x12\x16\n\x0eresidual_value\x18\x08 \x01(\x01\x42\x0c\n\n_max_units\"k\n\rPriceOverride\x12\x1a\n\rpurchase_cost\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rsalvage_value\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x10\n\x0e_purchase_costB\x10\n\x0e_salvage_value\"\x1a\n\tTaskGroup\x12\r\n\x05tasks\x18\x01 \x03(\t\"*\n\tFixedTask\x12\x0c\n\x04task\x18\x01 \x01(\t\x12\x0f\n\x07station\x18\x02 \x01(\x05\"1\n\x0f\x41llowedStations\x12\x0c\n\x04task\x18\x01 \x01(\t\x12\x10\n\x08stations\x18\x02 \x03(\x05\"\xa2\x01\n\x0cStationLimit\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x10\n\x03max\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x30\n\x05tasks\x18\x04 \x03(\x0b\x32!.coevo.v1.StationLimit.TasksEntry\x1a,\n\nTasksEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x06\n\x04_max\"\"\n\rResourceGroup\x12\x11\n\tresources\x18\x01 \x03(\t\"\xc8\x01\n\x03Pin\x12\x12\n\ngeneration\x18\x01 \x01(\x05\x12\r\n\x05tasks\x18\x02 \x03(\t\x12\x0f\n\x07station\x18\x03 \x01(\x05\x12\x13\n\x0bnew_station\x18\x04 \x01(\x08\x12\x15\n\rwhole_station\x18\x05 \x01(\x08\x12/\n\tprocesses\x18\x06 \x03(\x0b\x32\x1c.coevo.v1.Pin.ProcessesEntry\x1a\x30\n\x0eProcessesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xb4\x04\n\tLineRules\x12!\n\x14max_parallel_centers\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x18\n\x0bmax_centers\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x19\n\x0cmax_stations\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12%\n\x08together\x18\x04 \x03(\x0b\x32\x13.coevo.v1.TaskGroup\x12\"\n\x05\x61part\x18\x05 \x03(\x0b\x32\x13.coevo.v1.TaskGroup\x12\"\n\x05\x66ixed\x18\x06 \x03(\x0b\x32\x13.coevo.v1.FixedTask\x12\x17\n\x0finsert_stations\x18\x07 \x01(\x08\x12*\n\texclusive\x18\x08 \x03(\x0b\x32\x17.coevo.v1.ResourceGroup\x12*\n\x07\x61llowed\x18\t \x03(\x0b\x32\x19.coevo.v1.AllowedStations\x12&\n\x06limits\x18\n \x03(\x0b\x32\x16.coevo.v1.StationLimit\x12 \n\x13on_time_probability\x18\x0b \x01(\x01H\x03\x88\x01\x01\x12\x1f\n\x12max_model_overload\x18\x0c \x01(\x01H\x04\x88\x01\x01\x12\x1b\n\x04pins\x18\r \x03(\x0b\x32\r.coevo.v1.PinB\x17\n\x15_max_parallel_centersB\x0e\n\x0c_max_centersB\x0f\n\r_max_stationsB\x16\n\x14_on_time_probabilityB\x15\n\x13_max_model_overload\"\xc1\x01\n\x0f\x45xistingStation\x12\x0f\n\x07\x63\x65nters\x18\x01 \x01(\x05\x12\r\n\x05tasks\x18\x02 \x03(\t\x12\x11\n\tresources\x18\x03 \x03(\t\x12;\n\tprocesses\x18\x04 \x03(\x0b\x32(.coevo.v1.ExistingStation.ProcessesEntry\x12\x0c\n\x04name\x18\x05 \x01(\t\x1a\x30\n\x0eProcessesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xa9\x01\n\x0c\x45xistingLine\x12+\n\x08stations\x18\x01 \x03(\x0b\x32\x19.coevo.v1.ExistingStation\x12\x0e\n\x06volume\x18\x02 \x01(\x01\x12\x1f\n\x12production_seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\theadcount\x18\x04 \x01(\x05H\x01\x88\x01\x01\x42\x15\n\x13_production_secondsB\x0c\n\n_headcountb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x13\x63oevo/v1/line.proto\x12\x08\x63oevo.v1\"\xe3\x01\n\x07Process\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x14\n\x07seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tresources\x18\x04 \x03(\t\x12\x11\n\tunit_cost\x18\x05 \x01(\x01\x12\x11\n\tautomatic\x18\x06 \x01(\x08\x12\x1b\n\x0estddev_seconds\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\tpositions\x18\x08 \x03(\t\x12\x14\n\x07workers\x18\t \x01(\x05H\x02\x88\x01\x01\x42\n\n\x08_secondsB\x11\n\x0f_stddev_secondsB\n\n\x08_workers\"\xb7\x02\n\x04Task\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x14\n\x07seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05\x61\x66ter\x18\x04 \x03(\t\x12\x11\n\tresources\x18\x05 \x03(\t\x12$\n\tprocesses\x18\x06 \x03(\x0b\x32\x11.coevo.v1.Process\x12\x16\n\tmove_cost\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x16\n\x0estddev_seconds\x18\x08 \x01(\x01\x12\x18\n\x0bvalue_added\x18\t \x01(\x08H\x02\x88\x01\x01\x12\x11\n\tpositions\x18\n \x03(\t\x12\x14\n\x07workers\x18\x0b \x01(\x05H\x03\x88\x01\x01\x12\x0e\n\x06option\x18\x0c \x01(\tB\n\n\x08_secondsB\x0c\n\n_move_costB\x0e\n\x0c_value_addedB\n\n\x08_workers\"c\n\x08Position\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x11\n\tautomatic\x18\x03 \x01(\x08\x12\x19\n\x0cmax_stations\x18\x04 \x01(\x05H\x00\x88\x01\x01\x42\x0f\n\r_max_stations\"\xc2\x01\n\tEquipment\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x15\n\rpurchase_cost\x18\x03 \x01(\x01\x12\x15\n\rsalvage_value\x18\x04 \x01(\x01\x12\x17\n\x0finstall_seconds\x18\x05 \x01(\x01\x12\x16\n\x0eremove_seconds\x18\x06 \x01(\x01\x12\x16\n\tmax_units\x18\x07 \x01(\x05H\x00\x88\x01\x01\x12\x16\n\x0eresidual_value\x18\x08 \x01(\x01\x42\x0c\n\n_max_units\"k\n\rPriceOverride\x12\x1a\n\rpurchase_cost\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rsalvage_value\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x10\n\x0e_purchase_costB\x10\n\x0e_salvage_value\"\x1a\n\tTaskGroup\x12\r\n\x05tasks\x18\x01 \x03(\t\"*\n\tFixedTask\x12\x0c\n\x04task\x18\x01 \x01(\t\x12\x0f\n\x07station\x18\x02 \x01(\x05\"1\n\x0f\x41llowedStations\x12\x0c\n\x04task\x18\x01 \x01(\t\x12\x10\n\x08stations\x18\x02 \x03(\x05\"\xa2\x01\n\x0cStationLimit\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x10\n\x03max\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x30\n\x05tasks\x18\x04 \x03(\x0b\x32!.coevo.v1.StationLimit.TasksEntry\x1a,\n\nTasksEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x06\n\x04_max\"<\n\rResourceGroup\x12\x11\n\tresources\x18\x01 \x03(\t\x12\x10\n\x03max\x18\x02 \x01(\x05H\x00\x88\x01\x01\x42\x06\n\x04_max\"\xc8\x01\n\x03Pin\x12\x12\n\ngeneration\x18\x01 \x01(\x05\x12\r\n\x05tasks\x18\x02 \x03(\t\x12\x0f\n\x07station\x18\x03 \x01(\x05\x12\x13\n\x0bnew_station\x18\x04 \x01(\x08\x12\x15\n\rwhole_station\x18\x05 \x01(\x08\x12/\n\tprocesses\x18\x06 \x03(\x0b\x32\x1c.coevo.v1.Pin.ProcessesEntry\x1a\x30\n\x0eProcessesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x9d\x05\n\tLineRules\x12!\n\x14max_parallel_centers\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x18\n\x0bmax_centers\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x19\n\x0cmax_stations\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12%\n\x08together\x18\x04 \x03(\x0b\x32\x13.coevo.v1.TaskGroup\x12\"\n\x05\x61part\x18\x05 \x03(\x0b\x32\x13.coevo.v1.TaskGroup\x12\"\n\x05\x66ixed\x18\x06 \x03(\x0b\x32\x13.coevo.v1.FixedTask\x12\x17\n\x0finsert_stations\x18\x07 \x01(\x08\x12*\n\texclusive\x18\x08 \x03(\x0b\x32\x17.coevo.v1.ResourceGroup\x12*\n\x07\x61llowed\x18\t \x03(\x0b\x32\x19.coevo.v1.AllowedStations\x12&\n\x06limits\x18\n \x03(\x0b\x32\x16.coevo.v1.StationLimit\x12 \n\x13on_time_probability\x18\x0b \x01(\x01H\x03\x88\x01\x01\x12\x1f\n\x12max_model_overload\x18\x0c \x01(\x01H\x04\x88\x01\x01\x12\x1b\n\x04pins\x18\r \x03(\x0b\x32\r.coevo.v1.Pin\x12%\n\tpositions\x18\x0e \x03(\x0b\x32\x12.coevo.v1.Position\x12$\n\x17max_workers_per_station\x18\x0f \x01(\x05H\x05\x88\x01\x01\x42\x17\n\x15_max_parallel_centersB\x0e\n\x0c_max_centersB\x0f\n\r_max_stationsB\x16\n\x14_on_time_probabilityB\x15\n\x13_max_model_overloadB\x1a\n\x18_max_workers_per_station\"\xc1\x01\n\x0f\x45xistingStation\x12\x0f\n\x07\x63\x65nters\x18\x01 \x01(\x05\x12\r\n\x05tasks\x18\x02 \x03(\t\x12\x11\n\tresources\x18\x03 \x03(\t\x12;\n\tprocesses\x18\x04 \x03(\x0b\x32(.coevo.v1.ExistingStation.ProcessesEntry\x12\x0c\n\x04name\x18\x05 \x01(\t\x1a\x30\n\x0eProcessesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xa9\x01\n\x0c\x45xistingLine\x12+\n\x08stations\x18\x01 \x03(\x0b\x32\x19.coevo.v1.ExistingStation\x12\x0e\n\x06volume\x18\x02 \x01(\x01\x12\x1f\n\x12production_seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\theadcount\x18\x04 \x01(\x05H\x01\x88\x01\x01\x42\x15\n\x13_production_secondsB\x0c\n\n_headcountb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,35 +38,37 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_EXISTINGSTATION_PROCESSESENTRY']._loaded_options = None
   _globals['_EXISTINGSTATION_PROCESSESENTRY']._serialized_options = b'8\001'
   _globals['_PROCESS']._serialized_start=34
-  _globals['_PROCESS']._serialized_end=208
-  _globals['_TASK']._serialized_start=211
-  _globals['_TASK']._serialized_end=453
-  _globals['_EQUIPMENT']._serialized_start=456
-  _globals['_EQUIPMENT']._serialized_end=650
-  _globals['_PRICEOVERRIDE']._serialized_start=652
-  _globals['_PRICEOVERRIDE']._serialized_end=759
-  _globals['_TASKGROUP']._serialized_start=761
-  _globals['_TASKGROUP']._serialized_end=787
-  _globals['_FIXEDTASK']._serialized_start=789
-  _globals['_FIXEDTASK']._serialized_end=831
-  _globals['_ALLOWEDSTATIONS']._serialized_start=833
-  _globals['_ALLOWEDSTATIONS']._serialized_end=882
-  _globals['_STATIONLIMIT']._serialized_start=885
-  _globals['_STATIONLIMIT']._serialized_end=1047
-  _globals['_STATIONLIMIT_TASKSENTRY']._serialized_start=995
-  _globals['_STATIONLIMIT_TASKSENTRY']._serialized_end=1039
-  _globals['_RESOURCEGROUP']._serialized_start=1049
-  _globals['_RESOURCEGROUP']._serialized_end=1083
-  _globals['_PIN']._serialized_start=1086
-  _globals['_PIN']._serialized_end=1286
-  _globals['_PIN_PROCESSESENTRY']._serialized_start=1238
-  _globals['_PIN_PROCESSESENTRY']._serialized_end=1286
-  _globals['_LINERULES']._serialized_start=1289
-  _globals['_LINERULES']._serialized_end=1853
-  _globals['_EXISTINGSTATION']._serialized_start=1856
-  _globals['_EXISTINGSTATION']._serialized_end=2049
-  _globals['_EXISTINGSTATION_PROCESSESENTRY']._serialized_start=1238
-  _globals['_EXISTINGSTATION_PROCESSESENTRY']._serialized_end=1286
-  _globals['_EXISTINGLINE']._serialized_start=2052
-  _globals['_EXISTINGLINE']._serialized_end=2221
+  _globals['_PROCESS']._serialized_end=261
+  _globals['_TASK']._serialized_start=264
+  _globals['_TASK']._serialized_end=575
+  _globals['_POSITION']._serialized_start=577
+  _globals['_POSITION']._serialized_end=676
+  _globals['_EQUIPMENT']._serialized_start=679
+  _globals['_EQUIPMENT']._serialized_end=873
+  _globals['_PRICEOVERRIDE']._serialized_start=875
+  _globals['_PRICEOVERRIDE']._serialized_end=982
+  _globals['_TASKGROUP']._serialized_start=984
+  _globals['_TASKGROUP']._serialized_end=1010
+  _globals['_FIXEDTASK']._serialized_start=1012
+  _globals['_FIXEDTASK']._serialized_end=1054
+  _globals['_ALLOWEDSTATIONS']._serialized_start=1056
+  _globals['_ALLOWEDSTATIONS']._serialized_end=1105
+  _globals['_STATIONLIMIT']._serialized_start=1108
+  _globals['_STATIONLIMIT']._serialized_end=1270
+  _globals['_STATIONLIMIT_TASKSENTRY']._serialized_start=1218
+  _globals['_STATIONLIMIT_TASKSENTRY']._serialized_end=1262
+  _globals['_RESOURCEGROUP']._serialized_start=1272
+  _globals['_RESOURCEGROUP']._serialized_end=1332
+  _globals['_PIN']._serialized_start=1335
+  _globals['_PIN']._serialized_end=1535
+  _globals['_PIN_PROCESSESENTRY']._serialized_start=1487
+  _globals['_PIN_PROCESSESENTRY']._serialized_end=1535
+  _globals['_LINERULES']._serialized_start=1538
+  _globals['_LINERULES']._serialized_end=2207
+  _globals['_EXISTINGSTATION']._serialized_start=2210
+  _globals['_EXISTINGSTATION']._serialized_end=2403
+  _globals['_EXISTINGSTATION_PROCESSESENTRY']._serialized_start=1487
+  _globals['_EXISTINGSTATION_PROCESSESENTRY']._serialized_end=1535
+  _globals['_EXISTINGLINE']._serialized_start=2406
+  _globals['_EXISTINGLINE']._serialized_end=2575
 # @@protoc_insertion_point(module_scope)

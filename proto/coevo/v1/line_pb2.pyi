@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Process(_message.Message):
-    __slots__ = ("id", "name", "seconds", "resources", "unit_cost", "automatic", "stddev_seconds")
+    __slots__ = ("id", "name", "seconds", "resources", "unit_cost", "automatic", "stddev_seconds", "positions", "workers")
     ID_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
@@ -15,6 +15,8 @@ class Process(_message.Message):
     UNIT_COST_FIELD_NUMBER: _ClassVar[int]
     AUTOMATIC_FIELD_NUMBER: _ClassVar[int]
     STDDEV_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    WORKERS_FIELD_NUMBER: _ClassVar[int]
     id: str
     name: str
     seconds: float
@@ -22,10 +24,12 @@ class Process(_message.Message):
     unit_cost: float
     automatic: bool
     stddev_seconds: float
-    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., seconds: _Optional[float] = ..., resources: _Optional[_Iterable[str]] = ..., unit_cost: _Optional[float] = ..., automatic: _Optional[bool] = ..., stddev_seconds: _Optional[float] = ...) -> None: ...
+    positions: _containers.RepeatedScalarFieldContainer[str]
+    workers: int
+    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., seconds: _Optional[float] = ..., resources: _Optional[_Iterable[str]] = ..., unit_cost: _Optional[float] = ..., automatic: _Optional[bool] = ..., stddev_seconds: _Optional[float] = ..., positions: _Optional[_Iterable[str]] = ..., workers: _Optional[int] = ...) -> None: ...
 
 class Task(_message.Message):
-    __slots__ = ("id", "name", "seconds", "after", "resources", "processes", "move_cost", "stddev_seconds", "value_added")
+    __slots__ = ("id", "name", "seconds", "after", "resources", "processes", "move_cost", "stddev_seconds", "value_added", "positions", "workers", "option")
     ID_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
@@ -35,6 +39,9 @@ class Task(_message.Message):
     MOVE_COST_FIELD_NUMBER: _ClassVar[int]
     STDDEV_SECONDS_FIELD_NUMBER: _ClassVar[int]
     VALUE_ADDED_FIELD_NUMBER: _ClassVar[int]
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    WORKERS_FIELD_NUMBER: _ClassVar[int]
+    OPTION_FIELD_NUMBER: _ClassVar[int]
     id: str
     name: str
     seconds: float
@@ -44,7 +51,22 @@ class Task(_message.Message):
     move_cost: float
     stddev_seconds: float
     value_added: bool
-    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., seconds: _Optional[float] = ..., after: _Optional[_Iterable[str]] = ..., resources: _Optional[_Iterable[str]] = ..., processes: _Optional[_Iterable[_Union[Process, _Mapping]]] = ..., move_cost: _Optional[float] = ..., stddev_seconds: _Optional[float] = ..., value_added: _Optional[bool] = ...) -> None: ...
+    positions: _containers.RepeatedScalarFieldContainer[str]
+    workers: int
+    option: str
+    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., seconds: _Optional[float] = ..., after: _Optional[_Iterable[str]] = ..., resources: _Optional[_Iterable[str]] = ..., processes: _Optional[_Iterable[_Union[Process, _Mapping]]] = ..., move_cost: _Optional[float] = ..., stddev_seconds: _Optional[float] = ..., value_added: _Optional[bool] = ..., positions: _Optional[_Iterable[str]] = ..., workers: _Optional[int] = ..., option: _Optional[str] = ...) -> None: ...
+
+class Position(_message.Message):
+    __slots__ = ("id", "name", "automatic", "max_stations")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    AUTOMATIC_FIELD_NUMBER: _ClassVar[int]
+    MAX_STATIONS_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    name: str
+    automatic: bool
+    max_stations: int
+    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., automatic: _Optional[bool] = ..., max_stations: _Optional[int] = ...) -> None: ...
 
 class Equipment(_message.Message):
     __slots__ = ("id", "name", "purchase_cost", "salvage_value", "install_seconds", "remove_seconds", "max_units", "residual_value")
@@ -116,10 +138,12 @@ class StationLimit(_message.Message):
     def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., max: _Optional[float] = ..., tasks: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class ResourceGroup(_message.Message):
-    __slots__ = ("resources",)
+    __slots__ = ("resources", "max")
     RESOURCES_FIELD_NUMBER: _ClassVar[int]
+    MAX_FIELD_NUMBER: _ClassVar[int]
     resources: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, resources: _Optional[_Iterable[str]] = ...) -> None: ...
+    max: int
+    def __init__(self, resources: _Optional[_Iterable[str]] = ..., max: _Optional[int] = ...) -> None: ...
 
 class Pin(_message.Message):
     __slots__ = ("generation", "tasks", "station", "new_station", "whole_station", "processes")
@@ -145,7 +169,7 @@ class Pin(_message.Message):
     def __init__(self, generation: _Optional[int] = ..., tasks: _Optional[_Iterable[str]] = ..., station: _Optional[int] = ..., new_station: _Optional[bool] = ..., whole_station: _Optional[bool] = ..., processes: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class LineRules(_message.Message):
-    __slots__ = ("max_parallel_centers", "max_centers", "max_stations", "together", "apart", "fixed", "insert_stations", "exclusive", "allowed", "limits", "on_time_probability", "max_model_overload", "pins")
+    __slots__ = ("max_parallel_centers", "max_centers", "max_stations", "together", "apart", "fixed", "insert_stations", "exclusive", "allowed", "limits", "on_time_probability", "max_model_overload", "pins", "positions", "max_workers_per_station")
     MAX_PARALLEL_CENTERS_FIELD_NUMBER: _ClassVar[int]
     MAX_CENTERS_FIELD_NUMBER: _ClassVar[int]
     MAX_STATIONS_FIELD_NUMBER: _ClassVar[int]
@@ -159,6 +183,8 @@ class LineRules(_message.Message):
     ON_TIME_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     MAX_MODEL_OVERLOAD_FIELD_NUMBER: _ClassVar[int]
     PINS_FIELD_NUMBER: _ClassVar[int]
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    MAX_WORKERS_PER_STATION_FIELD_NUMBER: _ClassVar[int]
     max_parallel_centers: int
     max_centers: int
     max_stations: int
@@ -172,7 +198,9 @@ class LineRules(_message.Message):
     on_time_probability: float
     max_model_overload: float
     pins: _containers.RepeatedCompositeFieldContainer[Pin]
-    def __init__(self, max_parallel_centers: _Optional[int] = ..., max_centers: _Optional[int] = ..., max_stations: _Optional[int] = ..., together: _Optional[_Iterable[_Union[TaskGroup, _Mapping]]] = ..., apart: _Optional[_Iterable[_Union[TaskGroup, _Mapping]]] = ..., fixed: _Optional[_Iterable[_Union[FixedTask, _Mapping]]] = ..., insert_stations: _Optional[bool] = ..., exclusive: _Optional[_Iterable[_Union[ResourceGroup, _Mapping]]] = ..., allowed: _Optional[_Iterable[_Union[AllowedStations, _Mapping]]] = ..., limits: _Optional[_Iterable[_Union[StationLimit, _Mapping]]] = ..., on_time_probability: _Optional[float] = ..., max_model_overload: _Optional[float] = ..., pins: _Optional[_Iterable[_Union[Pin, _Mapping]]] = ...) -> None: ...
+    positions: _containers.RepeatedCompositeFieldContainer[Position]
+    max_workers_per_station: int
+    def __init__(self, max_parallel_centers: _Optional[int] = ..., max_centers: _Optional[int] = ..., max_stations: _Optional[int] = ..., together: _Optional[_Iterable[_Union[TaskGroup, _Mapping]]] = ..., apart: _Optional[_Iterable[_Union[TaskGroup, _Mapping]]] = ..., fixed: _Optional[_Iterable[_Union[FixedTask, _Mapping]]] = ..., insert_stations: _Optional[bool] = ..., exclusive: _Optional[_Iterable[_Union[ResourceGroup, _Mapping]]] = ..., allowed: _Optional[_Iterable[_Union[AllowedStations, _Mapping]]] = ..., limits: _Optional[_Iterable[_Union[StationLimit, _Mapping]]] = ..., on_time_probability: _Optional[float] = ..., max_model_overload: _Optional[float] = ..., pins: _Optional[_Iterable[_Union[Pin, _Mapping]]] = ..., positions: _Optional[_Iterable[_Union[Position, _Mapping]]] = ..., max_workers_per_station: _Optional[int] = ...) -> None: ...
 
 class ExistingStation(_message.Message):
     __slots__ = ("centers", "tasks", "resources", "processes", "name")

@@ -69,8 +69,20 @@ class LimitUse(_message.Message):
     max: float
     def __init__(self, id: _Optional[str] = ..., used: _Optional[float] = ..., max: _Optional[float] = ...) -> None: ...
 
+class ScheduledTask(_message.Message):
+    __slots__ = ("task", "positions", "start_seconds", "end_seconds")
+    TASK_FIELD_NUMBER: _ClassVar[int]
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    START_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    END_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    task: str
+    positions: _containers.RepeatedScalarFieldContainer[str]
+    start_seconds: float
+    end_seconds: float
+    def __init__(self, task: _Optional[str] = ..., positions: _Optional[_Iterable[str]] = ..., start_seconds: _Optional[float] = ..., end_seconds: _Optional[float] = ...) -> None: ...
+
 class Station(_message.Message):
-    __slots__ = ("centers", "staffed_centers", "tasks", "resources", "load_seconds", "utilization", "task_seconds", "model_loads", "id", "processes", "idle_resources", "limits", "on_time_probability", "safety_seconds", "automatic_tasks", "name")
+    __slots__ = ("centers", "staffed_centers", "tasks", "resources", "load_seconds", "utilization", "task_seconds", "model_loads", "id", "processes", "idle_resources", "limits", "on_time_probability", "safety_seconds", "automatic_tasks", "name", "schedule", "peak_load_seconds", "peak_options", "over_cycle_share")
     class ProcessesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +106,10 @@ class Station(_message.Message):
     SAFETY_SECONDS_FIELD_NUMBER: _ClassVar[int]
     AUTOMATIC_TASKS_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    SCHEDULE_FIELD_NUMBER: _ClassVar[int]
+    PEAK_LOAD_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    PEAK_OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    OVER_CYCLE_SHARE_FIELD_NUMBER: _ClassVar[int]
     centers: int
     staffed_centers: int
     tasks: _containers.RepeatedScalarFieldContainer[str]
@@ -110,7 +126,11 @@ class Station(_message.Message):
     safety_seconds: float
     automatic_tasks: _containers.RepeatedScalarFieldContainer[str]
     name: str
-    def __init__(self, centers: _Optional[int] = ..., staffed_centers: _Optional[int] = ..., tasks: _Optional[_Iterable[str]] = ..., resources: _Optional[_Iterable[str]] = ..., load_seconds: _Optional[float] = ..., utilization: _Optional[float] = ..., task_seconds: _Optional[_Iterable[float]] = ..., model_loads: _Optional[_Iterable[_Union[ModelLoad, _Mapping]]] = ..., id: _Optional[str] = ..., processes: _Optional[_Mapping[str, str]] = ..., idle_resources: _Optional[_Iterable[str]] = ..., limits: _Optional[_Iterable[_Union[LimitUse, _Mapping]]] = ..., on_time_probability: _Optional[float] = ..., safety_seconds: _Optional[float] = ..., automatic_tasks: _Optional[_Iterable[str]] = ..., name: _Optional[str] = ...) -> None: ...
+    schedule: _containers.RepeatedCompositeFieldContainer[ScheduledTask]
+    peak_load_seconds: float
+    peak_options: _containers.RepeatedScalarFieldContainer[str]
+    over_cycle_share: float
+    def __init__(self, centers: _Optional[int] = ..., staffed_centers: _Optional[int] = ..., tasks: _Optional[_Iterable[str]] = ..., resources: _Optional[_Iterable[str]] = ..., load_seconds: _Optional[float] = ..., utilization: _Optional[float] = ..., task_seconds: _Optional[_Iterable[float]] = ..., model_loads: _Optional[_Iterable[_Union[ModelLoad, _Mapping]]] = ..., id: _Optional[str] = ..., processes: _Optional[_Mapping[str, str]] = ..., idle_resources: _Optional[_Iterable[str]] = ..., limits: _Optional[_Iterable[_Union[LimitUse, _Mapping]]] = ..., on_time_probability: _Optional[float] = ..., safety_seconds: _Optional[float] = ..., automatic_tasks: _Optional[_Iterable[str]] = ..., name: _Optional[str] = ..., schedule: _Optional[_Iterable[_Union[ScheduledTask, _Mapping]]] = ..., peak_load_seconds: _Optional[float] = ..., peak_options: _Optional[_Iterable[str]] = ..., over_cycle_share: _Optional[float] = ...) -> None: ...
 
 class Variant(_message.Message):
     __slots__ = ("instances", "share", "volume", "price", "unit_cost", "margin", "seconds", "launched")

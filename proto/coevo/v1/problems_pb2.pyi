@@ -181,8 +181,20 @@ class ProductModel(_message.Message):
     task_seconds: _containers.ScalarMap[str, float]
     def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., share: _Optional[float] = ..., task_seconds: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
+class ProductOption(_message.Message):
+    __slots__ = ("id", "name", "take_rate", "group")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    TAKE_RATE_FIELD_NUMBER: _ClassVar[int]
+    GROUP_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    name: str
+    take_rate: float
+    group: str
+    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., take_rate: _Optional[float] = ..., group: _Optional[str] = ...) -> None: ...
+
 class Balance(_message.Message):
-    __slots__ = ("tasks", "line", "models", "cycle_seconds", "centers", "existing_line", "max_task_moves", "resources")
+    __slots__ = ("tasks", "line", "models", "cycle_seconds", "centers", "existing_line", "max_task_moves", "resources", "product_options")
     TASKS_FIELD_NUMBER: _ClassVar[int]
     LINE_FIELD_NUMBER: _ClassVar[int]
     MODELS_FIELD_NUMBER: _ClassVar[int]
@@ -191,6 +203,7 @@ class Balance(_message.Message):
     EXISTING_LINE_FIELD_NUMBER: _ClassVar[int]
     MAX_TASK_MOVES_FIELD_NUMBER: _ClassVar[int]
     RESOURCES_FIELD_NUMBER: _ClassVar[int]
+    PRODUCT_OPTIONS_FIELD_NUMBER: _ClassVar[int]
     tasks: _containers.RepeatedCompositeFieldContainer[_line_pb2.Task]
     line: _line_pb2.LineRules
     models: _containers.RepeatedCompositeFieldContainer[ProductModel]
@@ -199,7 +212,8 @@ class Balance(_message.Message):
     existing_line: _line_pb2.ExistingLine
     max_task_moves: int
     resources: _containers.RepeatedCompositeFieldContainer[_line_pb2.Equipment]
-    def __init__(self, tasks: _Optional[_Iterable[_Union[_line_pb2.Task, _Mapping]]] = ..., line: _Optional[_Union[_line_pb2.LineRules, _Mapping]] = ..., models: _Optional[_Iterable[_Union[ProductModel, _Mapping]]] = ..., cycle_seconds: _Optional[float] = ..., centers: _Optional[int] = ..., existing_line: _Optional[_Union[_line_pb2.ExistingLine, _Mapping]] = ..., max_task_moves: _Optional[int] = ..., resources: _Optional[_Iterable[_Union[_line_pb2.Equipment, _Mapping]]] = ...) -> None: ...
+    product_options: _containers.RepeatedCompositeFieldContainer[ProductOption]
+    def __init__(self, tasks: _Optional[_Iterable[_Union[_line_pb2.Task, _Mapping]]] = ..., line: _Optional[_Union[_line_pb2.LineRules, _Mapping]] = ..., models: _Optional[_Iterable[_Union[ProductModel, _Mapping]]] = ..., cycle_seconds: _Optional[float] = ..., centers: _Optional[int] = ..., existing_line: _Optional[_Union[_line_pb2.ExistingLine, _Mapping]] = ..., max_task_moves: _Optional[int] = ..., resources: _Optional[_Iterable[_Union[_line_pb2.Equipment, _Mapping]]] = ..., product_options: _Optional[_Iterable[_Union[ProductOption, _Mapping]]] = ...) -> None: ...
 
 class RequiredShare(_message.Message):
     __slots__ = ("instances", "share")

@@ -23,18 +23,21 @@ Family: modules prohibited one_price_per_product;
 FixedTask: task station;
 Instance: id name seconds;
 LineRules: max_parallel_centers max_centers max_stations together apart fixed insert_stations
-    exclusive allowed limits on_time_probability max_model_overload pins;
+    exclusive allowed limits on_time_probability max_model_overload pins positions
+    max_workers_per_station;
 Module: id name after instances move_cost;
 Pin: generation tasks station new_station whole_station processes;
+Position: id name automatic max_stations;
 PriceOverride: purchase_cost salvage_value;
-Process: id name seconds resources unit_cost automatic stddev_seconds;
-ResourceGroup: resources;
+Process: id name seconds resources unit_cost automatic stddev_seconds positions workers;
+ResourceGroup: resources max;
 Respondent: id name part_worths weight outside_utility price_sensitivity interaction_worths;
 ShiftPlan: id name shifts hours_per_shift days_per_year break_hours wage_factor cost_per_year
     max_overtime_hours overtime_step_hours overtime_factor;
 StationLimit: id name max tasks;
 Survey: columns respondents choice forced_choice interactions;
-Task: id name seconds after resources processes move_cost stddev_seconds value_added;
+Task: id name seconds after resources processes move_cost stddev_seconds value_added positions
+    workers option;
 TaskGroup: tasks;
 """
 

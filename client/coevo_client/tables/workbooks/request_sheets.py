@@ -22,7 +22,7 @@ from coevo_client.tables.workbooks.task_matrix import OWNERS, read_columns
 
 SETTING = Field("", "Setting")
 VALUE = Field("", "Value")
-ID_KINDS = ("task", "resource", "instance", "shift plan")
+ID_KINDS = ("task", "resource", "instance", "shift plan", "position", "option")
 
 
 def read_book(book: Book) -> pb.SolveRequest:
