@@ -112,7 +112,7 @@ function field({ path, value, empty, whole }, label) {
     required: !empty,
     placeholder: empty,
     class: classes(changed && "changed"),
-    title: changed && `Now ${present ?? empty}`,
+    title: changed ? `Now ${present ?? empty}` : "",
     value: changed ? page.whatIf[path] : present,
     disabled: isSearching(),
     "aria-label": label,

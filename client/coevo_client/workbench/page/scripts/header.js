@@ -76,7 +76,7 @@ function searchForm(project, search) {
     onchange: ({ target }) => target.validity.valid && update({ timeLimit: target.valueAsNumber }),
   });
   const label = project.has_plan ? "Optimize" : "Solve";
-  const title = project.has_plan && "Search from this plan. Only what is pinned has to stay.";
+  const title = project.has_plan ? "Search from this plan. Only what is pinned has to stay." : "";
   return h(
     "form",
     { onsubmit },

@@ -1,10 +1,11 @@
 // Puts the page together, and handles what concerns the whole window.
 
+import { render } from "../vendor/preact.js";
 import { act, navigate, refresh, upload } from "./actions.js";
 import { assumptionsTab } from "./assumptions.js";
 import { comparisonTab } from "./comparison.js";
 import { button, faultList, iconButton } from "./controls.js";
-import { classes, h, patch } from "./dom.js";
+import { classes, h } from "./dom.js";
 import { figuresPanel } from "./figures.js";
 import { importSheet } from "./file-import.js";
 import { generationsRail } from "./generations.js";
@@ -94,7 +95,7 @@ function faults() {
   );
 }
 
-function render() {
+function draw() {
   const { state, drag } = page;
   const style = classes(
     "app",
@@ -109,7 +110,7 @@ function render() {
     state && content(state),
     faults(),
   );
-  patch(/** @type {HTMLElement} */ (document.getElementById("app")), [app]);
+  render(app, /** @type {HTMLElement} */ (document.getElementById("app")));
   document.title = state?.project ? `${state.project.name} · coevo workbench` : "coevo workbench";
 }
 
@@ -144,5 +145,5 @@ addEventListener("drop", (event) => {
 // Another tab may have changed the project meanwhile.
 addEventListener("focus", refresh);
 
-setRenderer(render);
+setRenderer(draw);
 refresh();
