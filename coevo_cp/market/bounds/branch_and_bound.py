@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo_cp.arrays import Bools, Floats, Ints
-from coevo_cp.market.bounds import column_generation
+from coevo_cp.market.bounds import column_generation, overestimation
 from coevo_cp.market.bounds.assortments import LARGEST_LOG_ODDS, PersonalizedAssortments
 from coevo_cp.market.bounds.lagrangian import LagrangianRelaxation, rankings_of
 from coevo_cp.market.bounds.relaxation import IN, OPEN, OUT, Decisions, Relaxation, Relaxed
@@ -67,7 +67,7 @@ def can_bound(market: Market) -> bool:
     """Whether the market is small enough for branching or for column generation."""
     count = market.family.count(market.unavailable)
     listable = count * len(market.family.options) <= _MOST_LISTED_CELLS
-    priceable = market.ranks and count * len(market.units) <= _MOST_PRICED_PAIRS
+    priceable = count * len(market.units) <= _MOST_PRICED_PAIRS
     return can_branch(market) or (listable and priceable)
 
 
@@ -125,8 +125,8 @@ class BranchAndBound:
         self._table = market.family.listing(market.choices)
         values = self.value[self._table].sum(axis=1)
         if not can_branch(market):
-            bounds = column_generation.bounds(market, self._table, values, budget)
-            self.bound = min(bounds, default=math.inf)
+            bounds = column_generation.bounds if market.ranks else overestimation.bounds
+            self.bound = min(bounds(market, self._table, values, budget), default=math.inf)
             return
         self._relaxation = relaxation_for(market, self._table, values)
         if self._relaxation:

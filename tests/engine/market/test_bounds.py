@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from coevo_cp.market import favorites
-from coevo_cp.market.bounds import branch_and_bound, column_generation, lagrangian
+from coevo_cp.market.bounds import branch_and_bound, column_generation, lagrangian, overestimation
 from coevo_cp.market.bounds.branch_and_bound import (
     BranchAndBound,
     Objective,
@@ -218,14 +218,34 @@ def test_priced_multipliers_leave_the_subproblems_as_they_are(levels, monkeypatc
 
 
 @pytest.mark.parametrize("rule", RULES)
-def test_without_branching_only_first_choice_gets_a_bound(rule, monkeypatch):
+def test_without_branching_the_root_is_bounded(rule, monkeypatch):
     monkeypatch.setattr(branch_and_bound, "_MOST_BRANCHED_PAIRS", 0)
     monkeypatch.setattr(branch_and_bound, "_MOST_ENUMERATED_PAIRS", 0)
     for seed in range(8):
         market, value, sold = enumerated(rule, seed)
-        bound = value_bound(market, value, Budget(300, 1e-5))
-        assert bound >= max(sold.values()) - ROUNDING
-        assert math.isfinite(bound) == market.ranks
+        bound = value_bound(market, value, Budget(300, 1e-5 if market.ranks else 1e-3))
+        assert max(sold.values()) - ROUNDING <= bound < math.inf
+
+
+@pytest.mark.parametrize("rule", ["logit", "randomized"])
+def test_every_round_of_the_logit_overestimator_bounds(rule, monkeypatch):
+    monkeypatch.setattr(overestimation, "ENTERING", 2)
+    pairs = []
+    for seed in range(20):
+        market, value, sold = enumerated(rule, seed)
+        bounds = overestimation.bounds(market, *listed(market, value), Budget(300))
+        pairs.append((min(itertools.islice(bounds, 4)), max(sold.values())))
+    assert_valid_and_sometimes_tight(pairs)
+
+
+def test_thresholds_and_surpluses_overestimate_what_a_family_earns():
+    rng = np.random.default_rng(0)
+    odds = rng.lognormal(-1, 2, (3, 5000))
+    values = np.array([4.0, 5.0, 5.5])
+    thresholds = rng.uniform(0, 6, 5000)
+    surplus, _ = overestimation.surpluses(odds / (1 + odds), values, thresholds)
+    excess = thresholds + surplus.sum(axis=0) - values @ odds / (1 + odds.sum(axis=0))
+    assert -ROUNDING <= excess.min() < 0.01
 
 
 @pytest.mark.parametrize("levels", [3, 256])
