@@ -3,22 +3,13 @@
 from collections.abc import Iterator, Mapping
 
 from coevo import v1 as pb
+from coevo.cost_terms import OPERATING_TERMS, OUTLAY_TERMS
 from coevo_cp.lifecycle.horizon import Horizon
 
 # The cost terms by the time at which they are paid. The margin comes in with the running costs.
-OUTLAY_TERMS = (
-    "equipment",
-    "rearrangement",
-    "task_moves",
-    "hiring",
-    "layoffs",
-    "development",
-    "launch",
-)
 CHANGEOVER_TERMS = (*OUTLAY_TERMS, "lost_production")
-RUNNING_TERMS = ("labor", "running", "shift_overhead")
 END_TERMS = ("residual_value",)
-COST_TERMS = (*RUNNING_TERMS, *CHANGEOVER_TERMS, *END_TERMS)
+COST_TERMS = (*OPERATING_TERMS, *CHANGEOVER_TERMS, *END_TERMS)
 
 
 def discounts_of(horizon: Horizon, g: int) -> dict[str, float]:
@@ -26,7 +17,7 @@ def discounts_of(horizon: Horizon, g: int) -> dict[str, float]:
     discount = float(horizon.discount[g])
     return (
         dict.fromkeys(CHANGEOVER_TERMS, discount)
-        | dict.fromkeys((*RUNNING_TERMS, "margin"), discount * float(horizon.running_factor[g]))
+        | dict.fromkeys((*OPERATING_TERMS, "margin"), discount * float(horizon.running_factor[g]))
         | dict.fromkeys(END_TERMS, discount * float(horizon.end_factor[g]))
     )
 
@@ -37,7 +28,7 @@ def _payments(horizon: Horizon, g: int, costs: pb.Costs) -> Iterator[tuple[int, 
     for term in CHANGEOVER_TERMS:
         yield horizon.first_year(g), term, getattr(paid, term), costs.discount_factor
     for year, part, discount in horizon.running_parts(g):
-        for term in (*RUNNING_TERMS, "margin"):
+        for term in (*OPERATING_TERMS, "margin"):
             yield year, term, part * getattr(paid, term), discount
     for term in END_TERMS:
         yield horizon.last_year(g), term, getattr(paid, term), costs.end_discount_factor

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 
 from coevo import v1 as pb
-from coevo_cp.lifecycle.cash_flow import COST_TERMS, OUTLAY_TERMS, RUNNING_TERMS, discounts_of
+from coevo.cost_terms import OPERATING_TERMS, OUTLAY_TERMS
+from coevo_cp.lifecycle.cash_flow import COST_TERMS, discounts_of
 from coevo_cp.lifecycle.changeover import Changeover
 from coevo_cp.lifecycle.horizon import TODAY, Horizon
 from coevo_cp.lifecycle.hours import Calendar, overtime_step
@@ -67,7 +68,7 @@ def evaluate_lines(life: Lifecycle, given: pb.Plan, out: pb.Plan) -> list[pb.Vio
         total_costs(result.costs, discounts_of(horizon, g))
         result.outlay = _sum_of(result.costs.paid, OUTLAY_TERMS)
         if life.volume[g]:
-            result.unit_cost = _sum_of(result.costs.paid, RUNNING_TERMS) / life.volume[g]
+            result.unit_cost = _sum_of(result.costs.paid, OPERATING_TERMS) / life.volume[g]
     if life.departs(lines):
         text = "it does not keep the lines that were to be kept"
         violations.append(pb.Violation(code="NOT_KEPT", message=text))

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from coevo import v1 as pb
-from coevo_client.viewmodel.costs import OPERATING_TERMS, OUTLAY_TERMS
+from coevo.cost_terms import OPERATING_TERMS, OUTLAY_TERMS
 from coevo_client.wording import COST_TERMS
 
 

@@ -8,18 +8,6 @@ from coevo_client.futures import chances, has_branches
 from coevo_client.messages import earns, problem_of
 from coevo_client.wording import COST_TERMS, baseline_name, sentence_case, strongest_first
 
-# The fields of CostTerms that a generation's `outlay` and its `unit_cost` are made of.
-OUTLAY_TERMS = (
-    "equipment",
-    "rearrangement",
-    "task_moves",
-    "hiring",
-    "layoffs",
-    "development",
-    "launch",
-)
-OPERATING_TERMS = ("labor", "running", "shift_overhead")
-
 
 def net_result(terms: pb.CostTerms, earning: bool) -> float:
     """The profit of a problem that earns money, else the cost."""

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from coevo import v1 as pb
+from coevo.cost_terms import OUTLAY_TERMS
 from coevo_client import wording
 from coevo_client.viewmodel.ahead import BoughtAhead
-from coevo_client.viewmodel.costs import OUTLAY_TERMS
 from coevo_client.viewmodel.figures import Figure
 from coevo_client.viewmodel.generation import GenerationView
 

@@ -5,8 +5,8 @@ from functools import partial
 from typing import NamedTuple
 
 from coevo import v1 as pb
+from coevo.cost_terms import OPERATING_TERMS, OUTLAY_TERMS
 from coevo_client.messages import moved_tasks
-from coevo_client.viewmodel.costs import OPERATING_TERMS, OUTLAY_TERMS
 from coevo_client.viewmodel.figures import Better, Figure
 from coevo_client.wording import duration, hours, money, number, percent, seconds
 

@@ -11,12 +11,12 @@ from itertools import pairwise
 from typing import NamedTuple, cast
 
 from coevo import v1 as pb
+from coevo.cost_terms import OPERATING_TERMS
 from coevo_client import wording
 from coevo_client.futures import chances, has_branches, periods_of
 from coevo_client.messages import earns, problem_of
 from coevo_client.tables.cells.grid import letters
 from coevo_client.tables.workbooks.writer import FACTOR, MONEY, TEXT, Draft, Head
-from coevo_client.viewmodel.costs import OPERATING_TERMS
 
 _CASH_FLOW = "Cash flow"
 _PAYMENTS = "Payments"
