@@ -26,7 +26,10 @@ IMPROVED = pb.SolveResponse(
     plan={"generations": [{"stations": [{"centers": 4, "tasks": ["A", "B", "C"]}]}]},
 )
 # The note about compiling shows that the client has seen every event.
-EVENTS = {"improved": IMPROVED}, {"progress": {"objective": 4, "bound": 2, "activity": COMPILING}}
+EVENTS = (
+    {"improved": IMPROVED},
+    {"progress": {"objective": 4, "bound": 2, "activity": COMPILING, "compiled_fraction": 0.5}},
+)
 
 
 def ended(processes):
@@ -136,7 +139,7 @@ def test_ctrl_c_gives_the_best_plan_with_the_latest_bound(scripted, write, tmp_p
 
 def test_ctrl_c_before_any_plan_leaves_the_old_output(scripted, write):
     old = write("plan.json", "yesterday's plan")
-    search = EndlessSearch({"progress": {"activity": COMPILING}})
+    search = EndlessSearch({"progress": {"activity": COMPILING, "compiled_fraction": 0.5}})
     code, output, _ = interrupt(search, scripted, write("line.json", BALANCE), "-o", old)
     assert (code, old.read_text()) == (1, "yesterday's plan")
     assert "No plan was found" in output

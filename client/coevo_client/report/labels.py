@@ -4,7 +4,7 @@ import re
 
 from coevo_client.viewmodel.generation import GenerationView
 from coevo_client.viewmodel.stations import StationView, TaskView
-from coevo_client.wording import count, seconds
+from coevo_client.wording import count, seconds, without_isolates
 
 
 def generation_title(generation: GenerationView) -> str:
@@ -13,7 +13,8 @@ def generation_title(generation: GenerationView) -> str:
 
 def name_has_id(task: TaskView) -> bool:
     """Whether showing the id beside the name would repeat it."""
-    return task.id == task.name or task.id.lower() in re.split(r"[\s()]", task.name.lower())
+    name = without_isolates(task.name)
+    return task.id == name or task.id.lower() in re.split(r"[\s()]", name.lower())
 
 
 def task_tooltip(task: TaskView) -> str:

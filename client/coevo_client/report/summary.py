@@ -4,7 +4,9 @@ from collections.abc import Iterable
 
 from coevo_client import wording
 from coevo_client.viewmodel.figures import Figure
+from coevo_client.viewmodel.generation import GenerationView
 from coevo_client.viewmodel.plan import PlanView
+from coevo_client.viewmodel.sheets import Sheet
 
 
 def key_figures(plan: PlanView) -> dict[str, str]:
@@ -33,7 +35,7 @@ def _forecast_figures(plan: PlanView) -> dict[str, str]:
         figures["Stations"] = value_range(each.stations for each in lines)
         figures["Centers"] = value_range(each.centers for each in lines)
         if len(every) == 1:
-            figures["Cycle time"] = str(lines[0].cycle_time)
+            figures[lines[0].cycle_time.label] = str(lines[0].cycle_time)
         figures["Line efficiency"] = value_range(each.efficiency for each in lines)
     if downtime := sum(each.downtime.value for each in every):
         figures["Changeover time"] = wording.duration(downtime)
@@ -59,21 +61,43 @@ def by_label(figures: Iterable[Figure]) -> dict[str, str]:
     return {each.label: str(each) for each in figures}
 
 
+def sheet_figures(sheet: Sheet, generation: GenerationView) -> dict[str, str]:
+    """The tiles of a station sheet."""
+    station = sheet.station
+    figures = by_label([generation.indicators.cycle_time])
+    if station.figures.centers > 1:
+        figures["Parallel centers"] = wording.number(station.figures.centers)
+        figures["Time for a unit"] = wording.seconds(station.available_seconds)
+    figures["Work"] = wording.seconds(sheet.work_seconds)
+    if sheet.value_added_seconds is not None:
+        figures["Value added"] = wording.seconds(sheet.value_added_seconds)
+    if station.overload:
+        figures["Overloaded"] = station.overload
+    else:
+        spare = max(0, station.available_seconds - sheet.work_seconds)
+        figures["Time to spare"] = wording.seconds(spare)
+    return figures
+
+
 def search_facts(plan: PlanView) -> dict[str, str]:
-    """Label to value. A plan that was only evaluated has none."""
+    """Label to value. A plan that was only evaluated has none.
+
+    The solver is named only where the request asks for its log.
+    """
     response = plan.response
     facts = {}
-    if response.method in wording.METHODS:
+    is_verbose = plan.request.options.stream_log
+    if is_verbose and response.method in wording.METHODS:
         method = wording.sentence_case(wording.METHODS[response.method])
         facts["Method"] = f"{method}. {response.method_reason}"
-    if response.found_by:
+    if is_verbose and response.found_by:
         facts["Plan found by"] = response.found_by
     if response.HasField("bound"):
         scope = wording.search_scope(plan.request, response)
         facts[f"No plan{scope} can beat"] = plan.objective.show(response.bound)
     if response.HasField("gap"):
         facts["Gap"] = wording.percent(response.gap)
-    if facts:
+    if response.method:
         facts["Search time"] = wording.duration(response.solve_seconds)
     return facts
 

@@ -3,9 +3,12 @@
 import re
 import unicodedata
 
+from coevo_client.wording.direction import DIRECTION_MARKS, ISOLATED, without_isolates
+
 ELLIPSIS = "\N{HORIZONTAL ELLIPSIS}"
-# Control characters, and the marks that would turn the rest of a sentence around.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+_MARKS = re.compile(f"(?P<isolated>{ISOLATED.pattern})|[{DIRECTION_MARKS}]")
+_REPLACEMENT = "\N{REPLACEMENT CHARACTER}"
 # Widths in em, rounded up from those of Arial, which Helvetica and Liberation Sans share.
 _WIDTHS = {
     letter: em
@@ -22,8 +25,9 @@ _WIDTHS = {
 
 
 def printable(text: str) -> str:
-    """With a replacement mark for each control character."""
-    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", text)
+    """With a replacement mark for controls, and for marks that would turn a sentence around."""
+    text = _CONTROLS.sub(_REPLACEMENT, text)
+    return _MARKS.sub(lambda found: found["isolated"] or _REPLACEMENT, text)
 
 
 def width(text: str, size: float) -> float:
@@ -32,6 +36,8 @@ def width(text: str, size: float) -> float:
 
 
 def _rare_width(letter: str) -> float:
+    if unicodedata.category(letter) == "Cf":
+        return 0
     if unicodedata.east_asian_width(letter) in "WF":
         return 1.3
     base = unicodedata.normalize("NFD", letter)[0]
@@ -42,6 +48,7 @@ def shorten(text: str, room: float, size: float) -> str:
     """Cut from the middle, since names often differ only at their end."""
     if _fitting(text, room, size) == len(text):
         return text
+    text = without_isolates(text)
     room -= width(ELLIPSIS, size)
     tail = text[len(text) - _fitting(text[::-1], room * 0.4, size) :]
     head = text[: _fitting(text, room - width(tail, size), size)]
@@ -50,7 +57,7 @@ def shorten(text: str, room: float, size: float) -> str:
 
 def wrap(text: str, room: float, size: float, most_lines: int) -> list[str]:
     """Break at spaces. The last line is shortened to fit."""
-    rest = " ".join(text.split())
+    rest = " ".join(without_isolates(text).split())
     lines = list[str]()
     while len(lines) < most_lines - 1:
         end = _fitting(rest, room, size)

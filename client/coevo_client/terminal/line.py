@@ -4,7 +4,7 @@ from coevo_client.terminal.page import Column, Page
 from coevo_client.viewmodel.generation import GenerationView
 from coevo_client.viewmodel.plan import PlanView
 from coevo_client.viewmodel.stations import ModelLoad, StationView
-from coevo_client.wording import line_size, number, percent, ranges
+from coevo_client.wording import line_size, number, pace_name, percent, ranges
 
 _MOST_MODEL_COLUMNS = 6
 
@@ -14,8 +14,10 @@ def show_line(page: Page, generation: GenerationView) -> None:
     if not stations:
         page.line("No line is built.", indent=2)
         return
-    cycle = number(generation.figures.cycle_seconds, 4)
-    page.line(f"{line_size(generation.figures)}, cycle time {cycle} s", indent=2)
+    pace = pace_name(generation.request)
+    page.line(
+        f"{line_size(generation.figures)}, {pace} {generation.indicators.cycle_time}", indent=2
+    )
     page.table(
         Column("Station", [each.name for each in stations]),
         Column("Done by", [page.listing(each.operators) for each in stations], "left"),

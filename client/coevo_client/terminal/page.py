@@ -33,6 +33,11 @@ class Column(NamedTuple):
     whole: bool = False
 
 
+def _shown(text: str) -> str:
+    """Few terminals know the marks that isolate a right-to-left name, and some would print them."""
+    return escape_controls(wording.without_isolates(text))
+
+
 class _Console(Console):
     def on_broken_pipe(self) -> None:
         """rich would exit with 1, which here means that there is no plan."""
@@ -64,9 +69,9 @@ class Page:
     def line(self, text: str = "", style: str = "", indent: int = 0) -> None:
         """A terminal breaks it between words. In a file it stays one line."""
         if self._console.is_terminal and text:
-            self._show(Text(escape_controls(text), style), indent)
+            self._show(Text(_shown(text), style), indent)
         else:
-            self._console.print(Text(" " * indent + escape_controls(text), style), soft_wrap=True)
+            self._console.print(Text(" " * indent + _shown(text), style), soft_wrap=True)
             self._lines += 1
 
     def heading(self, text: str) -> None:
@@ -90,14 +95,12 @@ class Page:
         for heading, cells, justify, whole in kept:
             # Figures stay whole while a column of words can give way.
             words = heading.split() if len(heading) > _LONG_HEADING else [heading]
-            widest = max(map(cell_len, map(escape_controls, [*words, *first(cells)])))
+            widest = max(map(cell_len, map(_shown, [*words, *first(cells)])))
             width = widest if whole or justify == "right" else None
-            table.add_column(
-                Text(escape_controls(heading)), justify=justify, overflow="fold", width=width
-            )
+            table.add_column(Text(_shown(heading)), justify=justify, overflow="fold", width=width)
             needed += (width or min(widest, _NARROWEST_WORDS)) + 2
         for row in zip(*(first(column.cells) for column in kept), strict=True):
-            table.add_row(*(Text(escape_controls(cell)) for cell in row))
+            table.add_row(*(Text(_shown(cell)) for cell in row))
         # On a narrow terminal, lines that wrap are better than columns that vanish.
         self._show(table, 2, needed)
         if cut:

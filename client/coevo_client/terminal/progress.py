@@ -60,9 +60,9 @@ class ProgressLine:
             parts.append(f"gap {percent(latest.gap)}")
         self._figures = "   ".join(parts)
         self._activity = activity or self._activity
-        if "compiling" in activity.lower() and not self._told_of_compiling:
+        if self._compiled is not None and not self._told_of_compiling:
             self._told_of_compiling = True
-            note(f"Note: the server is {activity}.")
+            note(f"Note: the server is {activity or 'compiling the search code'}.")
 
     def _render(self) -> "RenderableType":
         from rich.progress_bar import ProgressBar

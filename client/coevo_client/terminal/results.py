@@ -36,7 +36,7 @@ def show_response(
     page.bullets([*plan.broken_rules, *plan.conflicts], "red")
     for headline in plan.headlines:
         page.line(headline.text)
-    if response.method in wording.METHODS:
+    if request.options.stream_log and response.method in wording.METHODS:
         ran = f"Method: {wording.METHODS[response.method]}, {response.solve_seconds:,.1f} s."
         page.line(f"{ran} {response.method_reason}".strip(), "dim")
     show_warnings(page, response.warnings)

@@ -4,7 +4,7 @@ It is plain data, and holds no markup and no layout. A view only picks from it a
 a new figure is derived here once. What the evaluator has computed is not copied: a view reads it
 from the message, which each part has as `figures`.
 
-    PlanView (plan.py)               verdict, rules, pins, automation
+    PlanView (plan.py)               verdict, pins, automation, rules (broken_rules.py)
       Decision (decision.py)         what is due now, with what is bought ahead (ahead.py)
       CashFlow (cash_flow.py)        the money of each year
       Swing (sensitivity.py)         the objective under other assumptions
@@ -16,5 +16,6 @@ from the message, which each part has as `figures`.
         StationView (stations.py)    tasks, tools and limits, with their marks
         Changeover (changeover.py)   the work list
         Market, Supply (market.py)   who buys what
+    Sheet (sheets.py)                a station's steps, to hang there
     Comparison (comparison.py)       two PlanViews, figure by figure
 """

@@ -19,7 +19,7 @@ def station_checks(stations: Sequence[StationView], with_peak_model: bool) -> li
     """Only those that some station has a figure for."""
     checks = []
     if with_peak_model:
-        checks.append(Check("Peak model", [_peak(each) for each in stations]))
+        checks.append(Check("Heaviest model", [_peak(each) for each in stations]))
     if any(each.figures.HasField("on_time_probability") for each in stations):
         checks.append(Check("On time", [_on_time(each) for each in stations]))
     limits = {limit.figures.id: limit.name for each in stations for limit in each.limits}

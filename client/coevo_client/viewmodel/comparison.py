@@ -26,11 +26,16 @@ class Comparison:
     other_cut_short: bool = False
 
     def objective(self) -> Difference | None:
-        """None where the objectives differ in kind, as centers and a cycle time do."""
+        """None where the objectives differ in kind, as centers and a cycle time do.
+
+        Also None where only `plan`'s broken rules set it apart, as it is then not the same.
+        """
         mine = self.plan.objective
         if self.other is None or self.other.objective.label != mine.label:
             return None
         difference = mine.difference_from(self.other.objective.value, relative=True)
+        if self.plan.violations and difference.tone == "same":
+            return None
         return self._qualified(difference.at_best() if self.other_cut_short else difference)
 
     def terms(self) -> list[Row]:
@@ -168,7 +173,7 @@ def _futures(plan: PlanView) -> list[Figure]:
 
 def _line_figures(generation: GenerationView) -> list[Figure]:
     shown = generation.indicators
-    figures = [shown.cycle_time.labeled("Takt"), shown.stations, shown.centers, shown.workers]
+    figures = [shown.cycle_time, shown.stations, shown.centers, shown.workers]
     figures += [shown.slowest_station, shown.efficiency, shown.smoothness]
     if generation.figures.shift_plan:
         figures += [shown.shifts, shown.overtime, shown.people]

@@ -32,7 +32,7 @@ class Decision:
     @property
     def statements(self) -> dict[str, str]:
         """The decision in a few labeled phrases."""
-        statements = {"Spend now": f"{self._spending}, for {self.line}"}
+        statements = {"Spend now": f"{self._spending}. The line then has {self.line}"}
         if self.first.figures.stations:
             statements["Hours"] = str(self.first.hours)
         statements[self.people.label] = self._people
@@ -74,9 +74,9 @@ class Decision:
     def _spending(self) -> str:
         outlay = round(self.outlay.value, 2)
         if not outlay:
-            return "no outlay"
+            return "nothing"
         remark = " (sales bring in more than is spent)" if outlay < 0 else ""
-        return f"an outlay of {self._money(outlay)}{remark}"
+        return f"{self._money(outlay)}{remark}"
 
     @property
     def _people(self) -> str:
@@ -90,8 +90,10 @@ class Decision:
     def _unit_cost(self) -> str:
         after = self._money(self.unit_cost.value)
         if self.today is None or not self.today.HasField("unit_cost"):
-            return f"{after}, without its parts"
-        return f"{after}, against {self._money(self.today.unit_cost)} today, without its parts"
+            return f"{after} (materials not included)"
+        return (
+            f"{after}, against {self._money(self.today.unit_cost)} today (materials not included)"
+        )
 
     def _money(self, amount: float) -> str:
         return wording.money(amount, self.first.request.currency)

@@ -56,7 +56,7 @@ class GenerationView:
 
     @cached_property
     def indicators(self) -> Indicators:
-        return indicators_of(self.figures)
+        return indicators_of(self.request, self.figures)
 
     @cached_property
     def hours(self) -> Hours | None:
@@ -83,13 +83,10 @@ class GenerationView:
     @cached_property
     def value_added(self) -> Figure | None:
         """The share of the line's work that adds value, if any task says whether it does."""
-        tasks = self.request.balance.tasks or self.request.reconfiguration.tasks
-        adds_value = {task.id: task.value_added for task in tasks if task.HasField("value_added")}
-        if not adds_value:
+        if all(task.value_added is None for task in self.tasks):
             return None
-        placed = [task for station in self.stations for task in station.tasks]
-        added = sum(task.seconds for task in placed if adds_value.get(task.id))
-        work = sum(task.seconds for task in placed)
+        added = sum(task.seconds for task in self.tasks if task.value_added)
+        work = sum(task.seconds for task in self.tasks)
         return Figure("Value-added work", added / work, wording.percent) if work else None
 
     @cached_property
@@ -173,4 +170,4 @@ class GenerationView:
     def _station_views(self) -> StationViews:
         # On an empty floor everything is new, and marking it all would say nothing.
         changes = self.figures.changes if self.follows_a_line else []
-        return StationViews(changes, self.violations, self.names, self.staffing)
+        return StationViews(self.request, changes, self.violations, self.names, self.staffing)

@@ -8,7 +8,16 @@ from coevo import v1 as pb
 from coevo.cost_terms import OPERATING_TERMS, OUTLAY_TERMS
 from coevo_client.messages import moved_tasks
 from coevo_client.viewmodel.figures import Better, Figure
-from coevo_client.wording import duration, hours, money, number, percent, seconds
+from coevo_client.wording import (
+    duration,
+    hours,
+    money,
+    number,
+    pace_name,
+    percent,
+    seconds,
+    sentence_case,
+)
 
 whole_number = partial(number, decimals=0)
 
@@ -34,14 +43,14 @@ class Indicators(NamedTuple):
     unit_cost: Figure
 
 
-def indicators_of(generation: pb.GenerationPlan) -> Indicators:
+def indicators_of(request: pb.SolveRequest, generation: pb.GenerationPlan) -> Indicators:
     """A figure that the problem does not have is 0."""
     line = generation.line
     business = generation if generation.shifts else _as_in_later_releases(generation)
     paces = [each.load_seconds / each.centers for each in generation.stations if each.centers]
     return Indicators(
         volume=Figure("Volume", generation.volume, whole_number),
-        cycle_time=Figure("Cycle time", generation.cycle_seconds, seconds),
+        cycle_time=Figure(sentence_case(pace_name(request)), generation.cycle_seconds, seconds),
         stations=Figure("Stations", len(generation.stations)),
         centers=Figure("Centers", line.centers, number, Better.LOWER),
         workers=Figure("Workers", line.staffed_centers, number, Better.LOWER),

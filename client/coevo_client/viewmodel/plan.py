@@ -8,6 +8,7 @@ from coevo import v1 as pb
 from coevo_client import futures, wording
 from coevo_client.messages import earns, has_generations, kind_of, pins_behind
 from coevo_client.viewmodel.ahead import bought_ahead
+from coevo_client.viewmodel.broken_rules import broken_rules
 from coevo_client.viewmodel.cash_flow import CashFlow, cash_flow_of
 from coevo_client.viewmodel.costs import CostTable
 from coevo_client.viewmodel.decision import Decision
@@ -27,18 +28,23 @@ class AutomatedTask(NamedTuple):
 
 
 class PlanView:
-    """A search's response or, with the rules that it breaks, an evaluated plan."""
+    """A search's response or, with the rules that it breaks, an evaluated plan.
+
+    `isolate` is that of `Names`. A workbook does without, since its names are read back.
+    """
 
     def __init__(
         self,
         request: pb.SolveRequest,
         response: pb.SolveResponse,
         violations: Sequence[pb.Violation] = (),
+        *,
+        isolate: bool = True,
     ) -> None:
         self.request = request
         self.response = response
         self.violations = violations
-        self.names = wording.Names(request)
+        self.names = wording.Names(request, isolate=isolate)
         self.earns = earns(request)
         self.has_branches = futures.has_branches(response.plan.generations)
         self.verdict = wording.verdict(request, response, violations)
@@ -76,7 +82,9 @@ class PlanView:
     @property
     def headlines(self) -> list[wording.Headline]:
         """A plan that breaks rules claims nothing."""
-        return [] if self.violations else wording.headlines(self.request, self.response)
+        if self.violations:
+            return []
+        return wording.headlines(self.request, self.response, self.names)
 
     @cached_property
     def decision(self) -> Decision | None:
@@ -103,15 +111,19 @@ class PlanView:
 
     @property
     def broken_rules(self) -> list[str]:
-        return wording.rule_sentences(self.request, self.violations)
+        """One sentence for each of `violations`."""
+        if not self.generations:
+            return wording.rule_sentences(self.request, self.violations)
+        return broken_rules(self.violations, self.generations)
 
     @property
     def conflicts(self) -> list[str]:
-        return wording.rule_sentences(self.request, self.response.conflicts)
+        conflicts = self.response.conflicts
+        return [wording.rule_sentence(self.request, each, self.names) for each in conflicts]
 
     @property
     def pins(self) -> list[str]:
-        return wording.pin_sentences(self.request, self.response)
+        return wording.pin_sentences(self.request, self.response, self.names)
 
     @cached_property
     def generations(self) -> list[GenerationView]:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.messages import stations_by_task, tasks_of
+from coevo_client.viewmodel.stations import StationView, TaskView
+from coevo_client.wording import Names
 
 
 class StationWindow(NamedTuple):
@@ -46,6 +48,10 @@ class Precedence:
                     ancestors[task] |= ancestors[other] | bit
         return {task: direct[task] for task in self._order if task in present}
 
+    def must_follow(self, task: str, other: str) -> bool:
+        """Whether `other` comes before `task` in every valid order."""
+        return other in self.among([task, other]).get(task, [])
+
     def station_windows(self, line: pb.GenerationPlan) -> dict[str, StationWindow]:
         """By task id, with stations by their places in `line`, from 1."""
         successors: dict[str, list[str]] = {task: [] for task in self._order}
@@ -64,6 +70,21 @@ class Precedence:
             latest = stations.get(successor, len(line.stations))
             windows[task] = StationWindow(earliest, predecessor, latest, successor)
         return windows
+
+
+def unassigned_tasks(
+    request: pb.SolveRequest, precedence: Precedence, generation: int
+) -> StationView:
+    """A generation's tasks in a valid order, as one station without a name. 0 stands for all."""
+    names = Names(request, isolate=True)
+    seconds = {task.id: getattr(task, "seconds", 0.0) for task in tasks_of(request)}
+    present: Iterable[str] = seconds
+    generations = request.reconfiguration.generations
+    if 1 <= generation <= len(generations):
+        seconds.update(generations[generation - 1].task_seconds)
+        present = seconds.keys() & generations[generation - 1].tasks
+    tasks = [TaskView(id_, names.task(id_), seconds[id_]) for id_ in precedence.among(present)]
+    return StationView(number=0, label="", name="", figures=pb.Station(), tasks=tasks)
 
 
 def _highest_reachable(

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.messages import problem_of, source_of, station_label, target_of
-from coevo_client.viewmodel.violations import exceeded_limits
-from coevo_client.wording import Names
+from coevo_client.viewmodel.violations import exceeded_limits, over_seconds
+from coevo_client.wording import Names, pace_name, seconds
 
 Mark = Literal["kept", "new", "moved", "broken"]
 
@@ -25,12 +25,15 @@ class TaskView:
     name: str
     seconds: float
     mark: Mark = "kept"
+    is_new: bool = False
     # The name of its station in the line before, if it has moved.
     came_from: str = ""
     # The name of its process, unless that goes without saying.
     process: str = ""
     switched_process: bool = False
     automatic: bool = False
+    # None where it is not known.
+    value_added: bool | None = None
 
     @property
     def sign(self) -> str:
@@ -43,6 +46,8 @@ class ResourceView(NamedTuple):
     name: str
     # Units that the changeover adds, less those that it takes away.
     change: int
+    # Whether the station had none before.
+    is_new: bool
     idle: bool
     # Whether it is the station's one worker or robot, and not a tool.
     is_operator: bool
@@ -76,6 +81,10 @@ class StationView:
     opened: bool = False
     closed: bool = False
     broken: bool = False
+    # By how much it passes the cycle, where the evaluator finds it overloaded.
+    over_seconds: float = 0.0
+    # "takt" or "cycle time".
+    pace_name: str = ""
     center_change: int = 0
     tasks: list[TaskView] = field(default_factory=list)
     resources: list[ResourceView] = field(default_factory=list)
@@ -84,6 +93,13 @@ class StationView:
     ended_tasks: list[str] = field(default_factory=list)
     removed_resources: list[str] = field(default_factory=list)
     resources_change: bool = False
+    # The name of each task that moves away, and of its new station.
+    departed_tasks: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def overload(self) -> str:
+        """Such as "2 s over takt", or empty."""
+        return f"{seconds(self.over_seconds)} over {self.pace_name}" if self.over_seconds else ""
 
     @property
     def operators(self) -> list[str]:
@@ -148,12 +164,16 @@ class StationViews:
 
     def __init__(
         self,
+        request: pb.SolveRequest,
         changes: Sequence[pb.Change],
         violations: Sequence[pb.Violation],
         names: Names,
         staffing: Staffing,
     ) -> None:
         self._names = names
+        self._pace_name = pace_name(request)
+        tasks = request.balance.tasks or request.reconfiguration.tasks
+        self._adds_value = {x.id: x.value_added for x in tasks if x.HasField("value_added")}
         self._staffing = staffing
         self._violations: dict[int, list[pb.Violation]] = defaultdict(list)
         for violation in violations:
@@ -165,6 +185,7 @@ class StationViews:
         self._center_changes: Counter[str] = Counter()
         self._resource_changes: dict[str, Counter[str]] = defaultdict(Counter)
         self._ended_tasks: dict[str, list[str]] = defaultdict(list)
+        self._departed_tasks: dict[str, list[tuple[str, str]]] = defaultdict(list)
         # By task id. A new task's origin is empty.
         self._origins: dict[str, str] = {}
         self._switched: set[str] = set()
@@ -203,6 +224,8 @@ class StationViews:
             self._ended_tasks[source].append(self._names.task(change.id))
         elif change.subject == pb.SUBJECT_TASK:
             self._origins[change.id] = source
+            departure = (self._names.task(change.id), self._names.station(target))
+            self._departed_tasks[source].append(departure)
 
     def _station(
         self, number: int, label: str, station: pb.Station, cycle: float, closed: bool = False
@@ -221,6 +244,8 @@ class StationViews:
             opened=label in self._opened,
             closed=closed,
             broken=bool(violations),
+            over_seconds=over_seconds(station, cycle, violations),
+            pace_name=self._pace_name,
             center_change=self._center_changes[label],
             tasks=[self._task(station, *each) for each in zip(station.tasks, times, strict=False)],
             resources=[self._resource(station, id_, changes[id_]) for id_ in station.resources],
@@ -228,21 +253,24 @@ class StationViews:
             ended_tasks=self._ended_tasks[label],
             removed_resources=[names.resource(x) for x in changes if x not in station.resources],
             resources_change=bool(changes),
+            departed_tasks=self._departed_tasks[label],
         )
 
-    def _task(self, station: pb.Station, task: str, seconds: float) -> TaskView:
+    def _task(self, station: pb.Station, task: str, time: float) -> TaskView:
         process = ""
         if self._staffing.is_process_notable(station, task):
             process = self._names.process(task, station.processes[task])
         return TaskView(
             id=task,
             name=self._names.task(task),
-            seconds=seconds,
+            seconds=time,
             mark=self._mark(task),
+            is_new=self._origins.get(task) == "",
             came_from=self._names.station(self._origins.get(task, "")),
             process=process,
             switched_process=task in self._switched,
             automatic=task in station.automatic_tasks,
+            value_added=self._adds_value.get(task),
         )
 
     def _mark(self, task: str) -> Mark:
@@ -257,6 +285,7 @@ class StationViews:
             id=resource,
             name=self._names.resource(resource),
             change=change,
+            is_new=change >= station.centers > 0,
             idle=resource in station.idle_resources,
             is_operator=self._staffing.is_operator(station, resource),
         )

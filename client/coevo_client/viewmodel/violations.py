@@ -12,6 +12,13 @@ def exceeded_limits(station: pb.Station, violations: Sequence[pb.Violation]) -> 
     return _worst(ratios, violations, "STATION_LIMIT")
 
 
+def over_seconds(station: pb.Station, cycle: float, violations: Sequence[pb.Violation]) -> float:
+    """By how much a center's work passes the cycle, if the station's `violations` say it does."""
+    if all(each.code != "STATION_OVERLOADED" for each in violations):
+        return 0.0
+    return (station.load_seconds + station.safety_seconds) / max(1, station.centers) - cycle
+
+
 def unmet_demands(
     demand: Mapping[str, float], supply: Mapping[str, float], violations: Sequence[pb.Violation]
 ) -> set[str]:

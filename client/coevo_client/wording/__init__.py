@@ -7,6 +7,7 @@ from coevo_client.wording.baselines import (
     saving,
     strongest_first,
 )
+from coevo_client.wording.direction import isolated, without_isolates
 from coevo_client.wording.formats import (
     count,
     duration,
@@ -26,11 +27,18 @@ from coevo_client.wording.line import (
     change_subject,
     changeover,
     line_size,
+    pace_name,
     work_sentence,
 )
 from coevo_client.wording.market import choice_rule
 from coevo_client.wording.names import Names
-from coevo_client.wording.rules import pin_place, pin_sentences, rule_sentences, rule_with_names
+from coevo_client.wording.rules import (
+    pin_place,
+    pin_sentences,
+    rule_sentence,
+    rule_sentences,
+    rule_with_names,
+)
 from coevo_client.wording.verdicts import (
     COST_TERMS,
     METHODS,
@@ -56,6 +64,7 @@ __all__ = [
     "duration",
     "headlines",
     "hours",
+    "isolated",
     "least_outlay",
     "line_size",
     "listing",
@@ -63,12 +72,14 @@ __all__ = [
     "number",
     "objective_name",
     "objective_value",
+    "pace_name",
     "payback",
     "percent",
     "pin_place",
     "pin_sentences",
     "plan_kind",
     "ranges",
+    "rule_sentence",
     "rule_sentences",
     "rule_with_names",
     "saving",
@@ -78,6 +89,7 @@ __all__ = [
     "strongest_first",
     "title",
     "verdict",
+    "without_isolates",
     "work_sentence",
     "years",
 ]

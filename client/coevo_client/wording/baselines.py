@@ -51,7 +51,7 @@ def other_baselines(request: pb.SolveRequest, response: pb.SolveResponse) -> Ite
         yield _weaker(request, baseline)
     for missing in response.missing_baselines:
         reason = sentence_case(missing.reason.removesuffix("."))
-        yield f"{sentence_case(baseline_name(missing.name))} gives no plan. {reason}."
+        yield f"Not compared: {baseline_name(missing.name)}. {reason}."
 
 
 def saving(request: pb.SolveRequest, baseline: pb.Baseline, is_strongest: bool = False) -> str:
@@ -104,7 +104,9 @@ def _weaker(request: pb.SolveRequest, baseline: pb.Baseline) -> str:
     if _is_as_good(request, baseline):
         return f"{other} does as well as this plan."
     verb = "costs" if request.HasField("reconfiguration") else "gives"
-    doubt = ", but its search was cut short" if baseline.cut_short else ""
+    if earns(request):
+        verb = "earns"
+    doubt = ", and might do better with a longer search" if baseline.cut_short else ""
     return f"{other} {verb} {objective_value(request, baseline.objective)}{doubt}."
 
 

@@ -7,7 +7,7 @@ from coevo import v1 as pb
 from coevo_client.futures import has_branches
 from coevo_client.messages import earns, problem_of
 from coevo_client.wording.baselines import against_baselines, other_baselines
-from coevo_client.wording.formats import count, money, number, percent
+from coevo_client.wording.formats import count, money, percent
 from coevo_client.wording.names import Names
 
 
@@ -18,7 +18,7 @@ class Headline(NamedTuple):
     leads: bool = False
 
 
-def headlines(request: pb.SolveRequest, response: pb.SolveResponse) -> list[Headline]:
+def headlines(request: pb.SolveRequest, response: pb.SolveResponse, names: Names) -> list[Headline]:
     """For a plan that breaks no rule."""
     if not response.plan.generations:
         return []
@@ -28,7 +28,7 @@ def headlines(request: pb.SolveRequest, response: pb.SolveResponse) -> list[Head
     ]
     lines += [Headline(text, is_about_baseline=True) for text in other_baselines(request, response)]
     if has_branches(response.plan.generations) and response.scenarios:
-        lines += [Headline(text, leads=True) for text in _risk(request, response)]
+        lines += [Headline(text, leads=True) for text in _risk(request, response, names)]
     if response.HasField("holdout"):
         lines.append(Headline(_holdout(request, response), leads=True))
     if response.HasField("foresight"):
@@ -36,52 +36,48 @@ def headlines(request: pb.SolveRequest, response: pb.SolveResponse) -> list[Head
     return lines
 
 
-def _risk(request: pb.SolveRequest, response: pb.SolveResponse) -> Iterator[str]:
-    names = Names(request)
+def _risk(request: pb.SolveRequest, response: pb.SolveResponse, names: Names) -> Iterator[str]:
     expected = money(response.expected_total, request.currency)
     worst = min(response.scenarios, key=lambda each: abs(each.total - response.worst_total))
     yield (
         f"Over {count(len(response.scenarios), 'future')} the expected "
         f"{'profit' if earns(request) else 'cost'} is {expected}. "
         f"The worst is {money(response.worst_total, request.currency)}, with a chance of "
-        f"{percent(worst.probability)}, on the way to "
+        f"{percent(worst.probability)}, in the future that ends with "
         f"{names.generation_in_sentence(worst.generation_numbers[-1])}."
     )
     if weight := problem_of(request).risk_weight:
-        yield f"The objective lies {percent(weight)} of the way from the expected to the worst."
+        yield (
+            f"The risk-weighted figure counts the worst future at {percent(weight)} "
+            f"and the expected value at {percent(1 - weight)}."
+        )
 
 
 def _foresight(request: pb.SolveRequest, response: pb.SolveResponse) -> str:
     foresight = response.foresight
     expected = response.expected_total
     share = f" ({percent(foresight.gain / expected)})" if expected > 0 and foresight.gain else ""
-    gain = money(foresight.gain, request.currency)
-    worth = f"{gain}{share} {'more' if earns(request) else 'less'}"
-    if foresight.proven:
-        if not round(foresight.gain, 2):
-            return "Knowing the future would be worth nothing; that is proven."
-        return f"Knowing the future, you would {_pay(request)} {worth}; that is proven."
+    worth = f"{money(foresight.gain, request.currency)}{share}"
     limit = money(abs(expected - foresight.bound), request.currency)
-    if not round(foresight.gain, 2):
-        most = f"; it is at most {limit}" if foresight.HasField("bound") else ""
-        return f"No gain from knowing the future was found in the time{most}."
-    most = f", and at most {limit}"
-    return (
-        f"Knowing the future, you would {_pay(request)} at least {worth}"
-        f"{most if foresight.HasField('bound') else ''}; the exact figure is not proven."
-    )
-
-
-def _pay(request: pb.SolveRequest) -> str:
-    return "earn" if earns(request) else "pay"
+    is_bounded = foresight.HasField("bound")
+    has_gain = bool(round(foresight.gain, 2))
+    if foresight.proven:
+        return f"A perfect forecast would be worth {worth if has_gain else 'nothing'}."
+    if has_gain and is_bounded:
+        return f"A perfect forecast would be worth between {worth} and {limit}."
+    if has_gain:
+        return f"A perfect forecast would be worth at least {worth}."
+    if is_bounded:
+        return f"A perfect forecast would be worth at most {limit}, and perhaps nothing."
+    return "The time was too short to tell what a perfect forecast would be worth."
 
 
 def _holdout(request: pb.SolveRequest, response: pb.SolveResponse) -> str:
     holdout = response.holdout
     text = (
-        f"From respondents whom the search has not seen, expect {money(holdout.expected_profit)} "
+        f"From customers outside the survey, expect {money(holdout.expected_profit)} "
         f"\N{PLUS-MINUS SIGN} {money(holdout.standard_error, request.currency)} "
-        f"(standard error over {number(len(holdout.fold_profits))} folds)"
+        f"(standard error)"
     )
     if response.objective <= 0:
         return f"{text}."

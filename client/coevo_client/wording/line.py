@@ -8,6 +8,11 @@ from coevo_client.wording.formats import count, duration, listing, number
 from coevo_client.wording.names import Names
 
 
+def pace_name(request: pb.SolveRequest) -> str:
+    """What `cycle_seconds` is. Demand allows a takt, and a line achieves a cycle time."""
+    return "cycle time" if request.balance.HasField("centers") else "takt"
+
+
 def line_size(generation: pb.GenerationPlan) -> str:
     """Such as "5 centers at 3 stations"."""
     centers = sum(station.centers for station in generation.stations)

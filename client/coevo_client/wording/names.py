@@ -1,18 +1,23 @@
 """What people call the things of a request."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from coevo import v1 as pb
 from coevo_client.messages import problem_of, station_label, tasks_of
+from coevo_client.wording.direction import isolated
 from coevo_client.wording.formats import sentence_case
 
 
 class Names:
-    """What people call the things of a request: the name where there is one, else the id."""
+    """What people call the things of a request: the name where there is one, else the id.
 
-    def __init__(self, request: pb.SolveRequest) -> None:
+    With `isolate`, a right-to-left name comes between marks that let it stand in a sentence.
+    """
+
+    def __init__(self, request: pb.SolveRequest, *, isolate: bool = False) -> None:
+        self._shown: Callable[[str], str] = isolated if isolate else str
         problem = problem_of(request)
         modules = problem.family.modules if hasattr(problem, "family") else []
         self._tasks = _labels(tasks_of(request))
@@ -47,37 +52,37 @@ class Names:
 
     def station(self, label: str) -> str:
         """A station by its id or, where it has none, its number."""
-        return self._stations.get(label, label)
+        return self._shown(self._stations.get(label, label))
 
     def shift_plan(self, id_: str) -> str:
-        return self._shift_plans.get(id_, id_)
+        return self._shown(self._shift_plans.get(id_, id_))
 
     def task(self, id_: str) -> str:
         """A task or a module."""
-        return self._tasks.get(id_, id_)
+        return self._shown(self._tasks.get(id_, id_))
 
     def resource(self, id_: str) -> str:
-        return self._resources.get(id_, id_)
+        return self._shown(self._resources.get(id_, id_))
 
     def instance(self, id_: str) -> str:
-        return self._instances.get(id_, id_)
+        return self._shown(self._instances.get(id_, id_))
 
     def model(self, id_: str) -> str:
-        return self._models.get(id_, id_)
+        return self._shown(self._models.get(id_, id_))
 
     def limit(self, id_: str) -> str:
-        return self._limits.get(id_, id_)
+        return self._shown(self._limits.get(id_, id_))
 
     def process(self, task: str, id_: str) -> str:
-        return self._processes.get(task, {}).get(id_, id_)
+        return self._shown(self._processes.get(task, {}).get(id_, id_))
 
     def competitor(self, id_: str, generation: int = 1) -> str:
         known = self._competitors[generation - 1] if generation <= len(self._competitors) else {}
-        return known.get(id_, id_)
+        return self._shown(known.get(id_, id_))
 
     def respondent(self, id_: str, generation: int = 1) -> str:
         known = self._respondents[generation - 1] if generation <= len(self._respondents) else {}
-        return known.get(id_) or id_
+        return self._shown(known.get(id_) or id_)
 
     def generation(self, position: int) -> str:
         """`Generation 2` or `Generation 2 (Facelift)`, counted from 1."""
@@ -94,7 +99,8 @@ class Names:
 
     def generation_name(self, position: int) -> str:
         """Its own name or id, or empty."""
-        return self._generations[position - 1] if position <= len(self._generations) else ""
+        is_known = position <= len(self._generations)
+        return self._shown(self._generations[position - 1]) if is_known else ""
 
     def variant(self, instances: Iterable[str]) -> str:
         """Its instances, without those that every variant has."""

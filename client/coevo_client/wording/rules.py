@@ -1,14 +1,15 @@
 """Pins and broken rules in words, with names for the ids in the server's sentences."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from coevo import v1 as pb
-from coevo_client.messages import pins_behind
+from coevo_client.messages import pins_behind, problem_of
+from coevo_client.wording.direction import isolated
 from coevo_client.wording.formats import listing, sentence_case
 from coevo_client.wording.names import Names
 
-_MOST_TASKS_IN_BRACKETS = 3
+_MOST_TASKS_IN_BRACKETS = 6
 _MOST_TASKS_REPLACED = 6
 _STATION = re.compile(r"(?<=\bstation )\d+\b")
 
@@ -28,9 +29,8 @@ def pin_place(pin: pb.Pin, names: Names) -> str:
     return sentence_case(", ".join(parts))
 
 
-def pin_sentences(request: pb.SolveRequest, response: pb.SolveResponse) -> list[str]:
+def pin_sentences(request: pb.SolveRequest, response: pb.SolveResponse, names: Names) -> list[str]:
     """Each pin with all its tasks, and with the processes that it fixes."""
-    names = Names(request)
     sentences = []
     for pin in pins_behind(request, response):
         tasks = [_pinned_task(pin, task, names) for task in pin.tasks]
@@ -45,25 +45,51 @@ def _pinned_task(pin: pb.Pin, task: str, names: Names) -> str:
 
 
 def rule_sentences(request: pb.SolveRequest, rules: Sequence[pb.Violation]) -> list[str]:
-    """The server writes ids and numbers, which in a routing or a tree say little without names."""
-    names = Names(request)
+    """For conflicts, which have no line to be written from."""
+    names = Names(request, isolate=True)
+    return [rule_sentence(request, rule, names) for rule in rules]
 
-    def sentence(rule: pb.Violation) -> str:
-        few = rule.tasks if len(rule.tasks) <= _MOST_TASKS_IN_BRACKETS else []
-        keys = [f"{id_} is {names.task(id_)}" for id_ in few if _is_bare_code(id_, names)]
-        for label in dict.fromkeys(_STATION.findall(rule.message)):
-            if names.station(label) != label:
-                keys.append(f"station {label} is {names.station(label)}")
-        name = names.generation_name(rule.generation) if rule.generation else ""
-        if name:
-            keys.append(f"generation {rule.generation} is {name}")
-        return f"{rule.message} [{'; '.join(keys)}]" if keys else rule.message
 
-    return list(map(sentence, rules))
+def rule_sentence(
+    request: pb.SolveRequest, rule: pb.Violation, names: Names, stations: Iterable[str] = ()
+) -> str:
+    """The server's sentence, with a key to its ids. `stations` are the labels of those at fault."""
+    few = rule.tasks if len(rule.tasks) <= _MOST_TASKS_IN_BRACKETS else []
+    keys = [f"{isolated(id_)} is {names.task(id_)}" for id_ in few if _is_bare_code(id_, names)]
+    for label in dict.fromkeys([*stations, *_demanded_stations(request, rule)]):
+        if names.station(label) != label:
+            keys.append(f"station {label} is {names.station(label)}")
+    name = names.generation_name(rule.generation) if rule.generation else ""
+    if name:
+        keys.append(f"generation {rule.generation} is {name}")
+    message = _with_isolated_ids(rule)
+    return f"{message} [{'; '.join(keys)}]" if keys else message
+
+
+def _with_isolated_ids(rule: pb.Violation) -> str:
+    """A table without a column of ids has its tasks' names for ids."""
+    ids = sorted((each for each in rule.tasks if isolated(each) != each), key=len, reverse=True)
+    if not ids:
+        return rule.message
+    return re.sub("|".join(map(re.escape, ids)), lambda found: isolated(found[0]), rule.message)
+
+
+def _demanded_stations(request: pb.SolveRequest, rule: pb.Violation) -> list[str]:
+    """The labels of the stations to which the request ties the rule's tasks."""
+    if rule.code not in ("FIXED", "ALLOWED", "PIN"):
+        return []
+    line = problem_of(request).line
+    tasks = set(rule.tasks)
+    numbers = [each.station for each in line.fixed if each.task in tasks]
+    numbers += [x for each in line.allowed if each.task in tasks for x in each.stations]
+    numbers += [each.station for each in line.pins if tasks.intersection(each.tasks)]
+    return list(map(str, numbers))
 
 
 def _is_bare_code(task: str, names: Names) -> bool:
-    return names.task(task) != task and any(map(str.isdigit, task))
+    """False for an id such as `seal`, where the name is "Fit seal"."""
+    name = names.task(task)
+    return name not in (task, isolated(task)) and task.lower() not in name.lower().split()
 
 
 def rule_with_names(violation: pb.Violation, names: Names) -> str:

@@ -25,7 +25,6 @@ FLAGS = [
     "--window-size=1100,900",
     "--enable-logging=stderr",
     "--virtual-time-budget=5000",
-    "--dump-dom",
 ]
 
 
@@ -37,6 +36,16 @@ def chromium():
     return [found, *FLAGS, *(["--no-sandbox"] if as_root else [])]
 
 
+def printed_pages(page, folder):
+    """How many pages it takes on Chromium's default paper, which is Letter."""
+    copy = folder / "page.html"
+    copy.write_text(page, "utf-8")
+    pdf = folder / "page.pdf"
+    flags = [f"--print-to-pdf={pdf}", f"--user-data-dir={folder / 'profile'}"]
+    subprocess.run([*chromium(), *flags, copy.as_uri()], capture_output=True, timeout=120)
+    return len(re.findall(rb"/Type /Page\b", pdf.read_bytes()))
+
+
 def measure(page, folder):
     """The page keeps its policy, which admits the measuring script and nothing more."""
     digest = base64.b64encode(hashlib.sha256(SCRIPT.encode()).digest()).decode()
@@ -44,7 +53,7 @@ def measure(page, folder):
     copy = folder / "page.html"
     copy.write_text(page.replace("<title>", f"<script>{SCRIPT}</script><title>", 1), "utf-8")
     done = subprocess.run(
-        [*chromium(), f"--user-data-dir={folder / 'profile'}", copy.as_uri()],
+        [*chromium(), "--dump-dom", f"--user-data-dir={folder / 'profile'}", copy.as_uri()],
         capture_output=True,
         encoding="utf-8",
         errors="replace",

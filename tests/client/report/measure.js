@@ -50,8 +50,8 @@ addEventListener("load", () => setTimeout(() => {
       }
     }
   });
-  for (const page of document.querySelectorAll("#capital")) {
-    if (page.offsetHeight > PAGE_HEIGHT) found.clipped.push(`a capital request of ${page.offsetHeight} pixels`);
+  for (const page of document.querySelectorAll("#capital, .sheet")) {
+    if (page.offsetHeight > PAGE_HEIGHT) found.clipped.push(`a page of ${page.offsetHeight} pixels`);
   }
   found.requests.push(...performance.getEntriesByType("resource").map((entry) => entry.name));
   document.documentElement.dataset.measured = JSON.stringify(found);

@@ -10,6 +10,7 @@ from google.protobuf import json_format
 from coevo import v1 as pb
 from coevo_client import wording
 from coevo_client.report import render
+from coevo_client.viewmodel.plan import PlanView
 from tests.client.report import samples
 from tests.client.report.samples import case, evaluated, plan_by_rule, with_baselines
 
@@ -122,7 +123,8 @@ def test_a_broken_plan_shows_each_rule_and_where_it_breaks():
     assert {each.code for each in violations} == {"PRECEDENCE", "STATION_OVERLOADED", "NO_CENTER"}
     page = Page(render(request, response, violations))
     assert "This plan breaks 3 rules" in page.text
-    assert all(each.message in page.text for each in violations)
+    assert "Generation 2: station 1 is 5 s over takt" in page.text
+    assert "Generation 2: station 2 has no center." in page.text
     assert [bool(shapes(graph, "against")) for graph in page.figures("graph")] == [True, False]
     assert "! Station 1 200%" in page.text
 
@@ -132,7 +134,9 @@ def test_missing_repeated_and_stray_tasks_are_reported(stations):
     request, response, violations = evaluated(small_request(), small_plan(stations, stations))
     text = Page(render(request, response, violations)).text
     assert violations
-    assert all(each.message in text for each in violations)
+    sentences = PlanView(request, response, violations).broken_rules
+    assert len(set(sentences)) == len(violations)
+    assert all(each in text for each in sentences)
 
 
 def test_without_a_plan_it_gives_the_conflicts_and_no_plot():
@@ -172,7 +176,8 @@ def test_names_stay_text(name):
     plain = case(name)
     awkward = samples.with_awkward_names(case(name))
     page = Page(render(*with_baselines(awkward, plan_by_rule(awkward))))
-    assert page.tags - {"small"} == Page(render(*with_baselines(plain, plan_by_rule(plain)))).tags
+    tags = Page(render(*with_baselines(plain, plan_by_rule(plain)))).tags
+    assert page.tags | {"small"} == tags | {"small"}
     assert all(each in page.text for each in samples.AWKWARD_NAMES[:5])
     assert not {"\x00", "\u202e"} & set(page.source)
 

@@ -32,9 +32,9 @@ def shown(capsys):
 def test_the_thesis_plan_shows_its_line_changes_and_costs(cli):
     files = CASES / "plan_thesis_2.json", CASES / "plan_thesis_2.printed_plan.json"
     text = re.sub(r" +", " ", cli("evaluate", *files).stdout)
-    assert text.startswith("Spend now: an outlay of 65,550.00, for 6 centers at 6 stations.")
+    assert text.startswith("Spend now: 65,550.00. The line then has 6 centers at 6 stations.")
     assert "Valid plan: net present cost 12,824,668.64." in text
-    assert "6 centers at 6 stations, cycle time 10 s" in text
+    assert "6 centers at 6 stations, takt 10 s" in text
     assert "- Install 1 center at each of stations 1-6" in text
     assert re.search(r"Total [\d,. ]+ 12,824,668.64\n", text)
 

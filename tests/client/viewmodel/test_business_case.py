@@ -27,17 +27,17 @@ def terminal(capsys):
 def test_the_terminal_leads_with_the_decision_and_then_the_strongest_practice(terminal):
     text = terminal(*plants.business_case())
     assert text.startswith(
-        "Pump line Spend now: an outlay of 10,500.00 EUR, for 2 centers at 2 stations. "
+        "Pump line Spend now: 10,500.00 EUR. The line then has 2 centers at 2 stations. "
         "Hours: 1 shift of 8 h on 200 days a year, with 0.5 h of overtime a shift. "
         "People: 2, against 1 today. "
-        "Cost of a unit: 0.88 EUR, against 0.96 EUR today, without its parts. "
+        "Cost of a unit: 0.88 EUR, against 0.96 EUR today (materials not included). "
         "Bought ahead: 1 \u00d7 Press, for generation 3 (boom) at a chance of 25%. Valid plan"
     )
     assert re.search(
         r"Saves nothing against the strongest usual practice \(rebalancing [^)]*\), which costs "
         r"the same. The outlay is 9,500.00 EUR above that of patching today's line and changing "
         r"the hours, which spends least at the start. Payback: 0.2 years. Patching [^.]* costs "
-        r"[\d,.]+ EUR. A fixed layout where no task moves gives no plan. It is too slow.",
+        r"[\d,.]+ EUR. Not compared: a fixed layout where no task moves. It is too slow.",
         text,
     )
     assert "Volume +20% - " in text
@@ -83,7 +83,9 @@ def test_stations_go_by_their_names_in_tables_work_lists_and_rules(terminal):
         assert "New station N1 after OP10, at the end" in text
         assert "Move task Wire from station OP10 to station N1" in text
         assert not re.search(r"[Ss]tation 1\b", text)
-    broken = PlanView(request, response, [pb.Violation(message="station 1 is overloaded")])
+    broken = PlanView(
+        request, response, [pb.Violation(message="station 1 is overloaded", station=1)]
+    )
     assert broken.broken_rules == ["station 1 is overloaded [station 1 is OP10]"]
 
 

@@ -87,8 +87,8 @@ def test_a_tree_claims_a_saving_only_against_the_strongest_practice(view):
         "(rebalancing each generation on its own), which costs the same. "
         "Planning for the likeliest future alone costs 200.00. "
         "Over 2 futures the expected cost is 147.50. The worst is 230.00, with a chance of 25%, "
-        "on the way to generation 3 (now-boom). "
-        "Knowing the future, you would pay 14.75 (10%) less; that is proven."
+        "in the future that ends with generation 3 (now-boom). "
+        "A perfect forecast would be worth 14.75 (10%)."
     ) in " ".join(view(request, response).split())
 
 
@@ -120,7 +120,7 @@ def test_a_large_tree_is_cut_by_whole_steps_in_time(terminal):
     tree = plants.forked_future(steps=5)
     assert "... and 32 later generations (--full shows all)" in terminal(*tree)
     assert len(terminal(*tree).splitlines()) < 70
-    assert terminal(*tree, full=True).count("cycle time") == 63
+    assert terminal(*tree, full=True).count("takt") == 63
     page = WebPage(render(*tree))
     assert len(page.figures("yamazumi")) == 1
     assert page.text.count("Station 1 100%") >= 63
@@ -156,4 +156,4 @@ def test_rivals_the_choice_rule_and_the_holdout(view):
     assert "Acme 30%" in text
     assert re.search("Buy(s|ing) nothing:? 20%", text)
     assert "Shares are by logit with scale 0.5, over 1 respondent." in text
-    assert "800.00 \N{PLUS-MINUS SIGN} 40.00 (standard error over 2 folds), 20% below" in text
+    assert "800.00 \N{PLUS-MINUS SIGN} 40.00 (standard error), 20% below" in text

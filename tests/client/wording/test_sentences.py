@@ -6,6 +6,7 @@ import pytest
 
 from coevo import v1 as pb
 from coevo_client import wording
+from coevo_client.viewmodel.plan import PlanView
 from tests.client import plants
 from tests.client.support import PINNED
 
@@ -69,12 +70,12 @@ def test_things_with_one_name_stay_apart():
 def test_foresight_that_is_not_proven_says_so():
     request, response = plants.forked_future()
     response.foresight.CopyFrom(pb.Foresight(gain=14.75, bound=117.5))
-    assert wording.headlines(request, response)[-1].text.endswith(
-        "at least 14.75 (10%) less, and at most 30.00; the exact figure is not proven."
-    )
+    assert PlanView(request, response).headlines[-1].text.endswith("between 14.75 (10%) and 30.00.")
     response.foresight.gain = 0
-    assert wording.headlines(request, response)[-1].text.endswith(
-        "in the time; it is at most 30.00."
+    assert (
+        PlanView(request, response)
+        .headlines[-1]
+        .text.endswith("at most 30.00, and perhaps nothing.")
     )
 
 

@@ -17,6 +17,7 @@ class Canvas:
     """Shows the coordinates from (0, top) to (width, top + height)."""
 
     def __init__(self, label: str, height: float, top: float = 0, width: float = WIDTH) -> None:
+        self.bottom = top + height
         self._root = ElementTree.Element(
             "svg",
             {"role": "img", "aria-label": label, "viewBox": f"0 {top:g} {width:g} {height:g}"},
@@ -24,6 +25,17 @@ class Canvas:
 
     def __html__(self) -> str:
         return printable(ElementTree.tostring(self._root, encoding="unicode"))
+
+    @classmethod
+    def joined(cls, label: str, pieces: Sequence["Canvas"], style: str) -> str:
+        """An SVG file of pieces that share their coordinates and follow each other downward."""
+        whole = cls(label, pieces[-1].bottom)
+        size = {"width": f"{WIDTH}", "height": f"{whole.bottom:g}"}
+        whole._root.attrib.update(size, xmlns="http://www.w3.org/2000/svg")
+        ElementTree.SubElement(whole._root, "style").text = style
+        for piece in pieces:
+            whole._root.extend(piece._root)
+        return whole.__html__()
 
     def shape(
         self, tag: str, style: str, tooltip: str = "", **geometry: float | str

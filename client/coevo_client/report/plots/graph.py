@@ -8,7 +8,7 @@ from coevo_client.report import text
 from coevo_client.report.labels import task_tooltip
 from coevo_client.report.plots.canvas import FONT, LINE_HEIGHT, WIDTH, Canvas, split_evenly
 from coevo_client.report.plots.layers import Node, Row, lay_out
-from coevo_client.viewmodel.generation import GenerationView
+from coevo_client.viewmodel.stations import StationView
 
 _LEFT = 90
 _WIDEST_TASK = 190
@@ -27,21 +27,22 @@ class _Grid:
     borders: list[int]
 
 
-def draw(generation: GenerationView, after: Mapping[str, list[str]]) -> list[Canvas]:
-    """`after` has each task's direct predecessors."""
-    longest = max(text.width(task.sign + task.name, FONT) for task in generation.tasks) + 12
+def draw(stations: Sequence[StationView], after: Mapping[str, list[str]]) -> list[Canvas]:
+    """`after` has each task's direct predecessors. A station without a name has no title."""
+    tasks = [task for station in stations for task in station.tasks]
+    longest = max(text.width(task.sign + task.name, FONT) for task in tasks) + 12
     width = min(max(longest, 48), _WIDEST_TASK)
-    rows = lay_out(generation.stations, after, width + _SPACE, WIDTH - _LEFT)
+    rows = lay_out(stations, after, width + _SPACE, WIDTH - _LEFT)
     grid = _grid(rows, width, 6 + LINE_HEIGHT * (2 if longest > width else 1))
     pieces = []
-    labels = {station.number: station.name for station in generation.stations}
+    labels = {station.number: station.name for station in stations}
     for number, lane in groupby(range(len(rows)), key=lambda row: rows[row].station.number):
         for part, indices in enumerate(split_evenly(list(lane), _ROWS_A_PIECE)):
             top = grid.borders[indices[0]]
             bottom = grid.borders[indices[-1] + 1]
             canvas = Canvas(f"Precedence at station {labels[number]}", bottom - top, top)
             canvas.box("lane" if number % 2 else "blank", 0, top, WIDTH, bottom - top)
-            if not part:
+            if labels[number] and not part:
                 title = text.shorten(f"Station {labels[number]}", _LEFT - 10, FONT)
                 canvas.text("strong", 8, top + 15, title)
             # The links into the next piece's first row begin in this one.

@@ -1,4 +1,4 @@
-"""The Yamazumi chart: each station's tasks, stacked, against the cycle time."""
+"""The Yamazumi chart: each station's tasks, stacked, against the takt or the cycle time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,6 +25,9 @@ _LABELED_BAND = 14
 _DENSE_BAND = 70
 _MOST_LABELED = 4 * _LABELED_BAND
 _ROW = 17
+_PAGE_HEIGHT = 900
+# The strip beside a block that says whether its task adds value.
+_STRIP = 9
 # A name that is cut shorter than this says less than its id.
 _FEWEST_LETTERS = 14
 
@@ -41,7 +44,7 @@ class _Scale:
         return self.floor - (self.floor - _TOP) * seconds / self.highest
 
 
-def draw(generation: GenerationView) -> list[Canvas]:
+def draw(generation: GenerationView, fills_page: bool = False) -> list[Canvas]:
     """A long line takes several charts on one scale; a very long one has no labels in its bars."""
     stations = generation.stations
     cycle = generation.figures.cycle_seconds
@@ -51,20 +54,31 @@ def draw(generation: GenerationView) -> list[Canvas]:
         for each in stations
     ]
     loads += [load for station in stations for load in _model_loads(station)]
-    scale = _Scale(1.04 * max([cycle, *loads]) or 1, _TOP + (150 if dense else 270), cycle)
+    has_value = generation.value_added is not None
+    headings = [] if dense else _headings(has_value)
     rows = split_evenly(stations, _DENSE_BAND if dense else _LABELED_BAND)
+    height = 150 if dense else 270
+    if fills_page:
+        height = max(height, _PAGE_HEIGHT // len(rows) - 150)
+    scale = _Scale(1.04 * max([cycle, *loads]) or 1, _TOP + height, cycle)
     charts = []
     for band in rows:
         label = f"Yamazumi chart of stations {band[0].name} to {band[-1].name}"
-        canvas = Canvas(label, scale.floor + 10 + _ROW * (1 if dense else 4))
+        canvas = Canvas(label, scale.floor + 10 + _ROW * (1 + len(headings)))
         slot = (_RIGHT - _LEFT) / len(rows[0])
         _axis(canvas, scale)
-        _bars(canvas, scale, band, slot, bool(generation.models))
+        _bars(canvas, scale, band, slot, bool(generation.models), has_value)
         if cycle:
             canvas.line("cycle", _LEFT, scale.y(cycle), _RIGHT + 4, scale.y(cycle))
             seconds = f"{number(cycle) if 0.01 < cycle < 1e4 else abbreviated(cycle)} s"
-            canvas.text("strong", _RIGHT + 9, scale.y(cycle), "Cycle time", seconds)
-        _captions(canvas, scale.floor + 14, band, slot, dense)
+            canvas.text(
+                "strong",
+                _RIGHT + 9,
+                scale.y(cycle),
+                generation.indicators.cycle_time.label,
+                seconds,
+            )
+        _captions(canvas, scale.floor + 14, band, slot, headings)
         charts.append(canvas)
     return charts
 
@@ -87,16 +101,26 @@ def _axis(canvas: Canvas, scale: _Scale) -> None:
 
 
 def _bars(
-    canvas: Canvas, scale: _Scale, band: Sequence[StationView], slot: float, mixed: bool
+    canvas: Canvas,
+    scale: _Scale,
+    band: Sequence[StationView],
+    slot: float,
+    mixed: bool,
+    has_value: bool,
 ) -> None:
     width = min(200, slot * (0.76 if mixed else 0.86))
+    strip = min(_STRIP, width / 3) if has_value else 0
+    width -= strip
     for column, station in enumerate(band):
-        left = _LEFT + slot * (column + 0.5) - width / 2
+        left = _LEFT + slot * (column + 0.5) - (width - strip) / 2
         stacked = 0.0
         for task in station.tasks:
             bottom = scale.y(stacked)
             stacked += _per_center(task.seconds, station)
             top = scale.y(stacked)
+            if task.value_added is not None:
+                style = "adds-value" if task.value_added else "adds-none"
+                canvas.box(style, left - strip, top, strip, bottom - top)
             style = f"block {task.mark} automatic" if task.automatic else f"block {task.mark}"
             canvas.box(style, left, top, width, bottom - top, task_tooltip(task))
             top, bottom = _larger_side(top, bottom, scale.y(scale.cycle))
@@ -140,16 +164,20 @@ def _model_range(canvas: Canvas, scale: _Scale, station: StationView, x: float) 
             canvas.shape("circle", "range", cx=x, cy=y, r=2.5)
 
 
+def _headings(has_value: bool) -> list[str]:
+    return ["Centers", "Load, s", "Utilization", *(["Adds value, s"] if has_value else [])]
+
+
 def _captions(
-    canvas: Canvas, top: float, band: Sequence[StationView], slot: float, dense: bool
+    canvas: Canvas, top: float, band: Sequence[StationView], slot: float, headings: Sequence[str]
 ) -> None:
-    headings = ["Station"] if dense else ["Station", "Centers", "Load, s", "Utilization"]
-    for row, heading in enumerate(headings):
+    """Without `headings`, only every fifth station is named."""
+    for row, heading in enumerate(["Station", *headings]):
         canvas.text("muted", 0, top + row * _ROW, heading)
     for column, station in enumerate(band):
         x = _LEFT + slot * (column + 0.5)
         figures = station.figures
-        if dense:
+        if not headings:
             if station.number % 5 == 0:
                 canvas.text("middle", x, top, text.shorten(station.name, 4 * slot, FONT))
             continue
@@ -157,11 +185,13 @@ def _captions(
         sign = "! " if station.broken else ""
         label = text.shorten(sign + station.name, slot - 6, FONT)
         canvas.text(f"{style} strong", x, top, label)
+        added = sum(task.seconds for task in station.tasks if task.value_added)
         cells = [
             (number(figures.centers), abbreviated(figures.centers)),
             (number(figures.load_seconds), abbreviated(figures.load_seconds)),
             (percent(figures.utilization), f"{abbreviated(100 * figures.utilization)}%"),
+            (number(added), abbreviated(added)),
         ]
-        for row, (full, short) in enumerate(cells, 1):
+        for row, (full, short) in enumerate(cells[: len(headings)], 1):
             shown = full if text.width(full, FONT) < slot - 4 else short
             canvas.text(style, x, top + row * _ROW, shown)

@@ -75,9 +75,9 @@ def summary(view: PlanView) -> Draft:
         doubt = " (search cut short)" if baseline.cut_short else ""
         add(f"Baseline: {wording.baseline_name(baseline.name)}{doubt}", baseline.objective)
     for item, texts in (
-        ("Broken rule", wording.rule_sentences(request, violations)),
-        ("Conflict", wording.rule_sentences(request, response.conflicts)),
-        ("Pin", wording.pin_sentences(request, response)),
+        ("Broken rule", view.broken_rules),
+        ("Conflict", view.conflicts),
+        ("Pin", view.pins),
         ("Warning", response.warnings),
         ("Assumption", response.assumptions),
         ("Found by", filter(None, [response.found_by])),

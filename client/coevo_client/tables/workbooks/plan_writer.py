@@ -28,7 +28,7 @@ def plan_workbook(
 
     `violations` are the rules that an evaluated plan breaks.
     """
-    view = PlanView(request, response, violations)
+    view = PlanView(request, response, violations, isolate=False)
     names = view.names
     plan = response.plan
     drafts = [figures.summary(view)]

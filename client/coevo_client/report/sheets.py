@@ -1,0 +1,73 @@
+"""Fits a station sheet on a printed page in the largest type that will do, or else on several."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from coevo_client.report import text
+from coevo_client.viewmodel.sheets import Sheet, SheetStep
+
+# In pixels, as style.css has them under `.sheet`. A Letter page, the shorter, prints 1,300.
+_TYPE_SIZES = (32, 24, 20, 16, 13)
+_PAGE_HEIGHT = 1270
+_HEAD_AND_FOOT = 330
+_PAGE_WIDTH = 920
+_STEP_WIDTH = 440
+_TOOLS_WIDTH = 210
+_NOTE_SIZE = 18
+_NOTE_HEADING = 45
+_CELL_PADDING = 0.4  # Of the type size, above and below together.
+_LINE_HEIGHT = 1.25
+# A line that breaks between words leaves some of its room unused.
+_LINE_FILL = 0.85
+
+
+class SheetPage(NamedTuple):
+    """The first page of a sheet has its tools and what is new."""
+
+    sheet: Sheet
+    steps: Sequence[SheetStep]
+    type_size: int
+    number: int = 1
+    total: int = 1
+
+
+def pages_of(sheet: Sheet) -> list[SheetPage]:
+    """One page, unless the steps do not fit it in the smallest type."""
+    for size in _TYPE_SIZES:
+        parts = _split(sheet, size)
+        if len(parts) == 1:
+            break
+    return [SheetPage(sheet, part, size, n, len(parts)) for n, part in enumerate(parts, 1)]
+
+
+def _split(sheet: Sheet, size: int) -> list[list[SheetStep]]:
+    parts: list[list[SheetStep]] = [[]]
+    room = _PAGE_HEIGHT - _HEAD_AND_FOOT - _notes_height(sheet)
+    for step in sheet.steps:
+        height = _step_height(step, size)
+        if height > room and parts[-1]:
+            parts.append([])
+            room = _PAGE_HEIGHT - _HEAD_AND_FOOT
+        parts[-1].append(step)
+        room -= height
+    return parts
+
+
+def _step_height(step: SheetStep, size: int) -> float:
+    words = " ".join([step.task.name, f"task {step.task.id}", step.change])
+    lines = _lines(words, _STEP_WIDTH, size) + _lines("; ".join(step.remarks), _STEP_WIDTH, size)
+    tool_lines = _lines(", ".join(step.tools), _TOOLS_WIDTH, size)
+    return size * (_LINE_HEIGHT * max(lines, tool_lines) + _CELL_PADDING) + 1
+
+
+def _notes_height(sheet: Sheet) -> float:
+    paragraphs = [", ".join(sheet.tools), ", ".join(sheet.station.operators), *sheet.news]
+    lines = sum(_lines(each, _PAGE_WIDTH, _NOTE_SIZE) for each in paragraphs)
+    headings = [each for each in (sheet.tools, sheet.news) if each]
+    return lines * _NOTE_SIZE * _LINE_HEIGHT + len(headings) * _NOTE_HEADING
+
+
+def _lines(words: str, room: float, size: int) -> int:
+    width = text.width(words, size)
+    return math.ceil(width / room if width <= room else width / room / _LINE_FILL)
