@@ -42,8 +42,10 @@ def _cycle_bound(workload: Workload) -> float:
     seconds = workload.by_block(workload.seconds)
     bound = least_cycle(seconds, workload.by_block(workload.least(workload.modes.variance)))
     if rules.max_model_overload is not None:
-        for times in workload.model_seconds.values():
-            peak = least_cycle(workload.by_block(workload.least(times)), [0.0] * len(seconds))
+        for each in (each for each in workload.dimensions if each.per_center):
+            alone = max(workload.least_by_block(each).values(), default=0.0)
+            together = math.fsum(workload.least(each.amounts))
+            peak = max(alone / rules.widest, together / rules.largest)
             bound = max(bound, peak / (1 + rules.max_model_overload))
     return bound
 

@@ -9,7 +9,7 @@ from coevo_cp.balancing.existing import ExistingLine
 from coevo_cp.balancing.instance import Balancing
 from coevo_cp.line.assembly import Assembly
 from coevo_cp.line.changes import NamedLine, route, task_changes
-from coevo_cp.line.evaluate import add_model_loads, evaluate_line
+from coevo_cp.line.evaluate import add_model_loads, add_peaks, evaluate_line
 from coevo_cp.line.line import Line, numbered, read_line, write_line
 from coevo_cp.line.workload import centers_for
 from coevo_cp.search.evaluator import Evaluation, Evaluator
@@ -46,18 +46,20 @@ class LineEvaluator(Evaluator[Line]):
         rows = balancing.modes.rows(line.mode)
         model_seconds = {model: times[rows] for model, times in balancing.model_seconds.items()}
         add_model_loads(self.assembly, model_seconds, out)
+        if options := balancing.modes.options:
+            add_peaks(self.assembly, options, rows, out)
         if balancing.existing:
             violations += _add_changes(self.assembly, balancing.existing, line, out)
         # With a limit, the overloads that are left are those that the user has allowed.
         limited = self.assembly.rules.max_model_overload is not None
-        warnings = [] if limited else list(_overload_warnings(out))
+        warnings = [] if limited else [*_overload_warnings(out), *_peak_warnings(out)]
         return Evaluation(line.size if balancing.cycle else cycle, evaluated, violations, warnings)
 
 
 def _shortest_cycles(
     balancing: Balancing, line: Line, stations: Sequence[pb.Station]
 ) -> Iterator[float]:
-    """The shortest cycle that each station can keep: with its safety, and for each model."""
+    """The shortest cycle that each station can keep: with its safety, and for each peak."""
     assembly = balancing.routing.assembly
     rules = assembly.rules
     modes = balancing.modes
@@ -69,6 +71,9 @@ def _shortest_cycles(
         if rules.max_model_overload is not None:
             for times in balancing.model_seconds.values():
                 yield math.fsum(times[here]) / (1 + rules.max_model_overload) / station.centers
+            if options := modes.options:
+                peak = float(options.peak(options.sum_by_option(here)))
+                yield peak / (1 + rules.max_model_overload) / station.centers
 
 
 def _add_changes(
@@ -118,4 +123,23 @@ def _overload_warnings(line: pb.GenerationPlan) -> Iterator[str]:
         yield (
             f"Model {model} overloads {stations} on average: it takes {amount(loads[worst])} s at "
             f"station {worst}, where a cycle allows {amount(allowed)} s."
+        )
+
+
+def _peak_warnings(line: pb.GenerationPlan) -> Iterator[str]:
+    """One for all the stations that fit on average, but not with some options."""
+    cycle = line.cycle_seconds
+    overloaded = {
+        station.id: station
+        for station in line.stations
+        if station.over_cycle_share
+        and 0 < station.centers >= centers_for(station.load_seconds / cycle)
+    }
+    if overloaded:
+        worst = max(overloaded.values(), key=lambda each: each.peak_load_seconds / each.centers)
+        stations = f"{'stations' if len(overloaded) > 1 else 'station'} {listing(overloaded)}"
+        yield (
+            f"Some units overload {stations}: one with {listing(worst.peak_options)} takes "
+            f"{amount(worst.peak_load_seconds)} s at station {worst.id}, where a cycle allows "
+            f"{amount(worst.centers * cycle)} s. Set line.max_model_overload to limit that."
         )

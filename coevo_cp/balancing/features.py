@@ -23,6 +23,8 @@ _FEATURE_OF_RULE = {
     "max_model_overload": Feature.MODEL_OVERLOAD,
     "insert_stations": Feature.INSERT_STATIONS,
     "existing_stations": None,
+    "positions": Feature.POSITIONS,
+    "max_workers": Feature.POSITIONS,
 }
 _NO_RULES = Rules()
 
@@ -42,6 +44,8 @@ def features_of_line(workload: Workload, existing: ExistingLine | None) -> Featu
         used.add(Feature.PROCESSES)
     if workload.modes.automatic.any():
         used.add(Feature.AUTOMATIC)
+    if workload.modes.options:
+        used.add(Feature.PRODUCT_OPTIONS)
     if existing:
         used.add(Feature.REBALANCING)
     if existing and existing.max_moves is not None:

@@ -34,7 +34,7 @@ class TimeGrid:
         self.sizes: Ints = np.zeros(len(seconds), np.int64)
         self.unit = 0.0
         self.total = 0
-        self._widths = range(1, rules.widest + 1)
+        self._widths = range(1, 2 if rules.positions else rules.widest + 1)
         # Whether every line's cycle time is a sum of sizes, divided by a station's centers.
         self._exact = False
         total = math.fsum(seconds)

@@ -22,6 +22,8 @@ def enough_line(workload: Workload, most: int, existing: ExistingLine | None = N
     # No station needs more than the sum of these over its tasks, as deviations do not add up.
     own = modes.seconds + rules.safety * np.sqrt(modes.variance)
     peaks = workload.model_seconds.values() if rules.max_model_overload is not None else ()
+    if modes.options:
+        own = np.maximum(own, modes.options.seconds)
     slowest = np.maximum.reduceat(np.max([own, *peaks], axis=0), modes.first[:-1])
     work = centers_for(float(slowest[routing.tasks].sum()) / workload.cycle) + 1
     # An empty station is of use only where it keeps a later one at its number.

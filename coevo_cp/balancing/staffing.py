@@ -63,7 +63,9 @@ def _only_group(workload: Workload) -> frozenset[int] | None:
     limited = {kind for needs in workload.modes.needs for kind in needs if kind in rules.max_units}
     if not rules.exclusive:
         return frozenset(limited) if len(limited) <= 1 else None
-    group, *others = {frozenset(group) for group in rules.exclusive}
+    if any(group.most > 1 for group in rules.exclusive):
+        return None
+    group, *others = {frozenset(group.kinds) for group in rules.exclusive}
     return group if limited <= group and not others else None
 
 

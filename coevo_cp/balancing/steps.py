@@ -29,7 +29,7 @@ from coevo_cp.search.steps import AUTO, CP_SAT_ASKED, Finds, Step, Table
 _SMALL_MOVES_MODEL = 600
 _LARGEST_MOVES_MODEL = 12_000
 
-_TIMES = (Feature.PROCESSES, Feature.AUTOMATIC, Feature.REBALANCING)
+_TIMES = (Feature.PROCESSES, Feature.AUTOMATIC, Feature.REBALANCING, Feature.PRODUCT_OPTIONS)
 _PLACES = (Feature.ALLOWED, Feature.PINS, Feature.MAX_TASK_MOVES)
 _RESOURCES = (Feature.EXCLUSIVE, Feature.MAX_UNITS)
 # These only restrict, so a bound that leaves them out still holds.
@@ -107,7 +107,7 @@ def _has_usual_processes(search: LineSearch) -> bool:
     rules = search.balancing.routing.rules
     modes = search.balancing.modes
     # In a skill matrix the first process is just some worker, who could not do all the work.
-    staff = {kind for group in rules.exclusive for kind in group if kind in rules.max_units}
+    staff = {kind for group in rules.exclusive for kind in group.kinds if kind in rules.max_units}
     if not modes.has_choice or all(staff.intersection(modes.needs[r]) for r in modes.first[:-1]):
         return False
     return not line_conflicts(search.balancing.in_first_processes().workload)

@@ -17,7 +17,8 @@ from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.features import Feature, Support
 
 # Where nothing but time tells processes apart, the fastest is best.
-_BOTH = (Feature.PROCESSES, Feature.AUTOMATIC, Feature.REBALANCING, Feature.PINS, Feature.ALLOWED)
+_TIMES = (Feature.PROCESSES, Feature.AUTOMATIC, Feature.PRODUCT_OPTIONS)
+_BOTH = (*_TIMES, Feature.REBALANCING, Feature.PINS, Feature.ALLOWED)
 _SIMPLE_HONORS = Support(*_BOTH, Feature.MAX_TASK_MOVES)
 _WORKERS_HONOR = Support(*_BOTH, Feature.EXCLUSIVE, Feature.MAX_UNITS)
 # With so few blocks, plain Python mostly ends the search before compiled code has loaded.

@@ -78,8 +78,7 @@ class _RuleChecks:
         resources = {resource.id for resource in getattr(self.message, "resources", ())}
         for place, exclusive in faults.each("exclusive", line.exclusive):
             place.not_empty("resources", exclusive.resources)
-            if exclusive.max > 1:
-                place.at("max").add("NOT_APPLICABLE", "max above 1 cannot be honored yet")
+            place.number(exclusive, "max", MAX_COUNT, 1)
             place.references("resources", exclusive.resources, resources, "resource", once=True)
 
     def _task_list(self, tasks: Sequence[str], faults: Faults) -> None:
@@ -138,8 +137,13 @@ class _RuleChecks:
             text = "must be below 1, since no time is long enough to be certain"
             faults.at("on_time_probability").add("TOO_LARGE", text, 1)
         faults.number(line, "max_model_overload", _MOST_OVERLOAD, hint=" (0.1 is 10%)")
-        if line.HasField("max_model_overload") and not getattr(self.message, "models", True):
-            faults.at("max_model_overload").add("NOT_APPLICABLE", "needs `models`")
+        message = self.message
+        lacks_mix = isinstance(message, pb.Balance) and not (
+            message.models or message.product_options
+        )
+        if line.HasField("max_model_overload") and lacks_mix:
+            text = "needs `models` or `product_options`"
+            faults.at("max_model_overload").add("NOT_APPLICABLE", text)
 
 
 class _PinIndex:

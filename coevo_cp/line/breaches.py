@@ -1,6 +1,5 @@
 """The rules that one line breaks: one function a rule."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -127,11 +126,13 @@ class _Inspection:
             yield Breach("MAX_STATIONS", text)
 
     def dimensions(self) -> Iterator[Breach]:
+        rows = self.workload.modes.rows(self.line.mode)
         for dimension in self.workload.dimensions:
-            amounts = dimension.amounts[self.workload.modes.rows(self.line.mode)].tolist()
+            options = dimension.options
+            amounts = (options.seconds if options else dimension.amounts)[rows].tolist()
             for station, centers in enumerate(self.line.centers.tolist()):
                 tasks = [t for t in self.listed[station] if t in self.where and amounts[t]]
-                used = math.fsum(amounts[task] for task in tasks)
+                used = dimension.used_by(rows[tasks])
                 if not centers or used <= dimension.room(centers):
                     continue
                 most = amount(dimension.capacity * (centers if dimension.per_center else 1))
@@ -145,14 +146,15 @@ class _Inspection:
     def resources(self) -> Iterator[Breach]:
         rules = self.rules
         ids = self.assembly.equipment_ids
-        groups = [{ids[kind] for kind in group} for group in rules.exclusive]
+        groups = [({ids[kind] for kind in group.kinds}, group.most) for group in rules.exclusive]
         units = Counter[str]()
         for number, station in enumerate(self.stations if groups or rules.max_units else ()):
             units.update(dict.fromkeys(station.resources, station.centers))
-            for group in groups:
+            for group, most in groups:
                 held = [id_ for id_ in station.resources if id_ in group]
-                if len(held) > 1:
-                    text = f"{self._at(number)} holds {listing(held)}, which exclude each other"
+                if len(held) > most:
+                    rule = "which exclude each other" if most == 1 else f"but may hold {most}"
+                    text = f"{self._at(number)} holds {listing(held)}, {rule}"
                     yield Breach("EXCLUSIVE", text, number)
         for kind, most in rules.max_units.items():
             if units[ids[kind]] > most:

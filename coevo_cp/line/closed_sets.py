@@ -122,8 +122,8 @@ def network_of(workload: Workload, widest: int, most_sets: int, most_arcs: int) 
         valid &= between(np.isin(modes.task, group)) <= 1
     for dimension in workload.dimensions:
         valid &= between(dimension.amounts) <= dimension.room(widest)
-    for kinds in rules.exclusive:
-        valid &= (toolsets[:, sorted(set(kinds))].sum(axis=1) <= 1)[toolset]
+    for rule in rules.exclusive:
+        valid &= (toolsets[:, list(rule.kinds)].sum(axis=1) <= rule.most)[toolset]
     source = source[valid]
     target = target[valid]
     centers = np.maximum(1, working[valid])

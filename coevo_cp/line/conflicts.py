@@ -63,7 +63,7 @@ def _over_limits(workload: Workload, when: str) -> Iterator[_Conflict]:
     routing = workload.routing
     for each in workload.dimensions:
         room = each.room(routing.rules.widest)
-        for number, used in workload.nonzero_by_block(workload.least(each.amounts)).items():
+        for number, used in workload.least_by_block(each).items():
             block = routing.blocks[number]
             if used > room:
                 most = amount(each.capacity * (routing.rules.widest if each.per_center else 1))

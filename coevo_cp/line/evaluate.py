@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from statistics import NormalDist
 
 from coevo import v1 as pb
-from coevo_cp.arrays import Floats
+from coevo_cp.arrays import Floats, Ints
 from coevo_cp.line.assembly import Assembly
 from coevo_cp.line.breaches import breaches
 from coevo_cp.line.dimensions import FIT_TOLERANCE
 from coevo_cp.line.line import Line, numbered, read_line
+from coevo_cp.line.precedence import topological_order
+from coevo_cp.line.product_options import ProductOptions
 from coevo_cp.line.workload import Workload, centers_for
 from coevo_cp.wording import in_generation
 
@@ -29,10 +32,7 @@ def evaluate_line(
     assembly = workload.routing.assembly
     present = workload.routing.present
     line = line or read_line(assembly, given)
-    listed = [
-        sorted((assembly.index[id_] for id_ in s.tasks), key=assembly.rank.__getitem__)
-        for s in given
-    ]
+    listed = _in_working_order(assembly, given)
     ids = [s.id for s in given] if assembly.rules.insert_stations else numbered(given)
     idle: list[set[int]] = [set() for _ in given]
     for kind, station in line.idle:
@@ -54,6 +54,18 @@ def evaluate_line(
         )
         for breach in breaches(workload, line, listed, out.stations)
     ]
+
+
+def _in_working_order(assembly: Assembly, given: Sequence[pb.Station]) -> list[list[int]]:
+    """Each station's tasks in the given order, changed only where precedence demands it."""
+    listed = [[assembly.index[id_] for id_ in station.tasks] for station in given]
+    # A task that is not in the line holds up no other.
+    priority = [-1] * len(assembly.ids)
+    for place, task in enumerate(chain.from_iterable(listed)):
+        priority[task] = place
+    order = topological_order(assembly.before, priority)
+    rank = {task: place for place, task in enumerate(order)}
+    return [sorted(tasks, key=rank.__getitem__) for tasks in listed]
 
 
 class _StationWriter:
@@ -115,6 +127,18 @@ def add_model_loads(
         tasks = [assembly.index[id_] for id_ in station.tasks]
         for model, seconds in models.items():
             station.model_loads.add(model=model, load_seconds=float(seconds[tasks].sum()))
+
+
+def add_peaks(
+    assembly: Assembly, options: ProductOptions, rows: Ints, out: pb.GenerationPlan
+) -> None:
+    """Give each station its peak load and what follows from it. `rows` are by task."""
+    for station in out.stations:
+        times = options.sum_by_option(rows[[assembly.index[id_] for id_ in station.tasks]])
+        station.peak_load_seconds = float(options.peak(times))
+        station.peak_options.extend(options.ids[option] for option in options.heaviest(times))
+        room = (station.centers + FIT_TOLERANCE) * (out.cycle_seconds or math.inf)
+        station.over_cycle_share = options.share_above(times, room)
 
 
 def _summarize(out: pb.GenerationPlan) -> None:

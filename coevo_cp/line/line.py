@@ -7,14 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo import v1 as pb
-from coevo_cp.arrays import Ints
+from coevo_cp.arrays import Ints, no_ints
 from coevo_cp.line.assembly import Assembly, Routing
 
 GivenStations = Sequence[pb.Station | pb.ExistingStation]
-
-
-def _unset() -> Ints:
-    return np.zeros(0, np.int64)
 
 
 class Hours(NamedTuple):
@@ -27,19 +23,23 @@ class Hours(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Stations in line order, from 0, each with at least one center."""
+    """Stations in line order, from 0, each with at least one center unless there are positions."""
 
     # By task. -1 where the generation lacks it.
     station: Ints
     centers: Ints
     # By task: the index among its processes. Default: the first.
-    mode: Ints = field(default_factory=_unset)
+    mode: Ints = field(default_factory=no_ints)
     # By station: its identity across generations. Default: its number. With `insert_stations`
     # the existing stations are 0, 1 and so on, and any higher label is a new station.
-    label: Ints = field(default_factory=_unset)
+    label: Ints = field(default_factory=no_ints)
     # (kind, station) of the resources that a station holds whether or not its tasks need them.
     idle: frozenset[tuple[int, int]] = frozenset()
     hours: Hours = field(default_factory=Hours)
+    # Only on a line with positions, by task: the mask of those that it occupies, which is 0 at a
+    # station that has no schedule yet, and a number that sorts its station's schedule.
+    occupied: Ints = field(default_factory=no_ints)
+    sequence: Ints = field(default_factory=no_ints)
 
     def __post_init__(self) -> None:
         if not len(self.mode):
@@ -81,9 +81,10 @@ def write_line(
 ) -> None:
     """Write the decisions without figures. `ids` default to the stations' numbers."""
     tasks: list[list[str]] = [[] for _ in line.centers]
-    for id_, station in zip(assembly.ids, line.station.tolist(), strict=True):
-        if station >= 0:
-            tasks[station].append(id_)
+    stations = line.station.tolist()
+    for task in assembly.order:
+        if stations[task] >= 0:
+            tasks[stations[task]].append(assembly.ids[task])
     for id_, centers, names in zip(ids or numbered(tasks), line.centers, tasks, strict=True):
         out.stations.add(id=id_, centers=centers, tasks=names)
     for task, processes in assembly.processes.items():

@@ -1,14 +1,15 @@
 """The ways to do each task. A task without processes has one mode."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from coevo import v1 as pb
-from coevo_cp.arrays import Bools, Floats, Ints
+from coevo_cp.arrays import Bools, Floats, Ints, no_ints
 from coevo_cp.line.assembly import Assembly
+from coevo_cp.line.product_options import ProductOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,11 @@ class Modes:
     automatic: Bools
     unit_cost: Floats
     needs: Sequence[Sequence[int]]
+    # Only on a line with positions: the mask of those that it may occupy, and how many it does.
+    positions: Ints = field(default_factory=no_ints)
+    workers: Ints = field(default_factory=no_ints)
+    # With these, `seconds` are means over all units.
+    options: ProductOptions | None = None
 
     @property
     def tasks(self) -> int:
@@ -61,18 +67,27 @@ def plain_modes(seconds: Floats, needs: Sequence[Sequence[int]] = ()) -> Modes:
 
 
 def modes_of(tasks: Sequence[pb.Task], assembly: Assembly) -> Modes:
-    """A process has its task's resources too, and its deviation unless it gives its own."""
+    """A process has its task's resources too, and whatever else it does not give itself."""
     rows = [
         (task, process)
         for task in tasks
         for process in task.processes or [pb.Process(seconds=task.seconds)]
     ]
     deviations = [(p if p.HasField("stddev_seconds") else t).stddev_seconds for t, p in rows]
-    return Modes(
+    modes = Modes(
         first=np.cumsum([0, *(len(task.processes) or 1 for task in tasks)]),
         seconds=np.array([process.seconds for _, process in rows]),
         variance=np.square(deviations),
         automatic=np.array([process.automatic for _, process in rows]),
         unit_cost=np.array([process.unit_cost for _, process in rows]),
         needs=[assembly.kinds([*task.resources, *process.resources]) for task, process in rows],
+    )
+    rules = assembly.rules
+    if not rules.positions:
+        return modes
+    named = [rules.mask_of(process.positions or task.positions) for task, process in rows]
+    return replace(
+        modes,
+        positions=np.array([mask or rules.manual_positions for mask in named], np.int64),
+        workers=np.array([process.workers or task.workers or 1 for task, process in rows]),
     )

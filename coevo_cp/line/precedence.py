@@ -24,19 +24,20 @@ def reverse(graph: Graph) -> Graph:
     return successors
 
 
-def topological_order(graph: Graph) -> list[int]:
-    """Kahn's algorithm, as close to the file's order as precedence allows."""
+def topological_order(graph: Graph, priority: Sequence[int] = ()) -> list[int]:
+    """Kahn's algorithm. The lowest `priority` goes first, and by default the file's order."""
+    priority = priority or range(len(graph))
     successors = reverse(graph)
     waiting = [len(predecessors) for predecessors in graph]
-    ready = [task for task, number in enumerate(waiting) if not number]
+    ready = sorted((priority[task], task) for task, number in enumerate(waiting) if not number)
     order = []
     while ready:
-        task = heapq.heappop(ready)
+        _, task = heapq.heappop(ready)
         order.append(task)
         for successor in successors[task]:
             waiting[successor] -= 1
             if not waiting[successor]:
-                heapq.heappush(ready, successor)
+                heapq.heappush(ready, (priority[successor], successor))
     return order
 
 

@@ -1,6 +1,6 @@
 """A request's line rules, with tasks, resources and stations as indices from 0."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import NormalDist
@@ -40,6 +40,26 @@ class Limit:
 
 
 @dataclass(frozen=True)
+class Exclusive:
+    """A station holds at most `most` of these kinds of resource."""
+
+    kinds: tuple[int, ...]
+    most: int = 1
+
+
+@dataclass(frozen=True)
+class Position:
+    """A place at each station from which someone works on the unit.
+
+    A set of them is a bit mask, in which position p is 1 << p.
+    """
+
+    id: str
+    automatic: bool = False
+    max_stations: int = UNLIMITED
+
+
+@dataclass(frozen=True)
 class Pin:
     """`generation` is None for every generation. `modes` maps a task to its process's index."""
 
@@ -60,7 +80,7 @@ class Rules:
     placements: tuple[Placement, ...] = ()
     pins: tuple[Pin, ...] = ()
     limits: tuple[Limit, ...] = ()
-    exclusive: tuple[tuple[int, ...], ...] = ()
+    exclusive: tuple[Exclusive, ...] = ()
     max_units: Mapping[int, int] = field(default_factory=dict)
     # The standard deviations that are added to a load before it must fit.
     safety: float = 0.0
@@ -68,21 +88,45 @@ class Rules:
     # With it, the stations that rules name are the `existing_stations`, wherever they now stand.
     insert_stations: bool = False
     existing_stations: int = 0
+    # With these, a station's centers are its positions in use that are not automatic.
+    positions: tuple[Position, ...] = ()
+    max_workers: int = UNLIMITED
+
+    @cached_property
+    def manual_positions(self) -> int:
+        """The mask of the positions that are not automatic."""
+        return self.mask_of(each.id for each in self.positions if not each.automatic)
+
+    @cached_property
+    def automatic_positions(self) -> int:
+        """The mask of the automatic positions."""
+        return self.mask_of(each.id for each in self.positions if each.automatic)
+
+    def mask_of(self, ids: Iterable[str]) -> int:
+        """The mask of the positions with these ids."""
+        wanted = set(ids)
+        return sum(1 << p for p, each in enumerate(self.positions) if each.id in wanted)
+
+    def ids_of(self, mask: int) -> list[str]:
+        """The ids of the positions in a mask."""
+        return [each.id for p, each in enumerate(self.positions) if mask >> p & 1]
 
     @property
     def widest(self) -> int:
         """The most centers at one station."""
+        if self.positions:
+            return min(self.manual_positions.bit_count(), self.max_workers, self.max_centers)
         return min(self.max_parallel, self.max_centers)
 
     @property
     def longest(self) -> int:
-        """The most stations."""
-        return min(self.max_stations, self.max_centers)
+        """The most stations. With positions, a station may have no center."""
+        return self.max_stations if self.positions else min(self.max_stations, self.max_centers)
 
     @property
     def largest(self) -> int:
         """The most centers that all the limits together allow."""
-        return min(self.max_centers, self.max_stations * self.max_parallel)
+        return min(self.max_centers, self.max_stations * self.widest)
 
     def pins_in(self, generation: int) -> list[Pin]:
         """The pins that hold in a generation, in the file's order."""
@@ -126,13 +170,23 @@ def rules_of(
             Limit(limit.id, limit.max, {index[id_]: a for id_, a in sorted(limit.tasks.items())})
             for limit in line.limits
         ),
-        exclusive=tuple(tuple(kind_of[id_] for id_ in group.resources) for group in line.exclusive),
+        exclusive=tuple(
+            Exclusive(tuple(kind_of[id_] for id_ in group.resources), group.max or 1)
+            for group in line.exclusive
+        ),
         max_units={kind_of[r.id]: r.max_units for r in resources if r.HasField("max_units")},
         safety=NormalDist().inv_cdf(line.on_time_probability or 0.5),
         max_model_overload=line.max_model_overload if line.HasField("max_model_overload") else None,
         insert_stations=line.insert_stations,
         existing_stations=existing_stations,
+        positions=tuple(map(_position, line.positions)),
+        max_workers=line.max_workers_per_station or UNLIMITED,
     )
+
+
+def _position(given: pb.Position) -> Position:
+    most = given.max_stations if given.HasField("max_stations") else UNLIMITED
+    return Position(given.id, given.automatic, most)
 
 
 def _placements(line: pb.LineRules, index: Mapping[str, int]) -> Iterator[Placement]:

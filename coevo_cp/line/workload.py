@@ -103,6 +103,16 @@ class Workload:
         blocks = sorted({routing.block_of[task] for task in np.flatnonzero(amounts).tolist()})
         return {block: math.fsum(amounts[routing.blocks[block]]) for block in blocks}
 
+    def least_by_block(self, dimension: Dimension) -> dict[int, float]:
+        """The least that each block uses, without the zeros."""
+        if not dimension.options:
+            return self.nonzero_by_block(self.least(dimension.amounts))
+        seconds = dimension.options.seconds.tolist()
+        tasks = range(self.modes.tasks)
+        fastest = np.array([min(self.choices(task), key=seconds.__getitem__) for task in tasks])
+        peaks = (dimension.used_by(fastest[block]) for block in self.routing.blocks)
+        return {block: peak for block, peak in enumerate(peaks) if peak}
+
     @cached_property
     def block_work(self) -> list[float]:
         """Each block's least mean time in cycles."""
@@ -144,12 +154,17 @@ class Workload:
         return seconds
 
     def needed_seconds(self, station: Ints, length: int = 0, mode: Ints | None = None) -> Floats:
-        """The least centers x cycle time of each station, given its safety and its models."""
+        """The least centers x cycle time of each station, given its safety and its peaks."""
         seconds = self._with_safety(self.modes.seconds, self.modes.variance, station, length, mode)
         if (overload := self.routing.rules.max_model_overload) is not None:
             for times in self.model_seconds.values():
                 peak = self.sums(times, station, length, mode) / (1 + overload)
                 seconds = np.maximum(seconds, peak)
+            if options := self.modes.options:
+                has = self.routing.has
+                rows = self.modes.rows(self.first_mode if mode is None else mode)
+                peak = options.peak(options.sum_by_option(rows[has], station[has], length))
+                seconds = np.maximum(seconds, peak / (1 + overload))
         return seconds
 
     def _centers_for(self, seconds: Floats) -> Ints:
@@ -209,7 +224,8 @@ class Workload:
         units: Counter[int] = Counter()
         for kind, station in held:
             units[kind] += int(line.centers[station])
-        sharing = (Counter(s for kind, s in held if kind in group) for group in rules.exclusive)
-        return all(units[kind] <= most for kind, most in rules.max_units.items()) and all(
-            max(stations.values(), default=0) <= 1 for stations in sharing
-        )
+        for group in rules.exclusive:
+            by_station = Counter(station for kind, station in held if kind in group.kinds)
+            if max(by_station.values(), default=0) > group.most:
+                return False
+        return all(units[kind] <= most for kind, most in rules.max_units.items())

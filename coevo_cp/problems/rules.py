@@ -113,7 +113,8 @@ def _station_rules(line: pb.LineRules) -> Iterator[Rule]:
         text = f"a station may use at most {amount(limit.max)} of {limit.id}"
         yield Rule("STATION_LIMIT", text, removal("line", "limits", i))
     for i, group in enumerate(line.exclusive):
-        text = f"a station may hold only one of {listing(group.resources)}"
+        most = group.max if group.max > 1 else "one"
+        text = f"a station may hold only {most} of {listing(group.resources)}"
         yield Rule("EXCLUSIVE", text, removal("line", "exclusive", i))
     if line.HasField("on_time_probability"):
         text = f"a station must end on time in {100 * line.on_time_probability:g}% of its cycles"

@@ -21,6 +21,8 @@ class Feature(StrEnum):
     ON_TIME = "line.on_time_probability"
     MODEL_OVERLOAD = "line.max_model_overload"
     PINS = "line.pins"
+    POSITIONS = "line.positions"
+    PRODUCT_OPTIONS = "product_options"
     PROCESSES = "tasks[].processes"
     UNIT_COST = "tasks[].processes[].unit_cost"
     AUTOMATIC = "tasks[].processes[].automatic"
@@ -100,6 +102,7 @@ def _of_line(line: pb.LineRules) -> _Uses:
     yield Feature.ON_TIME, line.HasField("on_time_probability")
     yield Feature.MODEL_OVERLOAD, line.HasField("max_model_overload")
     yield Feature.PINS, line.pins
+    yield Feature.POSITIONS, line.positions
 
 
 def _of_tasks(message: Any) -> _Uses:
@@ -113,6 +116,7 @@ def _of_tasks(message: Any) -> _Uses:
     if hasattr(message, "task_move_cost"):
         yield Feature.MOVE_COST, message.task_move_cost or any(task.move_cost for task in tasks)
     if isinstance(message, pb.Balance):
+        yield Feature.PRODUCT_OPTIONS, message.product_options
         yield Feature.REBALANCING, message.existing_line.stations
         yield Feature.MAX_TASK_MOVES, message.HasField("max_task_moves")
 

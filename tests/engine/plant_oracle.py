@@ -160,7 +160,10 @@ class Plant:
             max(1, needed(self.work(g, station.jobs, choice))) <= station.centers
             and station.centers <= rules.get("max_parallel_centers", math.inf)
             and all(len(tasks.intersection(a["tasks"])) <= 1 for a in rules.get("apart", ()))
-            and all(len(station.resources & {*e["resources"]}) <= 1 for e in self.each("exclusive"))
+            and all(
+                len(station.resources & {*e["resources"]}) <= e.get("max", 1)
+                for e in self.each("exclusive")
+            )
             and all(
                 sum(limit["tasks"].get(task, 0) for task in tasks) <= limit["max"] + 1e-9
                 for limit in self.each("limits")

@@ -47,28 +47,49 @@ def _dimension_excess(tables: Tables, used: float, capacity: int) -> float:
 
 
 @inline_kernel
+def _add_usage(state: State, dimension: int, slot: int, column: int, share: float) -> None:
+    step = state.step[0]
+    logged = state.usage_changes[step["usage_changes"]]
+    logged["dimension"] = dimension
+    logged["slot"] = slot
+    logged["column"] = column
+    logged["share"] = share
+    step["usage_changes"] += 1
+    state.usage[dimension, slot, column] += share
+
+
+@inner_kernel
+def _update_option(state: State, entry: Record, slot: int, column: int, share: float) -> float:
+    """Add a share to its product option. Returns what that adds to the group's heaviest."""
+    others = 0.0
+    for option in range(entry["group_start"], entry["group_end"]):
+        if option != entry["option"]:
+            others = max(others, state.usage[option, slot, column])
+    own = state.usage[entry["option"], slot, column]
+    _add_usage(state, entry["option"], slot, column, share)
+    return float(max(others, own + share) - max(others, own))
+
+
+@inline_kernel
 def _update_usage(
     tables: Tables, state: State, user: Record, slot: int, column: int, sign: int
 ) -> None:
     """A mode or a resource takes up its shares of a station's dimensions, or gives them back."""
     step = state.step[0]
     for i in range(user["shares_start"], user["shares_end"]):
-        if step["usage_changes"] == len(state.usage_changes):
+        if step["usage_changes"] + 1 >= len(state.usage_changes):
             step["failed"] = True
             return
-        dimension = tables.shares[i]["dimension"]
-        share = sign * tables.shares[i]["share"]
-        logged = state.usage_changes[step["usage_changes"]]
-        logged["dimension"] = dimension
-        logged["slot"] = slot
-        logged["column"] = column
-        logged["share"] = share
-        step["usage_changes"] += 1
+        entry = tables.shares[i]
+        dimension = entry["dimension"]
+        share = sign * entry["share"]
+        if entry["group_end"]:
+            share = _update_option(state, entry, slot, column, share)
         capacity = 1
         if dimension < tables.line[0]["dimensions_per_center"]:
             capacity = state.stations[slot, column]["evaluated_centers"]
         used = state.usage[dimension, slot, column]
-        state.usage[dimension, slot, column] = used + share
+        _add_usage(state, dimension, slot, column, share)
         old = _dimension_excess(tables, used, capacity)
         new = _dimension_excess(tables, used + share, capacity)
         _update_excess(state, column, old, new)

@@ -8,6 +8,7 @@ import math
 
 from coevo_cp.lifecycle.anneal.cost import equipment_cost, marginal_work_price, work_for
 from coevo_cp.lifecycle.anneal.delta import holds, toggle_resource, units_at
+from coevo_cp.lifecycle.anneal.energy import TOLERANCE
 from coevo_cp.lifecycle.anneal.sampling import Sample
 from coevo_cp.lifecycle.anneal.state import State
 from coevo_cp.lifecycle.anneal.tables import Tables
@@ -38,9 +39,10 @@ def _has_room(tables: Tables, state: State, kind: int, slot: int, column: int) -
     rules = tables.kinds[kind]
     centers = state.stations[slot, column]["evaluated_centers"]
     room = centers > 0 and state.holding[column]["others"] + centers <= rules["max_units"]
-    own_usage = 1 if holds(state, kind, slot, column) else 0
+    held = holds(state, kind, slot, column)
     for i in range(rules["shares_start"], rules["shares_end"]):
-        room &= state.usage[tables.shares[i]["dimension"], slot, column] <= own_usage
+        more = 0.0 if held else tables.shares[i]["share"]
+        room &= state.usage[tables.shares[i]["dimension"], slot, column] + more <= 1 + TOLERANCE
     return bool(room)
 
 

@@ -117,13 +117,14 @@ KIND = layout(
     # The tasks that may need it.
     users_start=INDEX,
     users_end=INDEX,
-    # Its `exclusive` groups, each a dimension that it fills.
+    # Its `exclusive` groups, each a dimension of which it takes 1 / `max`.
     shares_start=INDEX,
     shares_end=INDEX,
 )
 PRICE = layout(purchase=AMOUNT, salvage=AMOUNT, residual=AMOUNT)
-# A share of a station's capacity in one dimension.
-SHARE = layout(dimension=INDEX, share=AMOUNT)
+# A share of a station's capacity in one dimension. That of a product option is summed in the row
+# `option` of State.usage, and only the largest row of its group counts. Without one, all are 0.
+SHARE = layout(dimension=INDEX, share=AMOUNT, option=INDEX, group_start=INDEX, group_end=INDEX)
 PAIR = layout(task=INDEX, column=INDEX)
 
 

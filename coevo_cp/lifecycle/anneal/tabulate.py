@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from coevo_cp.lifecycle.horizon import TODAY
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.line.modes import Modes
 from coevo_cp.line.precedence import reverse
+from coevo_cp.line.product_options import ProductOptions
 from coevo_cp.line.rules import CENTER, UNLIMITED
 from coevo_cp.line.workload import Workload
 
@@ -26,6 +27,16 @@ _THRESHOLDS = 2048
 # What counts as the share of a capacity of 0. Any number above 1 breaks it.
 _SHARE_OF_NOTHING = 2.0
 _MANTISSA_BITS = 52
+
+
+class _Share(NamedTuple):
+    """A row of SHARE."""
+
+    dimension: int
+    share: float
+    option: int = 0
+    group_start: int = 0
+    group_end: int = 0
 
 
 def _on_grid(amounts: Floats) -> Floats:
@@ -117,23 +128,35 @@ class _Builder:
                 numbers.append(number)
         return numbers
 
-    def _shares_of_modes(self, workload: Workload) -> list[list[tuple[int, float]]]:
+    def _shares_of_modes(self, workload: Workload) -> list[list[_Share]]:
         """An `apart` group is a dimension that each of its tasks fills."""
-        shares: list[list[tuple[int, float]]] = [[] for _ in workload.modes.seconds]
+        shares: list[list[_Share]] = [[] for _ in workload.modes.seconds]
         for each in workload.dimensions:
             dimension = self._dimension((each.code, each.id))
+            options = each.options
             if each.capacity:
-                by_row = _on_grid(each.amounts / each.capacity)
+                by_row = _on_grid((options.seconds if options else each.amounts) / each.capacity)
             else:
                 by_row = np.where(each.amounts > 0, _SHARE_OF_NOTHING, 0.0)
+            of_options = self._rows_of_options(options) if options else {}
             for row in np.flatnonzero(by_row).tolist():
-                shares[row].append((dimension, float(by_row[row])))
+                rows = of_options.get(int(options.option[row]), ()) if options else ()
+                shares[row].append(_Share(dimension, float(by_row[row]), *rows))
         for number, group in enumerate(workload.routing.apart):
             dimension = self._dimension(("APART", number))
             for task in group:
                 for row in workload.choices(task):
-                    shares[row].append((dimension, 1.0))
+                    shares[row].append(_Share(dimension, 1.0))
         return shares
+
+    def _rows_of_options(self, options: ProductOptions) -> dict[int, tuple[int, int, int]]:
+        """For each option that shares a group: the last three fields of its shares."""
+        found = {}
+        for group in (group for group in options.groups if len(group) > 1):
+            rows = [self._dimension(("OPTION", option)) for option in group]
+            for option, row in zip(group, rows, strict=True):
+                found[option] = row, rows[0], rows[-1] + 1
+        return found
 
     def kinds(self) -> Records:
         """Call it once the modes are filled."""
@@ -143,11 +166,12 @@ class _Builder:
         kinds["install_seconds"] = economy.install_seconds
         kinds["remove_seconds"] = economy.remove_seconds
         kinds["max_units"] = [rules.max_units.get(kind, UNLIMITED) for kind in range(len(kinds))]
-        shares: list[list[tuple[int, float]]] = [[] for _ in kinds]
+        shares: list[list[_Share]] = [[] for _ in kinds]
         for number, group in enumerate(rules.exclusive):
             dimension = self._dimension(("EXCLUSIVE", number))
-            for kind in group:
-                shares[kind].append((dimension, 1.0))
+            share = float(_on_grid(np.full(len(group.kinds), 1 / group.most))[0])
+            for kind in group.kinds:
+                shares[kind].append(_Share(dimension, share))
         self._pack(kinds, "shares", shares)
         self._pack(kinds, "users", [sorted(users) for users in self._users])
         return kinds

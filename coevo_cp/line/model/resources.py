@@ -29,7 +29,7 @@ def equip(
         kind: [_one_for_each_center(model, line, s, here[s]) for s in line.stations]
         for kind, here in held.items()
     }
-    _hold_one_of_each_group(model, line, held)
+    _limit_groups(model, line, held)
     _limit_units(model, line, units)
     return units
 
@@ -47,12 +47,13 @@ def _one_for_each_center(model: CpModel, line: LineVars, station: int, held: Int
     return units
 
 
-def _hold_one_of_each_group(model: CpModel, line: LineVars, held: dict[int, list[IntVar]]) -> None:
-    """`exclusive`: a station holds at most one resource of each group."""
+def _limit_groups(model: CpModel, line: LineVars, held: dict[int, list[IntVar]]) -> None:
+    """`exclusive`: a station holds at most so many resources of each group."""
     for group in line.routing.rules.exclusive:
-        kinds = sorted(held.keys() & group)
+        kinds = sorted(held.keys() & group.kinds)
         for station in line.stations:
-            model.add(LinearExpr.sum([held[kind][station] for kind in kinds]) <= line.open[station])
+            here = LinearExpr.sum([held[kind][station] for kind in kinds])
+            model.add(here <= min(group.most, len(kinds)) * line.open[station])
 
 
 def _limit_units(model: CpModel, line: LineVars, units: dict[int, list[IntVar]]) -> None:

@@ -1,6 +1,7 @@
 """Where tasks stand and how they are done: every rule that does not depend on the cycle time."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from coevo_cp.line.dimensions import Dimension
 from coevo_cp.line.line import Line, stations_of_blocks
 from coevo_cp.line.model.sizes import Sizes, integer_sizes
 from coevo_cp.line.modes import Modes, plain_modes
+from coevo_cp.line.product_options import STANDARD, ProductOptions
 from coevo_cp.line.workload import Workload
 from coevo_cp.search.cpsat import Values
 
@@ -173,11 +175,38 @@ def _limit_centers(model: CpModel, line: LineVars) -> None:
 
 def fit_dimension(model: CpModel, line: LineVars, dimension: Dimension) -> None:
     """Station limits, models' peaks, and stations that are pinned whole."""
-    sizes = line.sizes(dimension.amounts, dimension.capacity)
+    options = dimension.options
+    sizes = line.sizes(options.seconds if options else dimension.amounts, dimension.capacity)
     capacities = line.centers if dimension.per_center else line.open
     for station in line.stations:
         room = sizes.cycle * capacities[station]
-        model.add(line.load(sizes.blocks, station) <= room + sizes.slack)
+        if options:
+            used = _peak_load(model, line, options, sizes.blocks, station)
+        else:
+            used = line.load(sizes.blocks, station)
+        model.add(used <= room + sizes.slack)
+
+
+def _peak_load(
+    model: CpModel, line: LineVars, options: ProductOptions, sizes: Sequence[int], station: int
+) -> Any:
+    """An expression whose minimum is the standard load plus each group's heaviest option."""
+    terms: defaultdict[int, list[Any]] = defaultdict(list)
+    most = Counter[int]()
+    for row, literals in line.does.items():
+        option = int(options.option[row])
+        terms[option].append(sizes[row] * literals[station])
+        most[option] += sizes[row]
+    parts = terms[STANDARD]
+    for group in options.groups:
+        loads = [LinearExpr.sum(terms[option]) for option in group if most[option]]
+        if len(loads) > 1:
+            heaviest = model.new_int_var(0, max(most[option] for option in group), "")
+            for load in loads:
+                model.add(heaviest >= load)
+            loads = [heaviest]
+        parts += loads
+    return LinearExpr.sum(parts)
 
 
 def enough_stations(routing: Routing) -> int:

@@ -17,7 +17,11 @@ from coevo_cp.checks.line import (
 from coevo_cp.checks.rules import check_rules, refuse
 from coevo_cp.line.assembly import assembly_of
 from coevo_cp.line.modes import modes_of
-from coevo_cp.problems.balance.models import averaged
+from coevo_cp.problems.balance.models import averaged, option_groups
+
+_MOST_OPTIONS = 2_000
+# Thirds that are rounded to six decimals may sum to this much above 1.
+_RATE_TOLERANCE = 1e-5
 
 
 def check(message: pb.Balance, faults: Faults) -> None:
@@ -26,6 +30,7 @@ def check(message: pb.Balance, faults: Faults) -> None:
     needs_time = {t.id for t in message.tasks if any(t.id not in ids for ids in overridden)}
     check_tasks(message.tasks, needs_time, faults)
     _check_models(message, faults)
+    _check_options(message, faults)
     if not message.WhichOneof("given"):
         faults.at("cycle_seconds").add("MISSING", "either cycle_seconds or centers is required")
     faults.number(message, "centers", MAX_CENTERS, 1)
@@ -40,8 +45,6 @@ def check(message: pb.Balance, faults: Faults) -> None:
     _refuse_money(message, faults)
     if message.line.positions:
         faults.at("line.positions").add("NOT_APPLICABLE", "positions cannot be honored yet")
-    if message.product_options:
-        faults.at("product_options").add("NOT_APPLICABLE", "options cannot be honored yet")
     resources = faults.ids("resources", message.resources)
     # Without a list no rule can concern a resource, and tasks may name any.
     if resources:
@@ -65,6 +68,33 @@ def _check_models(message: pb.Balance, faults: Faults) -> None:
         m.HasField("share") and 0 <= m.share < SMALLEST for m in message.models
     ):
         faults.at("models").add("NOT_POSITIVE", "at least one model needs a share above 0")
+
+
+def _check_options(message: pb.Balance, faults: Faults) -> None:
+    options = message.product_options
+    if len(options) > _MOST_OPTIONS:
+        text = f"has {len(options):,} entries, and at most {_MOST_OPTIONS:,} are planned for"
+        faults.at("product_options").add("TOO_LARGE", text, len(options))
+    if options and message.models:
+        text = "cannot stand beside `models`; give the mix of products in one way"
+        faults.at("product_options").add("NOT_APPLICABLE", text)
+    ids = faults.ids("product_options", options)
+    for place, task in faults.each("tasks", message.tasks):
+        if task.option:
+            place.at("option").known(task.option, ids, "product option")
+    sound = [
+        place.number(option, "take_rate", 1, required=True, hint=" (0.3 is 30%)")
+        for place, option in faults.each("product_options", options)
+    ]
+    for group in option_groups(options) if all(sound) else ():
+        total = math.fsum(options[index].take_rate for index in group)
+        if total > 1 + _RATE_TOLERANCE:
+            text = (
+                f"the rates of the group {options[group[0]].group!r} sum to {total:g}, but a unit "
+                "has at most one of its options"
+            )
+            place = faults.at("product_options").item(group[-1]).at("take_rate")
+            place.add("TOO_LARGE", text, options[group[-1]].take_rate)
 
 
 def _refuse_money(message: pb.Balance, faults: Faults) -> None:

@@ -69,6 +69,9 @@ class Balance(LineEvaluator, Problem[Line]):
             found.append(
                 f"The share of {listing(idle)} is 0, so the line is balanced without regard to it."
             )
+        named = {task.option for task in message.tasks}
+        if unused := [each.id for each in message.product_options if each.id not in named]:
+            found.append(f"No task belongs to the product option {listing(unused)}.")
         largest = self.assembly.rules.largest
         if largest < message.centers:
             found.append(
