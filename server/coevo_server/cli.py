@@ -24,7 +24,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="coevo-server",
         usage="%(prog)s [OPTION ...]",
-        description="Serves coevo.v1.PlanningService over gRPC.",
+        description="Serves coevo.v1.PlanningService over gRPC, and on request over HTTP.",
         epilog="Each setting and limit is also a variable: --max-tasks is COEVO_MAX_TASKS. The "
         "flag wins. COEVO_TOKENS holds bearer tokens, separated by commas or white space.",
         allow_abbrev=False,

@@ -6,16 +6,17 @@ import os
 import signal
 import socket
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
-from coevo.v1 import service_pb2
 from coevo_server.common import logs
 from coevo_server.common.settings import Address, Settings, StartError
 from coevo_server.rpc import access
+from coevo_server.rpc.call import SERVICE, Handlers
+from coevo_server.rpc.grpc_transport import TokenInterceptor, service_handler
 from coevo_server.rpc.jobs import JobCalls
 from coevo_server.rpc.middleware import Middleware
 from coevo_server.rpc.planning import PlanningCalls
@@ -23,7 +24,9 @@ from coevo_server.rpc.request_memory import RequestMemory
 from coevo_server.solving.dispatcher import Dispatcher
 from coevo_server.workers.spawn import Child
 
-_SERVICE = service_pb2.DESCRIPTOR.services_by_name["PlanningService"].full_name
+if TYPE_CHECKING:
+    from coevo_server.gateway.listener import HttpListener
+
 # For every port. Pings find a caller who vanished without closing the connection.
 _KEEPALIVE_TIME_MS = 30_000
 _KEEPALIVE_TIMEOUT_MS = 20_000
@@ -78,25 +81,44 @@ class _Server:
         self._private = private
         self._compiling: asyncio.Task[None] | None = None
         self._middleware = Middleware(RequestMemory(settings.request_memory_mb))
-        self._tokens = access.TokenInterceptor(tokens, self._middleware)
+        self._tokens = access.Tokens(tokens)
+        self._serving = False
         largest = ("grpc.max_receive_message_length", settings.limits.max_message_mb * 2**20)
         options = [*_connection_options(), largest]
-        main = grpc.aio.server(interceptors=[self._tokens], options=options)
-        self._listeners = [main]
-        self.addresses = {"address": _bind(main, settings.listen, self._certificates.credentials)}
+        interceptor = TokenInterceptor(self._tokens, self._middleware)
+        main = grpc.aio.server(interceptors=[interceptor], options=options)
+        grpc_listeners = [main]
+        self.addresses = {"address": _bind(main, settings.listen, self._certificates.for_grpc)}
         if settings.health_listen:
-            self._listeners.append(grpc.aio.server(options=_connection_options()))
-            self.addresses["health"] = _bind(self._listeners[-1], settings.health_listen)
+            grpc_listeners.append(grpc.aio.server(options=_connection_options()))
+            self.addresses["health"] = _bind(grpc_listeners[-1], settings.health_listen)
         self._dispatcher = Dispatcher(settings, first_child, private)
         self._planning = PlanningCalls(self._dispatcher)
         self._jobs = JobCalls(self._dispatcher, self._tokens.owner)
-        handlers = self._planning.handlers(self._middleware) | self._jobs.handlers(self._middleware)
-        main.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(_SERVICE, handlers)])
-        names = [_SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME]
+        handlers = self._planning.handlers() | self._jobs.handlers()
+        main.add_generic_rpc_handlers([service_handler(handlers, self._middleware)])
+        names = [SERVICE.full_name, health.SERVICE_NAME, reflection.SERVICE_NAME]
         reflection.enable_server_reflection(names, main)
         self._health = health.aio.HealthServicer()
-        for listener in self._listeners:
+        for listener in grpc_listeners:
             health_pb2_grpc.add_HealthServicer_to_server(self._health, listener)
+        self._listeners: list[grpc.aio.Server | HttpListener] = [*grpc_listeners]
+        if settings.http_listen:
+            self._listen_for_http(settings.http_listen, handlers)
+
+    def _listen_for_http(self, address: Address, handlers: Handlers) -> None:
+        from coevo_server.gateway.application import Application
+        from coevo_server.gateway.listener import HttpListener
+
+        def is_serving() -> bool:
+            return self._serving and not self._middleware.draining
+
+        application = Application(
+            handlers, self._middleware, self._tokens, self._dispatcher, is_serving
+        )
+        listener = HttpListener(address, application, self._certificates.for_http)
+        self._listeners.append(listener)
+        self.addresses["http"] = listener.address
 
     async def start(self) -> None:
         if self._settings.metrics_listen:
@@ -124,8 +146,9 @@ class _Server:
         await self._report_health(True)
 
     async def _report_health(self, serving: bool) -> None:
+        self._serving = serving
         statuses = health_pb2.HealthCheckResponse
-        for name in (health.OVERALL_HEALTH, _SERVICE):
+        for name in (health.OVERALL_HEALTH, SERVICE.full_name):
             await self._health.set(name, statuses.SERVING if serving else statuses.NOT_SERVING)
 
     def reload(self) -> None:
@@ -136,7 +159,7 @@ class _Server:
         except (StartError, OSError) as error:
             logs.log("reload_failed", logging.ERROR, cause=str(error))
         else:
-            self._tokens.replace_tokens(tokens)
+            self._tokens.replace(tokens)
             logs.log("reloaded", tokens=len(tokens))
 
     async def drain(self, give_up: asyncio.Event) -> None:

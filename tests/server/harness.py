@@ -1,6 +1,7 @@
 """Real servers on loopback, and the requests that the tests send them."""
 
 import contextlib
+import http.client
 import json
 import os
 import socket
@@ -14,6 +15,7 @@ import grpc
 import psutil
 import pytest
 from google.protobuf import json_format
+from google.protobuf.message import Message
 from google.rpc import error_details_pb2
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_status import rpc_status
@@ -41,6 +43,12 @@ def endless_request(seconds=600, **options):
     """Has a plan at once, and is not proven within any test."""
     options = {"workers": 1} | options  # the other core is for the test that runs beside this one
     return case("plan_30x4", method=pb.METHOD_CP_SAT, time_limit_seconds=seconds, **options)
+
+
+def json_body(content):
+    if isinstance(content, Message):
+        return json_format.MessageToJson(content).encode()
+    return json.dumps(content).encode() if isinstance(content, dict) else content
 
 
 def bearer(token):
@@ -201,6 +209,22 @@ class Server:
         check = health_pb2_grpc.HealthStub(self.channel).Check
         status = check(health_pb2.HealthCheckRequest(), timeout=30).status
         return health_pb2.HealthCheckResponse.ServingStatus.Name(status)
+
+    def http(self, tls=None):
+        """A connection to the HTTP port, for a `with` block."""
+        address = self.listening["http"]
+        if tls is None:
+            return contextlib.closing(http.client.HTTPConnection(address, timeout=60))
+        return contextlib.closing(http.client.HTTPSConnection(address, timeout=60, context=tls))
+
+    def post(self, method, body=b"", tls=None, **headers):
+        """The response to an HTTP call, with its `text`. The body is bytes, a dict or a message."""
+        with self.http(tls) as connection:
+            named = {name.replace("_", "-"): value for name, value in headers.items()}
+            connection.request("POST", f"/v1/{method}", json_body(body), named)
+            response = connection.getresponse()
+            response.text = response.read().decode()
+        return response
 
     def submit(self, request, key="", **keywords):
         submission = pb.SubmitJobRequest(request=request, idempotency_key=key)

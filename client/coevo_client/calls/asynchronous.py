@@ -106,6 +106,13 @@ class AsyncClient:
         message = pb.GetJobRequest(id=job_id)
         return (await self._call("GetJob", message, timeout, pb.GetJobResponse)).job
 
+    async def get_job_request(
+        self, job_id: str, *, timeout: float | None = None
+    ) -> pb.SolveRequest:
+        """See `Client.get_job_request`."""
+        message = pb.GetJobRequest(id=job_id, include_request=True)
+        return (await self._call("GetJob", message, timeout, pb.GetJobResponse)).request
+
     async def watch_job(
         self, job_id: str, *, timeout: float | None = None
     ) -> AsyncGenerator[pb.Job, None]:

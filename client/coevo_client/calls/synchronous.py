@@ -110,6 +110,11 @@ class Client:
         """The job with its best plan so far."""
         return self._call("GetJob", pb.GetJobRequest(id=job_id), timeout, pb.GetJobResponse).job
 
+    def get_job_request(self, job_id: str, *, timeout: float | None = None) -> pb.SolveRequest:
+        """The request that the job was submitted with."""
+        message = pb.GetJobRequest(id=job_id, include_request=True)
+        return self._call("GetJob", message, timeout, pb.GetJobResponse).request
+
     def watch_job(
         self, job_id: str, *, timeout: float | None = None
     ) -> Generator[pb.Job, None, None]:

@@ -1,8 +1,10 @@
-"""The verbs that need no server: example and convert."""
+"""The verbs that need no server: example, schema and convert."""
 
+import json
 from pathlib import Path
 
 from coevo import v1 as pb
+from coevo.schema import request_schema
 from coevo_client import example_files
 from coevo_client.cli import outputs
 from coevo_client.cli.command import Exit
@@ -29,6 +31,12 @@ def example(name: str | None, target: Path | None) -> Exit:
         raise invalid("BAD_OUTPUT", name_of(target), "this example is a task table; name it .csv")
     as_workbook = outputs.is_workbook(target)
     outputs.save(target, _workbook(read_request(path)) if as_workbook else path.read_bytes())
+    return Exit.DONE
+
+
+def schema() -> Exit:
+    """Prints the JSON Schema of a request."""
+    outputs.print_bytes(json.dumps(request_schema(), indent=2).encode() + b"\n")
     return Exit.DONE
 
 

@@ -44,6 +44,16 @@ def _get(job_id: JobId, outputs: JobOutputFlags, connection: ServerFlags) -> Exi
         return deliver(outputs, lambda: session.client.get_job(job_id, timeout=CALL_SECONDS))
 
 
+@verb(jobs_app, "request")
+def _request(job_id: JobId, connection: ServerFlags) -> Exit:
+    """Print the request that a job was submitted with, as JSON."""
+    from coevo_client.cli.outputs import print_json
+
+    with Session(connection, jobs=True) as session:
+        print_json(session.client.get_job_request(job_id, timeout=CALL_SECONDS), zeros=False)
+    return Exit.DONE
+
+
 @verb(jobs_app, "watch")
 def _watch(job_id: JobId, outputs: JobOutputFlags, connection: ServerFlags) -> Exit:
     """Follow a job to its end. Ctrl-C leaves it running."""

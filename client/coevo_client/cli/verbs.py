@@ -142,6 +142,14 @@ def _example(
     return example(name, output)
 
 
+@verb(app, "schema")
+def _schema() -> Exit:
+    """Print the JSON Schema of a request, with which an editor completes and checks one."""
+    from coevo_client.cli.converting import schema
+
+    return schema()
+
+
 @verb(app, "convert")
 def _convert(
     request: RequestFlags,

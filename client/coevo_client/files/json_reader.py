@@ -39,7 +39,9 @@ class JsonReader:
         seen: dict[str, str] = {}
         for key, member in value:
             field = fields.get(key)
-            if field is None:
+            if key == "$schema" and isinstance(message, pb.SolveRequest):
+                self._text(member, prefix + key)  # only editors use it
+            elif field is None:
                 self._unknown(key, member, message, prefix, value)
             elif field.name in seen:
                 both = "" if seen[field.name] == key else f", as {seen[field.name]} and as {key}"

@@ -26,15 +26,15 @@ from coevo.v1 import solve_pb2 as coevo_dot_v1_dot_solve__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x13\x63oevo/v1/jobs.proto\x12\x08\x63oevo.v1\x1a\x14\x63oevo/v1/solve.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe9\x01\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12!\n\x05state\x18\x02 \x01(\x0e\x32\x12.coevo.v1.JobState\x12\x17\n\x0fidempotency_key\x18\x03 \x01(\t\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bupdate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x08response\x18\x06 \x01(\x0b\x32\x17.coevo.v1.SolveResponse\x12\r\n\x05\x65rror\x18\x07 \x01(\t\"T\n\x10SubmitJobRequest\x12\'\n\x07request\x18\x01 \x01(\x0b\x32\x16.coevo.v1.SolveRequest\x12\x17\n\x0fidempotency_key\x18\x02 \x01(\t\"/\n\x11SubmitJobResponse\x12\x1a\n\x03job\x18\x01 \x01(\x0b\x32\r.coevo.v1.Job\"\x1b\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\",\n\x0eGetJobResponse\x12\x1a\n\x03job\x18\x01 \x01(\x0b\x32\r.coevo.v1.Job\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\".\n\x10WatchJobResponse\x12\x1a\n\x03job\x18\x01 \x01(\x0b\x32\r.coevo.v1.Job\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"/\n\x11\x43\x61ncelJobResponse\x12\x1a\n\x03job\x18\x01 \x01(\x0b\x32\r.coevo.v1.Job\"8\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"H\n\x10ListJobsResponse\x12\x1b\n\x04jobs\x18\x01 \x03(\x0b\x32\r.coevo.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse*\x95\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x12\n\x0eJOB_STATE_DONE\x10\x03\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x04\x12\x14\n\x10JOB_STATE_FAILED\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x13\x63oevo/v1/jobs.proto\x12\x08\x63oevo.v1\x1a\x14\x63oevo/v1/solve.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe9\x01\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12!\n\x05state\x18\x02 \x01(\x0e\x32\x12.coevo.v1.JobState\x12\x17\n\x0fidempotency_key\x18\x03 \x01(\t\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bupdate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x08response\x18\x06 \x01(\x0b\x32\x17.coevo.v1.SolveResponse\x12\r\n\x05\x65rror\x18\x07 \x01(\t\"T\n\x10SubmitJobRequest\x12\'\n\x07request\x18\x01 \x01(\x0b\x32\x16.coevo.v1.SolveRequest\x12\x17\n\x0fidempotency_key\x18\x02 \x01(\t\"/\n\x11SubmitJobResponse\x12\x1a\n\x03job\x18\x01 \x01(\x0b\x32\r.coevo.v1.Job\"4\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x17\n\x0finclude_request\x18\x02 \x01(\x08\"U\n\x0eGetJobResponse\x12\x1a\n\x03job\x18\x01 \x01(\x0b\x32\r.coevo.v1.Job\x12\'\n\x07request\x18\x02 \x01(\x0b\x32\x16.coevo.v1.SolveRequest\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\".\n\x10WatchJobResponse\x12\x1a\n\x03job\x18\x01 \x01(\x0b\x32\r.coevo.v1.Job\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"/\n\x11\x43\x61ncelJobResponse\x12\x1a\n\x03job\x18\x01 \x01(\x0b\x32\r.coevo.v1.Job\"8\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"H\n\x10ListJobsResponse\x12\x1b\n\x04jobs\x18\x01 \x03(\x0b\x32\r.coevo.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse*\x95\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x12\n\x0eJOB_STATE_DONE\x10\x03\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x04\x12\x14\n\x10JOB_STATE_FAILED\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'coevo.v1.jobs_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JOBSTATE']._serialized_start=880
-  _globals['_JOBSTATE']._serialized_end=1029
+  _globals['_JOBSTATE']._serialized_start=946
+  _globals['_JOBSTATE']._serialized_end=1095
   _globals['_JOB']._serialized_start=89
   _globals['_JOB']._serialized_end=322
   _globals['_SUBMITJOBREQUEST']._serialized_start=324
@@ -42,23 +42,23 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SUBMITJOBRESPONSE']._serialized_start=410
   _globals['_SUBMITJOBRESPONSE']._serialized_end=457
   _globals['_GETJOBREQUEST']._serialized_start=459
-  _globals['_GETJOBREQUEST']._serialized_end=486
-  _globals['_GETJOBRESPONSE']._serialized_start=488
-  _globals['_GETJOBRESPONSE']._serialized_end=532
-  _globals['_WATCHJOBREQUEST']._serialized_start=534
-  _globals['_WATCHJOBREQUEST']._serialized_end=563
-  _globals['_WATCHJOBRESPONSE']._serialized_start=565
-  _globals['_WATCHJOBRESPONSE']._serialized_end=611
-  _globals['_CANCELJOBREQUEST']._serialized_start=613
-  _globals['_CANCELJOBREQUEST']._serialized_end=643
-  _globals['_CANCELJOBRESPONSE']._serialized_start=645
-  _globals['_CANCELJOBRESPONSE']._serialized_end=692
-  _globals['_LISTJOBSREQUEST']._serialized_start=694
-  _globals['_LISTJOBSREQUEST']._serialized_end=750
-  _globals['_LISTJOBSRESPONSE']._serialized_start=752
-  _globals['_LISTJOBSRESPONSE']._serialized_end=824
-  _globals['_DELETEJOBREQUEST']._serialized_start=826
-  _globals['_DELETEJOBREQUEST']._serialized_end=856
-  _globals['_DELETEJOBRESPONSE']._serialized_start=858
-  _globals['_DELETEJOBRESPONSE']._serialized_end=877
+  _globals['_GETJOBREQUEST']._serialized_end=511
+  _globals['_GETJOBRESPONSE']._serialized_start=513
+  _globals['_GETJOBRESPONSE']._serialized_end=598
+  _globals['_WATCHJOBREQUEST']._serialized_start=600
+  _globals['_WATCHJOBREQUEST']._serialized_end=629
+  _globals['_WATCHJOBRESPONSE']._serialized_start=631
+  _globals['_WATCHJOBRESPONSE']._serialized_end=677
+  _globals['_CANCELJOBREQUEST']._serialized_start=679
+  _globals['_CANCELJOBREQUEST']._serialized_end=709
+  _globals['_CANCELJOBRESPONSE']._serialized_start=711
+  _globals['_CANCELJOBRESPONSE']._serialized_end=758
+  _globals['_LISTJOBSREQUEST']._serialized_start=760
+  _globals['_LISTJOBSREQUEST']._serialized_end=816
+  _globals['_LISTJOBSRESPONSE']._serialized_start=818
+  _globals['_LISTJOBSRESPONSE']._serialized_end=890
+  _globals['_DELETEJOBREQUEST']._serialized_start=892
+  _globals['_DELETEJOBREQUEST']._serialized_end=922
+  _globals['_DELETEJOBRESPONSE']._serialized_start=924
+  _globals['_DELETEJOBRESPONSE']._serialized_end=943
 # @@protoc_insertion_point(module_scope)

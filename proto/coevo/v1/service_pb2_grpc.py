@@ -142,7 +142,7 @@ class PlanningServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def GetJob(self, request, context):
-        """Gives a job's state and its best plan so far.
+        """Gives a job's state, its best plan so far and, if asked, its request.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -89,6 +89,12 @@ def busy(text: str, retry_seconds: float) -> StatusError:
     return StatusError(StatusCode.RESOURCE_EXHAUSTED, text, detail)
 
 
+def unauthenticated(authorization: str) -> StatusError:
+    """For a call with this header, which holds no known token."""
+    text = "the token is not valid" if authorization else "a bearer token is required"
+    return StatusError(StatusCode.UNAUTHENTICATED, text)
+
+
 def no_such_job() -> StatusError:
     """Also for another caller's job, so that its existence is not given away."""
     return StatusError(StatusCode.NOT_FOUND, "there is no such job for this caller")

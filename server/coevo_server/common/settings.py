@@ -95,6 +95,9 @@ class Settings:
     listen: Address = _setting(
         Address("127.0.0.1", 50051), _address, "HOST:PORT", "where to serve; port 0 picks one"
     )
+    http_listen: Address | None = _setting(
+        None, _address, "HOST:PORT", "also serve the calls as JSON over HTTP here"
+    )
     health_listen: Address | None = _setting(
         None, _address, "HOST:PORT", "also serve health alone here, without TLS"
     )

@@ -75,6 +75,10 @@ class Backend:
     async def get(self, owner: str, job_id: str) -> pb.Job:
         return await in_thread_with_timeout(self._store.get, owner, job_id)
 
+    async def request(self, owner: str, job_id: str) -> bytes:
+        """See `Store.request`."""
+        return await in_thread_with_timeout(self._store.request, owner, job_id)
+
     async def page(self, owner: str, size: int, after: tuple[int, str] | None) -> list[pb.Job]:
         """See `Store.page`."""
         return await in_thread_with_timeout(self._store.page, owner, size, after)

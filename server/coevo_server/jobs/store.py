@@ -111,6 +111,11 @@ class Store:
             self._one(sa.select(*_JOB_COLUMNS, jobs.c.response).where(_owned_by(owner, job_id)))
         )
 
+    def request(self, owner: str, job_id: str) -> bytes:
+        """The job's serialized SolveRequest."""
+        query = sa.select(requests.c.request).join(jobs).where(_owned_by(owner, job_id))
+        return bytes(self._one(query).request)
+
     def updated(self, owner: str, job_id: str) -> int:
         """When the job last changed, in Unix microseconds."""
         return int(self._one(sa.select(jobs.c.updated).where(_owned_by(owner, job_id))).updated)

@@ -1,1 +1,1 @@
-"""The gRPC handlers, and what surrounds each call: access, memory, log line and status."""
+"""The handlers, what surrounds each call (access, memory, log line), and their gRPC transport."""

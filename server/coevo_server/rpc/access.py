@@ -5,16 +5,16 @@ import hmac
 import logging
 import re
 import ssl
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import grpc
 
-from coevo_server.common.errors import StatusError
+from coevo_server.common.errors import unauthenticated
 from coevo_server.common.logs import log
 from coevo_server.common.settings import Settings, StartError
-from coevo_server.rpc.middleware import Context, Middleware, header
+from coevo_server.rpc.call import Call
 
 
 def _read(flag: str, path: str) -> bytes:
@@ -51,7 +51,9 @@ def read_tokens(settings: Settings, environ: Mapping[str, str], private: bool) -
     return tokens
 
 
-def _read_certificates(settings: Settings) -> grpc.ServerCertificateConfiguration:
+def _read_certificates(
+    settings: Settings,
+) -> tuple[grpc.ServerCertificateConfiguration, ssl.SSLContext]:
     cert = settings.tls_cert
     key = settings.tls_key
     authority = settings.tls_client_ca
@@ -60,34 +62,46 @@ def _read_certificates(settings: Settings) -> grpc.ServerCertificateConfiguratio
     pair = _read("--tls-key", key), _read("--tls-cert", cert)
     roots = _read("--tls-client-ca", authority) if authority else None
     # gRPC would report any of these as a failure to bind the port.
-    checker = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     problem = f"{cert} and {key} are not a PEM certificate and its unencrypted key"
     try:
-        checker.load_cert_chain(cert, key, password="")
+        context.load_cert_chain(cert, key, password="")
         problem = f"--tls-client-ca: {authority} holds no PEM certificate"
         if authority:
-            checker.load_verify_locations(authority)
+            context.load_verify_locations(authority)
+            context.verify_mode = ssl.CERT_REQUIRED
     except ssl.SSLError:
         raise StartError(problem) from None
-    return grpc.ssl_server_certificate_configuration([pair], roots)
+    return grpc.ssl_server_certificate_configuration([pair], roots), context
+
+
+class _ReloadableContext(ssl.SSLContext):
+    """Leaves each new connection to `latest`, as a context cannot forget an authority."""
+
+    latest: ssl.SSLContext
+
+    def wrap_bio(self, *arguments: Any, **keywords: Any) -> ssl.SSLObject:
+        return self.latest.wrap_bio(*arguments, **keywords)
 
 
 class Certificates:
     """The server's side of TLS, if it has one. New connections get what was read last."""
 
     def __init__(self, settings: Settings) -> None:
-        self.credentials: grpc.ServerCredentials | None = None
+        self.for_grpc: grpc.ServerCredentials | None = None
+        self.for_http: _ReloadableContext | None = None
         self._settings = settings
         if settings.tls_cert or settings.tls_key or settings.tls_client_ca:
-            self._latest = _read_certificates(settings)
-            self.credentials = grpc.dynamic_ssl_server_credentials(
+            self.for_http = _ReloadableContext(ssl.PROTOCOL_TLS_SERVER)
+            self.reload()
+            self.for_grpc = grpc.dynamic_ssl_server_credentials(
                 self._latest, lambda: self._latest, bool(settings.tls_client_ca)
             )
 
     def reload(self) -> None:
         """Read the files again. Raises StartError, and keeps the old ones, if they are faulty."""
-        if self.credentials is not None:
-            self._latest = _read_certificates(self._settings)
+        if self.for_http is not None:
+            self._latest, self.for_http.latest = _read_certificates(self._settings)
 
 
 def warn_of_unused_token(environ: Mapping[str, str], tokens: list[str]) -> None:
@@ -105,36 +119,38 @@ def check_exposure(settings: Settings, tokens: list[str]) -> None:
         needs.append("TLS (--tls-cert and --tls-key)")
     if not (tokens or settings.tls_client_ca):
         needs.append("authentication (--token-file, COEVO_TOKENS or --tls-client-ca)")
-    if needs and not (settings.listen.is_loopback or settings.insecure):
-        raise StartError(
-            f"{settings.listen} is beyond loopback, which needs {' and '.join(needs)}; "
-            "--insecure listens there anyway"
-        )
+    for address in filter(None, (settings.listen, settings.http_listen)):
+        if needs and not (address.is_loopback or settings.insecure):
+            raise StartError(
+                f"{address} is beyond loopback, which needs {' and '.join(needs)}; "
+                "--insecure listens there anyway"
+            )
 
 
 def _digest(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
-class TokenInterceptor(grpc.aio.ServerInterceptor):
-    """Refuses a call without a known token before its request is read. Health needs none."""
+class Tokens:
+    """The bearer tokens that are accepted. With none, every caller is."""
 
-    def __init__(self, tokens: list[str], middleware: Middleware) -> None:
-        self._middleware = middleware
-        self.replace_tokens(tokens)
+    def __init__(self, tokens: list[str]) -> None:
+        self.replace(tokens)
 
-    def replace_tokens(self, tokens: list[str]) -> None:
+    def replace(self, tokens: list[str]) -> None:
         """From now on these tokens, and no others."""
         self._digests = [_digest(token) for token in tokens]
 
-    def owner(self, context: Context) -> str:
-        """Whose jobs a call may see: its token's digest, or "" on a server without tokens."""
-        owner = self._identify(header(context, "authorization"))
-        if owner is None:  # withdrawn since the call began
-            raise StatusError(grpc.StatusCode.UNAUTHENTICATED, "the token is not valid")
+    def owner(self, call: Call) -> str:
+        """Whose jobs a call may see. Raises a StatusError if its token is not known."""
+        authorization = call.header("authorization")
+        owner = self.identify(authorization)
+        if owner is None:
+            raise unauthenticated(authorization)
         return owner
 
-    def _identify(self, authorization: str) -> str | None:
+    def identify(self, authorization: str) -> str | None:
+        """The digest of the header's token, None for an unknown one, or "" without tokens."""
         if not self._digests:
             return ""
         scheme, _, token = authorization.partition(" ")
@@ -142,24 +158,3 @@ class TokenInterceptor(grpc.aio.ServerInterceptor):
         # All are compared, so that the time does not show which one matched.
         matches = [hmac.compare_digest(digest, known) for known in self._digests]
         return digest if any(matches) and scheme.lower() == "bearer" else None
-
-    async def intercept_service(
-        self,
-        continuation: Callable[[grpc.HandlerCallDetails], Awaitable[Any]],
-        handler_call_details: grpc.HandlerCallDetails,
-    ) -> Any:
-        handler = await continuation(handler_call_details)
-        method = handler_call_details.method
-        if handler is None or method.startswith("/grpc.health.v1.Health/"):
-            return handler
-        given = (v for k, v in handler_call_details.invocation_metadata if k == "authorization")
-        authorization = str(next(given, ""))
-        if self._identify(authorization) is not None:
-            return handler
-
-        async def refuse(requests: object, context: Context) -> None:
-            async with self._middleware.call_scope(method.rpartition("/")[2], context):
-                text = "the token is not valid" if authorization else "a bearer token is required"
-                raise StatusError(grpc.StatusCode.UNAUTHENTICATED, text)
-
-        return grpc.stream_stream_rpc_method_handler(refuse)

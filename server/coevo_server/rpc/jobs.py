@@ -4,7 +4,7 @@ import asyncio
 import logging
 import re
 from collections.abc import AsyncGenerator, Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import grpc
 from google.protobuf.message import DecodeError, Message
@@ -14,7 +14,7 @@ from coevo.unknown_fields import unknown_field_faults
 from coevo_server.common.errors import StatusError, invalid, invalid_field, no_such_job
 from coevo_server.common.logs import log, log_error
 from coevo_server.common.settings import StartError
-from coevo_server.rpc.middleware import Context, Middleware
+from coevo_server.rpc.call import Call, Handlers, serialized_field
 from coevo_server.rpc.request_memory import SMALL_CALL_BYTES
 from coevo_server.solving.dispatcher import Dispatcher
 from coevo_server.workers.frames import Kind
@@ -69,7 +69,7 @@ def _load_backend(dispatcher: Dispatcher, loop: asyncio.AbstractEventLoop) -> "B
 class JobCalls:
     """`owner` says whose jobs a call may see. `backend` is None while jobs are off."""
 
-    def __init__(self, dispatcher: Dispatcher, owner: Callable[[Context], str]) -> None:
+    def __init__(self, dispatcher: Dispatcher, owner: Callable[[Call], str]) -> None:
         self.backend: Backend | None = None
         self._dispatcher = dispatcher
         self._owner = owner
@@ -86,15 +86,15 @@ class JobCalls:
         if self.backend is not None:
             await self.backend.close()
 
-    def handlers(self, middleware: Middleware) -> dict[str, "grpc.RpcMethodHandler[Any, Any]"]:
+    def handlers(self) -> Handlers:
         """The handlers, by the names of their methods."""
         return {
-            "SubmitJob": middleware.unary("SubmitJob", self._submit),
-            "GetJob": middleware.unary("GetJob", self._get),
-            "WatchJob": middleware.stream("WatchJob", self._watch),
-            "CancelJob": middleware.unary("CancelJob", self._cancel),
-            "ListJobs": middleware.unary("ListJobs", self._list),
-            "DeleteJob": middleware.unary("DeleteJob", self._delete),
+            "SubmitJob": self._submit,
+            "GetJob": self._get,
+            "WatchJob": self._watch,
+            "CancelJob": self._cancel,
+            "ListJobs": self._list,
+            "DeleteJob": self._delete,
         }
 
     async def _open(self) -> None:
@@ -124,49 +124,51 @@ class JobCalls:
             raise StatusError(grpc.StatusCode.FAILED_PRECONDITION, text)
         return self.backend
 
-    async def _submit(self, request: bytes, context: Context) -> bytes:
+    async def _submit(self, request: bytes, call: Call) -> bytes:
         backend = await self._require_backend()
         checked = await self._dispatcher.check(Kind.ADMIT_JOB, request)
         key = checked.metadata["key"]
         digest = checked.metadata["digest"]
-        job = await backend.submit(self._owner(context), key, digest, checked.payload)
+        job = await backend.submit(self._owner(call), key, digest, checked.payload)
         log("job_submitted", job_id=job.id)
         return pb.SubmitJobResponse(job=job).SerializeToString()
 
-    async def _get(self, request: bytes, context: Context) -> bytes:
+    async def _get(self, request: bytes, call: Call) -> bytes:
         backend = await self._require_backend()
-        job = await backend.get(
-            self._owner(context), _checked_job_id(_parse(pb.GetJobRequest, request).id)
-        )
-        return pb.GetJobResponse(job=job).SerializeToString()
+        asked = _parse(pb.GetJobRequest, request)
+        owner = self._owner(call)
+        job = await backend.get(owner, _checked_job_id(asked.id))
+        response = pb.GetJobResponse(job=job).SerializeToString()
+        if asked.include_request:
+            stored = await backend.request(owner, job.id)
+            response += serialized_field(pb.GetJobResponse.REQUEST_FIELD_NUMBER, stored)
+        return response
 
-    async def _watch(self, request: bytes, context: Context) -> AsyncGenerator[bytes, None]:
+    async def _watch(self, request: bytes, call: Call) -> AsyncGenerator[bytes, None]:
         backend = await self._require_backend()
         job_id = _checked_job_id(_parse(pb.WatchJobRequest, request).id)
-        async for job in backend.watch(self._owner(context), job_id):
+        async for job in backend.watch(self._owner(call), job_id):
             yield pb.WatchJobResponse(job=job).SerializeToString()
 
-    async def _cancel(self, request: bytes, context: Context) -> bytes:
+    async def _cancel(self, request: bytes, call: Call) -> bytes:
         backend = await self._require_backend()
         job_id = _checked_job_id(_parse(pb.CancelJobRequest, request).id)
-        job = await backend.cancel(self._owner(context), job_id)
+        job = await backend.cancel(self._owner(call), job_id)
         return pb.CancelJobResponse(job=job).SerializeToString()
 
-    async def _delete(self, request: bytes, context: Context) -> bytes:
+    async def _delete(self, request: bytes, call: Call) -> bytes:
         backend = await self._require_backend()
         job_id = _checked_job_id(_parse(pb.DeleteJobRequest, request).id)
-        await backend.delete(self._owner(context), job_id)
+        await backend.delete(self._owner(call), job_id)
         return pb.DeleteJobResponse().SerializeToString()
 
-    async def _list(self, request: bytes, context: Context) -> bytes:
+    async def _list(self, request: bytes, call: Call) -> bytes:
         backend = await self._require_backend()
-        call = _parse(pb.ListJobsRequest, request)
-        if call.page_size < 0:
-            raise invalid_field("page_size", "NEGATIVE", "must not be negative", call.page_size)
-        size = min(call.page_size or _DEFAULT_PAGE_SIZE, _MAX_PAGE_SIZE)
-        jobs = await backend.page(
-            self._owner(context), size + 1, _parse_page_token(call.page_token)
-        )
+        asked = _parse(pb.ListJobsRequest, request)
+        if asked.page_size < 0:
+            raise invalid_field("page_size", "NEGATIVE", "must not be negative", asked.page_size)
+        size = min(asked.page_size or _DEFAULT_PAGE_SIZE, _MAX_PAGE_SIZE)
+        jobs = await backend.page(self._owner(call), size + 1, _parse_page_token(asked.page_token))
         page = pb.ListJobsResponse(jobs=jobs[:size])
         if len(jobs) > size:
             last = page.jobs[-1]

@@ -4,14 +4,10 @@ import asyncio
 import math
 import time
 from collections.abc import AsyncGenerator
-from typing import Any
-
-import grpc
-from google.protobuf.wrappers_pb2 import BytesValue
 
 from coevo import v1 as pb
 from coevo_server.common.errors import shutting_down
-from coevo_server.rpc.middleware import Context, Middleware, Unary
+from coevo_server.rpc.call import Call, Handlers, Unary, serialized_field
 from coevo_server.solving.dispatcher import Dispatcher
 from coevo_server.solving.search import Search
 from coevo_server.workers.frames import Kind
@@ -29,21 +25,18 @@ _MARGIN_SECONDS = 0.4
 _MARGIN_SHARE = 0.05
 _MAX_MARGIN_SECONDS = 5.0
 _MAX_MARGIN_SHARE = 0.4
-_LENGTH_DELIMITED = 2  # protobuf's wire type
 _DEADLINE_WARNING = "The call's deadline ended the search."
 _SHUTDOWN_WARNING = "The server shut down during the search."
 
 
 def _event(kind: Kind, message: bytes) -> bytes:
     """A SolveStreamResponse around a message that stays serialized."""
-    length_and_message = BytesValue(value=message).SerializeToString()[1:] or b"\0"
-    tag = _EVENT_FIELDS[kind] << 3 | _LENGTH_DELIMITED
-    return bytes([tag]) + length_and_message
+    return serialized_field(_EVENT_FIELDS[kind], message)
 
 
-def _deadlines(context: Context) -> tuple[float | None, float | None]:
+def _deadlines(call: Call) -> tuple[float | None, float | None]:
     """When the engine is to end, and when the server answers without it, to meet the deadline."""
-    left = context.time_remaining()
+    left = call.time_remaining()
     if left is None:
         return None, None
     deadline = time.monotonic() + left
@@ -60,16 +53,15 @@ class PlanningCalls:
         self._searches: set[Search] = set()
         self._stopped = False
 
-    def handlers(self, middleware: Middleware) -> dict[str, "grpc.RpcMethodHandler[Any, Any]"]:
+    def handlers(self) -> Handlers:
         """The handlers, by the names of their methods."""
-        unary = {
+        return {
             "Solve": self._solve,
+            "SolveStream": self._solve_stream,
             "Validate": self._check(Kind.VALIDATE),
             "Evaluate": self._check(Kind.EVALUATE),
             "ListConfigurations": self._check(Kind.LIST_CONFIGURATIONS),
         }
-        handlers = {name: middleware.unary(name, answer) for name, answer in unary.items()}
-        return handlers | {"SolveStream": middleware.stream("SolveStream", self._solve_stream)}
 
     def cancel_waiting(self) -> None:
         """End the searches that have not started. Their calls get UNAVAILABLE."""
@@ -84,21 +76,21 @@ class PlanningCalls:
             search.cancel()
 
     def _check(self, kind: Kind) -> Unary:
-        async def answer(request: bytes, context: Context) -> bytes:
+        async def answer(request: bytes, call: Call) -> bytes:
             return (await self._dispatcher.check(kind, request)).payload
 
         return answer
 
-    async def _solve(self, request: bytes, context: Context) -> bytes:
-        search, response_deadline = await self._start(request, context)
+    async def _solve(self, request: bytes, call: Call) -> bytes:
+        search, response_deadline = await self._start(request, call)
         try:
             await search.wait(_seconds_until(response_deadline))
             return search.with_log(self._answer(search))
         finally:
             self._release(search)
 
-    async def _solve_stream(self, request: bytes, context: Context) -> AsyncGenerator[bytes, None]:
-        search, response_deadline = await self._start(request, context)
+    async def _solve_stream(self, request: bytes, call: Call) -> AsyncGenerator[bytes, None]:
+        search, response_deadline = await self._start(request, call)
         try:
             while not search.ended:
                 left = (response_deadline or math.inf) - time.monotonic()
@@ -114,8 +106,8 @@ class PlanningCalls:
         finally:
             self._release(search)
 
-    async def _start(self, request: bytes, context: Context) -> tuple[Search, float | None]:
-        search_deadline, response_deadline = _deadlines(context)
+    async def _start(self, request: bytes, call: Call) -> tuple[Search, float | None]:
+        search_deadline, response_deadline = _deadlines(call)
         admitted = await self._dispatcher.admit(request)
         if self._stopped:
             raise shutting_down()

@@ -63,6 +63,7 @@ class Dispatcher:
         # Separate queues, so that Validate waits neither for searches nor for long listings.
         self._checks = Slots(max(2, solvers), _CHECK_QUEUE_SIZE)
         self._evaluations = Slots(max(2, solvers), _CHECK_QUEUE_SIZE)
+        self._conversions = Slots(max(2, solvers), _CHECK_QUEUE_SIZE)
         self._cores_in_use = 0
         self._compiled = False
         memory = _memory_caps(settings)
@@ -89,6 +90,11 @@ class Dispatcher:
         slots = self._evaluations if slow else self._checks
         async with slots.acquire():
             return await self.checkers.run(Frame(kind, payload, metadata), _MAX_CHECK_SECONDS)
+
+    async def convert(self, task: Frame) -> Frame:
+        """Read or write JSON. A finished answer is never refused for a full queue."""
+        async with self._conversions.acquire(always_wait=task.kind == Kind.WRITE_JSON):
+            return await self.checkers.run(task, _MAX_CHECK_SECONDS)
 
     async def compile_all(self, deadline: float | None = None) -> bool:
         """Returns whether all the search code is compiled. With a deadline of 0 it only looks."""

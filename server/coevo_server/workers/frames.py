@@ -25,6 +25,8 @@ class Kind(enum.IntEnum):
     VALIDATE = enum.auto()
     EVALUATE = enum.auto()
     LIST_CONFIGURATIONS = enum.auto()
+    READ_JSON = enum.auto()
+    WRITE_JSON = enum.auto()
     STOP = enum.auto()
     # From the child, during a task.
     IMPROVED = enum.auto()

@@ -17,6 +17,7 @@ from coevo_server.common.settings import Limits
 from coevo_server.common.tracebacks import stack_locations
 from coevo_server.workers.compiling import compile_ahead
 from coevo_server.workers.frames import Frame, Kind
+from coevo_server.workers.json_messages import read_json, write_json
 from coevo_server.workers.request_size import limit_faults, setup_work
 
 M = TypeVar("M", bound=Message)
@@ -154,4 +155,6 @@ _CHECKS = {
     Kind.VALIDATE: _validate,
     Kind.EVALUATE: _evaluate,
     Kind.LIST_CONFIGURATIONS: _list_configurations,
+    Kind.READ_JSON: read_json,
+    Kind.WRITE_JSON: write_json,
 }

@@ -32,7 +32,9 @@ def test_each_call_sends_its_arguments_and_unwraps_the_answer(call, scripted):
             min_centers=message.generation, layout_count=message.limit
         ),
         SubmitJob=lambda message, _: pb.SubmitJobResponse(job={"id": message.idempotency_key}),
-        GetJob=lambda message, _: pb.GetJobResponse(job={"id": message.id}),
+        GetJob=lambda message, _: pb.GetJobResponse(
+            job={"id": message.id}, request=REQUEST if message.include_request else None
+        ),
         WatchJob=lambda message, _: iter([pb.WatchJobResponse(job={"id": message.id})] * 2),
         CancelJob=lambda message, _: pb.CancelJobResponse(job={"id": message.id}),
         DeleteJob=delete,
@@ -45,6 +47,7 @@ def test_each_call_sends_its_arguments_and_unwraps_the_answer(call, scripted):
     assert (counted.min_centers, counted.layout_count) == (3, 4)
     assert call(address, "submit_job", REQUEST, idempotency_key="j") == job
     assert call(address, "get_job", "j") == call(address, "cancel_job", "j") == job
+    assert call(address, "get_job_request", "j") == REQUEST
     assert call(address, "watch_job", "j") == [job, job]
     call(address, "delete_job", "j")
     assert deleted == ["j"]

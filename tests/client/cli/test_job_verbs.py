@@ -27,6 +27,7 @@ def test_a_jobs_life(cli, tmp_path):
     assert any(
         job_id in row and "order 17" in row for row in cli("jobs", "list").stdout.split("\n")
     )
+    assert cli("jobs", "request", job_id).stdout == cli("convert", THESIS).stdout
     assert cli("jobs", "delete", job_id).exit_code == 0
     assert cli("jobs", "get", job_id).exit_code == 2
 

@@ -114,6 +114,8 @@ def test_format_1_opens_and_its_unfinished_jobs_go_on(tmp_path):
         for job in map(server.finished, jobs.values()):
             assert (job.state, job.response.objective) == (pb.JOB_STATE_DONE, QUICK_OPTIMUM)
         assert server.submit(quick_request(), "done").id == jobs["done"].id
+        asked = pb.GetJobRequest(id=jobs["done"].id, include_request=True)
+        assert server.stub.GetJob(asked).request == quick_request()
 
 
 def test_retention_deletes_only_jobs_that_ended_long_ago(tmp_path):

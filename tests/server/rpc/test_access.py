@@ -1,4 +1,5 @@
 import signal
+import ssl
 
 import grpc
 import pytest
@@ -28,12 +29,19 @@ ANNA = bearer("token-of-anna")
 BERT = bearer("token-of-bert")
 
 
+def tls_context(trusted, key=None, cert=None):
+    context = ssl.create_default_context(cadata=trusted.decode())
+    if cert:
+        context.load_cert_chain(cert, key)
+    return context
+
+
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("access")
     (folder / "tokens").write_bytes(b"\xef\xbb\xbf# the ERP\r\ntoken-of-anna\r\n\r\n")
     access = {"token_file": "tokens", "COEVO_TOKENS": "token-of-bert, token-of-cleo"}
-    with Server(folder, database="jobs.sqlite", **access) as running:
+    with Server(folder, database="jobs.sqlite", http_listen="127.0.0.1:0", **access) as running:
         yield running
 
 
@@ -45,6 +53,8 @@ def test_every_call_needs_a_known_token(server, method):
         expect_error(
             StatusCode.UNAUTHENTICATED, getattr(server.stub, method), request, metadata=metadata
         )
+        refused = server.post(method, **dict(metadata or []))
+        assert (refused.status, refused.headers["WWW-Authenticate"]) == (401, "Bearer")
 
 
 def test_health_needs_no_token_and_reflection_does(server):
@@ -52,6 +62,18 @@ def test_health_needs_no_token_and_reflection_does(server):
     reflect = reflection_pb2_grpc.ServerReflectionStub(server.channel).ServerReflectionInfo
     expect_error(StatusCode.UNAUTHENTICATED, reflect, iter([]))
     assert list(reflect(iter([]), metadata=ANNA)) == []
+    for path, metadata, status in [
+        ("/health", [], 200),
+        ("/openapi.json", [], 401),
+        ("/openapi.json", ANNA, 200),
+    ]:
+        with server.http() as connection:
+            connection.request("GET", path, headers=dict(metadata))
+            assert connection.getresponse().status == status
+
+
+def test_a_web_page_that_knows_a_token_may_call(server):
+    assert server.post("ListJobs", Origin="https://erp.example", **dict(ANNA)).status == 200
 
 
 def test_a_job_belongs_to_its_token(server):
@@ -59,6 +81,11 @@ def test_a_job_belongs_to_its_token(server):
     for method in ("GetJob", "WatchJob", "CancelJob", "DeleteJob"):
         request = getattr(pb, f"{method}Request")(id=job.id)
         expect_error(StatusCode.NOT_FOUND, getattr(server.stub, method), request, metadata=BERT)
+    asked = {"id": job.id, "include_request": True}
+    assert [server.post("GetJob", asked, **dict(each)).status for each in (ANNA, BERT)] == [
+        200,
+        404,
+    ]
     assert not server.stub.ListJobs(pb.ListJobsRequest(), metadata=BERT).jobs
     assert server.submit(quick_request(), "order-1", metadata=BERT).id != job.id
     watched = list(server.stub.WatchJob(pb.WatchJobRequest(id=job.id), metadata=ANNA))
@@ -72,7 +99,7 @@ def test_a_job_belongs_to_its_token(server):
 def test_tls_with_client_certificates(tmp_path):
     (key, cert), known, unknown = (certificate(tmp_path, n) for n in ("server", "erp", "stranger"))
     tls = {"tls_key": key, "tls_cert": cert, "tls_client_ca": known[1]}
-    with Server(tmp_path, health_listen="127.0.0.1:0", **tls) as server:
+    with Server(tmp_path, health_listen="127.0.0.1:0", http_listen="127.0.0.1:0", **tls) as server:
 
         def validate(*identity):
             files = (file.read_bytes() for file in (cert, *identity))
@@ -84,6 +111,15 @@ def test_tls_with_client_certificates(tmp_path):
         expect_error(StatusCode.UNAVAILABLE, validate)
         expect_error(StatusCode.UNAVAILABLE, validate, *unknown)
         expect_error(StatusCode.UNAVAILABLE, server.stub.Validate, quick_request())
+
+        assert server.post("Validate", tls=tls_context(cert.read_bytes(), *known)).status == 200
+        for refused in (
+            tls_context(cert.read_bytes()),
+            tls_context(cert.read_bytes(), *unknown),
+            None,
+        ):
+            with pytest.raises((ssl.SSLError, ConnectionError)):
+                server.post("Validate", tls=refused)
 
         plain = server.listening["health"]
         assert run("--check-health", COEVO_HEALTH_LISTEN=plain).returncode == 0
@@ -102,7 +138,9 @@ def test_sighup_reloads_tokens_and_certificates_and_keeps_them_if_a_file_is_faul
     tokens = tmp_path / "tokens"
     tokens.write_text("token-of-anna")
     files = {"tls_key": key, "tls_cert": cert, "token_file": "~/tokens", "HOME": tmp_path}
-    with Server(tmp_path, COEVO_CACHE_DIR=cache_root(), **files) as server:
+    with Server(
+        tmp_path, COEVO_CACHE_DIR=cache_root(), http_listen="127.0.0.1:0", **files
+    ) as server:
 
         def validate(trusted, token):
             credentials = grpc.ssl_channel_credentials(trusted)
@@ -118,6 +156,7 @@ def test_sighup_reloads_tokens_and_certificates_and_keeps_them_if_a_file_is_faul
         assert "holds no token" in wait_until(lambda: server.events("reload_failed"))[0]["cause"]
         assert not validate(old, ANNA).faults
         expect_error(StatusCode.UNAUTHENTICATED, validate, old, None)
+        assert server.post("Validate", tls=tls_context(old), **dict(ANNA)).status == 200
 
         tokens.write_text("token-of-bert")
         server.process.send_signal(signal.SIGHUP)
@@ -125,6 +164,8 @@ def test_sighup_reloads_tokens_and_certificates_and_keeps_them_if_a_file_is_faul
         assert not validate(new, BERT).faults
         expect_error(StatusCode.UNAUTHENTICATED, validate, new, ANNA)
         expect_error(StatusCode.UNAVAILABLE, validate, old, BERT)
+        assert server.post("Validate", tls=tls_context(new), **dict(BERT)).status == 200
+        assert server.post("Validate", tls=tls_context(new), **dict(ANNA)).status == 401
 
 
 def test_the_clients_token_variable_is_not_mistaken_for_protection(server, tmp_path):
@@ -161,8 +202,9 @@ def test_one_tokens_many_jobs_do_not_starve_anothers(server):
         ("0.0.0.0", {"insecure": True}, [], None),
     ],
 )
-def test_what_listening_beyond_loopback_needs(host, settings, tokens, lacks):
-    settings = Settings(listen=Address(host, 0), **settings)
+@pytest.mark.parametrize("port", ["listen", "http_listen"])
+def test_what_listening_beyond_loopback_needs(port, host, settings, tokens, lacks):
+    settings = Settings(**{port: Address(host, 0)}, **settings)
     if lacks is None:
         assert check_exposure(settings, tokens) is None
     else:

@@ -47,6 +47,14 @@ def test_a_job_is_watched_to_its_result(server):
     assert not any(part.HasField("plan") for part in [listed.response, *listed.response.baselines])
 
 
+def test_a_jobs_request_comes_back_only_when_it_is_asked_for(server):
+    first = server.submit(quick_request(seed=1))
+    server.submit(quick_request(seed=2))
+    assert not server.stub.GetJob(pb.GetJobRequest(id=first.id)).HasField("request")
+    answer = server.stub.GetJob(pb.GetJobRequest(id=first.id, include_request=True))
+    assert (answer.job.id, answer.request) == (first.id, quick_request(seed=1))
+
+
 def test_a_key_gives_one_job_however_often_it_is_sent(server):
     key = "order '7'; é"
     with ThreadPoolExecutor(8) as threads:
