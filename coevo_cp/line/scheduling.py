@@ -107,9 +107,9 @@ class Timetable:
         twin.occupied = self.occupied.copy()
         return twin
 
-    def earliest(self, job: Job, selection: Selection) -> tuple[float, int]:
-        """The job's start and positions. The start is infinite where the station lacks those."""
-        start = max([self.ends.get(other, 0.0) for other in job.after], default=0.0)
+    def earliest(self, after: Sequence[int], selection: Selection) -> tuple[float, int]:
+        """A job's start and positions. The start is infinite where the station lacks those."""
+        start = max([self.ends.get(other, 0.0) for other in after], default=0.0)
         chosen = 0
         for options in selection:
             open_positions = members(options & self.positions & ~chosen)
@@ -275,7 +275,7 @@ class _Station:
         for number, job in enumerate(self._jobs):
             if number not in table.ends and all(other in table.ends for other in job.after):
                 for selection in self._selections[number]:
-                    start, occupied = table.earliest(job, selection)
+                    start, occupied = table.earliest(job.after, selection)
                     if now <= start < math.inf:
                         branches.append(_Branch(start, ranks[number], number, occupied))
         return sorted(branches, reverse=True)

@@ -4,9 +4,16 @@ import math
 import random
 from itertools import combinations, permutations, product
 
+import numpy as np
 import pytest
 
+from coevo import v1 as pb
+from coevo_cp.line.assembly import assembly_of
+from coevo_cp.line.line import Line
+from coevo_cp.line.missing_schedules import with_schedules
+from coevo_cp.line.modes import modes_of
 from coevo_cp.line.scheduling import Job, members, schedule_station, union
+from coevo_cp.line.workload import Workload
 
 
 def random_jobs(rng, count, positions):
@@ -73,3 +80,37 @@ def test_a_large_station_with_many_positions_gets_a_schedule():
     jobs = random_jobs(random.Random(0), 60, 12)
     schedule = checked(jobs, schedule_station(jobs, 0, 12, 0, steps=0))
     assert schedule.makespan < sum(job.seconds for job in jobs)
+
+
+def scheduled(cycle, stations, positions, centers=(), **rules):
+    """Tasks of 10 s without precedence. Returns each station's workers and its positions' mask."""
+    names = [position["id"] for position in positions]
+    tasks = [pb.Task(id=str(n), seconds=10, positions=names) for n in range(len(stations))]
+    assembly = assembly_of(tasks, pb.LineRules(positions=positions, **rules))
+    workload = Workload(assembly.everything, modes_of(tasks, assembly), cycle)
+    line = Line(np.array(stations), np.array(centers or [0] * (max(stations) + 1)))
+    line = with_schedules(workload, line, keep_centers=bool(centers))
+    used = [union(line.occupied[line.station == s].tolist()) for s in range(len(line.centers))]
+    return line.centers.tolist(), used
+
+
+CREW = [{"id": "a"}, {"id": "b"}, {"id": "c"}]
+
+
+def test_a_station_gets_the_fewest_workers_for_the_cycle():
+    assert scheduled(20, [0, 0, 2, 2, 2], CREW)[0] == [1, 0, 2]
+
+
+def test_without_a_cycle_the_spare_workers_go_to_the_slowest_stations():
+    stations = [0, 0, 1, 1, 1, 1, 1, 1]
+    assert scheduled(math.inf, stations, CREW, max_centers=4)[0] == [1, 3]
+    assert scheduled(math.inf, stations, CREW, max_centers=3)[0] == [1, 2]
+
+
+def test_a_station_can_keep_its_centers():
+    assert scheduled(math.inf, [0, 0, 1, 1, 1], CREW, centers=[2, 1])[0] == [2, 1]
+
+
+def test_a_limited_machine_is_not_scheduled_at_too_many_stations():
+    positions = [{"id": "worker"}, {"id": "cobot", "automatic": True, "max_stations": 1}]
+    assert scheduled(10, [0, 1], positions) == ([0, 1], [0b10, 0b01])

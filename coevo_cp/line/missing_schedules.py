@@ -1,0 +1,142 @@
+"""Schedules for the stations of a line that have tasks and no schedule."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from coevo_cp.line.line import Line
+from coevo_cp.line.scheduling import (
+    STEPS_A_STATION,
+    Job,
+    Schedule,
+    Timetable,
+    members,
+    schedule_station,
+    union,
+)
+from coevo_cp.line.workload import Workload
+
+# Shared among a long line's stations.
+_STEPS_A_LINE = 30_000
+
+
+def with_schedules(workload: Workload, line: Line, keep_centers: bool = False) -> Line:
+    """The line with every station scheduled, and with its positions in use as its centers.
+
+    A station gets the fewest workers that end within the cycle. If that is infinite, the workers
+    that the rules leave go to the slowest stations. With `keep_centers` a station gets the
+    shortest schedule for the centers that it has.
+    """
+    stations = _Stations(workload, line)
+    widest = workload.routing.rules.widest
+    for number in stations.missing:
+        if keep_centers:
+            stations.schedule(number, min(widest, int(line.centers[number])), 0.0)
+        elif workload.cycle < math.inf:
+            stations.schedule(number, widest, workload.cycle)
+        else:
+            stations.schedule(number, 0, 0.0)
+    if workload.cycle == math.inf and not keep_centers:
+        stations.shorten_cycle()
+    return stations.line()
+
+
+class _Stations:
+    def __init__(self, workload: Workload, line: Line) -> None:
+        self._rules = workload.routing.rules
+        self._line = line
+        self._tasks: list[list[int]] = [[] for _ in line.centers]
+        for task in workload.routing.tasks:
+            if line.station[task] >= 0:
+                self._tasks[line.station[task]].append(task)
+        self._jobs = [_jobs_of(workload, line, tasks) for tasks in self._tasks]
+        self._schedules = [self._given(number) for number in range(len(self._tasks))]
+        self.missing = [n for n, tasks in enumerate(self._tasks) if tasks and not self._uses(n)]
+        self._steps = min(STEPS_A_STATION, _STEPS_A_LINE // max(1, len(self.missing)))
+
+    def _given(self, number: int) -> Schedule:
+        """Empty if the station has none."""
+        line = self._line
+        tasks = self._tasks[number]
+        table = Timetable((1 << len(self._rules.positions)) - 1)
+        if len(line.occupied) and line.occupied[tasks].all():
+            for index in np.argsort(line.sequence[tasks], kind="stable").tolist():
+                job = self._jobs[number][index]
+                own = tuple(1 << position for position in members(int(line.occupied[tasks[index]])))
+                start, occupied = table.earliest(job.after, own)
+                table.append(index, start + job.seconds, occupied)
+        return table.schedule()
+
+    def _uses(self, number: int) -> int:
+        return self._schedules[number].positions
+
+    def _workers(self, number: int) -> int:
+        return (self._uses(number) & self._rules.manual_positions).bit_count()
+
+    def _taken_by_others(self, number: int) -> int:
+        """The positions that the other stations use, or cannot do without, up to their limit."""
+        limits = [position.max_stations for position in self._rules.positions]
+        if min(limits) >= len(self._jobs):
+            return 0
+        uses = Counter[int]()
+        for other, jobs in enumerate(self._jobs):
+            forced = (job.positions for job in jobs if job.positions.bit_count() == job.workers)
+            uses.update(members(self._uses(other) or union(forced)) if other != number else ())
+        return union(1 << p for p, limit in enumerate(limits) if uses[p] >= limit)
+
+    def schedule(self, number: int, most_workers: int, cycle: float) -> None:
+        taken = self._taken_by_others(number)
+        jobs = [
+            job._replace(positions=job.positions & ~taken)
+            if (job.positions & ~taken).bit_count() >= job.workers
+            else job
+            for job in self._jobs[number]
+        ]
+        automatic = self._rules.automatic_positions
+        self._schedules[number] = schedule_station(
+            jobs, automatic, most_workers, cycle, self._steps
+        )
+
+    def shorten_cycle(self) -> None:
+        """Give the slowest station one more worker, for as long as that shortens it."""
+        numbers = range(len(self._schedules))
+        while self.missing:
+            slowest = max(numbers, key=lambda number: self._schedules[number].makespan)
+            before = self._schedules[slowest]
+            own = self._workers(slowest)
+            spare = self._rules.largest - sum(map(self._workers, numbers))
+            most = min(self._rules.widest, own + spare) if slowest in self.missing else own
+            for workers in range(own + 1, most + 1):
+                self.schedule(slowest, workers, 0.0)
+                if self._schedules[slowest].makespan < before.makespan:
+                    break
+            else:
+                self._schedules[slowest] = before
+                return
+
+    def line(self) -> Line:
+        occupied, sequence = np.zeros((2, len(self._line.station)), np.int64)
+        for tasks, schedule in zip(self._tasks, self._schedules, strict=True):
+            listed = [tasks[index] for index in schedule.occupied]
+            occupied[listed] = list(schedule.occupied.values())
+            sequence[listed] = np.arange(len(listed))
+        centers = np.array(list(map(self._workers, range(len(self._tasks)))), np.int64)
+        return replace(self._line, centers=centers, occupied=occupied, sequence=sequence)
+
+
+def _jobs_of(workload: Workload, line: Line, tasks: list[int]) -> list[Job]:
+    modes = workload.modes
+    before = workload.routing.assembly.before
+    index = {task: number for number, task in enumerate(tasks)}
+    rows = (modes.first[tasks] + line.mode[tasks]).tolist()
+    return [
+        Job(
+            float(modes.seconds[row]),
+            int(modes.positions[row]),
+            int(modes.workers[row]),
+            [index[other] for other in before[task] if other in index],
+        )
+        for task, row in zip(tasks, rows, strict=True)
+    ]
