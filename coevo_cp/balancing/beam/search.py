@@ -16,27 +16,25 @@ from coevo_cp.search.budget import Budget
 from coevo_cp.search.parallel import in_parallel
 
 
-class StationFilling:
-    """Looks for lines whose objective is below `upper`. It can be run again to go on.
+class ParallelBeams:
+    """Narrows a bracket on the goal's objective. It can be run again to go on.
 
-    No task may be longer than a given capacity. Once it is `finished`, no better line exists than
-    `bracket.line`, which is None if none was found.
+    `new_searcher` takes the bytes that a thread may use. Once the search is `finished`, no better
+    line exists than `bracket.line`, which is None if none was found.
     """
 
     def __init__(
         self,
-        tasks: Tasks,
+        new_searcher: Callable[[int], Searcher[Any]],
         goal: Goal,
-        upper: int,
-        threads: int = 1,
-        seed: int = 0,
-        staff: Staff | None = None,
+        bracket: Bracket,
+        threads: int,
+        seed: int,
     ) -> None:
-        goal = goal._replace(stations=min(goal.stations, tasks.enough_stations))
-        self.bracket = _first_bracket(tasks, staff, goal, upper)
+        self.bracket = bracket
         memory = PARAMETERS.memory // threads
         self._bisections = [
-            Bisection(_searcher(tasks, staff, memory), goal, replace(self.bracket), thread, seed)
+            Bisection(new_searcher(memory), goal, replace(bracket), thread, seed)
             for thread in range(threads)
         ]
 
@@ -63,6 +61,26 @@ class StationFilling:
             for bisection in bisections:
                 self.bracket.merge(bisection.bracket)
             report(self.bracket)
+
+
+class StationFilling(ParallelBeams):
+    """Looks for serial lines whose objective is below `upper`.
+
+    No task may be longer than a given capacity.
+    """
+
+    def __init__(
+        self,
+        tasks: Tasks,
+        goal: Goal,
+        upper: int,
+        threads: int = 1,
+        seed: int = 0,
+        staff: Staff | None = None,
+    ) -> None:
+        goal = goal._replace(stations=min(goal.stations, tasks.enough_stations))
+        bracket = _first_bracket(tasks, staff, goal, upper)
+        super().__init__(partial(_searcher, tasks, staff), goal, bracket, threads, seed)
 
 
 def _searcher(tasks: Tasks, staff: Staff | None, memory: int) -> Searcher[Any]:

@@ -10,6 +10,7 @@ from coevo_cp.arrays import Ints
 from coevo_cp.balancing.beam.arrays import BACK, BEAM_STATE, FRONT, NO_NODE, Beam, Load, TaskGraph
 from coevo_cp.balancing.beam.parameters import PARAMETERS
 from coevo_cp.balancing.beam.tasks import Tasks
+from coevo_cp.line.line import Line
 from coevo_cp.line.rules import UNLIMITED
 from coevo_cp.search.compiled import F, Kernels
 
@@ -35,6 +36,9 @@ class Assignment(NamedTuple):
     longest_load: int
     kind: Ints | None = None
     moves: int = 0
+    # Only on a line with positions.
+    workers: int = 0
+    scheduled: Line | None = None
 
 
 class Goal(NamedTuple):
@@ -43,13 +47,15 @@ class Goal(NamedTuple):
     capacity: int
     stations: int
     moves: int = UNLIMITED
+    # Only on a line with positions.
+    workers: int = UNLIMITED
 
     def at(self, objective: int) -> "Goal":
         """The feasibility problem for one value of the objective."""
         return Goal(*(objective if limit == MINIMIZE else limit for limit in self))
 
     def objective(self, line: Assignment) -> int:
-        reached = Goal(line.longest_load, int(line.station.max()) + 1, line.moves)
+        reached = Goal(line.longest_load, int(line.station.max()) + 1, line.moves, line.workers)
         return reached[self.index(MINIMIZE)]
 
 
