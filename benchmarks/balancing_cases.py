@@ -48,6 +48,19 @@ def _simple_line(path: Path, row: Row) -> Case:
     return Case(name, request.balance, int(row["lower_bound"]), int(row["best_known"]))
 
 
+def _time_and_space(path: Path, row: Row) -> Case:
+    with path.open(newline="") as file:
+        tasks = list(csv.DictReader(file))
+    balance = pb.Balance(cycle_seconds=float(row["cycle_time"]))
+    length = balance.line.limits.add(id="Length", max=float(row["max_length"]))
+    for task in tasks:
+        after = task["Predecessors"].replace(";", " ").split()
+        balance.tasks.add(id=task["Task"], seconds=float(task["Time (s)"]), after=after)
+        length.tasks[task["Task"]] = float(task["Length"])
+    name = f"{path.name} {row['max_length']}"
+    return Case(name, balance, int(row["lower_bound"]), int(row["best_known"]))
+
+
 def _workers(path: Path, row: Row) -> Case:
     count, *lines = (line.split() for line in path.read_text().splitlines() if line.strip())
     return _staffed_line(path, row, lines[: int(count[0])], lines[int(count[0]) :])
@@ -87,6 +100,8 @@ SUITES = {
     "scholl-cycle": Suite("scholl/shortest_cycle.csv", ("",), 5.0, _simple_line),
     "otto-100": Suite("otto/fewest_stations.csv", ("n100_",), 10.0, _simple_line),
     "otto-1000": Suite("otto/fewest_stations.csv", ("n1000_",), 10.0, _simple_line),
+    "otto-hard": Suite("otto_hard/values.csv", ("",), 15.0, _simple_line),
+    "nissan": Suite("nissan/values.csv", ("",), 30.0, _time_and_space),
     "alwabp-small": Suite("alwabp/values.csv", ("roszieg", "heskia"), 10.0, _workers),
     "alwabp-large": Suite("alwabp/values.csv", ("tonge", "wee-mag"), 10.0, _workers),
     "ralbp2": Suite("ralbp2/values.csv", ("",), 10.0, _robots),

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from coevo_cp.balancing import dynamic
+from coevo_cp.balancing.beam.searcher import Goal
 from coevo_cp.balancing.search import LineSearch
 from coevo_cp.balancing.size import enough_line
 from coevo_cp.line.closed_sets import TooLarge
@@ -19,6 +20,8 @@ from coevo_cp.search.budget import Budget
 from coevo_cp.search.context import Context
 
 _MOST_BLOCKS_FOR_SETS = 60
+# Blocks x stations x kinds of worker.
+_MOST_STAFFED_TERMS = 100_000
 # Of the time that is left, for a cycle time whose answer cannot end the search.
 _HALFWAY_SHARE = 0.3
 
@@ -57,6 +60,16 @@ def has_few_closed_sets(search: LineSearch) -> bool:
     return True
 
 
+def suits_staffed_model(search: LineSearch) -> bool:
+    """the shortest cycle is sought, each station has one worker or robot, and the line is short"""
+    staffing = search.beam.staffing
+    routing = search.balancing.routing
+    if search.balancing.cycle or not staffing or not search.beam.honors_all:
+        return False
+    terms = staffing.staff.times.size * search.most_centers
+    return terms <= _MOST_STAFFED_TERMS and not (routing.permitted or any(routing.apart_groups))
+
+
 def solve_by_dynamic_programming(search: LineSearch, context: Context[Line]) -> None:
     if dynamic.applies(search.balancing.workload):
         _solve(search, context, _ask_dynamic_program)
@@ -65,6 +78,25 @@ def solve_by_dynamic_programming(search: LineSearch, context: Context[Line]) -> 
 def solve_by_cp_sat(search: LineSearch, context: Context[Line]) -> None:
     _solve(search, context, partial(_ask_cp_sat, search))
     context.cut_off = not search.run.settled
+
+
+def solve_by_staffed_model(search: LineSearch, context: Context[Line]) -> None:
+    _minimize_cycle(search, context, partial(_ask_staffed_model, search))
+
+
+def _ask_staffed_model(search: LineSearch, query: _Query, budget: Budget) -> None:
+    from coevo_cp.balancing.staffed_model import StaffedModel
+
+    beam = search.beam
+    assert beam.staffing is not None
+    rules = search.balancing.routing.rules
+    goal = Goal(search.grid.capacity(query.workload.cycle, 1), min(rules.longest, rules.largest))
+    model = StaffedModel(beam.tasks(with_homes=False), beam.staffing.staff, goal)
+    answer = model.decide(budget, search.run.workers, search.run.options.seed)
+    if answer.line:
+        query.on_line(beam.line_of(answer.line))
+    elif answer.infeasible:
+        query.on_bound(UNLIMITED)
 
 
 def _ask_dynamic_program(query: _Query, budget: Budget) -> None:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from coevo_cp.arrays import Ints
+from coevo_cp.arrays import Floats, Ints
 from coevo_cp.balancing.bounds import first_bound
 from coevo_cp.balancing.instance import Balancing
 from coevo_cp.decimals import ROUNDING_NOISE, decimal_scale
@@ -23,6 +23,14 @@ _LEAST_TOTAL_SECONDS = 1e-200
 # Cycle times closer than this part are not told apart, since a line may fit by the tolerance.
 _CYCLE_RESOLUTION = 2 * FIT_TOLERANCE
 _MARGIN = 10 * ROUNDING_NOISE
+
+
+def whole_limit(amounts: Floats, most: float) -> tuple[Ints, int]:
+    """A limit's amounts and its most in whole units. Whatever fits the limit fits these."""
+    finest = _UNITS_A_CYCLE / max(most, amounts.max(), _LEAST_TOTAL_SECONDS)
+    scale = decimal_scale(amounts.tolist(), finest) or finest
+    units = np.floor(amounts * scale * (1 + _MARGIN)).astype(np.int64)
+    return units, math.floor(most * (1 + FIT_TOLERANCE) * scale * (1 + 2 * _MARGIN))
 
 
 class TimeGrid:

@@ -75,6 +75,11 @@ def _fills_before_cp_sat(search: LineSearch) -> bool:
     return _fills_exactly(search) and can_run and is_small_or_medium(search)
 
 
+def _fills_before_staffed_model(search: LineSearch) -> bool:
+    """the next row will run"""
+    return exact.suits_staffed_model(search) and _may_fill(search)
+
+
 def _fills_alone(search: LineSearch) -> bool:
     """the line is serial, the beam knows all its rules, and the model is large"""
     return _fills_exactly(search) and _may_fill(search) and not is_small_or_medium(search)
@@ -134,7 +139,7 @@ _FILLING = Step[LineSearch](
     filling.STATION_FILLING,
     filling.fill_serial_line,
     Finds.PLANS | Finds.BOUNDS,
-    supports=Support(*_TIMES, *_PLACES, *_RESOURCES),
+    supports=Support(*_TIMES, *_PLACES, *_RESOURCES, Feature.LIMITS),
     methods=AUTO,
     reports=pb.METHOD_STATION_FILLING,
     reason="Every station has one center.",
@@ -154,6 +159,14 @@ STEPS: tuple[Step[LineSearch], ...] = (
     Step("first bound", _raise_first_bound, Finds.BOUNDS, supports=_EVERY_RULE),
     Step("existing line", _try_existing_line, Finds.PLANS, when=_has_existing_line),
     Step(CONSTRUCTION, _construct, Finds.PLANS, share=0.05),
+    _FILLING.but(when=_fills_before_staffed_model, share=0.2),
+    _CP_SAT.but(
+        name="CP-SAT by worker",
+        run=exact.solve_by_staffed_model,
+        supports=_FILLING.supports,
+        when=exact.suits_staffed_model,
+        share=0.4,
+    ),
     _FILLING.but(when=_fills_before_cp_sat, share=0.85, least_seconds=6.0),
     _FILLING.but(when=_fills_alone),
     Step(

@@ -1,14 +1,15 @@
 """A line's problem in the terms of the beam search, whose tasks are blocks with integer times."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from coevo_cp.balancing.beam.searcher import Assignment
 from coevo_cp.balancing.beam.simple import searcher as simple
-from coevo_cp.balancing.beam.tasks import Tasks
+from coevo_cp.balancing.beam.tasks import Knapsack, Tasks
 from coevo_cp.balancing.beam.workers import searcher as workers
-from coevo_cp.balancing.grid import TimeGrid
+from coevo_cp.balancing.grid import TimeGrid, whole_limit
 from coevo_cp.balancing.instance import Balancing
 from coevo_cp.balancing.staffing import Staffing, staffing_of
 from coevo_cp.line.line import Line, stations_of_blocks
@@ -18,7 +19,7 @@ from coevo_cp.search.features import Feature, Support
 
 # Where nothing but time tells processes apart, the fastest is best.
 _TIMES = (Feature.PROCESSES, Feature.AUTOMATIC, Feature.PRODUCT_OPTIONS)
-_BOTH = (*_TIMES, Feature.REBALANCING, Feature.PINS, Feature.ALLOWED)
+_BOTH = (*_TIMES, Feature.REBALANCING, Feature.PINS, Feature.ALLOWED, Feature.LIMITS)
 _SIMPLE_HONORS = Support(*_BOTH, Feature.MAX_TASK_MOVES)
 _WORKERS_HONOR = Support(*_BOTH, Feature.EXCLUSIVE, Feature.MAX_UNITS)
 # With so few blocks, plain Python mostly ends the search before compiled code has loaded.
@@ -90,8 +91,25 @@ class BeamProblem:
             homes = np.array([max(station[task] for task in block) for block in routing.blocks])
         alone = [routing.block_of[group[0]] for group in routing.alone]
         return Tasks(
-            times, routing.block_before, routing.apart_groups, routing.permitted, homes, alone
+            times,
+            routing.block_before,
+            routing.apart_groups,
+            routing.permitted,
+            homes,
+            alone,
+            self._limits,
         )
+
+    @cached_property
+    def _limits(self) -> list[Knapsack]:
+        """Those that a station could exceed."""
+        limits = []
+        for limit in self._routing.rules.limits:
+            blocks = self._routing.blocks
+            amounts = [math.fsum(limit.amounts.get(task, 0) for task in block) for block in blocks]
+            if math.fsum(amounts) > limit.most:
+                limits.append(Knapsack(*whole_limit(np.array(amounts), limit.most)))
+        return limits
 
     def line_of(self, assignment: Assignment) -> Line:
         """With the centers that its stations truly need."""

@@ -41,7 +41,9 @@ class TaskGraph(NamedTuple):
     earlier_starts: Int32s  # [side, task]
     earlier: Int32s  # the tasks that must be placed first
     group_starts: Int32s  # [task]
-    groups: Int32s  # of which a station may hold only one task
+    groups: Int32s  # the limits that it counts against. One of tasks kept apart has a room of 1
+    amounts: Ints  # beside `groups`: how much it counts
+    group_room: Ints  # [group]: the most that a station holds
     keys: Ints  # [task]: random bits for Zobrist hashing
     permit_of: Int32s  # [task], into permits, or -1 where it may stand anywhere
     permits: Bools  # [permit, station]. No station beyond is permitted
@@ -87,4 +89,4 @@ class Load(NamedTuple):
     taken: Ints  # [depth]: a position
     most_idle: Ints  # [depth]: a load with more idle time is dominated
     priority: Floats  # [depth]: of the node with the tasks taken so far
-    used_groups: Ints  # [group]: its tasks in the load
+    used_groups: Ints  # [group]: the amounts of its tasks in the load

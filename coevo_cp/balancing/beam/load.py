@@ -66,13 +66,15 @@ def longest_chain_before(graph: TaskGraph, load: Load, side: int, task: int) -> 
 
 @inline_kernel
 def can_take(graph: TaskGraph, load: Load, position: int, room: int) -> bool:
-    """Whether the candidate is available, fits, and shares no group with a task of the load."""
+    """Whether the candidate is available, and fits both the time and every group."""
     task = load.task[position]
     if load.size[position] > room or load.blockers[task]:
         return False
     clashes = 0
     for link in range(graph.group_starts[task], graph.group_starts[task + 1]):
-        clashes += load.used_groups[graph.groups[link]]
+        group = graph.groups[link]
+        if load.used_groups[group] + graph.amounts[link] > graph.group_room[group]:
+            clashes += 1
     return clashes == 0
 
 
@@ -97,7 +99,7 @@ def _update_counts(graph: TaskGraph, load: Load, side: int, task: int, change: i
     for link in range(starts[1 - side, task], starts[1 - side, task + 1]):
         load.blockers[graph.earlier[link]] -= change
     for link in range(graph.group_starts[task], graph.group_starts[task + 1]):
-        load.used_groups[graph.groups[link]] += change
+        load.used_groups[graph.groups[link]] += change * graph.amounts[link]
 
 
 @inline_kernel

@@ -153,7 +153,7 @@ class Searcher(ABC, Generic[W]):
             taken=np.zeros(count + 1, np.int64),
             most_idle=np.zeros(count + 1, np.int64),
             priority=np.zeros(count + 1),
-            used_groups=np.zeros(self.tasks.group_count, np.int64),
+            used_groups=np.zeros_like(self.tasks.graph.group_room),
         )
 
     def run(

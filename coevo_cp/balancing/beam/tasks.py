@@ -1,8 +1,9 @@
 """The tasks of a serial line, and what follows from them whatever the capacity."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +17,20 @@ _MOST_TASKS_FOR_CLOSURE = 2000
 _MOST_DOMINATORS = 24
 
 
+class Knapsack(NamedTuple):
+    """A weight for each task, and a limit that no station's weight exceeds."""
+
+    weights: Ints
+    limit: int
+
+
 class Tasks:
     """Integer times, with tasks numbered so that `before[task]` has only lower numbers.
 
     `groups[task]` numbers the groups of which a station may hold only one task.
     `permitted` has some tasks' stations, from 0. A task that is `alone` has its one permitted
     station to itself. Where moves count, `home` is each task's existing station, or NO_HOME.
+    `limits` hold beside time, as floor space does in time and space balancing (TSALBP).
     """
 
     def __init__(
@@ -32,13 +41,14 @@ class Tasks:
         permitted: Mapping[int, Collection[int]] | None = None,
         home: Ints | None = None,
         alone: Collection[int] = (),
+        limits: Sequence[Knapsack] = (),
     ) -> None:
         self.times = times
         self.count = len(times)
         # By side: each task's direct predecessors as seen from there.
         self.earlier = (before, reverse(before))
         self.groups = groups or [[] for _ in before]
-        self.group_count = 1 + max(chain.from_iterable(self.groups), default=-1)
+        self.limits = limits
         self.permitted = permitted or {}
         self.home = home
         self.alone = alone
@@ -129,12 +139,19 @@ class Tasks:
         owner = np.full(named_stations, -1, np.int32)
         for task in self.alone:
             owner[list(self.permitted[task])] = task
+        apart_groups = 1 + max(chain.from_iterable(self.groups), default=-1)
+        uses = [dict.fromkeys(groups, 1) for groups in self.groups]
+        for group, limit in enumerate(self.limits, apart_groups):
+            for task in np.flatnonzero(limit.weights):
+                uses[task][group] = limit.weights[task]
         return TaskGraph(
             order=np.array(orders, np.int32),
             earlier_starts=np.cumsum(lengths, dtype=np.int32).reshape(2, -1),
             earlier=np.fromiter(chain.from_iterable(chain(*self.earlier)), np.int32),
-            group_starts=np.cumsum([0, *map(len, self.groups)], dtype=np.int32),
-            groups=np.fromiter(chain.from_iterable(self.groups), np.int32),
+            group_starts=np.cumsum([0, *map(len, uses)], dtype=np.int32),
+            groups=np.fromiter(chain.from_iterable(uses), np.int32),
+            amounts=np.fromiter(chain.from_iterable(use.values() for use in uses), np.int64),
+            group_room=np.array([1] * apart_groups + [x.limit for x in self.limits], np.int64),
             keys=np.random.default_rng(0).integers(0, 2**62, self.count),
             permit_of=permit_of,
             permits=permits,
@@ -145,9 +162,10 @@ class Tasks:
     def dominators(self) -> Int32s:
         """[side, task, number]: the tasks that dominate it by Jackson's rule, and then -1.
 
-        A dominator is no shorter and has all the task's successors, so the two can trade stations.
-        It comes earlier in the order, so that two like tasks do not rule each other out. The
-        shortest come first. A trade could cost moves, so there are none where moves count.
+        A dominator is no shorter, weighs the same in every limit and has all the task's successors,
+        so the two can trade stations. It comes earlier in the order, so that two like tasks do not
+        rule each other out. The shortest come first. A trade could cost moves, so there are none
+        where moves count.
         """
         dominators = np.full((2, self.count, _MOST_DOMINATORS), -1, np.int32)
         if self.closure is None or self.home is not None:
@@ -164,6 +182,8 @@ class Tasks:
             for task in np.flatnonzero(unrestricted).tolist():
                 dominates = may_trade & ~preceded_by[task]
                 dominates &= (times >= self.times[task]) & (ranks < rank[task])
+                for limit in self.limits:
+                    dominates &= limit.weights[by_time] == limit.weights[task]
                 for successor in self.earlier[1 - side][task]:
                     dominates &= preceded_by[successor]
                 found = by_time[dominates][:_MOST_DOMINATORS]

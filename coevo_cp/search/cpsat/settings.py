@@ -60,6 +60,13 @@ TIGHT_RELAXATION = Settings(
 # Where loads depend on sales the linear relaxation is weak, and search without it proves sooner.
 WEAK_RELAXATION = Settings(("default_lp", "no_lp", "core", "max_lp", "quick_restart"))
 
+# For a feasibility problem of conditional knapsacks. Presolve and the LP take longer than it does.
+CLAUSE_LEARNING = Settings(
+    ("no_lp", "quick_restart_no_lp"),
+    {"cp_model_presolve": False, "linearization_level": 0},
+    neighborhood_search=False,
+)
+
 # For the second opinion on a proof. The false proofs that are known all come from presolve.
 CHALLENGE = Settings(DEFAULT.subsolvers, {"cp_model_presolve": False})
 

@@ -4,14 +4,12 @@ A bin-packing bound is a weight for each task, and a limit that no station's wei
 and tails (Johnson 1988) apply those bounds to each task's predecessors and successors.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from coevo_cp.arrays import Ints
 from coevo_cp.balancing.beam.arrays import BACK, FRONT
 from coevo_cp.balancing.beam.simple.arrays import Instance
-from coevo_cp.balancing.beam.tasks import Tasks
+from coevo_cp.balancing.beam.tasks import Knapsack, Tasks
 
 _MOST_THRESHOLDS = 32
 # The k of the dual feasible functions u(k), which round to (k + 1)ths of a station.
@@ -20,17 +18,12 @@ _STRONGEST_KEPT = 3
 _MOST_STATIONS_FOR_SPANS = 200
 
 
-class PackingBound(NamedTuple):
-    weights: Ints
-    limit: int
-
-
 def incremented_times(tasks: Tasks, capacity: int) -> Ints:
     """A task that fits beside no other may as well take the whole station."""
     return np.where(tasks.times + tasks.shortest_partner > capacity, capacity, tasks.times)
 
 
-def packing_bounds(sizes: Ints, capacity: int) -> list[PackingBound]:
+def packing_bounds(sizes: Ints, capacity: int) -> list[Knapsack]:
     """LB1 to LB3 (time, halves, thirds), and the strongest other dual feasible functions.
 
     Those are Fekete and Schepers's (2001): a threshold function, and then a rounding.
@@ -50,7 +43,7 @@ def packing_bounds(sizes: Ints, capacity: int) -> list[PackingBound]:
     _, strongest = np.unique(-strength, return_index=True)
     classic = [0, len(thresholds), 2 * len(thresholds)]
     chosen = dict.fromkeys([*classic, *strongest[:_STRONGEST_KEPT].tolist()])
-    return [PackingBound(weights[row][index], int(limits[row])) for row in chosen]
+    return [Knapsack(weights[row][index], int(limits[row])) for row in chosen]
 
 
 def _heads(tasks: Tasks, weights: Ints, limits: Ints, side: int, stations: int) -> list[int]:
@@ -74,10 +67,13 @@ def _heads(tasks: Tasks, weights: Ints, limits: Ints, side: int, stations: int) 
 
 
 def instance_of(
-    tasks: Tasks, capacity: int, stations: int, extra: PackingBound | None = None
+    tasks: Tasks, capacity: int, stations: int, extra: Knapsack | None = None
 ) -> Instance:
     """Without priorities as yet. No task may be longer than `capacity`."""
     bounds = packing_bounds(incremented_times(tasks, capacity), capacity)
+    for limit in tasks.limits:
+        if limit.limit:
+            bounds += packing_bounds(limit.weights, limit.limit)
     if extra:
         bounds.append(extra)
     weights = np.stack([bound.weights for bound in bounds], axis=1)

@@ -72,6 +72,16 @@ def _leaves_too_much(instance: Instance, load: Load, ahead: Lookahead, depth: in
     return False
 
 
+@inline_kernel
+def _is_maximal(graph: TaskGraph, load: Load, moves: Moves, end: int, room: int) -> bool:
+    """The maximal load rule for tasks with groups, for which a limit on idle time cannot stand."""
+    if len(graph.group_room):
+        for position in range(end):
+            if moves.cost[position] <= 0 and can_take(graph, load, position, room):
+                return False
+    return True
+
+
 @inner_kernel
 def _expand(
     instance: Instance,
@@ -118,6 +128,7 @@ def _expand(
             complete = just_grown and moves.cost[position] > 0 and room <= idle
         if promising and complete:
             state["work"] += WORK_A_STEP * depth
+            complete = _is_maximal(graph, load, moves, position, room)
         if promising and complete and not _leaves_too_much(instance, load, ahead, depth):
             child_key = make_child(graph, beam, load, parent, key, depth)
             made = 0

@@ -12,8 +12,8 @@ import numpy as np
 from coevo_cp.arrays import Ints
 from coevo_cp.balancing.beam.arrays import Int32s
 from coevo_cp.balancing.beam.searcher import Sliced
-from coevo_cp.balancing.beam.simple.bounds import PackingBound, incremented_times
-from coevo_cp.balancing.beam.tasks import Tasks
+from coevo_cp.balancing.beam.simple.bounds import incremented_times
+from coevo_cp.balancing.beam.tasks import Knapsack, Tasks
 from coevo_cp.search.compiled import kernel
 
 _FINEST_GRID = 1000
@@ -76,7 +76,7 @@ class _RestrictedMaster:
 
 def lp_bound(
     tasks: Tasks, capacity: int, solve_knapsack: Callable[[Ints, Ints, Int32s, Ints], int]
-) -> Sliced[PackingBound]:
+) -> Sliced[Knapsack]:
     """`solve_knapsack` is `knapsack`, compiled or not."""
     times = incremented_times(tasks, capacity)
     grid = min(capacity, _FINEST_GRID)
@@ -90,7 +90,7 @@ def lp_bound(
     table = np.zeros((len(items) + 1, grid + 1), np.int32)
     taken = np.zeros(len(items), np.int64)
     master = _RestrictedMaster(demands, copies)
-    best = PackingBound(np.zeros_like(times), 1)
+    best = Knapsack(np.zeros_like(times), 1)
     best_stations = 0.0
     for _ in range(_PIVOTS_A_SIZE * len(sizes)):
         prices = (np.clip(master.duals, 0, 1) * _STATION_PRICE).astype(np.int64)
@@ -98,7 +98,7 @@ def lp_bound(
         limit = max(1, solve_knapsack(sizes[items], prices[items], table, taken))
         stations = (prices * demands).sum() / limit
         if stations > best_stations:
-            best = PackingBound(prices[row_of], limit)
+            best = Knapsack(prices[row_of], limit)
             best_stations = stations
         yield _WORK_A_PIVOT + table.size // 4 + len(sizes) ** 2
         if limit <= _STATION_PRICE or not master.enter(items[taken > 0]):

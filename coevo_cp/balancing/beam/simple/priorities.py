@@ -34,6 +34,7 @@ _MOST_VARIED_LENGTH_WEIGHT = 2.0
 # For halves, successors and the last bound, as parts of the weight for length.
 _MOST_OTHER_WEIGHTS = (0.5, 1, 1)
 _MASKED_SIZES = (0.03, 0.1)
+_LIMIT_WEIGHTS = (0.1, 3.0)
 _MOVE_PENALTIES = (0.2, 8.0)
 # Where moves count, the full weight for length would outweigh them.
 _LENGTH_WEIGHT_KEPT = 0.1
@@ -59,6 +60,7 @@ class PriorityWeights:
     # As a part of a station. Of the sets that differ only in smaller tasks, the best is kept.
     masked_size: float = 0.0
     move_penalty: float = 0.0  # in mean tasks
+    limits: float = 0.0  # for its part of each limit
 
     @staticmethod
     def drawn(turn: int, rng: np.random.Generator) -> "PriorityWeights":
@@ -95,6 +97,10 @@ class PriorityWeights:
             move_penalty=log_uniform(rng, *_MOVE_PENALTIES),
         )
 
+    def counting_limits(self, rng: np.random.Generator) -> "PriorityWeights":
+        """For a line whose stations have limits beside time."""
+        return replace(self, limits=log_uniform(rng, *_LIMIT_WEIGHTS))
+
     def varied(self, rng: np.random.Generator) -> "PriorityWeights":
         length = min(_MOST_VARIED_LENGTH_WEIGHT, self.length * float(rng.lognormal(0, _SPREAD)))
         return replace(self, length=length, seed=int(rng.integers(2**31)))
@@ -121,4 +127,6 @@ class PriorityWeights:
             + np.where(size > 0.5, self.halves, 0.0)
             + self.last_bound * instance.weights[:, -1] / instance.limits[-1]
         )
+        for limit in tasks.limits:
+            priorities += self.limits * limit.weights / max(1, limit.limit)
         return priorities

@@ -5,11 +5,11 @@ import numpy as np
 from coevo_cp.balancing.beam.arrays import BIT, BOTH, Beam, TaskGraph
 from coevo_cp.balancing.beam.searcher import Answer, Assignment, Goal, Searcher, Sliced
 from coevo_cp.balancing.beam.simple.arrays import MOST_SUMMED, Instance, Lookahead, Moves
-from coevo_cp.balancing.beam.simple.bounds import PackingBound, instance_of, is_ruled_out
+from coevo_cp.balancing.beam.simple.bounds import instance_of, is_ruled_out
 from coevo_cp.balancing.beam.simple.expand import advance
 from coevo_cp.balancing.beam.simple.lp_bound import knapsack, lp_bound
 from coevo_cp.balancing.beam.simple.priorities import PriorityWeights
-from coevo_cp.balancing.beam.tasks import NO_HOME, Tasks
+from coevo_cp.balancing.beam.tasks import NO_HOME, Knapsack, Tasks
 from coevo_cp.search.compiled import Kernels
 
 # The chance of varying the last weights that found a line.
@@ -34,7 +34,7 @@ class SimpleSearcher(Searcher[PriorityWeights]):
     def __init__(self, tasks: Tasks, memory: int) -> None:
         super().__init__(tasks, tasks.count, memory)
         self._instances: dict[tuple[int, int], Instance] = {}
-        self._lp_bounds: dict[int, PackingBound] = {}
+        self._lp_bounds: dict[int, Knapsack] = {}
         self._capacities: set[int] = set()
         small = tasks.times < _SMALL_TASK * tasks.times.max()
         self._has_many_small_tasks = small.mean() > _MANY_SMALL_TASKS
@@ -47,6 +47,8 @@ class SimpleSearcher(Searcher[PriorityWeights]):
             weights = weights.counting_moves(rng)
         elif not proving and self._has_many_small_tasks and rng.random() < _MASKING_CHANCE:
             weights = weights.masking_small_tasks(successful, rng)
+        if self.tasks.limits:
+            weights = weights.counting_limits(rng)
         return successful.varied(rng) if successful and rng.random() < _REPEAT_CHANCE else weights
 
     def decide(self, goal: Goal, weights: PriorityWeights, width: float) -> Sliced[Answer]:

@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 
-from coevo_cp.balancing.beam.tasks import Tasks
+from coevo_cp.balancing.beam.tasks import Knapsack, Tasks
 
 
 def random_tasks(seed, count=None, scale=1, rules=False):
@@ -22,7 +22,11 @@ def random_tasks(seed, count=None, scale=1, rules=False):
     placed = [task for task in range(count) if rules and rng.random() < 0.15]
     permitted = {task: rng.sample(range(4), rng.choice([1, 1, 2])) for task in placed}
     capacity = rng.randint(max(1, *times), max(1, *times) * rng.choice([2, 2, 3]))
-    return Tasks(np.array(times), before, groups, permitted), capacity
+    limits = [
+        Knapsack(np.array([rng.choice([0, 1, 1, 2, 3]) for _ in times]), rng.randint(3, 5))
+        for _ in range(rng.choice([0, 1, 1, 2]) if rules else 0)
+    ]
+    return Tasks(np.array(times), before, groups, permitted, limits=limits), capacity
 
 
 def loads_of(tasks, times, capacity):
@@ -32,6 +36,7 @@ def loads_of(tasks, times, capacity):
         for size in range(tasks.count + 1)
         for load in itertools.combinations(range(tasks.count), size)
         if sum(times[task] for task in load) <= capacity
+        and all(x.weights[list(load)].sum() <= x.limit for x in tasks.limits)
         and len(groups := [g for task in load for g in tasks.groups[task]]) == len(set(groups))
     }
 
@@ -52,6 +57,7 @@ def assert_valid(tasks, station, capacity, times=None):
     assert max(sum(times[station == s].tolist()) for s in set(station)) <= capacity
     assert all(station[o] <= station[task] for task, os in enumerate(tasks.earlier[0]) for o in os)
     assert all(station[task] in permitted for task, permitted in tasks.permitted.items())
+    assert all(np.bincount(station, x.weights).max() <= x.limit for x in tasks.limits)
     places = [(station[task], g) for task, groups in enumerate(tasks.groups) for g in groups]
     assert len(places) == len(set(places))
 
