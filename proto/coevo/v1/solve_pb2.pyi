@@ -197,7 +197,7 @@ class Holdout(_message.Message):
     def __init__(self, expected_profit: _Optional[float] = ..., standard_error: _Optional[float] = ..., fold_profits: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class SolveResponse(_message.Message):
-    __slots__ = ("status", "stop_reason", "objective", "bound", "gap", "sense", "method", "method_reason", "found_by", "solve_seconds", "warnings", "assumptions", "plan", "baselines", "conflicts", "scenarios", "expected_total", "worst_total", "foresight", "holdout", "log", "kept_generations", "pins", "cash_flow", "today", "title", "currency", "missing_baselines", "sensitivity")
+    __slots__ = ("status", "stop_reason", "objective", "bound", "gap", "sense", "method", "method_reason", "found_by", "solve_seconds", "warnings", "assumptions", "plan", "baselines", "conflicts", "scenarios", "expected_total", "worst_total", "foresight", "holdout", "log", "kept_generations", "pins", "cash_flow", "today", "title", "currency", "missing_baselines", "sensitivity", "least_outlay")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STOP_REASON_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
@@ -227,6 +227,7 @@ class SolveResponse(_message.Message):
     CURRENCY_FIELD_NUMBER: _ClassVar[int]
     MISSING_BASELINES_FIELD_NUMBER: _ClassVar[int]
     SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
+    LEAST_OUTLAY_FIELD_NUMBER: _ClassVar[int]
     status: Status
     stop_reason: StopReason
     objective: float
@@ -256,7 +257,8 @@ class SolveResponse(_message.Message):
     currency: str
     missing_baselines: _containers.RepeatedCompositeFieldContainer[MissingBaseline]
     sensitivity: _containers.RepeatedCompositeFieldContainer[SensitivityCase]
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., sense: _Optional[_Union[Sense, str]] = ..., method: _Optional[_Union[Method, str]] = ..., method_reason: _Optional[str] = ..., found_by: _Optional[str] = ..., solve_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., assumptions: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., baselines: _Optional[_Iterable[_Union[Baseline, _Mapping]]] = ..., conflicts: _Optional[_Iterable[_Union[_plan_pb2.Violation, _Mapping]]] = ..., scenarios: _Optional[_Iterable[_Union[_plan_pb2.Scenario, _Mapping]]] = ..., expected_total: _Optional[float] = ..., worst_total: _Optional[float] = ..., foresight: _Optional[_Union[Foresight, _Mapping]] = ..., holdout: _Optional[_Union[Holdout, _Mapping]] = ..., log: _Optional[_Iterable[str]] = ..., kept_generations: _Optional[int] = ..., pins: _Optional[_Iterable[_Union[_line_pb2.Pin, _Mapping]]] = ..., cash_flow: _Optional[_Iterable[_Union[_plan_pb2.CashFlowYear, _Mapping]]] = ..., today: _Optional[_Union[_plan_pb2.Today, _Mapping]] = ..., title: _Optional[str] = ..., currency: _Optional[str] = ..., missing_baselines: _Optional[_Iterable[_Union[MissingBaseline, _Mapping]]] = ..., sensitivity: _Optional[_Iterable[_Union[SensitivityCase, _Mapping]]] = ...) -> None: ...
+    least_outlay: Baseline
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., sense: _Optional[_Union[Sense, str]] = ..., method: _Optional[_Union[Method, str]] = ..., method_reason: _Optional[str] = ..., found_by: _Optional[str] = ..., solve_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., assumptions: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., baselines: _Optional[_Iterable[_Union[Baseline, _Mapping]]] = ..., conflicts: _Optional[_Iterable[_Union[_plan_pb2.Violation, _Mapping]]] = ..., scenarios: _Optional[_Iterable[_Union[_plan_pb2.Scenario, _Mapping]]] = ..., expected_total: _Optional[float] = ..., worst_total: _Optional[float] = ..., foresight: _Optional[_Union[Foresight, _Mapping]] = ..., holdout: _Optional[_Union[Holdout, _Mapping]] = ..., log: _Optional[_Iterable[str]] = ..., kept_generations: _Optional[int] = ..., pins: _Optional[_Iterable[_Union[_line_pb2.Pin, _Mapping]]] = ..., cash_flow: _Optional[_Iterable[_Union[_plan_pb2.CashFlowYear, _Mapping]]] = ..., today: _Optional[_Union[_plan_pb2.Today, _Mapping]] = ..., title: _Optional[str] = ..., currency: _Optional[str] = ..., missing_baselines: _Optional[_Iterable[_Union[MissingBaseline, _Mapping]]] = ..., sensitivity: _Optional[_Iterable[_Union[SensitivityCase, _Mapping]]] = ..., least_outlay: _Optional[_Union[Baseline, _Mapping]] = ...) -> None: ...
 
 class Progress(_message.Message):
     __slots__ = ("solve_seconds", "objective", "bound", "gap", "activity", "compiled_fraction")
