@@ -139,6 +139,7 @@ def _minimize_centers(search: LineSearch, context: Context[Line], solver: _Solve
     run = search.run
 
     def on_line(line: Line) -> None:
+        line = search.balancing.labeled(line)
         if line.size < run.cost and search.balancing.admits(line):
             context.offer(line)
 
@@ -166,7 +167,7 @@ def _minimize_cycle(search: LineSearch, context: Context[Line], solver: _Solver)
         budget = context.budget.part(1 if target == last else _HALFWAY_SHARE)
         line, is_infeasible = _any_line(search, target, solver, budget)
         if line:
-            context.offer(search.balancing.line_for(line.station, line.mode))
+            context.offer(search.balancing.tightened(line))
         elif is_infeasible and run.best:
             context.raise_bound(run.cost if target == last else grid.above(target))
         elif is_infeasible:

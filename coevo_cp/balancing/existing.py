@@ -17,7 +17,7 @@ class Reassignments(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ExistingLine:
-    """Stations keep their numbers. A task that `line` lacks is new, and placing it is no move."""
+    """A task that `line` lacks is new, and placing it is no move."""
 
     line: Line
     max_moves: int | None = None

@@ -37,8 +37,8 @@ def features_of_line(workload: Workload, existing: ExistingLine | None) -> Featu
         feature = _FEATURE_OF_RULE[field.name]
         if feature and getattr(rules, field.name) != getattr(_NO_RULES, field.name):
             used.add(feature)
-    # On one line, inserting stations changes only what the rules on a task's place mean.
-    if not workload.routing.placements:
+    # On one line, inserting stations changes only what the rules on a task's place and a move mean.
+    if not (workload.routing.placements or existing):
         used.discard(Feature.INSERT_STATIONS)
     if workload.modes.has_choice:
         used.add(Feature.PROCESSES)

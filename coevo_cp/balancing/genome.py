@@ -45,8 +45,13 @@ class LineGenome:
         self._bound = first_bound(balancing)
         existing = balancing.existing
         self._max_moves = existing.max_moves if existing else None
-        # The existing line matters to the objective only where it limits the moves.
-        self._existing = existing.line if existing and self._max_moves is not None else None
+        # The existing line matters to the objective only where it limits the moves, or where rules
+        # name its stations.
+        routing = balancing.routing
+        matters = self._max_moves is not None or (
+            routing.rules.insert_stations and routing.placements
+        )
+        self._existing = existing.line if existing and matters else None
         life = life_of_one_line(self._workload, self._existing, self._max_moves)
         self._operators = LinesGenome(life)
 
@@ -58,8 +63,7 @@ class LineGenome:
         balancing = self._balancing
         workload = self._workload
         if self._existing:
-            kept = adapted_existing_line(balancing, workload.cycle)
-            return workload.line_for(kept.station, kept.mode)
+            return workload.refitted(adapted_existing_line(balancing, workload.cycle))
         fast = rng.random(balancing.modes.tasks) < rng.random()
         mode = np.where(fast, balancing.fastest_mode, workload.first_mode)
         return construct_line(workload, rng, mode)
@@ -91,14 +95,14 @@ class LineGenome:
         found = shrink(workload, start, rng, budget, enough, self._existing, self._max_moves)
         if found is None:
             return None
-        line = balancing.line_for(found.station, found.mode)
+        line = balancing.tightened(found)
         return line if balancing.admits(line) else None
 
     def _shorten_cycle(
         self, genes: Line, rng: Rng, budget: Budget, report: Callable[[Member[Line]], None]
     ) -> Line | None:
         balancing = self._balancing
-        best: Line | None = balancing.line_for(genes.station, genes.mode)
+        best: Line | None = balancing.tightened(genes)
         if best is None or not balancing.admits(best):
             best = self._anneal(balancing.workload, genes, rng, budget.part(_REPAIR_SHARE))
         step = _FIRST_STEP

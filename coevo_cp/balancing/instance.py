@@ -12,9 +12,11 @@ import numpy as np
 
 from coevo_cp.arrays import Floats, Ints
 from coevo_cp.balancing.existing import ExistingLine
+from coevo_cp.balancing.identity import aligned
 from coevo_cp.decimals import ROUNDING_NOISE
 from coevo_cp.line.assembly import Routing
 from coevo_cp.line.line import Line
+from coevo_cp.line.missing_schedules import with_schedules
 from coevo_cp.line.modes import Modes
 from coevo_cp.line.workload import Workload
 from coevo_cp.search.features import Feature, Features
@@ -45,8 +47,15 @@ class Balancing:
 
     @property
     def is_serial(self) -> bool:
-        """Whether every station has one center."""
-        return self.routing.rules.widest == 1
+        """Whether every station has one center, which does one task after another."""
+        return self.routing.rules.widest == 1 and not self.routing.rules.positions
+
+    @cached_property
+    def todays_line(self) -> Line | None:
+        """With positions, each station has the best schedule for the workers that it has today."""
+        if self.existing and self.routing.rules.positions:
+            return with_schedules(self.workload, self.existing.line, keep_centers=True)
+        return self.existing.line if self.existing else None
 
     @cached_property
     def fastest_mode(self) -> Ints:
@@ -66,6 +75,8 @@ class Balancing:
         """The line's centers, or the shortest cycle that it can keep."""
         if self.cycle:
             return line.size
+        if self.routing.rules.positions:
+            return self.workload.schedules(line).makespan
         needed = self.workload.needed_seconds(line.station, len(line.centers), line.mode)
         return float((needed / line.centers).max())
 
@@ -75,10 +86,23 @@ class Balancing:
 
     def line_for(self, station: Ints, mode: Ints) -> Line:
         """The best line for an assignment of the tasks."""
-        line = self.workload.line_for(station, mode)
-        if self.cycle or self.is_serial:
+        line = Line(station, np.ones(station.max() + 1, np.int64), mode)
+        if self.routing.rules.positions:
+            line = with_schedules(self.workload, line)
+        return self.tightened(line)
+
+    def tightened(self, line: Line) -> Line:
+        """The line under its best labels, and with the best centers unless it has schedules."""
+        line = self.workload.refitted(self.labeled(line))
+        if self.cycle or self.is_serial or self.routing.rules.positions:
             return line
-        return Line(station, self._allocate_centers(line), mode)
+        return replace(line, centers=self._allocate_centers(line))
+
+    def labeled(self, line: Line) -> Line:
+        """Where stations can be inserted: with the identities that move the fewest tasks."""
+        if self.existing and self.routing.rules.insert_stations:
+            return aligned(self.routing, self.existing.line, line)
+        return line
 
     def _allocate_centers(self, line: Line) -> Ints:
         """The fewest centers that give the shortest cycle: each goes to the slowest station."""

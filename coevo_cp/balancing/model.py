@@ -4,18 +4,22 @@ It takes a workload and limits on its centers, and gives lines and bounds for th
 the fewest moves. Importing this module loads OR-Tools.
 """
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from coevo_cp.balancing.existing import ExistingLine
 from coevo_cp.balancing.size import enough_line
+from coevo_cp.lifecycle.model.identity import ByNumber, Matched
 from coevo_cp.line.line import Line
 from coevo_cp.line.model import valid_line
 from coevo_cp.line.workload import Workload
 from coevo_cp.search.budget import Budget
-from coevo_cp.search.cpsat import Cost, Outcome, Values, minimize
+from coevo_cp.search.cpsat import Cost, Outcome, Values, minimize, upper_bound
 
 
 class LineModel:
@@ -29,30 +33,67 @@ class LineModel:
         size = enough_line(workload, most, existing)
         self.line = valid_line(self.model, workload, size.stations, size.widest)
         self.model.add_linear_constraint(self.line.size, min(least, size.centers), size.centers)
+        self._existing = existing
+        self._identity = ByNumber(self.line)
+        if existing and workload.routing.rules.insert_stations:
+            self._identity = Matched(self.model, self.line, [1] * len(existing.line.centers))
+            self._identity.follow_existing(None)
+            self._identity.place_tasks()
         if existing and existing.max_moves is not None:
             placed = int(np.count_nonzero(existing.line.station >= 0))
-            self.model.add(LinearExpr.sum(self._staying(existing)) >= placed - existing.max_moves)
+            self.model.add(LinearExpr.sum(self._staying) >= placed - existing.max_moves)
 
-    def _staying(self, existing: ExistingLine) -> list[IntVar]:
-        stations = enumerate(existing.line.station.tolist())
-        return [self.line.of_task(task)[s] for task, s in stations if s in self.line.stations]
+    @cached_property
+    def _staying(self) -> list[IntVar]:
+        """A literal for each task that can keep its station. It is true only if the task does."""
+        homes = self._existing.line.station.tolist() if self._existing else []
+        if not isinstance(self._identity, Matched):
+            return [self.line.of_task(t)[s] for t, s in enumerate(homes) if s in self.line.stations]
+        staying = []
+        for task in (task for task, home in enumerate(homes) if home >= 0):
+            stays = self.model.new_bool_var("")
+            is_home = self._identity.existing[homes[task]]
+            for here, home in zip(self.line.of_task(task), is_home, strict=True):
+                self.model.add_bool_or(~stays, ~here, home)
+                self.model.add_bool_or(~stays, ~home, here)
+            staying.append(stays)
+        return staying
 
     def centers(self) -> Cost:
-        return Cost([(1.0, centers) for centers in self.line.centers])
+        return Cost([(1.0, centers) for centers in self.line.counted_centers])
 
-    def reassignments(self, existing: ExistingLine) -> Cost:
-        """Fewer moves first, and then fewer tasks that take up another process."""
+    def ties(self) -> Cost:
+        """Fewer moves, then with positions fewer stations and workers, then changes of process."""
         line = self.line
-        rows = self.workload.modes.rows(existing.line.mode).tolist()
-        placed = np.flatnonzero(existing.line.station >= 0).tolist()
-        keeping = [rows[t] for t in placed if len(self.workload.choices(t)) > 1]
-        cost = Cost()
-        for stays in self._staying(existing):
-            cost.add(-1.0 - len(keeping), stays)
-        for row in keeping:
-            for literal in line.does[row]:
-                cost.add(-1.0, literal)
+        keeping = []
+        if existing := self._existing:
+            rows = self.workload.modes.rows(existing.line.mode).tolist()
+            placed = np.flatnonzero(existing.line.station >= 0).tolist()
+            keeping = [rows[t] for t in placed if len(self.workload.choices(t)) > 1]
+        cost = Cost([(-1.0, literal) for row in keeping for literal in line.does[row]])
+        weight = 1 + len(keeping)
+        if self.workload.routing.rules.positions:
+            for counts in line.counted_centers, line.open:
+                for count in counts:
+                    cost.add(weight, count)
+                weight *= 1 + sum(map(upper_bound, counts))
+        for stays in self._staying:
+            cost.add(-weight, stays)
         return cost
+
+    def _hint(self, start: Line | None) -> Iterator[tuple[IntVar, int]]:
+        if start and self.line.holds(start):
+            yield from self.line.hint(start)
+            if self._existing:
+                yield from self._identity.hint(self._existing.line, start)
+
+    def _read(self, value: Values) -> Line:
+        line = self.line.read(value)
+        if not self._existing:
+            return line
+        today = self._existing.line
+        labels = self._identity.labels(value, today, itertools.count(len(today.centers)))
+        return replace(line, label=np.array(labels[: len(line.centers)]))
 
     def solve(
         self,
@@ -65,16 +106,14 @@ class LineModel:
         seed: int = 0,
     ) -> Outcome:
         """`on_line` gets each solution with the centers that it truly needs, valid or not."""
-        line = self.line
-        workload = self.workload
         solutions = []
 
         def found(value: Values) -> None:
-            solutions.append(solution := line.read(value))
-            on_line(workload.line_for(solution.station, solution.mode))
+            solutions.append(self._read(value))
+            on_line(self.workload.refitted(solutions[-1]))
 
         while True:
-            hint = line.hint(start) if start and line.holds(start) else ()
+            hint = self._hint(start)
             outcome = minimize(
                 self.model, cost, budget, found, on_bound, workers=workers, seed=seed, hint=hint
             )
@@ -86,6 +125,8 @@ class LineModel:
 
     def _rule_out_overloads(self, solution: Line) -> bool:
         """A load may fit only by rounding. Those tasks need more centers wherever they meet."""
+        if self.workload.routing.rules.positions:
+            return False
         line = self.line
         rows = self.workload.modes.rows(solution.mode)
         needed = self.workload.needed_centers(

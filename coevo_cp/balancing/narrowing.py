@@ -27,7 +27,7 @@ def narrow_and_even(
     share of the time. For `compiled`, see `fewest_centers`.
     """
     limited = workload.under(max_centers=most or line.size)
-    line = workload.line_for(line.station, line.mode)
+    line = workload.refitted(line)
     narrowing = budget.part(_NARROWING_SHARE)
     low = max(1, centers_for(max(workload.block_work)))
     while low < line.centers.max() and not narrowing.exhausted:

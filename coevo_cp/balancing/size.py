@@ -19,6 +19,14 @@ def enough_line(workload: Workload, most: int, existing: ExistingLine | None = N
     routing = workload.routing
     rules = routing.rules
     modes = workload.modes
+    # An empty station is of use only where it keeps a later one at its number.
+    numbered = max(routing.named_stations, len(existing.line.centers) if existing else 0)
+    empty = 0 if rules.insert_stations else max(0, numbered - 1)
+    longest = min(rules.longest, len(routing.blocks) + empty)
+    if rules.positions:
+        centers = min(rules.largest, most, int(modes.workers.sum()))
+        machines = sum(each.max_stations for each in rules.positions if each.automatic)
+        return LineSize(max(1, min(longest, centers + machines + empty)), rules.widest, centers)
     # No station needs more than the sum of these over its tasks, as deviations do not add up.
     own = modes.seconds + rules.safety * np.sqrt(modes.variance)
     peaks = workload.model_seconds.values() if rules.max_model_overload is not None else ()
@@ -26,16 +34,15 @@ def enough_line(workload: Workload, most: int, existing: ExistingLine | None = N
         own = np.maximum(own, modes.options.seconds)
     slowest = np.maximum.reduceat(np.max([own, *peaks], axis=0), modes.first[:-1])
     work = centers_for(float(slowest[routing.tasks].sum()) / workload.cycle) + 1
-    # An empty station is of use only where it keeps a later one at its number.
-    numbered = max(routing.named_stations, len(existing.line.centers) if existing else 0)
-    stations = min(rules.longest, len(routing.blocks) + max(0, numbered - 1), most)
+    stations = min(longest, most)
     # Rounding up costs each station at most one center.
     centers = min(rules.largest, most, work + stations)
     return LineSize(stations, min(rules.widest, centers, work), centers)
 
 
 def count_variables(workload: Workload, most: int, existing: ExistingLine | None) -> int:
-    """The CP-SAT model's decision variables: one for each station and block or further mode."""
+    """The CP-SAT model's decision variables: by station, position, and block or further mode."""
     further_modes = len(workload.modes.seconds) - workload.modes.tasks
     stations = enough_line(workload, most, existing).stations
-    return (len(workload.routing.blocks) + further_modes) * stations
+    positions = len(workload.routing.rules.positions) or 1
+    return (len(workload.routing.blocks) + further_modes) * stations * positions

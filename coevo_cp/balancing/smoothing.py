@@ -33,11 +33,12 @@ class _LocalSearch:
         self.routing = workload.routing
         self.existing = existing
         self.mode = line.mode
+        self.label = line.label
         self.work = workload.by_block(workload.work_in(line.mode))
         rules = self.routing.rules
         # Time, precedence and `apart` are checked here. Other rules take the whole line's check.
         station_rules = rules.safety or rules.exclusive or rules.max_units or workload.dimensions
-        self.has_more_rules = bool(station_rules or self.routing.permitted or existing)
+        self.has_more_rules = bool(station_rules or self.routing.placements or existing)
         self.centers = line.centers.tolist()
         self.station = [int(line.station[block[0]]) for block in self.routing.blocks]
         self.load = workload.loads(line.station, len(self.centers), line.mode).tolist()
@@ -60,7 +61,7 @@ class _LocalSearch:
 
     def _line(self) -> Line:
         station = stations_of_blocks(self.routing, self.station)
-        return Line(station, np.array(self.centers), self.mode)
+        return Line(station, np.array(self.centers), self.mode, self.label)
 
     def _obeys_other_rules(self) -> bool:
         if not self.has_more_rules:

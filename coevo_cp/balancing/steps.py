@@ -35,6 +35,8 @@ _RESOURCES = (Feature.EXCLUSIVE, Feature.MAX_UNITS)
 # These only restrict, so a bound that leaves them out still holds.
 _LOADS = (Feature.LIMITS, Feature.ON_TIME, Feature.MODEL_OVERLOAD, Feature.INSERT_STATIONS)
 _EVERY_RULE = Support(*_TIMES, *_PLACES, *_RESOURCES, *_LOADS)
+# A second worker loosens the problem, so this is only for what was written with that in mind.
+_WITH_POSITIONS = _EVERY_RULE.plus(Feature.POSITIONS)
 
 
 def _raise_first_bound(search: LineSearch, context: Context[Line]) -> None:
@@ -42,9 +44,9 @@ def _raise_first_bound(search: LineSearch, context: Context[Line]) -> None:
 
 
 def _try_existing_line(search: LineSearch, context: Context[Line]) -> None:
-    existing = search.balancing.existing
-    if existing and context.attempt(existing.line, "today's line") and search.run.wants_baselines:
-        search.run.offer_baseline("existing_line", existing.line)
+    today = search.balancing.todays_line
+    if today and context.attempt(today, "today's line") and search.run.wants_baselines:
+        search.run.offer_baseline("existing_line", today)
 
 
 def _construct(search: LineSearch, context: Context[Line]) -> None:
@@ -135,6 +137,12 @@ def _models_moves(search: LineSearch) -> bool:
     return _has_existing_line(search) and ties.moves_model_size(search) <= _LARGEST_MOVES_MODEL
 
 
+def _models_stations(search: LineSearch) -> bool:
+    """the line has positions, and the model of its ties has up to 12,000 variables"""
+    has_positions = bool(search.balancing.routing.rules.positions)
+    return has_positions and ties.moves_model_size(search) <= _LARGEST_MOVES_MODEL
+
+
 _FILLING = Step[LineSearch](
     filling.STATION_FILLING,
     filling.fill_serial_line,
@@ -149,16 +157,17 @@ _CP_SAT = Step[LineSearch](
     "CP-SAT",
     exact.solve_by_cp_sat,
     Finds.PLANS | Finds.BOUNDS,
-    supports=_EVERY_RULE,
+    supports=_WITH_POSITIONS,
     methods=AUTO,
     reports=pb.METHOD_CP_SAT,
 )
 _GENETIC: Step[LineSearch] = genetic_step(lambda search: [annealer.KERNELS])
+_GENETIC = _GENETIC.but(supports=_EVERY_RULE)
 
 STEPS: tuple[Step[LineSearch], ...] = (
     Step("first bound", _raise_first_bound, Finds.BOUNDS, supports=_EVERY_RULE),
     Step("existing line", _try_existing_line, Finds.PLANS, when=_has_existing_line),
-    Step(CONSTRUCTION, _construct, Finds.PLANS, share=0.05),
+    Step(CONSTRUCTION, _construct, Finds.PLANS, supports=_EVERY_RULE, share=0.05),
     _FILLING.but(when=_fills_before_staffed_model, share=0.2),
     _CP_SAT.but(
         name="CP-SAT by worker",
@@ -204,12 +213,13 @@ STEPS: tuple[Step[LineSearch], ...] = (
     _CP_SAT.but(when=is_small_or_medium),
     _CP_SAT.but(when=lacks_a_plan, until=has_a_plan),
     _GENETIC.but(when=_evolves),
-    challenge_step(_GENETIC),
+    challenge_step(_GENETIC).but(supports=_EVERY_RULE),
     baseline_step("first_processes", _first_processes, share=0.2, when=_has_usual_processes),
     Step(
         "keeping the existing line",
         ties.keep_existing_line,
         Finds.TIES,
+        supports=_EVERY_RULE,
         when=_has_existing_line,
         share=0.01,
     ),
@@ -217,6 +227,7 @@ STEPS: tuple[Step[LineSearch], ...] = (
         "station filling for fewer moves",
         ties.move_fewer_by_beam,
         Finds.TIES,
+        supports=_EVERY_RULE,
         when=_beam_counts_moves,
         share=0.35,
         held_share=0.18,
@@ -226,6 +237,7 @@ STEPS: tuple[Step[LineSearch], ...] = (
         "annealing for fewer moves",
         ties.move_fewer_by_annealing,
         Finds.TIES,
+        supports=_EVERY_RULE,
         when=_anneals_moves,
         share=0.35,
         held_share=0.18,
@@ -235,14 +247,24 @@ STEPS: tuple[Step[LineSearch], ...] = (
         "CP-SAT for fewer moves",
         ties.move_fewer_by_cp_sat,
         Finds.TIES,
+        supports=_EVERY_RULE,
         when=_models_moves,
         share=0.15,
         held_share=0.07,
     ),
     Step(
+        "CP-SAT for fewer stations",
+        ties.shorten_by_cp_sat,
+        Finds.TIES,
+        when=_models_stations,
+        share=0.25,
+        held_share=0.1,
+    ),
+    Step(
         "narrowing and smoothing",
         ties.even_out,
         Finds.TIES,
+        supports=_EVERY_RULE,
         share=0.1,
         held_share=0.04,
         most_seconds=3.0,

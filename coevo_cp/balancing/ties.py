@@ -1,8 +1,10 @@
 """The steps that choose among lines with the best objective.
 
 They prefer fewer moves, fewer changes of process, a narrower widest station and more even loads.
+With positions: fewer moves, stations, workers and changes of process.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -64,18 +66,34 @@ def move_fewer_by_cp_sat(search: LineSearch, context: Context[Line]) -> None:
         return
     if existing.reassignments(search.best) <= Reassignments(search.least_moves, switches=0):
         return
+    _minimize_ties(search, context, partial(_adopt, search, context))
+
+
+def shorten_by_cp_sat(search: LineSearch, context: Context[Line]) -> None:
+    """With positions. The evaluator ranks the lines."""
+
+    def attempt(line: Line) -> None:
+        assert search.run.best
+        context.attempt(search.balancing.labeled(line), search.run.best.source)
+
+    _minimize_ties(search, context, attempt)
+
+
+def _minimize_ties(
+    search: LineSearch, context: Context[Line], on_line: Callable[[Line], None]
+) -> None:
     if moves_model_size(search) * SECONDS_A_VARIABLE > context.budget.left:
         return
     from coevo_cp.balancing.model import LineModel
 
     run = search.run
     workload = _tied_workload(search)
-    model = LineModel(workload, 0, workload.routing.rules.largest, existing)
+    model = LineModel(workload, 0, workload.routing.rules.largest, _with_moves_of_best(search))
     model.solve(
-        model.reassignments(existing),
+        model.ties(),
         search.best,
         context.budget,
-        partial(_adopt, search, context),
+        on_line,
         workers=run.workers,
         seed=run.options.seed,
     )
@@ -104,13 +122,15 @@ def _tied_workload(search: LineSearch) -> Workload:
 
     Centers that cannot shorten the cycle may still save a move, or make the line narrower.
     """
-    most = min(search.most_centers, search.balancing.routing.rules.largest)
-    return search.balancing.at(search.cycle).under(max_centers=most)
+    rules = search.balancing.routing.rules
+    workload = search.balancing.at(search.cycle)
+    if rules.positions and search.best and not search.balancing.existing:
+        workload = workload.under(max_stations=len(search.best.centers))
+    return workload.under(max_centers=min(search.most_centers, rules.largest))
 
 
 def _existing_line(search: LineSearch) -> Line:
-    kept = adapted_existing_line(search.balancing, search.cycle)
-    return _tied_workload(search).line_for(kept.station, kept.mode)
+    return _tied_workload(search).refitted(adapted_existing_line(search.balancing, search.cycle))
 
 
 def _with_moves_of_best(search: LineSearch) -> ExistingLine | None:
@@ -124,7 +144,10 @@ def _adopt(search: LineSearch, context: Context[Line], line: Line | None) -> Non
     """Unless it is invalid, changes more, or fits the best cycle only by the tolerance."""
     best = search.run.best
     existing = search.balancing.existing
-    if best is None or line is None or not _tied_workload(search).admits(line):
+    if best is None or line is None:
+        return
+    line = search.balancing.labeled(line)
+    if not _tied_workload(search).admits(line):
         return
     if not existing or existing.reassignments(line) <= existing.reassignments(best.decisions):
         context.offer(line, best.source, on_tie=True)

@@ -44,10 +44,14 @@ class BeamProblem:
         return None
 
     @property
+    def _inserts(self) -> bool:
+        return self._routing.rules.insert_stations
+
+    @property
     def max_moves(self) -> int:
-        """The beam for workers counts none."""
+        """The beam for workers counts none, and no beam knows of inserted stations."""
         existing = self._balancing.existing
-        if existing and existing.max_moves is not None and not self.staffing:
+        if existing and existing.max_moves is not None and not (self.staffing or self._inserts):
             return existing.max_moves
         return UNLIMITED
 
@@ -57,13 +61,16 @@ class BeamProblem:
         if self._routing.together and self.max_moves < UNLIMITED:
             return False
         support = _WORKERS_HONOR if self.staffing else _SIMPLE_HONORS
+        # Where no rule concerns a station's identity, any line can be given its identities later.
+        if not self._routing.placements and Feature.MAX_TASK_MOVES not in self._balancing.features:
+            support = support.plus(Feature.INSERT_STATIONS)
         return support.covers(self._balancing.features)
 
     @property
     def counts_moves(self) -> bool:
         """Whether it can find the fewest moves among all valid lines."""
         is_exact = self._balancing.is_serial and self.honors_all
-        return is_exact and not (self.staffing or self._routing.together)
+        return is_exact and not (self.staffing or self._routing.together or self._inserts)
 
     @property
     def kernels(self) -> Kernels:

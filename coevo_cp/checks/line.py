@@ -12,7 +12,9 @@ from coevo_cp.checks.faults import (
     SMALLEST,
     Faults,
 )
+from coevo_cp.checks.positions import check_schedule
 from coevo_cp.line.assembly import Assembly
+from coevo_cp.line.line import task_ids
 from coevo_cp.line.precedence import TaskMessages, find_cycles, predecessors_of
 from coevo_cp.line.rules import process_ids
 from coevo_cp.wording import amount, count
@@ -91,7 +93,7 @@ def check_chosen_processes(
     faults: Faults,
 ) -> None:
     """Check that `given.processes` names its own tasks, and a process of each."""
-    listed = set(given.tasks)
+    listed = set(given.tasks if isinstance(given, pb.Pin) else task_ids(given))
     for task, process in sorted(given.processes.items()):
         place = faults.at("processes").item(task)
         if task not in listed:
@@ -106,6 +108,7 @@ def check_existing_line(
     kind: str,
     resources: Collection[str],
     faults: Faults,
+    least_centers: int = 1,
 ) -> None:
     """`kind` is what the problem calls its `items`: task or module."""
     faults.number(line, "volume", MAX_VOLUME)
@@ -114,7 +117,7 @@ def check_existing_line(
     processes = processes_by_task(items)
     placed = set()
     for place, station in faults.each("stations", line.stations):
-        place.number(station, "centers", MAX_CENTERS, 1)
+        place.number(station, "centers", MAX_CENTERS, least_centers)
         place.references("tasks", station.tasks, processes, kind)
         place.references("resources", station.resources, resources, "resource")
         check_chosen_processes(station, processes, place)
@@ -150,6 +153,7 @@ def check_stations(
         )
         faults.at("generations").add("WRONG_LENGTH", message, len(plan.generations))
     processes = {id_: assembly.processes.get(task, []) for id_, task in assembly.index.items()}
+    positions = {position.id for position in assembly.rules.positions}
     for generation_place, generation in faults.each("generations", plan.generations):
         if assembly.rules.insert_stations:
             generation_place.ids("stations", generation.stations)
@@ -157,5 +161,6 @@ def check_stations(
             place.number(station, "centers", MAX_CENTERS)
             place.references("tasks", station.tasks, processes, kind)
             check_chosen_processes(station, processes, place)
+            check_schedule(station, processes, positions, place)
             if keep_idle:
                 place.references("resources", station.resources, assembly.kind_of, "resource")

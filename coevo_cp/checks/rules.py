@@ -11,7 +11,7 @@ from coevo_cp.wording import count, listing
 
 # The rules that only some problems honor.
 _PROBLEMS_OF = {
-    "insert_stations": ("reconfiguration", "coevolution"),
+    "insert_stations": ("reconfiguration", "coevolution", "balance"),
     "exclusive": ("reconfiguration", "balance"),
     "on_time_probability": ("reconfiguration", "balance"),
     "max_model_overload": ("balance",),
@@ -86,7 +86,7 @@ class _RuleChecks:
         faults.references("tasks", tasks, self.tasks, self.kind, once=True)
 
     def _station(self, number: int, faults: Faults, first: int = 1) -> None:
-        inserts = self.line.insert_stations and hasattr(self.message, "generations")
+        inserts = self.line.insert_stations and hasattr(self.message, "existing_line")
         if faults.in_range(number, MAX_CENTERS, first) and inserts:
             existing = len(self.message.existing_line.stations)
             if number > existing:

@@ -35,6 +35,11 @@ class Assembly:
         return {id_: task for task, id_ in enumerate(self.ids)}
 
     @cached_property
+    def after(self) -> Graph:
+        """Each task's direct successors."""
+        return reverse(self.before)
+
+    @cached_property
     def order(self) -> list[int]:
         """A topological order."""
         return topological_order(self.before)

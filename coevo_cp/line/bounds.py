@@ -44,8 +44,20 @@ def staffed_bound(workload: Workload) -> int:
     return _time_bound(workload, workload.manual_work, modes.manual(modes.variance))
 
 
+def worker_bound(workload: Workload) -> int:
+    """With positions: the fewest workers that the time needs, and that one task needs at once."""
+    workers = workload.fewest_workers
+    work = workload.least(workload.modes.seconds * workers) / workload.cycle
+    at_once = workload.least(workers.astype(float)).max()
+    # A worker may use the tolerance once, and a task has at most so many workers.
+    tolerance = FIT_TOLERANCE * int(workload.modes.workers.sum())
+    return max(int(at_once), math.ceil(math.fsum(work) * (1 - ROUNDING_NOISE) - tolerance))
+
+
 def working_bound(workload: Workload) -> int:
     """The fewest centers that the time and the other dimensions need."""
+    if workload.routing.rules.positions:
+        return worker_bound(workload)
     bound = _time_bound(workload, workload.work, workload.modes.variance)
     for each in workload.dimensions:
         if each.capacity > 0:
@@ -58,4 +70,6 @@ def working_bound(workload: Workload) -> int:
 
 def center_bound(workload: Workload) -> int:
     """The fewest centers by the work, and by the rules on where tasks stand."""
+    if workload.routing.rules.positions:
+        return worker_bound(workload)
     return max(working_bound(workload), workload.routing.fewest_stations)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from coevo import v1 as pb
@@ -28,7 +29,7 @@ def breaches(
     for rule in (
         inspection.coverage,
         inspection.precedence,
-        inspection.time,
+        inspection.schedules if workload.routing.rules.positions else inspection.time,
         inspection.size,
         inspection.dimensions,
         inspection.resources,
@@ -111,11 +112,46 @@ class _Inspection:
                 )
                 yield Breach("STATION_OVERLOADED", text, number)
 
+    def schedules(self) -> Iterator[Breach]:
+        schedules = self.workload.schedules(self.line)
+        ids = self.ids
+        for task in schedules.wrongly_staffed():
+            row = self.workload.modes.first[task] + self.line.mode[task]
+            workers = int(self.workload.modes.workers[row])
+            permitted = self.rules.ids_of(int(self.workload.modes.positions[row]))
+            needs = f"{workers} of " if workers < len(permitted) else ""
+            has = listing(self.rules.ids_of(schedules.occupied[task]))
+            text = f"{ids[task]} occupies {has}, but needs {needs}{listing(permitted)}"
+            yield Breach("TASK_POSITIONS", text, self.where[task], [task])
+        for task, other in schedules.out_of_order:
+            station = self.where[task]
+            text = (
+                f"{ids[task]} must come after {ids[other]} in the schedule of {self._at(station)}"
+            )
+            yield Breach("SCHEDULE_ORDER", text, station, [task, other])
+        cycle = self.workload.cycle
+        for station, group in groupby(schedules.late(cycle), self.where.__getitem__):
+            late = list(group)
+            last = max(late, key=schedules.end.__getitem__)
+            text = (
+                f"{self._at(station)} is overloaded: {ids[last]} ends at "
+                f"{amount(schedules.end[last])} s, after the cycle time of {amount(cycle)} s"
+            )
+            yield Breach("STATION_OVERLOADED", text, station, late)
+        for position, tasks in schedules.overused():
+            rule = self.rules.positions[position]
+            stations = count(len({self.where[task] for task in tasks}), "station")
+            text = f"{rule.id} is in use at {stations}, above the limit of {rule.max_stations}"
+            yield Breach("POSITION_MAX_STATIONS", text, tasks=tasks)
+
     def size(self) -> Iterator[Breach]:
         rules = self.rules
         centers = self.line.centers.tolist()
         for station, width in enumerate(centers):
-            if width > rules.max_parallel:
+            if width > rules.max_workers:
+                text = f"has {count(width, 'worker')}, above the limit of {rules.max_workers}"
+                yield Breach("MAX_WORKERS_PER_STATION", f"{self._at(station)} {text}", station)
+            if width > rules.max_parallel and not rules.positions:
                 text = f"has {count(width, 'center')}, above the limit of {rules.max_parallel}"
                 yield Breach("MAX_PARALLEL_CENTERS", f"{self._at(station)} {text}", station)
         if sum(centers) > rules.max_centers:
@@ -133,7 +169,7 @@ class _Inspection:
             for station, centers in enumerate(self.line.centers.tolist()):
                 tasks = [t for t in self.listed[station] if t in self.where and amounts[t]]
                 used = dimension.used_by(rows[tasks])
-                if not centers or used <= dimension.room(centers):
+                if not (centers or self.rules.positions) or used <= dimension.room(centers):
                     continue
                 most = amount(dimension.capacity * (centers if dimension.per_center else 1))
                 text = {
@@ -149,7 +185,7 @@ class _Inspection:
         groups = [({ids[kind] for kind in group.kinds}, group.most) for group in rules.exclusive]
         units = Counter[str]()
         for number, station in enumerate(self.stations if groups or rules.max_units else ()):
-            units.update(dict.fromkeys(station.resources, station.centers))
+            units.update(dict.fromkeys(station.resources, rules.units_at(station.centers)))
             for group, most in groups:
                 held = [id_ for id_ in station.resources if id_ in group]
                 if len(held) > most:

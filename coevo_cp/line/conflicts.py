@@ -18,7 +18,7 @@ def line_conflicts(workload: Workload, generation: int = 0) -> list[pb.Violation
     routing = workload.routing
     when = in_generation(generation)
     found = [
-        *_too_wide(workload, when),
+        *(_beyond_a_crew(workload) if routing.rules.positions else _too_wide(workload, when)),
         *_over_limits(workload, when),
         *_too_large(workload, when),
         *_not_apart(routing, when),
@@ -59,6 +59,29 @@ def _too_wide(workload: Workload, when: str) -> Iterator[_Conflict]:
             yield "MAX_PARALLEL_CENTERS", text, block
 
 
+def _beyond_a_crew(workload: Workload) -> Iterator[_Conflict]:
+    """With positions: what no number of workers makes shorter, and tasks that need too many."""
+    routing = workload.routing
+    assembly = routing.assembly
+    seconds = workload.seconds.tolist()
+    for block in routing.blocks:
+        end: dict[int, float] = {}
+        for task in sorted(block, key=assembly.rank.__getitem__):
+            start = max((end.get(other, 0.0) for other in assembly.before[task]), default=0.0)
+            end[task] = start + seconds[task]
+        if centers_for(max(end.values()) / workload.cycle) > 1:
+            text = (
+                f"{_needs(routing, block)} {amount(max(end.values()))} s with any number of "
+                f"workers; the cycle time is {amount(workload.cycle)} s"
+            )
+            yield "STATION_OVERLOADED", text, block
+    most = routing.rules.max_workers
+    for task, workers in enumerate(workload.least(workload.fewest_workers.astype(float)).tolist()):
+        if workers > most:
+            text = f"{assembly.ids[task]} needs {workers:.0f} workers at once; the limit is {most}"
+            yield "MAX_WORKERS_PER_STATION", text, [task]
+
+
 def _over_limits(workload: Workload, when: str) -> Iterator[_Conflict]:
     routing = workload.routing
     for each in workload.dimensions:
@@ -82,7 +105,7 @@ def _too_large(workload: Workload, when: str) -> Iterator[_Conflict]:
     if needed > rules.max_centers:
         yield "MAX_CENTERS", f"{needs}; the limit is {rules.max_centers}", []
     elif needed > rules.largest:
-        limits = f"{count(rules.max_stations, 'station')} of {count(rules.max_parallel, 'center')}"
+        limits = f"{count(rules.max_stations, 'station')} of {count(rules.widest, 'center')}"
         yield "MAX_STATIONS", f"{needs}; the limit is {limits}", []
 
 

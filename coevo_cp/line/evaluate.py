@@ -1,20 +1,21 @@
 """The evaluator's view of one line: its figures, and through `breaches` the rules it breaks."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from statistics import NormalDist
 
 from coevo import v1 as pb
 from coevo_cp.arrays import Floats, Ints
 from coevo_cp.line.assembly import Assembly
-from coevo_cp.line.breaches import breaches
+from coevo_cp.line.breaches import Breach, breaches
+from coevo_cp.line.crews import Schedules
 from coevo_cp.line.dimensions import FIT_TOLERANCE
-from coevo_cp.line.line import Line, numbered, read_line
+from coevo_cp.line.line import Line, numbered, read_line, task_ids, unmatched_tasks
 from coevo_cp.line.precedence import topological_order
 from coevo_cp.line.product_options import ProductOptions
 from coevo_cp.line.workload import Workload, centers_for
-from coevo_cp.wording import in_generation
+from coevo_cp.wording import in_generation, listing
 
 
 def evaluate_line(
@@ -27,12 +28,15 @@ def evaluate_line(
 ) -> list[pb.Violation]:
     """Write the stations with their figures to `out`. `generation` counts from 1; 0 is none.
 
-    `line` is `given` as read with its labels and idle resources, where it has any.
+    `line` is `given` as read with its labels, idle resources and all schedules, where it has any.
     """
     assembly = workload.routing.assembly
     present = workload.routing.present
     line = line or read_line(assembly, given)
     listed = _in_working_order(assembly, given)
+    schedules = workload.schedules(line) if assembly.rules.positions else None
+    if schedules:
+        listed = [sorted(tasks, key=line.sequence.__getitem__) for tasks in listed]
     ids = [s.id for s in given] if assembly.rules.insert_stations else numbered(given)
     idle: list[set[int]] = [set() for _ in given]
     for kind, station in line.idle:
@@ -41,9 +45,12 @@ def evaluate_line(
     for id_, centers, tasks, kept in zip(ids, line.centers.tolist(), listed, idle, strict=True):
         station_out = out.stations.add(id=id_, centers=centers, tasks=assembly.names(tasks))
         writer.write(tasks, station_out)
+        if schedules:
+            writer.write_schedule(tasks, schedules, station_out)
         writer.write_resources([task for task in tasks if task in present], kept, station_out)
     out.cycle_seconds = workload.cycle if math.isfinite(workload.cycle) else 0.0
     _summarize(out)
+    found = breaches(workload, line, listed, out.stations)
     return [
         pb.Violation(
             code=breach.code,
@@ -52,13 +59,22 @@ def evaluate_line(
             station=breach.station + 1,
             tasks=assembly.names(breach.tasks),
         )
-        for breach in breaches(workload, line, listed, out.stations)
+        for breach in chain(_unmatched(assembly, given, ids), found)
     ]
+
+
+def _unmatched(
+    assembly: Assembly, given: Sequence[pb.Station], ids: Sequence[str]
+) -> Iterator[Breach]:
+    for number, station in enumerate(given):
+        if names := unmatched_tasks(station):
+            text = f"the tasks and the schedule of station {ids[number]} differ in {listing(names)}"
+            yield Breach("SCHEDULE_MISMATCH", text, number, [assembly.index[id_] for id_ in names])
 
 
 def _in_working_order(assembly: Assembly, given: Sequence[pb.Station]) -> list[list[int]]:
     """Each station's tasks in the given order, changed only where precedence demands it."""
-    listed = [[assembly.index[id_] for id_ in station.tasks] for station in given]
+    listed = [[assembly.index[id_] for id_ in task_ids(station)] for station in given]
     # A task that is not in the line holds up no other.
     priority = [-1] * len(assembly.ids)
     for place, task in enumerate(chain.from_iterable(listed)):
@@ -110,6 +126,24 @@ class _StationWriter:
         for limit in rules.limits:
             used = math.fsum(limit.amounts.get(task, 0.0) for task in tasks)
             out.limits.add(id=limit.id, used=used, max=limit.most)
+
+    def write_schedule(self, tasks: list[int], schedules: Schedules, out: pb.Station) -> None:
+        """With positions, a station's load and staff are those of its workers."""
+        rules = self.workload.routing.rules
+        workers = {task: schedules.workers_on([task]) for task in tasks}
+        for task in tasks:
+            out.schedule.add(
+                task=self.assembly.ids[task],
+                positions=rules.ids_of(schedules.occupied[task]),
+                start_seconds=schedules.start[task],
+                end_seconds=schedules.end[task],
+            )
+        out.load_seconds = math.fsum(self.seconds[task] * workers[task] for task in tasks)
+        out.utilization = out.load_seconds / self.workload.cycle / max(1, out.centers)
+        automatic = [task for task in tasks if self.automatic[task] or not workers[task]]
+        out.automatic_tasks[:] = self.assembly.names(automatic)
+        out.staffed_centers = schedules.workers_on(set(tasks).difference(automatic))
+        out.ClearField("on_time_probability")
 
     def write_resources(self, tasks: list[int], kept: set[int], out: pb.Station) -> None:
         ids = self.assembly.equipment_ids

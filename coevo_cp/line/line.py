@@ -1,7 +1,8 @@
 """One generation's decisions, and their form in a plan."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +77,11 @@ def numbered(stations: Iterable[object]) -> list[str]:
     return [str(number) for number, _ in enumerate(stations, 1)]
 
 
+def task_ids(station: pb.Station | pb.ExistingStation) -> Sequence[str]:
+    """A station that has a schedule need not list its tasks again."""
+    return station.tasks or [entry.task for entry in getattr(station, "schedule", ())]
+
+
 def write_line(
     assembly: Assembly, line: Line, out: pb.GenerationPlan, ids: Sequence[str] = ()
 ) -> None:
@@ -93,6 +99,9 @@ def write_line(
             out.stations[line.station[task]].processes[assembly.ids[task]] = chosen
     for kind, station in sorted(line.idle):
         out.stations[station].resources.append(assembly.equipment_ids[kind])
+    for task in np.argsort(line.sequence, kind="stable").tolist():
+        if positions := assembly.rules.ids_of(int(line.occupied[task])):
+            out.stations[stations[task]].schedule.add(task=assembly.ids[task], positions=positions)
 
 
 def read_line(
@@ -102,7 +111,7 @@ def read_line(
     station = np.full(len(assembly.ids), -1, np.int64)
     mode = np.zeros(len(assembly.ids), np.int64)
     for number, given in enumerate(stations):
-        station[[assembly.index[id_] for id_ in given.tasks]] = number
+        station[[assembly.index[id_] for id_ in task_ids(given)]] = number
         for id_, process in given.processes.items():
             task = assembly.index[id_]
             mode[task] = assembly.processes[task].index(process)
@@ -112,4 +121,26 @@ def read_line(
         for kind in assembly.kinds(given.resources)
     )
     centers = np.array([given.centers for given in stations], np.int64)
-    return Line(station, centers, mode, np.array(labels, np.int64), frozenset(held))
+    line = Line(station, centers, mode, np.array(labels, np.int64), frozenset(held))
+    return _with_given_schedules(assembly, stations, line) if assembly.rules.positions else line
+
+
+def unmatched_tasks(station: pb.Station | pb.ExistingStation) -> list[str]:
+    """Those that a station's schedule, if it has one, does not list as often as its `tasks` do."""
+    scheduled = Counter(entry.task for entry in getattr(station, "schedule", ()))
+    listed = Counter(task_ids(station))
+    return [*(scheduled - listed), *(listed - scheduled)] if scheduled else []
+
+
+def _with_given_schedules(assembly: Assembly, stations: GivenStations, line: Line) -> Line:
+    """A schedule that does not match its station's tasks counts as none."""
+    occupied = np.zeros_like(line.station)
+    sequence = np.zeros_like(line.station)
+    for number, given in enumerate(stations):
+        schedule = () if unmatched_tasks(given) else getattr(given, "schedule", ())
+        for place, entry in enumerate(schedule):
+            task = assembly.index[entry.task]
+            if line.station[task] == number:
+                occupied[task] = assembly.rules.mask_of(entry.positions)
+                sequence[task] = place
+    return replace(line, occupied=occupied, sequence=sequence)

@@ -128,6 +128,10 @@ class Rules:
         """The most centers that all the limits together allow."""
         return min(self.max_centers, self.max_stations * self.widest)
 
+    def units_at(self, centers: int) -> int:
+        """The units that a station with so many centers holds of each of its resources."""
+        return 1 if self.positions else centers
+
     def pins_in(self, generation: int) -> list[Pin]:
         """The pins that hold in a generation, in the file's order."""
         numbers = self._pin_numbers.get(None, []) + self._pin_numbers.get(generation, [])

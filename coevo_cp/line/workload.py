@@ -11,6 +11,7 @@ import numpy as np
 
 from coevo_cp.arrays import Floats, Ints
 from coevo_cp.line.assembly import Routing
+from coevo_cp.line.crews import Schedules
 from coevo_cp.line.dimensions import FIT_TOLERANCE, Dimension, dimensions_of
 from coevo_cp.line.line import Line
 from coevo_cp.line.modes import Modes
@@ -80,6 +81,13 @@ class Workload:
     def manual_work(self) -> Floats:
         """Each task's least need for workers."""
         return self.least(self.modes.manual(self.modes.seconds)) / self.cycle
+
+    @cached_property
+    def fewest_workers(self) -> Ints:
+        """With positions, by row: the least of those that it occupies which are not automatic."""
+        automatic = self.modes.positions & self.routing.rules.automatic_positions
+        machines = np.array([mask.bit_count() for mask in automatic.tolist()], np.int64)
+        return (self.modes.workers - machines).clip(min=0)
 
     @cached_property
     def needs(self) -> Sequence[Sequence[int]]:
@@ -186,6 +194,17 @@ class Workload:
         centers = np.maximum(1, self.needed_centers(station, 0, mode))
         return Line(station, centers, self.first_mode if mode is None else mode)
 
+    def refitted(self, line: Line) -> Line:
+        """The smallest line for its assignment, under its labels. Schedules settle the centers."""
+        if self.routing.rules.positions:
+            return line
+        centers = self.line_for(line.station, line.mode).centers
+        return Line(line.station, centers, line.mode, line.label[: len(centers)])
+
+    def schedules(self, line: Line) -> Schedules:
+        """The times of a line with positions."""
+        return Schedules(self.routing, self.modes, line)
+
     def needed_resources(self, line: Line) -> set[tuple[int, int]]:
         """(kind, station) of every resource that a task needs."""
         station = line.station.tolist()
@@ -201,8 +220,7 @@ class Workload:
         return bool(
             len(line.centers) <= rules.max_stations
             and line.size <= rules.max_centers
-            and line.centers.max() <= rules.max_parallel
-            and (self.needed_centers(*assignment) <= line.centers).all()
+            and self._admits_times(line)
             and all(len(set(line.station[group].tolist())) == len(group) for group in routing.apart)
             and all(
                 (self.sums(each.amounts, *assignment) <= each.room(line.centers)).all()
@@ -216,6 +234,13 @@ class Workload:
             and self._admits_resources(line)
         )
 
+    def _admits_times(self, line: Line) -> bool:
+        rules = self.routing.rules
+        if rules.positions:
+            return self.schedules(line).are_valid(self.cycle)
+        needed = self.needed_centers(line.station, len(line.centers), line.mode)
+        return bool(line.centers.max() <= rules.max_parallel and (needed <= line.centers).all())
+
     def _admits_resources(self, line: Line) -> bool:
         rules = self.routing.rules
         if not (rules.exclusive or rules.max_units):
@@ -223,7 +248,7 @@ class Workload:
         held = self.needed_resources(line) | line.idle
         units: Counter[int] = Counter()
         for kind, station in held:
-            units[kind] += int(line.centers[station])
+            units[kind] += rules.units_at(int(line.centers[station]))
         for group in rules.exclusive:
             by_station = Counter(station for kind, station in held if kind in group.kinds)
             if max(by_station.values(), default=0) > group.most:

@@ -19,7 +19,7 @@ _CONFLICTS_SUPPORT = Support(
     *(Feature.PROCESSES, Feature.AUTOMATIC, Feature.UNIT_COST, Feature.TREE, Feature.RISK),
     *(Feature.EXCLUSIVE, Feature.ALLOWED, Feature.LIMITS, Feature.ON_TIME, Feature.PINS),
     *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
-    *(Feature.MODEL_OVERLOAD, Feature.REBALANCING, Feature.PRODUCT_OPTIONS),
+    *(Feature.MODEL_OVERLOAD, Feature.REBALANCING, Feature.PRODUCT_OPTIONS, Feature.POSITIONS),
     *(Feature.SHIFT_PLANS, Feature.EFFICIENCY, Feature.HIRING, Feature.MID_YEAR, Feature.RESIDUAL),
     *(Feature.CHOICE_RULE, Feature.FORCED_CHOICE, Feature.INTERACTIONS, Feature.ONE_PRICE),
 )

@@ -66,7 +66,15 @@ def _size_rules(line: pb.LineRules, serial: bool) -> Iterator[Rule]:
     if line.HasField("max_centers"):
         text = f"the line may have at most {count(line.max_centers, 'center')}"
         yield Rule("MAX_CENTERS", text, removal("line", "max_centers"))
-    if line.HasField("max_parallel_centers") or serial:
+    if line.HasField("max_workers_per_station"):
+        text = f"a station may have at most {count(line.max_workers_per_station, 'worker')}"
+        yield Rule("MAX_WORKERS_PER_STATION", text, removal("line", "max_workers_per_station"))
+    for i, position in enumerate(line.positions):
+        if position.HasField("max_stations"):
+            text = f"at most {count(position.max_stations, 'station')} may use {position.id}"
+            lift = removal("line", "positions", i, "max_stations")
+            yield Rule("POSITION_MAX_STATIONS", text, lift)
+    if (line.HasField("max_parallel_centers") or serial) and not line.positions:
         text = f"a station may have at most {count(line.max_parallel_centers or 1, 'center')}"
         yield Rule(
             "MAX_PARALLEL_CENTERS",

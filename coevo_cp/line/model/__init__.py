@@ -11,6 +11,7 @@ Importing this package loads OR-Tools.
 
 from ortools.sat.python.cp_model import CpModel
 
+from coevo_cp.line.model.crews import CrewVars
 from coevo_cp.line.model.loads import Cycle, Loads, fit_stations, staff_stations, variable_load
 from coevo_cp.line.model.resources import equip
 from coevo_cp.line.model.sizes import Sizes, fitted, integer_sizes
@@ -36,8 +37,11 @@ __all__ = [
 def valid_line(model: CpModel, workload: Workload, length: int, widest: int) -> LineVars:
     """A line on its own, under every rule."""
     rules = workload.routing.rules
-    line = LineVars(model, workload.routing, length, widest, workload.modes)
-    fit_stations(model, line, workload)
+    if rules.positions:
+        line: LineVars = CrewVars(model, workload, length)
+    else:
+        line = LineVars(model, workload.routing, length, widest, workload.modes)
+        fit_stations(model, line, workload)
     if rules.exclusive or rules.max_units:
         equip(model, line, line.users())
     return line

@@ -39,7 +39,8 @@ class LineVars:
         self.centers = [model.new_int_var(0, widest, "") for _ in self.stations]
         self.open = [model.new_bool_var("") for _ in self.stations]
         self.at = [[model.new_bool_var("") for _ in self.stations] for _ in routing.blocks]
-        self.size = LinearExpr.sum(self.centers)
+        # By station: what counts towards the line's size.
+        self.counted_centers = self.centers
         self.does = _choose_modes(model, self, untimed)
         # By kind, whether each station holds a resource without need. `equip` fills it.
         self.idle: dict[int, list[IntVar]] = {}
@@ -50,6 +51,11 @@ class LineVars:
         for dimension in untimed.dimensions:
             fit_dimension(model, self, dimension)
         _limit_centers(model, self)
+
+    @property
+    def size(self) -> Any:
+        """The line's centers in all."""
+        return LinearExpr.sum(self.counted_centers)
 
     def of_task(self, task: int) -> list[IntVar]:
         """Whether the task is at each station."""

@@ -14,6 +14,7 @@ from coevo_cp.checks.line import (
     check_tasks,
     processes_by_task,
 )
+from coevo_cp.checks.positions import check_positions
 from coevo_cp.checks.rules import check_rules, refuse
 from coevo_cp.line.assembly import assembly_of
 from coevo_cp.line.modes import modes_of
@@ -43,15 +44,17 @@ def check(message: pb.Balance, faults: Faults) -> None:
         check_size_of_line(centers / message.cycle_seconds, message.cycle_seconds, place)
     check_rules(message, faults)
     _refuse_money(message, faults)
-    if message.line.positions:
-        faults.at("line.positions").add("NOT_APPLICABLE", "positions cannot be honored yet")
+    check_positions(message, faults)
     resources = faults.ids("resources", message.resources)
     # Without a list no rule can concern a resource, and tasks may name any.
     if resources:
         check_task_resources(message.tasks, resources, faults)
     held = {id_ for station in message.existing_line.stations for id_ in station.resources}
     existing = faults.at("existing_line")
-    check_existing_line(message.existing_line, message.tasks, "task", resources or held, existing)
+    least_centers = 0 if message.line.positions else 1
+    check_existing_line(
+        message.existing_line, message.tasks, "task", resources or held, existing, least_centers
+    )
     faults.number(message, "max_task_moves", 2**31)
     if message.HasField("max_task_moves") and not message.existing_line.stations:
         text = "needs `existing_line`, since moves are counted from today's stations"

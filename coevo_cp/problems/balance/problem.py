@@ -15,7 +15,7 @@ from coevo_cp.checks.line import check_stations
 from coevo_cp.lifecycle.anneal import annealer
 from coevo_cp.line.assembly import assembly_of
 from coevo_cp.line.conflicts import line_conflicts
-from coevo_cp.line.line import Line, read_line
+from coevo_cp.line.line import Line, numbered, read_line
 from coevo_cp.line.modes import modes_of
 from coevo_cp.problems.balance import checks
 from coevo_cp.problems.balance.models import averaged, seconds_by_model
@@ -28,11 +28,12 @@ from coevo_cp.wording import count, listing
 
 
 def _balancing_of(message: pb.Balance) -> Balancing:
-    assembly = assembly_of(message.tasks, message.line, True, message.resources)
+    stations = message.existing_line.stations
+    named = len(stations) if message.line.insert_stations else 0
+    assembly = assembly_of(message.tasks, message.line, True, message.resources, named)
     if 0 < message.centers < assembly.rules.max_centers:
         assembly = replace(assembly, rules=replace(assembly.rules, max_centers=message.centers))
     modes = modes_of(message.tasks, assembly)
-    stations = message.existing_line.stations
     max_moves = message.max_task_moves if message.HasField("max_task_moves") else None
     return Balancing(
         assembly.everything,
@@ -79,8 +80,10 @@ class Balance(LineEvaluator, Problem[Line]):
             )
         if message.line.HasField("on_time_probability") and not modes.variance.any():
             found.append("No task has stddev_seconds, so line.on_time_probability adds no time.")
-        existing = self.balancing.existing
-        if existing and (broken := self.evaluate(self.to_plan(existing.line)).violations):
+        if message.line.positions and modes.variance.any():
+            found.append("With line.positions, stddev_seconds is not used: times count as certain.")
+        today = self.balancing.todays_line
+        if today and (broken := self.evaluate(self.to_plan(today)).violations):
             more = f" It breaks {count(len(broken) - 1, 'more rule')}." if broken[1:] else ""
             found.append(f"Today's line cannot stay as it is: {broken[0].message}.{more}")
         return found
@@ -100,12 +103,13 @@ class Balance(LineEvaluator, Problem[Line]):
         check_stations(plan, 1, self.assembly, "task", faults)
 
     def to_decisions(self, plan: pb.Plan) -> Line:
-        return read_line(self.assembly, plan.generations[0].stations)
+        return self.line_of(plan.generations[0].stations)
 
     def evaluate(self, plan: pb.Plan) -> Evaluation:
-        """Stations keep their numbers, and so their names."""
+        """Today's stations keep their names."""
         evaluation = super().evaluate(plan)
-        stations = evaluation.plan.generations[0].stations
-        for station, existing in zip(stations, self.message.existing_line.stations, strict=False):
-            station.name = existing.name
+        existing = self.message.existing_line.stations
+        names = {id_: each.name for id_, each in zip(numbered(existing), existing, strict=True)}
+        for station in evaluation.plan.generations[0].stations:
+            station.name = names.get(station.id, "")
         return evaluation

@@ -9,6 +9,7 @@ from tests.engine.market import brute_force as market_oracle
 from tests.engine.market import cases as market_cases
 from tests.engine.plant_oracle import Plant, path_alone
 from tests.engine.problems.balance import brute_force as balance_oracle
+from tests.engine.problems.balance import crew_oracle
 from tests.engine.problems.balance import lines as balance_cases
 from tests.engine.support import as_dict, request_of
 
@@ -70,11 +71,19 @@ def design(seed, rng):
 
 
 def balance(seed, rng):
-    message = balance_cases.plant_request(seed, some_fields(rng, balance_cases.FIELDS)).balance
-    document = as_dict(message)
+    if rng.random() < 0.5:
+        layout = rng.choice(sorted(balance_cases.LAYOUTS))
+        given = balance_cases.crew_request(
+            seed, layout, some_fields(rng, balance_cases.CREW_FIELDS)
+        )
+        oracle = crew_oracle.best_line
+    else:
+        given = balance_cases.plant_request(seed, some_fields(rng, balance_cases.FIELDS))
+        oracle = balance_oracle.brute_force
+    document = as_dict(given.balance)
     times = {"seconds", "stddev_seconds", "cycle_seconds", "task_seconds"}
     multiply(document, times, rng.choice(FACTORS))
-    best = balance_oracle.brute_force(request_of({"balance": document}).balance)
+    best = oracle(request_of({"balance": document}).balance)
     return Sample({"balance": document}, best.objective if best else math.inf)
 
 

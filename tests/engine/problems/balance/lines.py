@@ -88,6 +88,14 @@ def _exclusive(rng, message, draw):
         message.line.exclusive.add(resources=rng.sample("RST", rng.randint(2, 3)))
 
 
+def _exclusive_max(rng, message, draw):
+    _resources(rng, message)
+    for task, id_ in zip(message.tasks, "RST", strict=False):
+        if id_ not in task.resources:
+            task.resources.append(id_)
+    message.line.exclusive.add(resources="RST", max=2)
+
+
 def _max_units(rng, message, draw):
     _resources(rng, message)
     for resource in rng.sample(list(message.resources), rng.randint(1, 2)):
@@ -125,6 +133,22 @@ def _overload(rng, message, draw):
         message.models.add(id=id_, share=rng.randint(1, 4), task_seconds=times)
 
 
+def _options(rng, message, draw):
+    if message.models:
+        return
+    for id_, group in zip("abc", rng.choice(["ggg", "gg ", "g g", "   "]), strict=True):
+        rate = rng.choice([0, 0.1, 0.25, 1 / 3])
+        message.product_options.add(id=id_, take_rate=rate, group=group.strip())
+    for task in message.tasks:
+        task.option = rng.choice(["", *"aabbc"])
+
+
+def _peak(rng, message, draw):
+    message.line.max_model_overload = rng.choice([0, 0.1, 0.5])
+    if not message.product_options:
+        _options(rng, message, draw)
+
+
 def _today(rng, message, draw):
     stations = [message.existing_line.stations.add(centers=1) for _ in range(rng.randint(1, 4))]
     rng.choice(stations).centers = rng.randint(1, 2)
@@ -141,19 +165,38 @@ def _max_moves(rng, message, draw):
     message.max_task_moves = rng.randint(0, 2)
 
 
+def _insert(rng, message, draw):
+    message.line.insert_stations = True
+    if not message.existing_line.stations:
+        _max_moves(rng, message, draw)
+    # Rules name the stations up to 3, which must now exist.
+    while len(message.existing_line.stations) < 3:
+        message.existing_line.stations.add(centers=1)
+    for pin in message.line.pins:
+        if rng.random() < 0.5:
+            pin.new_station = True
+            pin.station -= 1
+
+
 # In an order in which each can build on those before it.
 FIELDS = {
     "processes": _processes,
     "exclusive": _exclusive,
+    "exclusive_max": _exclusive_max,
     "max_units": _max_units,
     "allowed": _allowed,
     "limits": _limits,
     "pins": _pins,
     "on_time": _on_time,
     "overload": _overload,
+    "options": _options,
+    "peak": _peak,
     "existing_line": _today,
     "max_task_moves": _max_moves,
+    "insert": _insert,
 }
+# Those that may stand beside `line.positions`.
+CREW_FIELDS = [name for name in FIELDS if name not in ("on_time", "overload", "options", "peak")]
 
 
 def plant_request(seed, fields):
@@ -174,6 +217,63 @@ def plant_request(seed, fields):
     for name, add in FIELDS.items():
         if name in fields:
             add(rng, message, draw)
+    return result
+
+
+def _two_sided(rng, message):
+    message.line.positions.extend(pb.Position(id=id_) for id_ in ("left", "right"))
+    for task in message.tasks:
+        task.positions.extend(rng.choice([[], ["left"], ["right"]]))
+
+
+def _crew(rng, message):
+    message.line.positions.extend(pb.Position(id=id_) for id_ in "123")
+    message.line.max_workers_per_station = rng.choice([2, 2, 3])
+    for task in message.tasks:
+        task.workers = rng.choice([1, 1, 2])
+
+
+def _cobots(rng, message):
+    message.line.positions.add(id="worker")
+    message.line.positions.add(id="cobot", automatic=True, max_stations=rng.randint(0, 2))
+    for task in message.tasks:
+        if not task.processes:
+            task.processes.add(id="hand", seconds=task.seconds)
+            task.ClearField("seconds")
+        seconds = task.processes[0].seconds
+        if rng.random() < 0.5:
+            task.processes.add(id="cobot", seconds=2 * seconds, positions=["cobot"])
+        elif rng.random() < 0.6:
+            both = ["worker", "cobot"]
+            task.processes.add(id="both", seconds=0.7 * seconds, positions=both, workers=2)
+
+
+def _any_positions(rng, message):
+    for id_ in "xyz":
+        position = message.line.positions.add(id=id_, automatic=id_ != "x" and rng.random() < 0.3)
+        if rng.random() < 0.25:
+            position.max_stations = rng.randint(1, 2)
+    if rng.random() < 0.3:
+        message.line.max_workers_per_station = rng.randint(1, 2)
+    for holder in (each for task in message.tasks for each in (task, *task.processes)):
+        if rng.random() < 0.6:
+            holder.positions.extend(rng.sample("xyz", rng.randint(1, 3)))
+            holder.workers = rng.randint(1, min(2, len(holder.positions)))
+
+
+LAYOUTS = {"two_sided": _two_sided, "crew": _crew, "cobots": _cobots, "any": _any_positions}
+
+
+def crew_request(seed, layout, fields=()):
+    """A line with the positions of one of the `LAYOUTS`, that uses the named `CREW_FIELDS`."""
+    result = plant_request(f"{seed} {layout}", fields)
+    rng = random.Random(f"{seed} {layout} {sorted(fields)}")
+    line = result.balance.line
+    line.ClearField("max_parallel_centers")
+    for limit, chance, low, high in ("max_stations", 0.5, 2, 3), ("max_centers", 0.1, 3, 4):
+        if rng.random() < chance:
+            setattr(line, limit, rng.randint(low, high))
+    LAYOUTS[layout](rng, result.balance)
     return result
 
 

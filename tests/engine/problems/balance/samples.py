@@ -12,7 +12,9 @@ FIELD_SETS = [
     (),
     *((name,) for name in FIELDS),
     *(("processes", name) for name in ("exclusive", "max_units", "pins", "on_time", "overload")),
+    ("processes", "peak"),
     ("allowed", "pins"),
+    ("allowed", "pins", "insert"),
     ("limits", "on_time", "overload"),
 ]
 

@@ -143,14 +143,12 @@ def test_first_processes_are_a_baseline_but_not_for_a_skill_matrix():
 def test_what_has_no_meaning_here_is_refused_or_named():
     given = with_robot(request([4, 5], centers=2, max_task_moves=1), 1, 2, unit_cost=3)
     given.balance.tasks[1].move_cost = 50
-    given.balance.line.insert_stations = True
     assert faults(given) == {
         (f"balance.{field}", "NOT_APPLICABLE")
         for field in (
             "max_task_moves",
             "tasks[0].processes[1].unit_cost",
             "tasks[1].move_cost",
-            "line.insert_stations",
         )
     }
     priced = request([4], centers=1, resources=[{"id": "R", "purchase_cost": 9}])

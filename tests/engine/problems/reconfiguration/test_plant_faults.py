@@ -126,8 +126,8 @@ def test_a_misused_field_is_refused_by_name(document, field, code):
     assert only_fault(document)[:2] == (field, code)
 
 
-@pytest.mark.parametrize("name", ["design_chair", "portfolio_chair", "balance_mixed"])
-def test_a_problem_without_generations_refuses_inserted_stations(name):
+@pytest.mark.parametrize("name", ["design_chair", "portfolio_chair"])
+def test_a_problem_without_an_existing_line_refuses_inserted_stations(name):
     document = case(name)
     ((problem, message),) = document.items()
     message.setdefault("line", {})["insert_stations"] = True
