@@ -91,6 +91,41 @@ def skilled_workers():
     return evaluated(request_of(balance=problem), line)
 
 
+def two_sided_line():
+    """At station 1 each side waits for the other, and then both lift. The lamp moves on."""
+    hub = {"after": ["A"], "resources": ["wrench"]}
+    problem = {
+        "tasks": [
+            {"id": "A", "name": "Axle", "seconds": 4, "positions": ["left"]},
+            {"id": "B", "name": "Hub", "seconds": 3, "positions": ["right"], **hub},
+            {"id": "C", "name": "Lift bed", "seconds": 2, "workers": 2, "after": ["B"]},
+            {"id": "D", "name": "Lamp", "seconds": 5, "positions": ["right"], "after": ["C"]},
+        ],
+        "resources": [{"id": "wrench", "name": "Wrench"}],
+        "line": {"positions": [{"id": "left", "name": "Left"}, {"id": "right", "name": "Right"}]},
+        "existing_line": {"stations": [{"centers": 2, "tasks": list("ABCD")}]},
+        "cycle_seconds": 10,
+    }
+    return evaluated(request_of(balance=problem), [{"tasks": list("ABC")}, {"tasks": ["D"]}])
+
+
+def line_with_options():
+    """Only a unit with both options, one in eight, takes longer than the cycle."""
+    problem = {
+        "tasks": [
+            {"id": "A", "name": "Trim", "seconds": 5},
+            {"id": "B", "name": "Roof", "seconds": 4, "option": "sun"},
+            {"id": "C", "name": "Hitch", "seconds": 3, "option": "tow"},
+        ],
+        "product_options": [
+            {"id": "sun", "name": "Sunroof", "take_rate": 0.25},
+            {"id": "tow", "name": "Tow bar", "take_rate": 0.5},
+        ],
+        "cycle_seconds": 10,
+    }
+    return evaluated(request_of(balance=problem), [{"tasks": list("ABC")}])
+
+
 def forked_future(steps=1):
     """Demand doubles at each step with a chance of a quarter. A center costs 100, its work 10."""
     generations = [{**GENERATION, "id": "now", "tasks": ["A"]}]

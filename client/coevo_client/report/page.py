@@ -16,7 +16,7 @@ from coevo_client import wording
 from coevo_client.errors import refusal
 from coevo_client.report import capital, summary
 from coevo_client.report.labels import generation_title, name_has_id
-from coevo_client.report.plots import centers, costs, graph, share, tornado, tree, yamazumi
+from coevo_client.report.plots import centers, costs, gantt, graph, share, tornado, tree, yamazumi
 from coevo_client.report.plots.canvas import Canvas
 from coevo_client.report.sheets import pages_of
 from coevo_client.report.text import printable, shorten
@@ -156,6 +156,7 @@ def _environment() -> jinja2.Environment:
         pages_of=pages_of,
         centers_plot=centers.draw,
         costs_plot=costs.draw,
+        gantt_plot=gantt.draw,
         graph_plot=graph.draw,
         share_plot=share.draw,
         tornado_plot=tornado.draw,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from coevo_client.report import text
+from coevo_client.report.plots import gantt
 from coevo_client.viewmodel.sheets import Sheet, SheetStep
 
 # In pixels, as style.css has them under `.sheet`. A Letter page, the shorter, prints 1,300.
@@ -23,7 +24,7 @@ _LINE_FILL = 0.85
 
 
 class SheetPage(NamedTuple):
-    """The first page of a sheet has its tools and what is new."""
+    """The first page of a sheet has its tools, what is new and any Gantt chart."""
 
     sheet: Sheet
     steps: Sequence[SheetStep]
@@ -44,6 +45,8 @@ def pages_of(sheet: Sheet) -> list[SheetPage]:
 def _split(sheet: Sheet, size: int) -> list[list[SheetStep]]:
     parts: list[list[SheetStep]] = [[]]
     room = _PAGE_HEIGHT - _HEAD_AND_FOOT - _notes_height(sheet)
+    if sheet.position:
+        room -= gantt.height(sheet.station)
     for step in sheet.steps:
         height = _step_height(step, size)
         if height > room and parts[-1]:

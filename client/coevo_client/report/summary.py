@@ -33,7 +33,7 @@ def _forecast_figures(plan: PlanView) -> dict[str, str]:
         figures["Market share"] = value_range(each.market_share for each in markets)
     if lines:
         figures["Stations"] = value_range(each.stations for each in lines)
-        figures["Centers"] = value_range(each.centers for each in lines)
+        figures[lines[0].centers.label] = value_range(each.centers for each in lines)
         if len(every) == 1:
             figures[lines[0].cycle_time.label] = str(lines[0].cycle_time)
         figures["Line efficiency"] = value_range(each.efficiency for each in lines)
@@ -65,17 +65,21 @@ def sheet_figures(sheet: Sheet, generation: GenerationView) -> dict[str, str]:
     """The tiles of a station sheet."""
     station = sheet.station
     figures = by_label([generation.indicators.cycle_time])
-    if station.figures.centers > 1:
+    if station.figures.centers > 1 and not sheet.position:
         figures["Parallel centers"] = wording.number(station.figures.centers)
-        figures["Time for a unit"] = wording.seconds(station.available_seconds)
-    figures["Work"] = wording.seconds(sheet.work_seconds)
+        figures["Time for a unit"] = wording.seconds(sheet.available_seconds)
+    is_mean = generation.models or station.peak_options
+    figures["Mean work" if is_mean else "Work"] = wording.seconds(sheet.work_seconds)
+    if station.peak_options:
+        figures["Peak work"] = wording.seconds(station.figures.peak_load_seconds)
+    if sheet.position and sheet.position.waiting_seconds:
+        figures["Waiting"] = wording.seconds(sheet.position.waiting_seconds)
     if sheet.value_added_seconds is not None:
         figures["Value added"] = wording.seconds(sheet.value_added_seconds)
     if station.overload:
         figures["Overloaded"] = station.overload
-    else:
-        spare = max(0, station.available_seconds - sheet.work_seconds)
-        figures["Time to spare"] = wording.seconds(spare)
+    elif not is_mean:
+        figures["Time to spare"] = wording.seconds(sheet.spare_seconds)
     return figures
 
 

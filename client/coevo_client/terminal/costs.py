@@ -45,7 +45,9 @@ def _entry(group: Sequence[WorkItem], names: Names) -> str:
     sentence = first.sentence
     if len(group) > 1:
         stations = ranges(names.station(target_of(item.lead)) for item in group)
-        sentence = f"Install {change_subject(first.lead, names)} at each of stations {stations}"
+        is_worker = first.lead.subject == pb.SUBJECT_CENTER and names.center_noun == "worker"
+        verb = "Add" if is_worker else "Install"
+        sentence = f"{verb} {change_subject(first.lead, names)} at each of stations {stations}"
     return f"{sentence} for {money(abs(first.cost))}" if first.cost else sentence
 
 

@@ -18,14 +18,16 @@ def show_line(page: Page, generation: GenerationView) -> None:
     page.line(
         f"{line_size(generation.figures)}, {pace} {generation.indicators.cycle_time}", indent=2
     )
+    tasks = [_tasks(page, each) for each in stations]
     page.table(
         Column("Station", [each.name for each in stations]),
         Column("Done by", [page.listing(each.operators) for each in stations], "left"),
-        Column("Centers", [_centers(each) for each in stations]),
+        Column(generation.indicators.centers.label, [_centers(each) for each in stations]),
         Column("Load (s)", [number(each.figures.load_seconds) for each in stations]),
         Column("Used", [percent(each.figures.utilization) for each in stations]),
         *(Column(check.heading, check.cells) for check in generation.checks),
-        Column("Tasks", [_tasks(page, each) for each in stations], "left"),
+        Column("Peak with", [page.listing(each.peak_options) for each in stations], "left"),
+        Column("Tasks", [] if generation.has_positions else tasks, "left"),
         Column("Tools", [_tools(page, each) for each in stations], "left"),
     )
     line = generation.indicators
@@ -35,7 +37,11 @@ def show_line(page: Page, generation: GenerationView) -> None:
         indent=2,
     )
     if generation.value_added:
-        page.line(f"Value-added work {generation.value_added}", indent=2)
+        page.line(f"{generation.value_added.label} {generation.value_added}", indent=2)
+    if generation.request.balance.product_options:
+        page.line(
+            "Load is the mean over all units. Peak is the load of the heaviest unit.", "dim", 2
+        )
 
 
 def _centers(station: StationView) -> str:

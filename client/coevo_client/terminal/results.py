@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from coevo import v1 as pb
 from coevo_client import wording
-from coevo_client.terminal import costs, futures, line, market
+from coevo_client.terminal import costs, futures, line, market, schedule
 from coevo_client.terminal.page import Page
 from coevo_client.viewmodel.generation import GenerationView
 from coevo_client.viewmodel.plan import PlanView
@@ -69,6 +69,7 @@ def _show_plan(page: Page, plan: PlanView) -> None:
                 market.show_portfolio(page, first)
             page.heading("Line")
             line.show_line(page, first)
+            schedule.show_schedules(page, first)
             line.show_model_loads(page, first)
             if first.figures.changes or first.follows_a_line:
                 page.heading("From today's line")

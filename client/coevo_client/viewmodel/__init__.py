@@ -14,6 +14,7 @@ from the message, which each part has as `figures`.
         Indicators (indicators.py)   the line's key figures, each a Figure (figures.py)
         Hours (hours.py)             the shift plan and overtime, and the other choices
         StationView (stations.py)    tasks, tools and limits, with their marks
+          PositionView (schedule.py) a row of its Gantt chart
         Changeover (changeover.py)   the work list
         Market, Supply (market.py)   who buys what
     Sheet (sheets.py)                a station's steps, to hang there

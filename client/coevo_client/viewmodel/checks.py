@@ -20,6 +20,11 @@ def station_checks(stations: Sequence[StationView], with_peak_model: bool) -> li
     checks = []
     if with_peak_model:
         checks.append(Check("Heaviest model", [_peak(each) for each in stations]))
+    if any(each.figures.HasField("peak_load_seconds") for each in stations):
+        figures = [each.figures for each in stations]
+        checks.append(Check("Peak (s)", [number(each.peak_load_seconds) for each in figures]))
+        over = [percent(each.over_cycle_share) for each in figures]
+        checks.append(Check(f"Units over {stations[0].pace_name}", over))
     if any(each.figures.HasField("on_time_probability") for each in stations):
         checks.append(Check("On time", [_on_time(each) for each in stations]))
     limits = {limit.figures.id: limit.name for each in stations for limit in each.limits}

@@ -173,7 +173,9 @@ def _futures(plan: PlanView) -> list[Figure]:
 
 def _line_figures(generation: GenerationView) -> list[Figure]:
     shown = generation.indicators
-    figures = [shown.cycle_time, shown.stations, shown.centers, shown.workers]
+    figures = [shown.cycle_time, shown.stations, shown.centers]
+    if not generation.has_positions:
+        figures.append(shown.workers)
     figures += [shown.slowest_station, shown.efficiency, shown.smoothness]
     if generation.figures.shift_plan:
         figures += [shown.shifts, shown.overtime, shown.people]

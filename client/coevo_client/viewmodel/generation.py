@@ -54,6 +54,11 @@ class GenerationView:
         """False where it is built on an empty floor."""
         return self.number > 1 or existing_stations(self.request) > 0
 
+    @property
+    def has_positions(self) -> bool:
+        """Whether several people may work on one unit. Its centers are then its workers."""
+        return bool(self.request.balance.line.positions)
+
     @cached_property
     def indicators(self) -> Indicators:
         return indicators_of(self.request, self.figures)
@@ -75,7 +80,7 @@ class GenerationView:
             figures.append(Figure("Chance", self.figures.probability, wording.percent))
         if shown.volume.value:
             figures.append(shown.volume)
-        figures += [shown.cycle_time, shown.centers]
+        figures += [shown.cycle_time, shown.stations if self.has_positions else shown.centers]
         figures.append(shown.people if self.figures.shift_plan else shown.workers)
         figures += [shown.efficiency, shown.idle_time, shown.smoothness]
         return [*figures, self.value_added] if self.value_added else figures
@@ -85,9 +90,14 @@ class GenerationView:
         """The share of the line's work that adds value, if any task says whether it does."""
         if all(task.value_added is None for task in self.tasks):
             return None
-        added = sum(task.seconds for task in self.tasks if task.value_added)
-        work = sum(task.seconds for task in self.tasks)
-        return Figure("Value-added work", added / work, wording.percent) if work else None
+        # A task that two workers share counts for both.
+        shared = [x.task for s in self.stations for each in s.positions for x in each.steps]
+        done = shared or self.tasks
+        added = sum(task.seconds for task in done if task.value_added)
+        work = sum(task.seconds for task in done)
+        is_complete = all(task.value_added is not None for task in done)
+        label = "Value-added work" if is_complete else "Known value-added work"
+        return Figure(label, added / work, wording.percent) if work else None
 
     @cached_property
     def stations(self) -> list[StationView]:

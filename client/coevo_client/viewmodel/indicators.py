@@ -8,6 +8,7 @@ from coevo import v1 as pb
 from coevo.cost_terms import OPERATING_TERMS, OUTLAY_TERMS
 from coevo_client.messages import moved_tasks
 from coevo_client.viewmodel.figures import Better, Figure
+from coevo_client.viewmodel.violations import pace_of
 from coevo_client.wording import (
     duration,
     hours,
@@ -18,6 +19,7 @@ from coevo_client.wording import (
     seconds,
     sentence_case,
 )
+from coevo_client.wording.names import center_noun
 
 whole_number = partial(number, decimals=0)
 
@@ -47,12 +49,14 @@ def indicators_of(request: pb.SolveRequest, generation: pb.GenerationPlan) -> In
     """A figure that the problem does not have is 0."""
     line = generation.line
     business = generation if generation.shifts else _as_in_later_releases(generation)
-    paces = [each.load_seconds / each.centers for each in generation.stations if each.centers]
+    paces = map(pace_of, generation.stations)
     return Indicators(
         volume=Figure("Volume", generation.volume, whole_number),
         cycle_time=Figure(sentence_case(pace_name(request)), generation.cycle_seconds, seconds),
         stations=Figure("Stations", len(generation.stations)),
-        centers=Figure("Centers", line.centers, number, Better.LOWER),
+        centers=Figure(
+            f"{sentence_case(center_noun(request))}s", line.centers, number, Better.LOWER
+        ),
         workers=Figure("Workers", line.staffed_centers, number, Better.LOWER),
         slowest_station=Figure("Slowest station", max(paces, default=0), seconds, Better.LOWER),
         efficiency=Figure("Line efficiency", line.efficiency, percent, Better.HIGHER),

@@ -3,12 +3,14 @@
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.messages import has_family, problem_of, tasks_of
 from coevo_client.viewmodel.generation import GenerationView
 from coevo_client.viewmodel.plan import PlanView
+from coevo_client.viewmodel.schedule import PositionView, Step
 from coevo_client.viewmodel.stations import StationView, TaskView
 from coevo_client.wording import count, listing, ranges, seconds
 
@@ -19,8 +21,8 @@ class SheetStep(NamedTuple):
     number: int
     task: TaskView
     seconds: float
-    # From the start of the work on a unit.
-    end: float
+    # From the start of the work on a unit. None where that depends on the unit's options.
+    end: float | None
     tools: list[str]
     # What the worker must know beside its name, such as the time for each model.
     remarks: list[str]
@@ -31,33 +33,48 @@ class SheetStep(NamedTuple):
 @dataclass(frozen=True)
 class Sheet:
     station: StationView
+    # None where the sheet is for the whole station.
+    position: PositionView | None
     steps: list[SheetStep]
     tools: list[str]
     news: list[str]
+    # The time that its worker has for a unit.
+    available_seconds: float
 
     @property
     def work_seconds(self) -> float:
-        return sum(step.seconds for step in self.steps)
+        """With options, the mean."""
+        return sum(step.task.seconds for step in self.steps)
+
+    @property
+    def spare_seconds(self) -> float:
+        """What is left of the time for a unit, after the last step."""
+        end = self.position.end if self.position else self.work_seconds
+        return max(0.0, self.available_seconds - end)
+
+    @property
+    def title(self) -> str:
+        return f"{self.station.name}, {self.position.name}" if self.position else self.station.name
 
     @property
     def value_added_seconds(self) -> float | None:
         """None where no step says whether it adds value."""
         if all(step.task.value_added is None for step in self.steps):
             return None
-        return sum(step.seconds for step in self.steps if step.task.value_added)
+        return sum(step.task.seconds for step in self.steps if step.task.value_added)
 
     @property
     def content_code(self) -> str:
         """It changes when the work does, so that two printed sheets can be told apart."""
         steps = [(x.task.name, seconds(x.seconds), x.tools, x.remarks) for x in self.steps]
-        content = (self.station.name, seconds(self.station.available_seconds), steps, self.tools)
+        content = (self.title, seconds(self.available_seconds), steps, self.tools)
         return hashlib.sha256(ascii(content).encode()).hexdigest()[:_REVISION_DIGITS].upper()
 
 
 def sheets_of(plan: PlanView, generation: GenerationView) -> list[Sheet]:
-    """One for each station."""
+    """One for each station or, where it has positions, for each that is in use."""
     writer = _SheetWriter(generation, _seconds_before(plan, generation))
-    return [writer.sheet(station) for station in generation.stations]
+    return [sheet for station in generation.stations for sheet in writer.sheets(station)]
 
 
 def _seconds_before(plan: PlanView, generation: GenerationView) -> dict[str, float]:
@@ -78,34 +95,52 @@ class _SheetWriter:
         self._given = {task.id: task for task in tasks_of(generation.request)}
         self._offered = {id_ for each in generation.figures.variants for id_ in each.instances}
 
-    def sheet(self, station: StationView) -> Sheet:
-        steps = []
-        end = 0.0
-        for number, task in enumerate(station.tasks, 1):
-            end += task.seconds
-            tools = self._tools(station, task)
-            remarks = self._remarks(task)
-            steps.append(
-                SheetStep(number, task, task.seconds, end, tools, remarks, self._change(task))
-            )
-        tools = [f"{x.name} (not used)" if x.idle else x.name for x in station.tools]
-        return Sheet(station, steps, tools, list(_news(station, steps)))
+    def sheets(self, station: StationView) -> list[Sheet]:
+        of_positions = [self._of_position(station, each) for each in station.used_positions]
+        return of_positions or [self._of_station(station)]
 
-    def _tools(self, station: StationView, task: TaskView) -> list[str]:
+    def _of_station(self, station: StationView) -> Sheet:
+        has_options = any(task.option for task in station.tasks)
+        ends = accumulate(task.seconds for task in station.tasks)
+        steps = [
+            self._step(station, number, task, None if has_options else end)
+            for number, (task, end) in enumerate(zip(station.tasks, ends, strict=True), 1)
+        ]
+        tools = [f"{x.name} (not used)" if x.idle else x.name for x in station.tools]
+        news = list(self._news(station, steps))
+        return Sheet(station, None, steps, tools, news, station.available_seconds)
+
+    def _of_position(self, station: StationView, position: PositionView) -> Sheet:
+        steps = []
+        for number, scheduled in enumerate(position.steps, 1):
+            step = self._step(station, number, scheduled.task, scheduled.end)
+            steps.append(step._replace(remarks=_cooperation(scheduled) + step.remarks))
+        tools = list(dict.fromkeys(tool for step in steps for tool in step.tools))
+        news = list(self._news(station, steps))
+        return Sheet(station, position, steps, tools, news, self._generation.figures.cycle_seconds)
+
+    def _step(
+        self, station: StationView, number: int, task: TaskView, end: float | None
+    ) -> SheetStep:
         given = self._given[task.id]
+        time = task.seconds
         if has_family(self._request):
             needed = {id_ for each in self._instances(given) for id_ in each.resources}
         else:
-            process = station.figures.processes.get(task.id)
-            chosen = (each for each in given.processes if each.id == process)
-            needed = {*given.resources, *(id_ for each in chosen for id_ in each.resources)}
-        return [tool.name for tool in station.tools if tool.id in needed]
+            chosen = station.figures.processes.get(task.id)
+            way = next((each for each in given.processes if each.id == chosen), given)
+            needed = {*given.resources, *way.resources}
+            time = way.seconds if task.option else time
+        tools = [tool.name for tool in station.tools if tool.id in needed]
+        return SheetStep(number, task, time, end, tools, self._remarks(task), self._change(task))
 
     def _instances(self, module: pb.Module) -> list[pb.Instance]:
         return [each for each in module.instances if each.id in self._offered]
 
     def _remarks(self, task: TaskView) -> list[str]:
-        remarks = [task.process] if task.process else []
+        remarks = [f"only with {task.option}"] if task.option else []
+        if task.process:
+            remarks.append(task.process)
         if task.automatic:
             remarks.append("needs no worker")
         return remarks + self._own_times(task)
@@ -138,19 +173,26 @@ class _SheetWriter:
             changes.append(f"was {before}")
         return ", ".join(changes)
 
+    def _news(self, station: StationView, steps: Sequence[SheetStep]) -> Iterator[str]:
+        if station.opened:
+            yield "This station is new."
+        elif change := station.center_change:
+            size = count(abs(change), self._names.center_noun)
+            yield f"{size} {'more' if change > 0 else 'fewer'} than before."
+        if changed := [str(step.number) for step in steps if step.change]:
+            yield f"New or changed: {'step' if len(changed) == 1 else 'steps'} {ranges(changed)}."
+        gone = [f"{task} (now at station {to})" for task, to in station.departed_tasks]
+        for label, items in (
+            ("No longer done here", gone + station.ended_tasks),
+            ("New tools", [tool.name for tool in station.tools if tool.is_new]),
+            ("Tools taken away", station.removed_resources),
+        ):
+            if items:
+                yield f"{label}: {listing(items, len(items))}."
 
-def _news(station: StationView, steps: Sequence[SheetStep]) -> Iterator[str]:
-    if station.opened:
-        yield "This station is new."
-    elif change := station.center_change:
-        yield f"{count(abs(change), 'center')} {'more' if change > 0 else 'fewer'} than before."
-    if changed := [str(step.number) for step in steps if step.change]:
-        yield f"New or changed: {'step' if len(changed) == 1 else 'steps'} {ranges(changed)}."
-    gone = [f"{task} (now at station {to})" for task, to in station.departed_tasks]
-    for label, items in (
-        ("No longer done here", gone + station.ended_tasks),
-        ("New tools", [tool.name for tool in station.tools if tool.is_new]),
-        ("Tools taken away", station.removed_resources),
-    ):
-        if items:
-            yield f"{label}: {listing(items, len(items))}."
+
+def _cooperation(step: Step) -> list[str]:
+    remarks = [f"first wait {seconds(step.wait)} for {step.waits_for}"] if step.wait else []
+    if step.shared_with:
+        remarks.append(f"together with {listing(step.shared_with)}")
+    return remarks

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.messages import problem_of, source_of, station_label, target_of
+from coevo_client.viewmodel.schedule import PositionView, Schedules
 from coevo_client.viewmodel.violations import exceeded_limits, over_seconds
 from coevo_client.wording import Names, pace_name, seconds
 
@@ -34,6 +35,8 @@ class TaskView:
     automatic: bool = False
     # None where it is not known.
     value_added: bool | None = None
+    # The name of the option that a unit must have for it. `seconds` is then a mean.
+    option: str = ""
 
     @property
     def sign(self) -> str:
@@ -89,6 +92,10 @@ class StationView:
     tasks: list[TaskView] = field(default_factory=list)
     resources: list[ResourceView] = field(default_factory=list)
     limits: list[LimitView] = field(default_factory=list)
+    # Each of the line's positions, if it has any.
+    positions: list[PositionView] = field(default_factory=list)
+    # Names of the options that cause its peak load.
+    peak_options: list[str] = field(default_factory=list)
     # Names of what the changeover ends or takes away here.
     ended_tasks: list[str] = field(default_factory=list)
     removed_resources: list[str] = field(default_factory=list)
@@ -100,6 +107,10 @@ class StationView:
     def overload(self) -> str:
         """Such as "2 s over takt", or empty."""
         return f"{seconds(self.over_seconds)} over {self.pace_name}" if self.over_seconds else ""
+
+    @property
+    def used_positions(self) -> list[PositionView]:
+        return [each for each in self.positions if each.steps]
 
     @property
     def operators(self) -> list[str]:
@@ -137,11 +148,12 @@ class StationView:
 
 
 class Staffing:
-    """A resource of an exclusive group is the one worker, or the one robot, of its station."""
+    """Where a station may hold one resource of a group, that is its worker or its robot."""
 
     def __init__(self, request: pb.SolveRequest) -> None:
         problem = problem_of(request)
-        self._exclusive = {id_ for group in problem.line.exclusive for id_ in group.resources}
+        groups = [group for group in problem.line.exclusive if group.max <= 1]
+        self._exclusive = {id_ for group in groups for id_ in group.resources}
         self._processes = {task.id: task.processes for task in getattr(problem, "tasks", [])}
 
     def is_operator(self, station: pb.Station, resource: str) -> bool:
@@ -174,6 +186,8 @@ class StationViews:
         self._pace_name = pace_name(request)
         tasks = request.balance.tasks or request.reconfiguration.tasks
         self._adds_value = {x.id: x.value_added for x in tasks if x.HasField("value_added")}
+        self._options = {x.id: names.option(x.option) for x in tasks if x.option}
+        self._schedules = Schedules(request, names)
         self._staffing = staffing
         self._violations: dict[int, list[pb.Violation]] = defaultdict(list)
         for violation in violations:
@@ -235,6 +249,7 @@ class StationViews:
         exceeded = exceeded_limits(station, violations)
         changes = self._resource_changes[label]
         times = itertools.chain(station.task_seconds, itertools.repeat(0.0))
+        tasks = [self._task(station, *each) for each in zip(station.tasks, times, strict=False)]
         return StationView(
             number=number,
             label=label,
@@ -247,7 +262,9 @@ class StationViews:
             over_seconds=over_seconds(station, cycle, violations),
             pace_name=self._pace_name,
             center_change=self._center_changes[label],
-            tasks=[self._task(station, *each) for each in zip(station.tasks, times, strict=False)],
+            tasks=tasks,
+            positions=self._schedules.positions(station, tasks),
+            peak_options=list(map(names.option, station.peak_options)),
             resources=[self._resource(station, id_, changes[id_]) for id_ in station.resources],
             limits=[LimitView(names.limit(x.id), x, x.id in exceeded) for x in station.limits],
             ended_tasks=self._ended_tasks[label],
@@ -271,6 +288,7 @@ class StationViews:
             switched_process=task in self._switched,
             automatic=task in station.automatic_tasks,
             value_added=self._adds_value.get(task),
+            option=self._options.get(task, ""),
         )
 
     def _mark(self, task: str) -> Mark:
@@ -285,7 +303,7 @@ class StationViews:
             id=resource,
             name=self._names.resource(resource),
             change=change,
-            is_new=change >= station.centers > 0,
+            is_new=change >= max(1, station.centers),
             idle=resource in station.idle_resources,
             is_operator=self._staffing.is_operator(station, resource),
         )

@@ -12,11 +12,18 @@ def exceeded_limits(station: pb.Station, violations: Sequence[pb.Violation]) -> 
     return _worst(ratios, violations, "STATION_LIMIT")
 
 
+def pace_of(station: pb.Station) -> float:
+    """The time between two units that the station needs."""
+    if station.schedule:
+        return max(each.end_seconds for each in station.schedule)
+    return station.load_seconds / station.centers if station.centers else 0.0
+
+
 def over_seconds(station: pb.Station, cycle: float, violations: Sequence[pb.Violation]) -> float:
     """By how much a center's work passes the cycle, if the station's `violations` say it does."""
     if all(each.code != "STATION_OVERLOADED" for each in violations):
         return 0.0
-    return (station.load_seconds + station.safety_seconds) / max(1, station.centers) - cycle
+    return pace_of(station) + station.safety_seconds / max(1, station.centers) - cycle
 
 
 def unmet_demands(

@@ -77,7 +77,7 @@ def saving(request: pb.SolveRequest, baseline: pb.Baseline, is_strongest: bool =
         return f"Earns {gain} more than {other}, which earns {theirs}."
     if request.HasField("reconfiguration"):
         return f"Saves {gain} against {other}, which costs {theirs}."
-    return f"Better by {gain} than {other}, which gives {theirs}."
+    return f"Better by {gain} than {other}, at {theirs}."
 
 
 def payback(baseline: pb.Baseline) -> str:

@@ -14,9 +14,10 @@ def pace_name(request: pb.SolveRequest) -> str:
 
 
 def line_size(generation: pb.GenerationPlan) -> str:
-    """Such as "5 centers at 3 stations"."""
+    """Such as "5 centers at 3 stations", or workers where the stations have schedules."""
     centers = sum(station.centers for station in generation.stations)
-    return f"{count(centers, 'center')} at {count(len(generation.stations), 'station')}"
+    noun = "worker" if any(station.schedule for station in generation.stations) else "center"
+    return f"{count(centers, noun)} at {count(len(generation.stations), 'station')}"
 
 
 def work_sentence(changes: Sequence[pb.Change], names: Names, on_empty_floor: bool) -> str:
@@ -28,7 +29,8 @@ def work_sentence(changes: Sequence[pb.Change], names: Names, on_empty_floor: bo
     units = [change_subject(each, names) for each in included if each.subject != pb.SUBJECT_TASK]
     parts = []
     if units:
-        parts.append(f"{'install' if opens else 'remove'} {listing(units, len(units))}")
+        equip = "add" if names.center_noun == "worker" else "install"
+        parts.append(f"{equip if opens else 'remove'} {listing(units, len(units))}")
     if tasks:
         noun = "task" if len(tasks) == 1 else "tasks"
         parts.append(f"{'start' if opens else 'end'} {noun} {listing(tasks, len(tasks))}")
@@ -53,6 +55,8 @@ def change_sentence(change: pb.Change, names: Names) -> str:
         verb = pb.Action.Name(change.action).removeprefix("ACTION_").capitalize()
     if change.subject == pb.SUBJECT_TASK:
         verb = {pb.ACTION_INSTALL: "Start", pb.ACTION_REMOVE: "End"}.get(change.action, verb)
+    elif change.subject == pb.SUBJECT_CENTER and names.center_noun == "worker":
+        verb = "Add" if change.action == pb.ACTION_INSTALL else verb
     words = f"{verb} {change_subject(change, names)}"
     if source and target:
         return f"{words} from station {source} to station {target}"
@@ -81,7 +85,7 @@ def change_subject(change: pb.Change, names: Names) -> str:
     """What a change is done to, such as "2 centers"."""
     match change.subject:
         case pb.SUBJECT_CENTER:
-            return count(change.count, "center")
+            return count(change.count, names.center_noun)
         case pb.SUBJECT_RESOURCE:
             return f"{change.count:,} \N{MULTIPLICATION SIGN} {names.resource(change.id)}"
         case pb.SUBJECT_TASK:

@@ -10,6 +10,11 @@ from coevo_client.wording.direction import isolated
 from coevo_client.wording.formats import sentence_case
 
 
+def center_noun(request: pb.SolveRequest) -> str:
+    """Where several people work on one unit, a station's centers are its workers."""
+    return "worker" if request.balance.line.positions else "center"
+
+
 class Names:
     """What people call the things of a request: the name where there is one, else the id.
 
@@ -24,6 +29,11 @@ class Names:
         self._resources = _labels(getattr(problem, "resources", []))
         self._models = _labels(getattr(problem, "models", []))
         self._limits = _labels(problem.line.limits)
+        self._positions = _labels(problem.line.positions)
+        self._workers = {each.id for each in problem.line.positions if not each.automatic}
+        self._options = _labels(request.balance.product_options)
+        # What a plan's `centers` count.
+        self.center_noun = center_noun(request)
         self._shift_plans = _labels(getattr(problem, "shift_plans", []))
         existing = problem.existing_line.stations if hasattr(problem, "existing_line") else []
         self._existing = {str(number): each.name for number, each in enumerate(existing, 1)}
@@ -72,6 +82,14 @@ class Names:
 
     def limit(self, id_: str) -> str:
         return self._shown(self._limits.get(id_, id_))
+
+    def position(self, id_: str) -> str:
+        """A bare number would be taken for a station's."""
+        name = self._positions.get(id_, id_)
+        return f"Worker {name}" if name.isdigit() and id_ in self._workers else self._shown(name)
+
+    def option(self, id_: str) -> str:
+        return self._shown(self._options.get(id_, id_))
 
     def process(self, task: str, id_: str) -> str:
         return self._shown(self._processes.get(task, {}).get(id_, id_))

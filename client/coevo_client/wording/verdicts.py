@@ -7,6 +7,8 @@ from coevo import v1 as pb
 from coevo_client.futures import has_branches
 from coevo_client.messages import pins_behind, problem_of
 from coevo_client.wording.formats import count, money, number, percent
+from coevo_client.wording.line import line_size
+from coevo_client.wording.names import center_noun
 
 COST_TERMS = {
     "labor": "Labor",
@@ -77,7 +79,7 @@ def objective_value(request: pb.SolveRequest, value: float) -> str:
     """An objective, a bound or a gain, with its unit."""
     if request.HasField("balance"):
         timed = request.balance.HasField("centers")
-        return f"{number(value, 4)} s" if timed else count(value, "center")
+        return f"{number(value, 4)} s" if timed else count(value, center_noun(request))
     is_money = request.WhichOneof("problem") in _MONEY_OBJECTIVES
     return money(value, request.currency) if is_money else number(value, 4)
 
@@ -100,6 +102,18 @@ class Verdict(NamedTuple):
         return f"{self.finding} {self.certainty}".strip()
 
 
+def _counts_workers(request: pb.SolveRequest) -> bool:
+    return bool(request.balance.line.positions) and not request.balance.HasField("centers")
+
+
+def _result(request: pb.SolveRequest, response: pb.SolveResponse) -> str:
+    value = f"{objective_name(request)} {objective_value(request, response.objective)}"
+    if not request.balance.line.positions or not response.plan.generations:
+        return value
+    size = line_size(response.plan.generations[0])
+    return size if _counts_workers(request) else f"{value}, with {size}"
+
+
 def verdict(
     request: pb.SolveRequest, response: pb.SolveResponse, violations: Sequence[pb.Violation] = ()
 ) -> Verdict:
@@ -110,13 +124,14 @@ def verdict(
         return Verdict(f"No plan exists{scope}: the rules cannot all hold.")
     if not response.HasField("plan"):
         return Verdict("No plan was found, and none is ruled out.", stop)
-    value = f"{objective_name(request)} {objective_value(request, response.objective)}"
+    value = _result(request, response)
     if violations:
         figure = f": {value} as it stands" if response.HasField("objective") else ""
         return Verdict(f"This plan breaks {count(len(violations), 'rule')}{figure}.")
     if response.status == pb.STATUS_OPTIMAL:
         finding = f"Best plan{scope}: {value}." if scope else f"Optimal plan: {value}."
-        return Verdict(finding, f"It is proven that no plan{scope} is better.")
+        is_better = "needs fewer workers" if _counts_workers(request) else "is better"
+        return Verdict(finding, f"It is proven that no plan{scope} {is_better}.")
     certainty = "A better one may exist"
     if response.HasField("bound"):
         side = "above" if response.sense == pb.SENSE_MAXIMIZE else "below"

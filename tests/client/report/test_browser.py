@@ -31,6 +31,8 @@ def real_plants():
         plants.running_line(),
         plants.automated_line(),
         plants.skilled_workers(),
+        plants.two_sided_line(),
+        plants.line_with_options(),
         plants.forked_future(steps=1),
         plants.forked_future(steps=4),
     ):

@@ -38,6 +38,14 @@ def test_a_sheet_has_numbered_steps_with_times_and_tools_a_date_and_a_revision()
     assert "What is new" not in first + second
 
 
+def test_steps_keep_a_given_order_as_far_as_precedence_allows():
+    tasks = [{"id": x, "seconds": 1} for x in "ABC"] + [{"id": "D", "seconds": 1, "after": ["A"]}]
+    request = plants.request_of(balance={"tasks": tasks, "cycle_seconds": 10})
+    for given, printed in ("CADB", "CADB"), ("CDBA", "CBAD"):
+        (sheet,) = sheets(*plants.evaluated(request, [{"tasks": list(given)}]))
+        assert "".join(re.findall(r"\d ([A-D]) 1 ", sheet)) == printed
+
+
 def test_a_sheet_says_what_is_new():
     request = small_request()
     request.reconfiguration.generations[1].task_seconds["A"] = 3

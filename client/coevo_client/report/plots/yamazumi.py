@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from coevo_client.report import text
-from coevo_client.report.labels import task_tooltip
+from coevo_client.report.labels import block_label, block_style, task_tooltip
 from coevo_client.report.plots.canvas import (
     FONT,
     LINE_HEIGHT,
@@ -15,7 +15,7 @@ from coevo_client.report.plots.canvas import (
     ticks,
 )
 from coevo_client.viewmodel.generation import GenerationView
-from coevo_client.viewmodel.stations import StationView, TaskView
+from coevo_client.viewmodel.stations import StationView
 from coevo_client.wording import number, percent
 
 _LEFT = 76
@@ -28,8 +28,6 @@ _ROW = 17
 _PAGE_HEIGHT = 900
 # The strip beside a block that says whether its task adds value.
 _STRIP = 9
-# A name that is cut shorter than this says less than its id.
-_FEWEST_LETTERS = 14
 
 
 @dataclass(frozen=True)
@@ -54,6 +52,7 @@ def draw(generation: GenerationView, fills_page: bool = False) -> list[Canvas]:
         for each in stations
     ]
     loads += [load for station in stations for load in _model_loads(station)]
+    is_mixed = bool(generation.models or generation.request.balance.product_options)
     has_value = generation.value_added is not None
     headings = [] if dense else _headings(has_value)
     rows = split_evenly(stations, _DENSE_BAND if dense else _LABELED_BAND)
@@ -67,7 +66,7 @@ def draw(generation: GenerationView, fills_page: bool = False) -> list[Canvas]:
         canvas = Canvas(label, scale.floor + 10 + _ROW * (1 + len(headings)))
         slot = (_RIGHT - _LEFT) / len(rows[0])
         _axis(canvas, scale)
-        _bars(canvas, scale, band, slot, bool(generation.models), has_value)
+        _bars(canvas, scale, band, slot, is_mixed, has_value)
         if cycle:
             canvas.line("cycle", _LEFT, scale.y(cycle), _RIGHT + 4, scale.y(cycle))
             seconds = f"{number(cycle) if 0.01 < cycle < 1e4 else abbreviated(cycle)} s"
@@ -88,7 +87,12 @@ def _per_center(seconds: float, station: StationView) -> float:
 
 
 def _model_loads(station: StationView) -> list[float]:
-    return [_per_center(each.load_seconds, station) for each in station.figures.model_loads]
+    """With options, the mean load and the peak."""
+    figures = station.figures
+    loads = [each.load_seconds for each in figures.model_loads]
+    if figures.HasField("peak_load_seconds"):
+        loads = [figures.load_seconds, figures.peak_load_seconds]
+    return [_per_center(load, station) for load in loads]
 
 
 def _axis(canvas: Canvas, scale: _Scale) -> None:
@@ -121,10 +125,9 @@ def _bars(
             if task.value_added is not None:
                 style = "adds-value" if task.value_added else "adds-none"
                 canvas.box(style, left - strip, top, strip, bottom - top)
-            style = f"block {task.mark} automatic" if task.automatic else f"block {task.mark}"
-            canvas.box(style, left, top, width, bottom - top, task_tooltip(task))
+            canvas.box(block_style(task), left, top, width, bottom - top, task_tooltip(task))
             top, bottom = _larger_side(top, bottom, scale.y(scale.cycle))
-            lines = _label(task, width - 4, int((bottom - top) // LINE_HEIGHT))
+            lines = block_label(task, width - 4, int((bottom - top) // LINE_HEIGHT))
             canvas.text(f"middle on-{task.mark}", left + width / 2, (top + bottom) / 2, *lines)
         if safety := station.figures.safety_seconds:
             top = scale.y(stacked + _per_center(safety, station))
@@ -141,17 +144,6 @@ def _larger_side(top: float, bottom: float, cycle_line: float) -> tuple[float, f
     if not top < cycle_line < bottom:
         return top, bottom
     return (top, cycle_line) if cycle_line - top > bottom - cycle_line else (cycle_line, bottom)
-
-
-def _label(task: TaskView, room: float, most_lines: int) -> list[str]:
-    """The name if enough of it fits, else the id, else nothing."""
-    if not most_lines or room < 2 * FONT:
-        return []
-    lines = text.wrap(task.sign + task.name, room, FONT, most_lines)
-    if text.ELLIPSIS not in lines[-1] or sum(map(len, lines)) >= _FEWEST_LETTERS:
-        return lines
-    choices = task.sign + task.id, task.sign.strip() + task.id, task.sign.strip()
-    return [each for each in choices if text.width(each, FONT) <= room][:1]
 
 
 def _model_range(canvas: Canvas, scale: _Scale, station: StationView, x: float) -> None:

@@ -186,7 +186,7 @@ def test_the_value_added_share_is_shown(cli, tmp_path):
     report = tmp_path / "report.html"
     result = cli("plan", path, "--centers", 2, "--workers", 1, "--report", report)
     assert re.search(r"(?i)value-added work 50(\.0)?%", result.stdout)
-    assert "Value-added work" in report.read_text()
+    assert "Known value-added work" in report.read_text()
 
 
 def test_a_generations_time_in_the_wrong_unit(tmp_path):
