@@ -8,7 +8,7 @@ from coevo import v1 as pb
 from coevo.limits import MAX_GENERATIONS
 from coevo_client.errors import invalid
 from coevo_client.futures import has_branches
-from coevo_client.messages import problem_of
+from coevo_client.messages import copy_of, problem_of
 from coevo_client.wording import count, percent
 
 _FLAG = "--demand-spread"
@@ -16,6 +16,9 @@ _LEVELS = {"low": -1, "expected": 0, "high": 1}
 _CHANCES = {"low": 0.25, "expected": 0.5, "high": 0.25}
 # Demand tends to stay where it is: with this chance it is not drawn again.
 _PERSISTENCE = 0.5
+# A single generation's demand shows after a year, or after half of a shorter life.
+_LAUNCH_YEARS = 1.0
+_MOST_LAUNCH_SHARE = 0.5
 # Trees that a search of the usual length can still plan well.
 _SMALL_TREE = 40
 _LARGE_TREE = 121
@@ -60,17 +63,22 @@ class Spread:
 
 
 def spread_demand(forecast: pb.SolveRequest, fraction: float) -> Spread:
-    """Raises InvalidInput for a request that is no plain forecast of several generations."""
+    """Raises InvalidInput for a request that is no plain forecast.
+
+    The first generation's demand is known. So a single one is split into its launch and the rest.
+    """
     _check(forecast, fraction)
-    plain = problem_of(forecast).generations
-    forks = _forks(forecast)
-    nodes = _nodes(len(plain), forks)
-    request = pb.SolveRequest()
-    request.CopyFrom(forecast)
+    request = copy_of(forecast)
     problem = problem_of(request)
-    del problem.generations[:]
-    ids = _ids(plain, nodes)
     demand = "volume" if request.HasField("reconfiguration") else "market_size"
+    is_single = len(problem.generations) == 1
+    if is_single:
+        _split_at_launch(problem, demand)
+    plain = [copy_of(each) for each in problem.generations]
+    forks = _forks(request)
+    nodes = _nodes(len(plain), forks)
+    del problem.generations[:]
+    ids = _ids(plain, nodes, is_single)
     for id_, node in zip(ids, nodes, strict=True):
         generation = problem.generations.add()
         generation.CopyFrom(plain[node.origin])
@@ -78,19 +86,44 @@ def spread_demand(forecast: pb.SolveRequest, fraction: float) -> Spread:
         if node.levels:
             generation.parent = ids[node.parent]
             generation.probability = node.chance
-            name = generation.name or plain[node.origin].id or f"G{node.origin + 1}"
+            number = 1 if is_single else node.origin + 1
+            name = generation.name or plain[node.origin].id or f"G{number}"
             generation.name = f"{name}: {', '.join(node.levels)}"
             step = _LEVELS[node.levels[-1]]
             if generation.HasField(demand) and step:
                 scaled = getattr(generation, demand) * (1 + step * fraction)
                 setattr(generation, demand, float(f"{scaled:.12g}"))
-    origins = [node.origin for node in nodes]
+    origins = [0 if is_single else node.origin for node in nodes]
     notes = _notes(fraction, len(plain), forks, len(nodes))
+    if is_single:
+        launch = count(plain[0].years, "year")
+        notes.insert(0, f"The only generation is split after {launch}, when its demand shows.")
     spread = Spread(forecast, request, origins, _copy_pins(problem.line, origins), notes)
-    for plan in request.options.start_plan, request.options.kept_plan:
+    plans = [request.options.start_plan]
+    if not is_single:  # A single kept line is that of the launch.
+        plans.append(request.options.kept_plan)
+    for plan in plans:
         if spread.is_for_forecast(plan):
             plan.CopyFrom(spread.in_every_branch(plan))
     return spread
+
+
+def _split_at_launch(problem: Any, demand: str) -> None:
+    """Makes two generations of the only one, which share its length, hours and demand."""
+    launch = problem.generations[0]
+    years = launch.years if launch.HasField("years") else 1.0
+    share = min(_LAUNCH_YEARS / years, _MOST_LAUNCH_SHARE) if years > 0 else _MOST_LAUNCH_SHARE
+    launch.years = years
+    problem.generations.append(launch)
+    rest = problem.generations[1]
+    rest.ClearField("shutdown_seconds")  # That stop was planned for the launch.
+    for generation, part in (launch, share), (rest, 1 - share):
+        for name in ("years", "production_seconds", demand):
+            if generation.HasField(name):
+                setattr(generation, name, float(f"{getattr(generation, name) * part:.12g}"))
+    today = problem.existing_line
+    if today.volume and not today.HasField("production_seconds"):
+        today.volume *= share  # It is made in the first generation's working time.
 
 
 def _check(forecast: pb.SolveRequest, fraction: float) -> None:
@@ -106,9 +139,8 @@ def _check(forecast: pb.SolveRequest, fraction: float) -> None:
     )
     if has_branches(generations) or not follow_in_turn:
         raise invalid("NOT_APPLICABLE", _FLAG, "this request's generations branch already")
-    if len(generations) < 2:
-        cause = "needs two generations or more, since the first one's demand is taken as known"
-        raise invalid("NOT_APPLICABLE", _FLAG, cause)
+    if not generations:
+        raise invalid("NOT_APPLICABLE", _FLAG, "needs a request that has a generation")
     least = _size(len(generations), 1)
     if least > MAX_GENERATIONS:
         cause = f"would make {least:,} generations; the limit is {MAX_GENERATIONS:,}"
@@ -148,8 +180,8 @@ def _nodes(generations: int, forks: int) -> list[_Node]:
     return nodes
 
 
-def _ids(plain: Any, nodes: list[_Node]) -> list[str]:
-    numbered = [f"G{position}" for position in range(1, len(plain) + 1)]
+def _ids(plain: Any, nodes: list[_Node], is_single: bool) -> list[str]:
+    numbered = [f"G{1 if is_single else position}" for position in range(1, len(plain) + 1)]
     own = [each.id or number for each, number in zip(plain, numbered, strict=True)]
     ids = ["-".join([own[node.origin], *node.levels]) for node in nodes]
     if len(set(ids)) == len(ids):

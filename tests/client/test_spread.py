@@ -98,7 +98,7 @@ def test_pins_and_a_start_plan_follow_their_generation_into_each_branch():
         (forecast(2), "30", "write 30%"),
         (forecast(2), "0", "above 0 and below 100%"),
         (forecast(2), "100%", "above 0 and below 100%"),
-        (forecast(1), "30%", "two generations or more"),
+        (forecast(0), "30%", "has a generation"),
         (forecast(400), "30%", "1,198 generations; the limit is 1,000"),
         (forked_future()[0], "30%", "branch already"),
         (case("design_chair"), "30%", "only for reconfiguration and coevolution"),
@@ -159,3 +159,28 @@ def test_evaluate_searches_only_from_a_valid_plan_and_with_a_spread(cli, write):
     result = cli("evaluate", "in.json", "plan.json", "--time-limit", "5")
     assert result.exit_code == 2
     assert "no search flags" in result.stderr
+
+
+@pytest.mark.parametrize(("years", "launch"), [(4, 1), (1, 0.5)])
+def test_a_single_generation_is_split_into_its_launch_and_three_futures(years, launch):
+    today = {"stations": [{"centers": 1, "tasks": ["T0"]}], "volume": 800}
+    request = forecast(1, existing_line=today, discount_rate=0.1, timing="TIMING_MID_YEAR")
+    whole = request.reconfiguration.generations[0]
+    whole.years = years
+    spread = spread_demand(request, 0.3)
+    problem = spread.request.reconfiguration
+    first, *futures = problem.generations
+    assert [each.years for each in problem.generations] == [launch, *[years - launch] * 3]
+    rates = [each.volume / each.production_seconds for each in problem.generations]
+    rate = whole.volume / whole.production_seconds
+    assert rates == pytest.approx([rate, 0.7 * rate, rate, 1.3 * rate])
+    assert first.volume + futures[1].volume == pytest.approx(whole.volume)
+    assert problem.existing_line.volume / first.production_seconds == pytest.approx(
+        800 / whole.production_seconds
+    )
+    plan = pb.Plan(generations=[{"stations": [{"centers": 2, "tasks": ["T0"]}]}])
+    split = coevo_cp.evaluate(spread.request, spread.in_every_branch(plan))
+    assert not split.violations
+    assert split.scenarios[1].total == pytest.approx(
+        coevo_cp.evaluate(request, plan).objective, 1e-3
+    )
