@@ -149,6 +149,43 @@ def lifecycle_warnings(message: LifecycleMessage) -> list[str]:
     usable = {id_ for calendar in calendars_of(message) for id_ in calendar.allowed}
     if unused := [plan.id for plan in message.shift_plans if plan.id not in usable]:
         found.append(f"No generation can work the shift plan {listing(unused)}.")
+    return found + _free_equipment(message) + _free_changes(message)
+
+
+def _free_equipment(message: LifecycleMessage) -> list[str]:
+    """A price of 0 is more often one that was forgotten."""
+    economy = economy_of(message)
+    names = {each.id: each.name or each.id for each in message.resources}
+    free = [
+        "a center" if kind == CENTER else names[id_]
+        for kind, id_ in enumerate(economy.ids)
+        if not economy.purchase[:, kind].any()
+    ]
+    if not free:
+        return []
+    return [
+        f"No price for {listing(free)}, so {'they count' if free[1:] else 'it counts'} as free."
+    ]
+
+
+def _free_changes(message: LifecycleMessage) -> list[str]:
+    """What a plan for a running line would change for the smallest gain."""
+    generations: Sequence[AnyGeneration] = message.generations
+    if not message.existing_line.stations:
+        return []
+    found = []
+    if not message.task_move_cost and not any(task.move_cost for task in tasks_of(message)):
+        found.append("No task move cost, so tasks change their station for free.")
+    if not any(each.install_seconds for each in (message.center, *message.resources)):
+        found.append("No install times, so equipment goes in without stopping the line.")
+    elif not any(each.lost_unit_cost for each in generations):
+        found.append("No lost unit cost, so a stopped line loses nothing.")
+    fewest = min((plan.shifts for plan in message.shift_plans), default=0)
+    found += [
+        f"No wage factor for {plan.name or plan.id}, so its hours carry no premium."
+        for plan in message.shift_plans
+        if plan.shifts > fewest and not plan.HasField("wage_factor") and not plan.cost_per_year
+    ]
     return found
 
 
