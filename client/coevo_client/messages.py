@@ -47,6 +47,19 @@ def tasks_of(request: pb.SolveRequest) -> list[Any]:
     return list(problem.family.modules if has_family(request) else problem.tasks)
 
 
+def mean_times(balance: pb.Balance) -> list[float]:
+    """Each task's time for one unit. Models count by their shares, and the fastest process."""
+    whole = sum(model.share for model in balance.models)
+
+    def mean(task: pb.Task) -> float:
+        if whole > 0:
+            times = (x.share * x.task_seconds.get(task.id, task.seconds) for x in balance.models)
+            return sum(times) / whole
+        return min((process.seconds for process in task.processes), default=task.seconds)
+
+    return [mean(task) for task in balance.tasks]
+
+
 def existing_stations(request: pb.SolveRequest) -> int:
     """How many stations today's line has. 0 on an empty floor."""
     problem = problem_of(request)

@@ -7,6 +7,7 @@ from coevo import v1 as pb
 from coevo_client.answers import as_response
 from coevo_client.cli import outputs
 from coevo_client.cli.command import Exit
+from coevo_client.cli.delivery import Delivery
 from coevo_client.cli.flags import OutputFlags, RequestFlags, SearchFlags
 from coevo_client.cli.inputs import Inputs
 from coevo_client.cli.kept_line import keep_first_line
@@ -29,7 +30,7 @@ def evaluate(
     """Costs a plan. With a spread and a plan for the forecast, searches on from its first line."""
     inputs = Inputs(given)
     saved = inputs.read_plan(plan)
-    outputs.check_targets(flags, inputs.paths)
+    delivery = Delivery(flags, given, inputs)
     spread = inputs.spread if inputs.spread and inputs.spread.is_for_forecast(saved.plan) else None
     if not spread and not inputs.faults and search != SearchFlags():
         cause = "searches only with --demand-spread and a plan for the plain forecast"
@@ -41,13 +42,13 @@ def evaluate(
         if spread and not answer.violations:
             keep_first_line(session.client, spread, answer.plan)
     if not spread or answer.violations:
-        outputs.deliver(flags, request, as_response(answer), answer)
+        delivery.deliver(request, as_response(answer), answer)
         return Exit.NO_VALID_PLAN if answer.violations else Exit.DONE
     note(
         f"Note: If the forecast holds, {name_of(plan)} has {objective_name(request)} "
         f"{money(answer.objective)}. Its first line is kept, and the later ones are searched anew."
     )
-    return search_and_deliver(session, inputs, search, flags)
+    return search_and_deliver(session, inputs, search, delivery)
 
 
 def report(session: Session, given: RequestFlags, plan: Path, target: Path | None) -> Exit:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import typer
+from typer.core import TyperCommand
 
 from coevo_client.errors import CoevoError, InvalidInput, JobConflict, JobNotFound
 from coevo_client.terminal.notes import note, note_faults
@@ -40,12 +41,14 @@ def verb(app: typer.Typer, name: str) -> Callable[[Callable[..., Exit]], None]:
 
     def register(function: Callable[..., Exit]) -> None:
         groups: dict[str, Any] = {}
+        headings: dict[str, str] = {}
         own: list[inspect.Parameter] = []
         flat: list[inspect.Parameter] = []
         for parameter in inspect.signature(function).parameters.values():
             kind = parameter.annotation
             if inspect.isclass(kind) and dataclasses.is_dataclass(kind):
                 groups[parameter.name] = kind
+                headings |= _headings_of(kind)
                 flat += inspect.signature(kind).parameters.values()
             else:
                 own.append(parameter)
@@ -71,9 +74,38 @@ def verb(app: typer.Typer, name: str) -> Callable[[Callable[..., Exit]], None]:
         keywords = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flat]
         vars(run)["__signature__"] = inspect.Signature(keywords)
         run.__annotations__ = {each.name: each.annotation for each in flat}
-        app.command(name, help=inspect.getdoc(function))(run)
+        app.command(name, cls=_with_headings(headings), help=inspect.getdoc(function))(run)
 
     return register
+
+
+def _headings_of(group: type) -> dict[str, str]:
+    """For each flag of a group, the heading of the class that declares it."""
+    return {
+        name: vars(each)["HEADING"]
+        for each in group.__mro__
+        if "HEADING" in vars(each)
+        for name in inspect.get_annotations(each)
+    }
+
+
+def _with_headings(headings: dict[str, str]) -> type[TyperCommand]:
+    """A command whose plain help has its arguments, its own flags, and then each group's."""
+
+    class Command(TyperCommand):
+        def format_options(self, ctx: Any, formatter: Any) -> None:
+            sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+            for parameter in self.get_params(ctx):
+                is_argument = parameter.param_type_name == "argument"
+                heading = headings.get(parameter.name or "", "Options")
+                if record := parameter.get_help_record(ctx):
+                    sections.setdefault("Arguments" if is_argument else heading, []).append(record)
+            for heading, records in sections.items():
+                if records:
+                    with formatter.section(heading):
+                        formatter.write_dl(records)
+
+    return Command
 
 
 def _flag_name(parameter: inspect.Parameter) -> str | None:

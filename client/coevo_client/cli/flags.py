@@ -1,4 +1,4 @@
-"""The flags that several verbs share."""
+"""The flags that several verbs share. The help shows each class's under its HEADING."""
 
 import enum
 from dataclasses import dataclass
@@ -29,18 +29,23 @@ class Method(enum.StrEnum):
 
 AsJson = Annotated[bool, flag("--json", None, "Print only the answer, as JSON.")]
 Full = Annotated[bool, flag("--full", None, "Do not cut long tables and lists short.")]
+Efficiency = Annotated[
+    str | None,
+    flag("--efficiency", "SHARE", "The part of the working time that makes good units: 85%."),
+]
+Generation = Annotated[
+    int, flag("--generation", "N", "The generation, from 1.", min=1, max=LARGEST)
+]
 JobId = Annotated[str, argument("ID", "The id that `jobs submit` printed.")]
 PlanFile = Annotated[Path, argument("PLAN", "A plan, a saved response or a plan workbook.")]
 
 
-@dataclass
-class RequestFlags:
-    """Apart from `file`, each has the name of its field in ReadOptions."""
+# The flags about a request have the names of their fields in ReadOptions.
 
-    file: Annotated[
-        Path,
-        argument("FILE", "The request: .json, .xlsx, .xls, .ods, .csv, .alb or .IN2. - is stdin."),
-    ]
+
+@dataclass(kw_only=True)
+class GoalFlags:
+    HEADING = "What to balance for"
     cycle_seconds: Annotated[
         str | None, flag("--cycle-time", "TIME", "Balance for this cycle time: 90, or 1.5min.")
     ] = None
@@ -53,10 +58,12 @@ class RequestFlags:
     available: Annotated[
         str | None, flag("--available", "TIME", "The working time for --demand: 7.5h.")
     ] = None
-    efficiency: Annotated[
-        str | None,
-        flag("--efficiency", "SHARE", "The part of the working time that makes good units: 85%."),
-    ] = None
+    efficiency: Efficiency = None
+
+
+@dataclass(kw_only=True)
+class RuleFlags:
+    HEADING = "Rules of the line"
     parallel: Annotated[int | None, flag("--parallel", "N", "Most centers at a station.")] = None
     max_moves: Annotated[
         int | None, flag("--max-moves", "N", "Most tasks that leave today's station.")
@@ -64,9 +71,22 @@ class RequestFlags:
     on_time: Annotated[
         str | None, flag("--on-time", "SHARE", "Least chance that a station ends on time: 95%.")
     ] = None
+
+
+@dataclass(kw_only=True)
+class MixFlags:
+    HEADING = "Crews, models and options"
     max_overload: Annotated[
         str | None, flag("--max-overload", "SHARE", "How far one model may pass the cycle: 10%.")
     ] = None
+    skills: Annotated[
+        bool, flag("--skills", None, "The table has a column of times for each worker.")
+    ] = False
+
+
+@dataclass(kw_only=True)
+class TableFlags:
+    HEADING = "How to read a task table"
     columns: Annotated[
         list[str] | None,
         flag(
@@ -93,9 +113,11 @@ class RequestFlags:
         list[str] | None,
         flag("--limit", "HEADING=MAX", "The most of a column's sum at a station. Repeatable."),
     ] = None
-    skills: Annotated[
-        bool, flag("--skills", None, "The table has a column of times for each worker.")
-    ] = False
+
+
+@dataclass(kw_only=True)
+class SurveyFlags:
+    HEADING = "Customers"
     survey: Annotated[
         Path | None,
         flag(
@@ -131,6 +153,11 @@ class RequestFlags:
     holdout: Annotated[
         int | None, flag("--holdout", "K", "Estimate the profit from new respondents, in K folds.")
     ] = None
+
+
+@dataclass(kw_only=True)
+class DesignFlags:
+    HEADING = "Figures of a design"
     market_size: Annotated[
         str | None, flag("--market-size", "N", "A design's units if every respondent buys.")
     ] = None
@@ -144,15 +171,54 @@ class RequestFlags:
     center_cost: Annotated[
         str | None, flag("--center-cost", "MONEY", "A design's cost of one center.")
     ] = None
+
+
+@dataclass(kw_only=True)
+class FutureFlags:
+    HEADING = "Futures"
     demand_spread: Annotated[
         str | None, flag("--demand-spread", "SHARE", "Later demand may be this far off: 30%.")
     ] = None
+
+
+@dataclass(kw_only=True)
+class RequestFlags(
+    FutureFlags, DesignFlags, SurveyFlags, TableFlags, MixFlags, RuleFlags, GoalFlags
+):
+    """A request's file, and all that says how to read it or what to set in it."""
+
+    file: Annotated[
+        Path,
+        argument("FILE", "The request: .json, .xlsx, .xls, .ods, .csv, .alb or .IN2. - is stdin."),
+    ]
+
+
+@dataclass(kw_only=True)
+class NewFlags(TableFlags, RuleFlags):
+    """Those of a request's flags that bear on routings."""
+
+
+@dataclass
+class PlantFlags:
+    HEADING = "The plant's figures"
+    volume: Annotated[
+        str | None,
+        flag("--volume", "N,N", "Units a year: today's, then each generation's. Or one for all."),
+    ] = None
+    years: Annotated[
+        str | None, flag("--years", "N,N", "Each generation's length, or one for all. Default: 1.")
+    ] = None
+    wage: Annotated[str | None, flag("--wage", "MONEY", "For one worker's hour.")] = None
+    shifts: Annotated[int, flag("--shifts", "N", "Today's shifts a day: 1, 2 or 3.")] = 1
+    efficiency: Efficiency = None
+    discount_rate: Annotated[str | None, flag("--discount-rate", "SHARE", "A year: 8%.")] = None
 
 
 @dataclass
 class SearchFlags:
     """Each replaces the same option in the request."""
 
+    HEADING = "Search"
     time_limit: Annotated[
         float | None, flag("--time-limit", "S", "Seconds for the search. Default: 30.")
     ] = None
@@ -188,9 +254,17 @@ class SearchFlags:
 
 @dataclass
 class OutputFlags:
+    HEADING = "Output"
     as_json: AsJson = False
     output: Annotated[
-        Path | None, flag("--output", "FILE", "Save the answer as .json or .xlsx.", "-o")
+        Path | None,
+        flag(
+            "--output", "FILE", "Save the answer as .json or .xlsx, or a task table as .csv.", "-o"
+        ),
+    ] = None
+    write_back: Annotated[
+        Path | None,
+        flag("--write-back", "FILE", "Save a task table in its own format, with the new stations."),
     ] = None
     report: Annotated[Path | None, flag("--report", "FILE", "Save an HTML report.")] = None
     full: Full = False
@@ -198,6 +272,7 @@ class OutputFlags:
 
 @dataclass
 class JobOutputFlags:
+    HEADING = "Output"
     as_json: AsJson = False
     output: Annotated[
         Path | None, flag("--output", "FILE", "Save the job's response as JSON.", "-o")
@@ -207,6 +282,7 @@ class JobOutputFlags:
 
 @dataclass
 class ServerFlags:
+    HEADING = "Server"
     server: Annotated[
         str | None, flag("--server", "HOST:PORT", "The server to call.", envvar="COEVO_SERVER")
     ] = None

@@ -1,18 +1,18 @@
 """A command's files and flags as a request, and every fault in them at its place."""
 
 import contextlib
-import dataclasses
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from coevo import v1 as pb
 from coevo_client import example_files
-from coevo_client.cli.flags import RequestFlags, SearchFlags
+from coevo_client.cli.flags import RequestFlags, SearchFlags, TableFlags
 from coevo_client.cli.session import Session
 from coevo_client.errors import CoevoError, InvalidInput, invalid
 from coevo_client.files.reading import cell_in_plan, load_request, load_response, name_of
 from coevo_client.files.source import moved
+from coevo_client.tables.cells.summary import TableSummary
 from coevo_client.tables.options import ReadOptions
 from coevo_client.terminal.notes import note
 
@@ -34,12 +34,8 @@ class Inputs:
                 command = f"coevo-client example {flags.file.stem} -o {name_of(flags.file)}"
                 error.faults[0].message += f"; `{command}` writes the example of that name"
             raise
-        for line in self._source.table.lines() if self._source.table else ():
-            note(line)
-        for text in self._source.notes:
-            note(f"Note: {text}")
-        for text in self._source.warnings:
-            note(f"Warning: {text}")
+        note_reading(self._source.notes, self._source.warnings, self._source.table)
+        self.is_task_table = self._source.table is not None
         self.request = self._source.request
         self.spread = self._source.spread
         self.faults = self._source.placed(self._source.faults)
@@ -131,9 +127,21 @@ class Inputs:
         return cell or f"{name_of(file)}: {path}"
 
 
-def read_options(flags: RequestFlags) -> ReadOptions:
+def note_reading(
+    notes: Iterable[str], warnings: Iterable[str], table: TableSummary | None = None
+) -> None:
+    """Says on stderr how a file was read or written."""
+    for line in table.lines() if table else ():
+        note(line)
+    for text in notes:
+        note(f"Note: {text}")
+    for text in warnings:
+        note(f"Warning: {text}")
+
+
+def read_options(flags: TableFlags) -> ReadOptions:
     """Raises InvalidInput for a repeatable flag that is not KEY=VALUE."""
-    values = {each.name: getattr(flags, each.name) for each in dataclasses.fields(ReadOptions)}
+    values = {name: value for name, value in vars(flags).items() if name != "file"}
     columns: dict[str, list[str]] = {}
     for role, heading in _pairs(flags.columns, "--column", "ROLE=HEADING"):
         columns.setdefault(role, []).append(heading)

@@ -1,16 +1,16 @@
 """The verb `plan`: follow the search, and keep its best plan however it ends."""
 
 import contextlib
-import dataclasses
 import signal
 from collections.abc import Generator
 
 from coevo import v1 as pb
 from coevo_client.answers import BestSoFar
 from coevo_client.cli.command import Exit, report_error
+from coevo_client.cli.delivery import Delivery
 from coevo_client.cli.flags import OutputFlags, RequestFlags, SearchFlags
 from coevo_client.cli.inputs import Inputs
-from coevo_client.cli.outputs import check_targets, deliver, same_file
+from coevo_client.cli.outputs import same_file
 from coevo_client.cli.session import Session
 from coevo_client.errors import CoevoError, ServerFailed
 from coevo_client.terminal.notes import note
@@ -20,15 +20,14 @@ from coevo_client.terminal.progress import ProgressLine
 def plan(session: Session, given: RequestFlags, search: SearchFlags, outputs: OutputFlags) -> Exit:
     inputs = Inputs(given)
     inputs.apply(search)
-    check_targets(outputs, inputs.paths)
-    return search_and_deliver(session, inputs, search, outputs)
+    return search_and_deliver(session, inputs, search, Delivery(outputs, given, inputs))
 
 
 def search_and_deliver(
-    session: Session, inputs: Inputs, search: SearchFlags, outputs: OutputFlags
+    session: Session, inputs: Inputs, search: SearchFlags, outputs: Delivery
 ) -> Exit:
     """Saves and shows the best plan, also after Ctrl-C or a broken connection."""
-    if not outputs.as_json:
+    if not outputs.flags.as_json:
         # Loaded while the server starts, and not between the result and its display.
         import coevo_client.terminal.results  # noqa: F401
     best = BestSoFar()
@@ -52,8 +51,8 @@ def search_and_deliver(
         resumed = search.start_plan and same_file(search.start_plan, outputs.output)
         if resumed or not best.finished:
             note(f"Note: there is no plan, so {outputs.output} is left as it was.")
-            outputs = dataclasses.replace(outputs, output=None)
-    deliver(outputs, inputs.request, best.response)
+            outputs.output = None
+    outputs.deliver(inputs.request, best.response)
     if failure:
         return report_error(failure)
     if not found and best.response.stop_reason == pb.STOP_REASON_SOLVER_FAILED:

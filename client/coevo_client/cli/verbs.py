@@ -9,8 +9,11 @@ from coevo_client.cli.command import Exit, new_app, verb
 from coevo_client.cli.flags import (
     LARGEST,
     AsJson,
+    Generation,
+    NewFlags,
     OutputFlags,
     PlanFile,
+    PlantFlags,
     RequestFlags,
     SearchFlags,
     ServerFlags,
@@ -23,7 +26,11 @@ from coevo_client.cli.workbench_verb import ui
 
 app = new_app(
     "Plan product families, their assembly lines and the lines' reconfiguration.\n\n"
-    "To begin:\n\n\b\n"
+    "From your routings to next year's line:\n\n\b\n"
+    "  coevo-client new today.csv next.csv -o project.xlsx   # then fill in its prices\n"
+    "  coevo-client plan project.xlsx -o plan.xlsx\n"
+    "  coevo-client export project.xlsx plan.xlsx --into next.csv -o erp.csv\n\n"
+    "Or try an example:\n\n\b\n"
     "  coevo-client example gen_data -o gen_data.json\n"
     "  coevo-client plan gen_data.json\n\n"
     "Without --server or COEVO_SERVER, a command starts a private server and stops it afterwards.",
@@ -51,6 +58,24 @@ def _root(
     pass
 
 
+@verb(app, "new")
+def _new(
+    files: Annotated[
+        list[Path], argument("TODAY [NEXT]...", "Today's task table, then each generation's.")
+    ],
+    output: Annotated[Path, flag("--output", "FILE", "The project: .xlsx or .json.", "-o")],
+    plant: PlantFlags,
+    tables: NewFlags,
+) -> Exit:
+    """Make a project over generations from your routings.
+
+    Tasks are matched by their ids. With one table, the routing stays.
+    """
+    from coevo_client.cli.project_verbs import new
+
+    return new(files, output, plant, tables)
+
+
 @verb(app, "plan")
 def _plan(
     request: RequestFlags, search: SearchFlags, outputs: OutputFlags, connection: ServerFlags
@@ -60,6 +85,28 @@ def _plan(
         from coevo_client.cli.searching import plan
 
         return plan(session, request, search, outputs)
+
+
+@verb(app, "export")
+def _export(
+    request: RequestFlags,
+    plan: PlanFile,
+    *,
+    into: Annotated[
+        Path | None, flag("--into", "TABLE", "The task table to fill. Default: FILE, if it is one.")
+    ] = None,
+    output: Annotated[Path, flag("--output", "FILE", "In TABLE's own format, or .csv.", "-o")],
+    generation: Generation = 1,
+    connection: ServerFlags,
+) -> Exit:
+    """Write your task table again, with a plan's stations.
+
+    The flags for reading a task table are about TABLE.
+    """
+    with Session(connection) as session:
+        from coevo_client.cli.project_verbs import export
+
+        return export(session, request, plan, into, output, generation)
 
 
 verb(app, "ui")(ui)
@@ -113,9 +160,7 @@ def _report(
 def _configurations(
     request: RequestFlags,
     *,
-    generation: Annotated[
-        int, flag("--generation", "N", "The generation, from 1.", min=1, max=LARGEST)
-    ] = 1,
+    generation: Generation = 1,
     limit: Annotated[
         int, flag("--limit", "N", "Most to list. 0 only counts.", min=0, max=LARGEST)
     ] = 20,

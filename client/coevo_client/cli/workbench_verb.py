@@ -9,7 +9,7 @@ from coevo_client.cli.flags import RequestFlags, ServerFlags, argument, flag
 from coevo_client.cli.session import connection as client_arguments
 
 
-@dataclass
+@dataclass(kw_only=True)
 class OptionalRequestFlags(RequestFlags):
     file: Annotated[Path | None, argument("[FILE]", "A request or a task table to start from.")] = (
         None  # type: ignore[assignment]

@@ -21,7 +21,8 @@ STDIN = Path("-")
 _MOST_BYTES = 256 * 2**20
 _WORKBOOKS = (".xlsx", ".xlsm")
 _SPREADSHEETS = (*_WORKBOOKS, ".xls", ".ods")
-_TABLES = (*_SPREADSHEETS, ".csv", ".tsv", ".tab", ".txt")
+TEXT_TABLES = (".csv", ".tsv", ".tab", ".txt")
+_TABLES = (*_SPREADSHEETS, *TEXT_TABLES)
 # How a zip archive and an old Office file begin.
 _SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ONLY_IN_REQUESTS = set(pb.SolveRequest.DESCRIPTOR.fields_by_name).difference(
@@ -81,7 +82,7 @@ def load_request(path: Path, options: ReadOptions) -> Source:
 def load_response(path: Path) -> pb.SolveResponse:
     """A response that has a plan. Of a file that is no saved search, only the plan is kept."""
     name = name_of(path)
-    data = _bytes(path)
+    data = file_bytes(path)
     if path.suffix.lower() in _WORKBOOKS:
         from coevo_client import tables
 
@@ -126,7 +127,7 @@ def name_of(path: Path) -> str:
 def _load(path: Path, options: ReadOptions) -> Source:
     name = name_of(path)
     kind = path.suffix.lower()
-    data = _bytes(path)
+    data = file_bytes(path)
     is_spreadsheet = kind in _SPREADSHEETS or (kind in _TABLES and data[:4] in _SPREADSHEET_MARKS)
     text = "" if is_spreadsheet else _text(data, name, options.encoding)
     start = text.lstrip()[:20].lower()
@@ -184,7 +185,8 @@ def _with_survey(source: Source, path: Path, options: ReadOptions) -> Source:
     )
 
 
-def _bytes(path: Path) -> bytes:
+def file_bytes(path: Path) -> bytes:
+    """The whole file, or standard input for `-`. Raises InvalidInput."""
     try:
         if path == STDIN:
             data = sys.stdin.buffer.read(_MOST_BYTES + 1)

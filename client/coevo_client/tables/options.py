@@ -105,11 +105,11 @@ class ReadOptions:
 
     def productive_share(self) -> float | None:
         """`efficiency` as a fraction, if it is set."""
-        share = self.share("efficiency")
-        if share is not None and not 0 < share <= 1:
+        fraction = self.share("efficiency")
+        if fraction is not None and not 0 < fraction <= 1:
             cause = "must be above 0 and at most 100%"
             raise invalid("OUT_OF_RANGE", "--efficiency", cause, str(self.efficiency))
-        return share
+        return fraction
 
     def unit(self) -> str:
         """`time_unit` in its short form, or empty."""
@@ -121,16 +121,7 @@ class ReadOptions:
 
     def share(self, name: str) -> float | None:
         """The option `name` as a fraction, if it is set."""
-        value = getattr(self, name)
-        if not isinstance(value, str):
-            return None if value is None else float(value)
-        try:
-            fraction = _NUMBERS.fraction(value)
-        except CellError as error:
-            raise invalid(error.code, flag_of(name), f"{error}; write 10% or 0.1") from None
-        if fraction > 1 and "%" not in value:
-            raise invalid("AMBIGUOUS", flag_of(name), f"write {value}% if it is a percentage")
-        return fraction
+        return share(getattr(self, name), flag_of(name))
 
     def number(self, name: str) -> float | None:
         """The option `name` as a plain number, if it is set."""
@@ -165,6 +156,19 @@ def amount(value: float | str, flag: str) -> float:
         return _NUMBERS.plain(value)
     except CellError as error:
         raise invalid(error.code, flag, str(error)) from None
+
+
+def share(value: float | str | None, flag: str) -> float | None:
+    """The fraction that was given with `flag`, as 0.1 or 10%. Raises InvalidInput."""
+    if not isinstance(value, str):
+        return None if value is None else float(value)
+    try:
+        fraction = _NUMBERS.fraction(value)
+    except CellError as error:
+        raise invalid(error.code, flag, f"{error}; write 10% or 0.1") from None
+    if fraction > 1 and "%" not in value:
+        raise invalid("AMBIGUOUS", flag, f"write {value}% if it is a percentage")
+    return fraction
 
 
 def as_flag(flag: str, key: str, value: str) -> str:

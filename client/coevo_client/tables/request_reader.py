@@ -54,8 +54,13 @@ def read_table(path: Path, options: ReadOptions) -> TableRequest:
     elif options.survey:
         request = pb.SolveRequest(design=read_cost_list(sheets, options, diagnostics))
     else:
-        request = pb.SolveRequest(balance=read_task_table(sheets, options, diagnostics))
+        request = pb.SolveRequest(balance=read_task_table(sheets, options, diagnostics).balance)
     return diagnostics.result(request)
+
+
+def is_our_workbook(sheets: list[Sheet]) -> bool:
+    """Whether the sheets are those of a request workbook or a plan workbook."""
+    return any(_is_ours(sheet, name) for sheet in sheets for name in (SETTINGS, SUMMARY))
 
 
 def _is_ours(sheet: Sheet, name: str) -> bool:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
@@ -10,9 +11,16 @@ from coevo_client.tables.cells.grid import Sheet
 from coevo_client.tables.cells.summary import TableSummary
 from coevo_client.wording import listing
 
-Location = tuple[Sheet, int | None, int | None]  # sheet, row, column
-
 _STEP = re.compile(r'\.?\w+|\[\d+\]|\["(?:[^"\\]|\\.)*"\]')
+
+
+class Location(NamedTuple):
+    """Where a field stands in a file, or would have to stand."""
+
+    sheet: Sheet
+    row: int | None = None
+    column: int | None = None
+    remark: str = ""  # for a place that shows nothing: an empty cell's heading, or what is absent
 
 
 class CellError(Exception):
@@ -58,7 +66,7 @@ def locate(locations: Mapping[str, Location], path: str) -> str | None:
     """The place of the field at `path`, or else of the nearest message around it."""
     for step in reversed(list(_STEP.finditer(path))):
         if location := locations.get(path[: step.end()]):
-            return location[0].place(*location[1:])
+            return location.sheet.place(location.row, location.column, location.remark)
     return None
 
 

@@ -55,8 +55,10 @@ class Sheet:
     # For each cell that repeats a merged one above it, that one's row.
     merged: dict[tuple[int, int], int] = field(default_factory=dict)
 
-    def place(self, row: int | None = None, column: int | None = None) -> str:
+    def place(self, row: int | None = None, column: int | None = None, remark: str = "") -> str:
         """The sheet, a row or a cell, as a message names it."""
+        if remark:
+            return f"{self.place(row, column)} ({remark})"
         whole = f"{self.file}, sheet {self.name}" if self.name else self.file
         if not row:  # A table without a header has one in row 0.
             return whole

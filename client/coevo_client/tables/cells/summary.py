@@ -31,9 +31,6 @@ class TableSummary:
     tasks: int = 0
     links: int = 0
     work_seconds: float = 0.0
-    # Each task's row. With the column of the role station, that is the cell of its station.
-    # Where the tasks run across the sheet, `Sheet.origins` leads from there to the file's cell.
-    task_rows: dict[str, int] = field(default_factory=dict)
 
     def lines(self) -> list[str]:
         """The summary as text for a terminal or a log."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from coevo_client.tables.cells.diagnostics import CellError, Diagnostics
+from coevo_client.tables.cells.diagnostics import CellError, Diagnostics, Location
 from coevo_client.tables.cells.grid import Row, Sheet, Unreadable, Value, letters, shown
 from coevo_client.tables.cells.headings import SECONDS_IN, Heading, heading, key_of, unit_named
 from coevo_client.tables.cells.quantities import Numbers, looks_numeric
@@ -95,11 +95,9 @@ class Table:
 
     def mark(self, path: str, row: Row, column: Heading | None = None) -> None:
         """Records that the request's field at `path` came from this cell or row."""
-        self.diagnostics.locations[path] = (
-            self.sheet,
-            row.number,
-            column.column if column else None,
-        )
+        index = column.column if column else None
+        remark = column.text if column and index not in row.cells else ""
+        self.diagnostics.locations[path] = Location(self.sheet, row.number, index, remark)
 
     def find(self, *tiers: Sequence[str], among: Iterable[Heading] | None = None) -> Heading | None:
         """The column with a key of the first tier that has any. Two of one tier are a fault."""

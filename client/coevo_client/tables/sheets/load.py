@@ -16,19 +16,25 @@ _ZIP = b"PK\x03\x04"
 
 
 def load(path: Path, sheet_score: SheetScore, encoding: str | None = None) -> list[Sheet]:
-    """The file's sheets. A text file is split at the delimiter that scores highest."""
+    """The sheets of the file at `path`."""
     name = str(path)
     try:
         with path.open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise invalid("UNREADABLE_FILE", name, f"cannot be read: {error.strerror}") from None
+    return sheets_in(data, name, sheet_score, encoding)
+
+
+def sheets_in(data: bytes, name: str, sheet_score: SheetScore, encoding: str | None) -> list[Sheet]:
+    """The sheets of the file `name`. Text is split at the delimiter that scores highest."""
+    suffix = Path(name).suffix.lower()
     if len(data) > MAX_FILE_BYTES:
         cause = f"is larger than the limit of {MAX_FILE_BYTES >> 20} MiB"
         raise invalid("LIMIT_EXCEEDED", name, cause)
     if not data.strip():
         raise invalid("EMPTY_FILE", name, "is empty")
-    if data.startswith(_OLD_OR_ENCRYPTED) or _is_ods(path, data):
+    if is_xls_or_ods(name, data):
         from coevo_client.tables.sheets.xls_ods import read_xls_or_ods
 
         return read_xls_or_ods(data, name)
@@ -37,19 +43,20 @@ def load(path: Path, sheet_score: SheetScore, encoding: str | None = None) -> li
 
         return read_xlsx(data, name)
     sheet = read_delimited(data, name, sheet_score, encoding)
-    if path.suffix.lower() == ".xlsx" and not sheet_score(sheet):
+    if suffix == ".xlsx" and not sheet_score(sheet):
         raise invalid("BAD_WORKBOOK", name, "is not an .xlsx workbook")
-    if path.suffix.lower() in (".xls", ".ods") and data.lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"<":
+    if suffix in (".xls", ".ods") and data.lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"<":
         cause = "is a web page or XML under a workbook's name; open it and save it as .xlsx"
         raise invalid("BAD_WORKBOOK", name, cause)
     return [sheet]
 
 
-def _is_ods(path: Path, data: bytes) -> bool:
-    return data.startswith(_ZIP) and (
-        b"opendocument.spreadsheet" in data[:200]
-        or (path.suffix.lower() == ".ods" and b"xl/workbook.xml" not in data)
-    )
+def is_xls_or_ods(name: str, data: bytes) -> bool:
+    """Whether the file is a workbook of another format than .xlsx."""
+    if not data.startswith(_ZIP):
+        return data.startswith(_OLD_OR_ENCRYPTED)
+    is_named_ods = name.lower().endswith(".ods") and b"xl/workbook.xml" not in data
+    return is_named_ods or b"opendocument.spreadsheet" in data[:200]
 
 
 def sheet_named(sheets: list[Sheet], name: str) -> Sheet:

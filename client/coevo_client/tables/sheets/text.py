@@ -56,6 +56,16 @@ def encoding_notes(data: bytes, name: str, stated: str | None = None) -> list[st
     return []
 
 
+def encoding_of(data: bytes, stated: str | None = None) -> str:
+    """The encoding in which text can be added to a file that `decode` reads, after any mark."""
+    encoding = _marked_encoding(data) or _known(stated) or _unmarked_utf16(data)
+    if encoding:
+        # These would write a byte-order mark that the file lacks.
+        unmarked = {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}
+        return unmarked.get(codecs.lookup(encoding).name, encoding)
+    return _code_page(data) or "utf-8"
+
+
 def _known(encoding: str | None) -> str | None:
     try:
         "a".encode(encoding or "utf-8")
@@ -65,17 +75,24 @@ def _known(encoding: str | None) -> str | None:
     return encoding
 
 
-def _legacy_text(data: bytes) -> tuple[str, str]:
-    """The text and its code page. A UTF-8 file with a few stray bytes keeps its other letters."""
+def _code_page(data: bytes) -> str | None:
+    """None for UTF-8, also with a few stray bytes."""
     text = data.decode("utf-8", errors="surrogateescape")
     stray_bytes = len(_STRAY_BYTE.findall(text))
     letters = len(text) - len(text.encode("ascii", errors="ignore")) - stray_bytes
     # Many pairs of bytes in an East Asian code page happen to be UTF-8, but few stand alone.
-    if stray_bytes > letters or _STRAY_BYTES.search(text):
-        from coevo_client.tables.sheets.code_pages import guess_code_page
+    if stray_bytes <= letters and not _STRAY_BYTES.search(text):
+        return None
+    from coevo_client.tables.sheets.code_pages import guess_code_page
 
-        code_page = guess_code_page(data)
+    return guess_code_page(data)
+
+
+def _legacy_text(data: bytes) -> tuple[str, str]:
+    """The text and its code page. A UTF-8 file with a few stray bytes keeps its other letters."""
+    if code_page := _code_page(data):
         return data.decode(code_page, errors="replace"), code_page
+    text = data.decode("utf-8", errors="surrogateescape")
     mended = _STRAY_BYTE.sub(
         lambda found: found[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from coevo import v1 as pb
+from coevo_client.tables.cells.diagnostics import Location
 from coevo_client.tables.cells.grid import Row
 from coevo_client.tables.cells.headings import Heading, keys
 from coevo_client.tables.cells.ids import read_text
@@ -55,7 +56,7 @@ def read_respondents(
         parsers["weight"] = table.numbers.fraction
     table.numeric |= {each.column for each, _ in columns}
     table.numeric |= {roles[role].column for role in roles.keys() - {"id", "name"}}
-    table.diagnostics.locations[path] = (table.sheet, None, None)
+    table.diagnostics.locations[path] = Location(table.sheet)
     for position, (column, id_) in enumerate(columns):
         survey.columns.append(id_)
         table.mark(f"{path}.columns[{position}]", table.header, column)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
+from coevo_client.messages import mean_times
 from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import NOTHING, normalize_id
@@ -51,23 +52,13 @@ def describe_columns(summary: TableSummary, table: Table, columns: TaskColumns) 
 
 
 def describe_work(summary: TableSummary, balance: pb.Balance, units: list[Unit]) -> None:
-    """Models count by their shares, and workers with the fastest."""
+    """Puts the tasks, their work and its unit into the summary."""
     stated = [unit for unit in units if unit.name]
     summary.unit = ", ".join(dict.fromkeys(unit.name or "s" for unit in units)) or "s"
     sources = (unit.source or "assumed where none is given" for unit in units if stated)
     summary.unit_source = ", ".join(dict.fromkeys(sources))
     summary.tasks = len(balance.tasks)
-    summary.work_seconds = sum(_mean_times(balance))
-
-
-def _mean_times(balance: pb.Balance) -> list[float]:
-    whole = sum(model.share for model in balance.models)
-    return [
-        sum(m.share * m.task_seconds.get(task.id, task.seconds) for m in balance.models) / whole
-        if whole > 0
-        else min((process.seconds for process in task.processes), default=task.seconds)
-        for task in balance.tasks
-    ]
+    summary.work_seconds = sum(mean_times(balance))
 
 
 def warn_about_unit(
@@ -75,7 +66,7 @@ def warn_about_unit(
 ) -> None:
     """Times that are 60 times too short or too long for the cycle were probably misread."""
     cycle = options.takt() or 0.0
-    times = _mean_times(balance)
+    times = mean_times(balance)
     work = sum(times)
     diagnostics = table.diagnostics
     if options.time_unit:

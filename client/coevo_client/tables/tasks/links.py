@@ -59,10 +59,10 @@ class Linker:
             if earlier == own and normalize_id(own[0]) in NOTHING:
                 cause = f"{own[0]!r} is both a task and the word for no task; leave it empty"
                 table.fault(row, column, "AMBIGUOUS", cause)
-            self._link(earlier, own, (table.sheet, row.number, column.column))
+            self._link(earlier, own, Location(table.sheet, row.number, column.column))
         for (row, own), column in itertools.product(owners, columns.all("successors")):
             later = self._listed(table, row, column)
-            self._link(own, later, (table.sheet, row.number, column.column))
+            self._link(own, later, Location(table.sheet, row.number, column.column))
 
     def read_arcs(self, arcs: Arcs) -> None:
         table = arcs.table
@@ -71,7 +71,7 @@ class Linker:
         for row, first, second in itertools.product(table.rows, arcs.earlier, arcs.later):
             if first.column in row.cells and second.column in row.cells:
                 earlier, later = (self._listed(table, row, each) for each in (first, second))
-                self._link(earlier, later, (table.sheet, row.number, None))
+                self._link(earlier, later, Location(table.sheet, row.number, None))
         place = table.sheet.place(table.header.number)
         table.diagnostics.note(f"{place}: read {len(self._linked) - before:,} links of precedence.")
 
@@ -83,7 +83,7 @@ class Linker:
         for row, rank in zip(table.rows, ranks, strict=True):
             steps.setdefault(rank, []).append(row)
         for earlier, later in itertools.pairwise(steps[rank] for rank in sorted(steps)):
-            location = (table.sheet, later[0].number, column.column if column else None)
+            location = Location(table.sheet, later[0].number, column.column if column else None)
             self._link(self._ids_of(earlier), self._ids_of(later), location)
 
     def explain_missing(self, others: list[Heading]) -> None:
@@ -152,7 +152,9 @@ class Linker:
     def _link(self, earlier: list[str], later: list[str], location: Location) -> None:
         if len(self._linked) + len(earlier) * len(later) > MAX_LINKS:
             cause = f"gives more than the limit of {MAX_LINKS:,} links of precedence"
-            raise invalid("LIMIT_EXCEEDED", location[0].place(*location[1:]), cause)
+            raise invalid(
+                "LIMIT_EXCEEDED", location.sheet.place(location.row, location.column), cause
+            )
         locations = self._table.diagnostics.locations
         for id_ in later:
             position = self._positions[id_]

@@ -3,10 +3,11 @@
 import dataclasses
 import unicodedata
 from functools import partial
+from typing import NamedTuple
 
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput, invalid
-from coevo_client.tables.cells.diagnostics import Diagnostics
+from coevo_client.tables.cells.diagnostics import Diagnostics, Location
 from coevo_client.tables.cells.grid import Row, Sheet, Value, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import NOTHING, plain_text
@@ -40,10 +41,18 @@ from coevo_client.tables.tasks.units import check_unit, usual_unit
 _NO_TASKS = "has no task below it"
 
 
+class TaskTable(NamedTuple):
+    """A table that was read. `cells.rows` has the row of each of `balance.tasks`."""
+
+    balance: pb.Balance
+    cells: Table
+    columns: TaskColumns
+
+
 def read_task_table(
-    sheets: list[Sheet], options: ReadOptions, diagnostics: Diagnostics
-) -> pb.Balance:
-    """Fills `diagnostics.summary`. Raises TableRefused."""
+    sheets: list[Sheet], options: ReadOptions, diagnostics: Diagnostics, needs_goal: bool = True
+) -> TaskTable:
+    """Fills `diagnostics.summary`. The goal is a takt or a line size. Raises TableRefused."""
     summary = diagnostics.summary = TableSummary(sheets=[each.name for each in sheets if each.name])
     columns = TaskColumns()
     table = None
@@ -56,7 +65,7 @@ def read_task_table(
             raise invalid("EMPTY_FILE", sheet.place(), "is empty")
         table = open_table(_copy(sheet), options, diagnostics)
         try:
-            balance = _TaskTable(table, sheets, options, columns).read(summary)
+            balance = _Reader(table, sheets, options, columns).read(summary)
         except Undecided as doubt:
             tried = advice.tried_advice(
                 table, columns, doubt, options, partial(_try, sheet, sheets)
@@ -65,14 +74,15 @@ def read_task_table(
             cause = doubt if table.header.number else "has no header row"
             table.fault(table.header, doubt.column, code, f"{cause}. {tried}")
         else:
-            _require_goal(balance, options, table)
+            if needs_goal:
+                _require_goal(balance, options, table)
         diagnostics.check()
     except InvalidInput as error:
         raise TableRefused(error, summary) from None
     finally:
         if table:
             advice.describe_columns(summary, table, columns)
-    return balance
+    return TaskTable(balance, table, columns)
 
 
 def _copy(sheet: Sheet) -> Sheet:
@@ -84,7 +94,7 @@ def _try(sheet: Sheet, sheets: list[Sheet], options: ReadOptions) -> TableSummar
     summary = TableSummary()
     table = open_table(_copy(sheet), options, Diagnostics())
     try:
-        _TaskTable(table, sheets, options, TaskColumns()).read(summary)
+        _Reader(table, sheets, options, TaskColumns()).read(summary)
     except Undecided as doubt:
         table.fault(table.header, doubt.column, "MISSING_COLUMN", str(doubt))
     table.diagnostics.check()
@@ -103,7 +113,7 @@ def _require_goal(balance: pb.Balance, options: ReadOptions, table: Table) -> No
     table.diagnostics.fault("MISSING", table.sheet.file, cause, option="cycle_seconds")
 
 
-class _TaskTable:
+class _Reader:
     def __init__(
         self, table: Table, sheets: list[Sheet], options: ReadOptions, columns: TaskColumns
     ) -> None:
@@ -144,12 +154,13 @@ class _TaskTable:
         if not options.skills:
             settle_times(table, columns, kinds, totals, options.on_time is not None)
         self._check_columns()
-        self._add_tasks(mentioned, summary)
+        self._add_tasks(mentioned)
         self._read_times(summary)
         advice.check_totals(table, columns, totals, summary.work_seconds)
         self._read_links(summaries)
         summary.links = sum(len(task.after) for task in balance.tasks)
-        numbers = stations.read_todays_line(table, columns, balance)
+        may_use_headings = not options.skills and "station" not in options.columns
+        numbers = stations.read_todays_line(table, columns, balance, may_use_headings)
         stations.read_allowed(table, columns, numbers, balance)
         stations.read_limits(table, columns, options, balance)
         return balance
@@ -203,19 +214,18 @@ class _TaskTable:
                 )
         table.numeric = {each.column for each in columns.times()}
 
-    def _add_tasks(self, mentioned: set[str], summary: TableSummary) -> None:
+    def _add_tasks(self, mentioned: set[str]) -> None:
         table = self.table
         columns = self.columns
         written = task_ids.read_ids(table, columns)
         ids = task_ids.make_unique(table, columns, written, mentioned, self.options)
-        table.diagnostics.locations["balance.tasks"] = (table.sheet, None, None)
+        table.diagnostics.locations["balance.tasks"] = Location(table.sheet)
         task = columns.one("task")
         name = columns.one("name")
         attributes = [(each, x) for role, each in ATTRIBUTES.items() for x in columns.all(role)]
         for position, (row, id_) in enumerate(zip(table.rows, ids, strict=True)):
             label = unicodedata.normalize("NFC", table.read(row, name, shown) or "")
             added = self.balance.tasks.add(id=id_, name=label)
-            summary.task_rows[id_] = row.number
             for attribute, column in attributes:
                 table.read(row, column, partial(self._store, attribute, added))
             path = f"balance.tasks[{position}]"

@@ -1,5 +1,6 @@
 """What a task table says about stations: today's line, where a task may stand, and limits."""
 
+import bisect
 import re
 from functools import partial
 
@@ -11,13 +12,14 @@ from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import NOTHING, normalize_id, plain_text
 from coevo_client.tables.cells.picking import fill_groups, pick_column
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.cells.vocabulary import pattern
+from coevo_client.tables.cells.vocabulary import mentions, pattern
 from coevo_client.tables.options import ReadOptions, amount, as_flag
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.references import is_nothing
 from coevo_client.wording import listing
 
 _MOST_STATIONS = 10_000
+_LABEL_AFTER_WORD = re.compile(r"[\s:#.-]*(?i:no\.? ?)?(\w*\d\w*|[A-Z]\b)")
 _SPAN = re.compile(r"(\d{1,6})(?:\s*(?:-|\u2013|\.\.|~|to)\s*(\d{1,6}))?")
 
 
@@ -27,12 +29,17 @@ def fill_stations(table: Table, columns: TaskColumns) -> None:
         table.diagnostics.note(f"An empty {column.text!r} was read as the station above it.")
 
 
-def read_todays_line(table: Table, columns: TaskColumns, balance: pb.Balance) -> dict[str, int]:
+def read_todays_line(
+    table: Table, columns: TaskColumns, balance: pb.Balance, may_use_headings: bool
+) -> dict[str, int]:
     """Returns the number of each station by its label."""
-    if not (column := columns.one("station")):
+    if column := columns.one("station"):
+        fill_stations(table, columns)
+        texts = [table.read(row, column, plain_text) or "-" for row in table.rows]
+    elif may_use_headings and (texts := _stations_in_headings(table)):
+        table.diagnostics.note("Today's stations were read from the headings above their tasks.")
+    else:
         return {}
-    fill_stations(table, columns)
-    texts = [table.read(row, column, plain_text) or "-" for row in table.rows]
     labels = {normalize_id(text): text for text in texts if normalize_id(text) not in NOTHING}
     at = {task.id: normalize_id(text) for task, text in zip(balance.tasks, texts, strict=True)}
     in_order = _line_order(
@@ -54,6 +61,21 @@ def read_todays_line(table: Table, columns: TaskColumns, balance: pb.Balance) ->
             table.mark(path, row, column)
             tasks.append(task.id)
     return numbers
+
+
+def _stations_in_headings(table: Table) -> list[str]:
+    """Each task's station, where rows such as `Station 2: Wiring` head all tasks. Else empty."""
+    heads: dict[int, str] = {}
+    for row in table.below:
+        text = shown(row.cells[min(row.cells)]).lstrip("-=*#[( ")
+        word = pattern("station").match(text)
+        label = word and _LABEL_AFTER_WORD.match(text, word.end())
+        if label and not mentions(text, "total"):
+            heads[row.number] = label[1]
+    numbers = sorted(heads)
+    if len(set(heads.values())) < 2 or numbers[0] > table.rows[0].number:
+        return []
+    return [heads[numbers[bisect.bisect(numbers, row.number) - 1]] for row in table.rows]
 
 
 def _line_order(labels: list[str], links: list[tuple[str | None, str]]) -> list[str]:

@@ -8,7 +8,7 @@ from coevo_client.fields import Field, Unit
 from coevo_client.tables.cells.diagnostics import Diagnostics
 from coevo_client.tables.cells.grid import Sheet, shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of
-from coevo_client.tables.cells.table import Table, best_header
+from coevo_client.tables.cells.table import Score, Table, best_header
 from coevo_client.tables.workbooks.layout import FORMAT_VERSION, VERSION
 
 # The first format that writes working times and changeovers in hours.
@@ -77,8 +77,13 @@ class Book:
         was_seconds = column.unit is Unit.SECONDS_AS_HOURS and self.version < _HOURS_SINCE
         return found.unit or ("s" if was_seconds else "")
 
-    def table(self, name: str, columns: Sequence[Field], since: int = 1) -> Table | None:
-        """None for a sheet that is missing or empty, or has no header, which is a fault."""
+    def table(
+        self, name: str, columns: Sequence[Field], since: int = 1, other_score: Score | None = None
+    ) -> Table | None:
+        """None for a sheet that is missing or empty, or has no header, which is a fault.
+
+        `other_score` tells a header by other headings than those of `columns`.
+        """
         if since > self.version and (name not in self or self.predates(since, f"sheet {name}")):
             return None
         sheet = self.sheet(name)
@@ -86,6 +91,8 @@ class Book:
             return None
         wanted = {key for column in columns for key in names_of(column)}
         score, position = best_header(sheet, lambda row: len(wanted & {h.key for h in row}))
+        if other_score and score < 2:
+            score, position = max((score, position), best_header(sheet, other_score))
         if not score:
             titles = ", ".join(column.heading for column in columns)
             self.diagnostics.fault(

@@ -15,6 +15,7 @@ from coevo_client.tables.cells.grid import Value, shown
 from coevo_client.tables.cells.headings import SECONDS_IN, key_of
 from coevo_client.tables.cells.ids import Ids, plain_text, read_text, write_text
 from coevo_client.tables.cells.quantities import NO, YES, Numbers, unit_in
+from coevo_client.tables.cells.vocabulary import is_word
 from coevo_client.tables.overrides import CHOICE_RULES
 
 KnownIds = Mapping[str, Ids]  # by the kind of id
@@ -123,7 +124,7 @@ def parser(
         case FieldDescriptor.TYPE_STRING:
             return read_text
         case FieldDescriptor.TYPE_BOOL:
-            return _truth
+            return _adds_value if field.name == "value_added" else _truth
         case FieldDescriptor.TYPE_ENUM:
             return partial(_choice, field.enum_type)
         case FieldDescriptor.TYPE_INT32:
@@ -185,6 +186,12 @@ def _truth(value: Value) -> bool:
     if word not in YES | NO:
         raise CellError("BAD_VALUE", f"{word!r} is neither yes nor no")
     return word in YES
+
+
+def _adds_value(value: Value) -> bool:
+    key = key_of(plain_text(value))
+    is_category = is_word(key, "value_added", "not_value_added")
+    return is_word(key, "value_added") if is_category else _truth(value)
 
 
 def _choice(enum: Any, value: Value) -> int:

@@ -9,6 +9,7 @@ FORMAT_VERSION = 3
 # Sheets.
 GUIDE = "Guide"
 SETTINGS = "Settings"
+TASKS = "Tasks"
 SURVEY = "Survey"
 OTHER = "Other fields"
 

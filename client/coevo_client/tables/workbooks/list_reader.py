@@ -4,16 +4,20 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from coevo_client.fields import Field
-from coevo_client.tables.cells.diagnostics import CellError, entry_path
-from coevo_client.tables.cells.grid import Row, Value, shown
+from coevo_client.tables.cells.diagnostics import CellError, Location, entry_path
+from coevo_client.tables.cells.grid import Row, Sheet, Value, shown
 from coevo_client.tables.cells.headings import Heading
 from coevo_client.tables.cells.ids import Ids, read_text
+from coevo_client.tables.cells.picking import headings_seen
 from coevo_client.tables.cells.table import Table, is_total
-from coevo_client.tables.workbooks import conversion
+from coevo_client.tables.workbooks import conversion, task_headings
 from coevo_client.tables.workbooks.book import Book, nearest
 from coevo_client.tables.workbooks.conversion import KnownIds
-from coevo_client.tables.workbooks.layout import KEY, VALUE, SheetLayout
+from coevo_client.tables.workbooks.layout import KEY, TASKS, VALUE, SheetLayout
 from coevo_client.tables.workbooks.list_sheets import container_of, field_of, label_of
+
+# In an older workbook, a column under another heading is the user's own.
+_ANY_HEADINGS_SINCE = 3
 
 
 class Entry(NamedTuple):
@@ -36,8 +40,12 @@ class ListReader:
         self.entries: dict[Any, Entry] = {}  # by number or id
         self.in_order: list[Entry] = []
         label = label_of(layout)
+        self._takes_any_headings = layout.sheet == TASKS and book.version >= _ANY_HEADINGS_SINCE
         self.table = book.table(
-            layout.sheet, [*filter(None, [label]), *layout.columns], layout.since
+            layout.sheet,
+            [*filter(None, [label]), *layout.columns],
+            layout.since,
+            task_headings.score if self._takes_any_headings else None,
         )
         self.columns: dict[Field, Heading] = {}
         self.label: Heading | None = None
@@ -45,21 +53,26 @@ class ListReader:
         if table := self.table:
             self._find_columns(book, table, label)
             table.drop_totals_and_remarks(self._is_data)
-            if not layout.owner:
-                book.diagnostics.locations[f"{problem.path}.{layout.field}"] = (
-                    table.sheet,
-                    None,
-                    None,
-                )
+        if not layout.owner:
+            remark = "" if layout.sheet in book else "missing"
+            place = Location(Sheet(book.file, layout.sheet, []), remark=remark)
+            book.diagnostics.locations[f"{problem.path}.{layout.field}"] = place
 
     def _find_columns(self, book: Book, table: Table, label: Field | None) -> None:
         self.label = book.column(table, label, bool(self.layout.owner)) if label else None
         for column in self.layout.columns:
             if found := book.column(table, column, column.path in (KEY, VALUE)):
                 self.columns[column] = found
-                if conversion.is_number(field_of(self.container, column)):
-                    table.numeric.add(found.column)
-                    table.check_unit(found, conversion.unit_kind(column))
+        if self._takes_any_headings:
+            self.columns = task_headings.completed(table, self.layout.columns, self.columns)
+        for column, found in self.columns.items():
+            if conversion.is_number(field_of(self.container, column)):
+                table.numeric.add(found.column)
+                table.check_unit(found, conversion.unit_kind(column))
+        first = self.layout.columns[0]
+        if self.layout.defines and table.rows and first not in self.columns:
+            cause = f"has no column {first.heading!r}. {headings_seen(table)}"
+            table.fault(table.header, None, "MISSING_COLUMN", cause)
 
     def _is_data(self, row: Row) -> bool:
         """A total has no lists of ids, and a list of ids is no remark."""
@@ -150,6 +163,10 @@ class ListReader:
             path = f"{path}[{len(held)}]"
             message = held.append(values[VALUE]) if VALUE in values else held.add()
         table.mark(path, row)
+        for column in self.layout.columns:
+            if column not in self.columns:
+                absent = Location(table.sheet, remark=f"no column {column.heading!r}")
+                table.diagnostics.locations[f"{path}.{column.path}"] = absent
         for column, found in self.columns.items():
             if column.path not in (KEY, VALUE):
                 table.mark(f"{path}.{column.path}", row, found)

@@ -23,7 +23,7 @@ _MOST = 100_000
 
 
 def read_plan(path: Path) -> pb.Plan:
-    """The decisions in a plan workbook: stations, tasks, processes, instances, shares and hours.
+    """The decisions in a plan workbook: stations, tasks, processes, schedules, variants, hours.
 
     Raises InvalidInput.
     """
@@ -62,7 +62,9 @@ def read_decisions(book: Book, names: PlanSheets, path: str, plan: pb.Plan) -> N
     stations = _Sheet(
         book, names.stations, sheets.STATION, sheets.CENTERS, sheets.POSITION, sheets.KEPT_RESOURCES
     )
-    tasks = _Sheet(book, names.assignments, sheets.TASK, sheets.STATION, sheets.PROCESS)
+    tasks = _Sheet(
+        book, names.assignments, sheets.TASK, sheets.STATION, sheets.PROCESS, sheets.POSITIONS
+    )
     variants = _Sheet(book, names.variants, sheets.INSTANCES, sheets.SHARE)
     hours = _Sheet(book, names.hours, sheets.SHIFT_PLAN, sheets.OVERTIME, since=3)
     all_sheets = stations, tasks, variants, hours
@@ -193,6 +195,7 @@ class _Line:
 
     def read_tasks(self, tasks: _Sheet) -> None:
         process = tasks.optional[sheets.PROCESS]
+        occupied = tasks.optional[sheets.POSITIONS]
         listed = max((place.number for place in self._places.values()), default=0)
         for table, row, task, where in tasks.rows(self._generation):
             id_ = table.require(row, task, read_text)
@@ -215,6 +218,12 @@ class _Line:
             if chosen := table.read(row, process, read_text):
                 station.processes[id_] = chosen
                 table.mark(entry_path(f"{own}.processes", id_), row, process)
+            if positions := table.read(row, occupied, Ids().read_list):
+                table.mark(f"{own}.schedule[{len(station.schedule)}]", row, occupied)
+                station.schedule.add(task=id_, positions=positions)
+        for station, *_ in self._places.values():
+            if len(station.schedule) < len(station.tasks):
+                station.ClearField("schedule")
 
     def in_order(self) -> Iterator[pb.Station]:
         for position, place in enumerate(sorted(self._places.values(), key=lambda p: p.number), 1):

@@ -21,6 +21,13 @@ POSITION = Field(
     "", "Position", "Its place in the line. 2.5 puts a station between 2 and 3.", since=2
 )
 PROCESS = Field("", "Process", "The id of its process. Empty: its first.", since=2)
+POSITIONS = Field(
+    "",
+    "Positions",
+    "Where at the station it is done. The rows' order is the order of work. If one is empty, the "
+    "station is scheduled anew.",
+    since=3,
+)
 KEPT_RESOURCES = Field(
     "", "Kept resources", "Ids of resources that it holds even if no task needs them.", since=2
 )
@@ -71,6 +78,7 @@ def decision_drafts(
         frozen=2,
     )
     processes: list[Value | None] = []
+    occupied: list[Value | None] = []
     positions: list[Value | None] = []
     kept: list[Value | None] = []
     for number, generation in enumerate(plan.generations, 1):
@@ -79,6 +87,7 @@ def decision_drafts(
             stations.rows.append([number, label, each.centers])
             assignments.rows += [[number, write_text(t) or '""', label] for t in each.tasks]
             processes += [write_text(each.processes.get(t, "")) or None for t in each.tasks]
+            occupied += _occupied(each)
             positions.append(position)
             kept.append(Ids().write_list(each.resources) or None)
         if not generation.stations:
@@ -91,6 +100,8 @@ def decision_drafts(
         ]
     if any(processes):
         assignments.add_column(_editable(PROCESS, TEXT), processes)
+    if any(occupied):
+        assignments.add_column(_editable(POSITIONS, TEXT), occupied)
     if labeled:
         stations.add_column(_editable(POSITION), positions)
     if keeps_resources or any(kept):
@@ -107,6 +118,14 @@ def hours_draft(plan: pb.Plan, sheets: PlanSheets = PLAN) -> Draft:
         for number, each in enumerate(plan.generations, 1):
             draft.rows.append([number, write_text(each.shift_plan) or None, each.overtime_hours])
     return draft
+
+
+def _occupied(station: pb.Station) -> list[Value | None]:
+    """Each task's positions, if the station's schedule has its tasks in their order."""
+    scheduled = [each.task for each in station.schedule if each.positions]
+    if scheduled != list(station.tasks) or len(scheduled) < len(station.schedule):
+        return [None] * len(station.tasks)
+    return [Ids().write_list(each.positions) for each in station.schedule]
 
 
 def _has_labels(plan: pb.Plan) -> bool:

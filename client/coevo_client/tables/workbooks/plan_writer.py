@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from coevo import v1 as pb
-from coevo_client.messages import problem_of
+from coevo_client.messages import problem_of, station_label
+from coevo_client.station_names import station_names
 from coevo_client.tables.workbooks import plan_figures as figures
 from coevo_client.tables.workbooks.cash_flow import cash_flow_drafts
 from coevo_client.tables.workbooks.plan_figures import heads_of, shown_cells
@@ -38,7 +39,7 @@ def plan_workbook(
         decisions = _as_edited(plan, problem.line.insert_stations)
         assignments, stations, variants = decision_drafts(decisions, PLAN, keeps_resources)
         _describe_assignments(assignments, plan, names)
-        _describe_stations(stations, plan, names)
+        _describe_stations(stations, plan, names, station_names(request, plan))
         drafts += [assignments, stations]
         if (hours := hours_draft(plan)).rows:
             drafts.append(hours)
@@ -78,16 +79,29 @@ def _describe_assignments(draft: Draft, plan: pb.Plan, names: Names) -> None:
         for task in station.tasks:
             name = names.task(task)
             next(rows).extend(shown_cells([name if name != task else None, seconds.get(task)]))
+    stations = [each for generation in plan.generations for each in generation.stations]
+    if any(each.schedule for each in stations):
+        slots = [{x.task: x for x in each.schedule}.get(t) for each in stations for t in each.tasks]
+        starts = (slot.start_seconds if slot else None for slot in slots)
+        ends = (slot.end_seconds if slot else None for slot in slots)
+        draft.add_column(Head("Start (s)", format=DECIMAL), starts)
+        draft.add_column(Head("End (s)", format=DECIMAL), ends)
 
 
-def _describe_stations(draft: Draft, plan: pb.Plan, names: Names) -> None:
+def _describe_stations(
+    draft: Draft, plan: pb.Plan, names: Names, by_label: list[dict[str, str]]
+) -> None:
     stations = [s for each in plan.generations for s in each.stations or [pb.Station()]]
 
     def add(title: str, format_: str, values: Iterable[str | float | None]) -> None:
         draft.add_column(Head(str(shown_cells([title])[0]), format=format_), shown_cells(values))
 
-    if any(each.name for each in stations):
-        add("Name", TEXT, (each.name for each in stations))
+    named = []
+    for line, own in zip(plan.generations, by_label, strict=True):
+        labels = [station_label(each, place) for place, each in enumerate(line.stations, 1)]
+        named += [own[label] if own[label] != label else "" for label in labels] or [""]
+    if any(named):
+        add("Name", TEXT, named)
     add("Staffed centers", "General", (each.staffed_centers for each in stations))
     add("Load (s)", DECIMAL, (each.load_seconds for each in stations))
     add("Utilization", PERCENT, (each.utilization for each in stations))
@@ -97,6 +111,10 @@ def _describe_stations(draft: Draft, plan: pb.Plan, names: Names) -> None:
     ]
     if any(chance is not None for chance in chances):
         add("On time", PERCENT, chances)
+    if any(each.HasField("peak_load_seconds") for each in stations):
+        add("Peak load (s)", DECIMAL, (each.peak_load_seconds for each in stations))
+        add("Peak options", TEXT, ("; ".join(each.peak_options) for each in stations))
+        add("Units over the cycle", PERCENT, (each.over_cycle_share for each in stations))
     used = [{limit.id: limit.used for limit in each.limits} for each in stations]
     for limit in dict.fromkeys(id_ for each in used for id_ in each):
         add(f"Use of {names.limit(limit)}", DECIMAL, (each.get(limit) for each in used))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from coevo_client.fields import FIELDS, Field, Unit
 from coevo_client.fields.field import one_id
-from coevo_client.tables.workbooks.layout import KEY, VALUE, SheetLayout
+from coevo_client.tables.workbooks.layout import KEY, TASKS, VALUE, SheetLayout
 
 
 def settings_of(problem: str) -> list[Field]:
@@ -55,7 +55,7 @@ def _combinations(sheet: str, field: str, about: str) -> SheetLayout:
 
 
 _TASKS = SheetLayout(
-    "Tasks",
+    TASKS,
     "tasks",
     "The assembly work, one task a row, in any order.",
     FIELDS["Task"],
@@ -121,7 +121,26 @@ _PINS = SheetLayout(
     numbered=True,
     since=2,
 )
+_POSITIONS = SheetLayout(
+    "Positions",
+    "line.positions",
+    "The places at a station from which several people work on one unit, such as left and right.",
+    FIELDS["Position"],
+    defines="position",
+    rare=True,
+    since=3,
+)
+_PRODUCT_OPTIONS = SheetLayout(
+    "Product options",
+    "product_options",
+    "What only a part of the units get. A task names its option on the sheet Tasks.",
+    FIELDS["ProductOption"],
+    defines="option",
+    rare=True,
+    since=3,
+)
 _RULES = (
+    _POSITIONS,
     SheetLayout(
         "Together", "line.together", "Tasks that share a station. Optional.", FIELDS["TaskGroup"]
     ),
@@ -149,7 +168,7 @@ _RULES = (
     SheetLayout(
         "Exclusive",
         "line.exclusive",
-        "Resources of which a station holds at most one: one robot, or one worker. Optional.",
+        "Resources of which a station holds only so many, such as one robot. Optional.",
         FIELDS["ResourceGroup"],
         rare=True,
         goes_with=_RESOURCES.sheet,
@@ -230,6 +249,7 @@ LAYOUTS: dict[str, tuple[SheetLayout, ...]] = {
         _PROCESSES,
         MODELS,
         _task_times(MODELS),
+        _PRODUCT_OPTIONS,
         replace(_RESOURCES, since=2),
         *_existing_line(since=2),
         *_RULES,

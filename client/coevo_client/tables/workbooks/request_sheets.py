@@ -1,10 +1,12 @@
 """A request from the sheets of its workbook."""
 
+from dataclasses import replace
 from functools import partial
 
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
 from coevo_client.fields import Field
+from coevo_client.tables.cells.diagnostics import Location
 from coevo_client.tables.cells.grid import Row, shown
 from coevo_client.tables.cells.headings import Heading, heading, key_of
 from coevo_client.tables.cells.ids import Ids
@@ -80,11 +82,8 @@ def _read_settings(book: Book, request: pb.SolveRequest) -> str:
     rows.pop(key_of(VERSION), None)
     kind = _problem(table, rows.pop(key_of(PROBLEM), (table.header, labels))[0], values)
     getattr(request, kind).SetInParent()
-    book.diagnostics.locations[kind] = book.diagnostics.locations["options"] = (
-        table.sheet,
-        None,
-        None,
-    )
+    for holder in kind, "options":
+        book.diagnostics.locations[holder] = Location(table.sheet)
     settings = settings_of(kind)
     for setting in settings:
         if found := rows.pop(heading(setting.heading).key, None):
@@ -116,7 +115,7 @@ def _read_setting(
     request: pb.SolveRequest,
 ) -> None:
     field = conversion.describe(request.DESCRIPTOR, setting.path)
-    table.mark(setting.path, row, values)
+    table.mark(setting.path, row, replace(values, text=label.text))
     table.check_unit(label, conversion.unit_kind(setting), row)
     unit = book.unit_of(label, setting)
     value = table.read(row, values, conversion.parser(field, setting, unit, table.numbers, {}))

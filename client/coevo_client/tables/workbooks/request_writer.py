@@ -1,11 +1,12 @@
 """A request as a workbook that explains itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput, invalid
-from coevo_client.tables.cells.diagnostics import Diagnostics
+from coevo_client.tables.cells.diagnostics import Diagnostics, Location
+from coevo_client.tables.cells.grid import Value, letters
 from coevo_client.tables.cells.ids import Ids
 from coevo_client.tables.workbooks import conversion
 from coevo_client.tables.workbooks.book import Book
@@ -39,24 +40,41 @@ _ADVICE = (
     "Times are in the unit of their heading: (s), (min) or (h). A cell may have its own: 10 min.",
     'An id in double quotes, such as "a;b" or "none", is taken exactly as it stands.',
 )
+_ADVICE_FOR_GAPS = "Fill in the orange cells, save, and run: coevo-client plan FILE.xlsx"
 
 
-def request_workbook(request: pb.SolveRequest) -> bytes:
+def request_workbook(request: pb.SolveRequest, missing: Mapping[str, str] | None = None) -> bytes:
     """An .xlsx file from which `read_request` gives the same request.
 
+    `missing` has a sentence for each empty field, by its path, that the user should fill in.
     Raises InvalidInput for the few invalid requests that a workbook cannot hold.
     """
     kind = request.WhichOneof("problem")
     if kind is None:
         raise invalid("MISSING", "problem", f"a request needs one of {', '.join(LAYOUTS)}")
     drafts = _drafts(request, kind)
-    read_back = _read_back(drafts)
+    read_back, locations = _read_back(drafts)
     if (other := other_draft(request, read_back)).rows:
         drafts.append(other)
-        read_back = _read_back(drafts)
+        read_back, locations = _read_back(drafts)
     if (lost := next(_differences(request, read_back, ""), None)) is not None:
         raise invalid("NOT_WRITABLE", lost, "a workbook cannot hold this; validate the request")
-    return workbook([_guide(kind, drafts), *drafts])
+    to_fill = _mark_missing(drafts, locations, missing or {})
+    return workbook([_guide(kind, drafts, to_fill), *drafts])
+
+
+def _mark_missing(
+    drafts: list[Draft], locations: Mapping[str, Location], missing: Mapping[str, str]
+) -> list[list[Value | None]]:
+    """Marks the cells of these fields, and returns a row of the guide for each."""
+    by_name = {draft.name: draft for draft in drafts}
+    rows: list[list[Value | None]] = []
+    for path, sentence in missing.items():
+        sheet, row, column, _ = locations[path]
+        assert row is not None and column is not None
+        by_name[sheet.name].missing.add((row - 2, column))
+        rows.append([sheet.name, f"Cell {letters(column)}{row}", sentence])
+    return rows
 
 
 def _drafts(request: pb.SolveRequest, kind: str) -> list[Draft]:
@@ -112,11 +130,15 @@ def _settings(request: pb.SolveRequest, kind: str) -> Draft:
     return draft
 
 
-def _guide(kind: str, drafts: list[Draft]) -> Draft:
+def _guide(kind: str, drafts: list[Draft], to_fill: list[list[Value | None]]) -> Draft:
     heads = [Head(title, format=TEXT) for title in ("Sheet", "Column", "Meaning")]
     guide = Draft(GUIDE, "", heads, frozen=0, bold={0})
     guide.rows = [[kind.capitalize(), None, _OBJECTIVES[kind]]]
     guide.rows += [[None, None, each] for each in _ADVICE]
+    if to_fill:
+        guide.rows[1] = [None, None, _ADVICE_FOR_GAPS]
+        guide.bold.add(len(guide.rows) + 1)
+        guide.rows += [[], ["To fill in", None, "Missing when this workbook was made."], *to_fill]
     for draft in drafts:
         guide.bold.add(len(guide.rows) + 1)
         guide.rows += [[], [draft.name, None, draft.about]]
@@ -130,7 +152,7 @@ def _guide(kind: str, drafts: list[Draft]) -> Draft:
     return guide
 
 
-def _read_back(drafts: list[Draft]) -> pb.SolveRequest:
+def _read_back(drafts: list[Draft]) -> tuple[pb.SolveRequest, dict[str, Location]]:
     diagnostics = Diagnostics()
     request = read_book(Book([draft.as_sheet() for draft in drafts], diagnostics))
     if diagnostics.faults:
@@ -138,7 +160,7 @@ def _read_back(drafts: list[Draft]) -> pb.SolveRequest:
             fault.code = "NOT_WRITABLE"
             fault.message += "; a workbook cannot hold this request as it is, so validate it"
         raise InvalidInput(diagnostics.faults)
-    return request
+    return request, diagnostics.locations
 
 
 def _differences(one: Any, other: Any, path: str) -> Iterator[str]:

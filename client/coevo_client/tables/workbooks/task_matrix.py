@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from coevo_client.tables.cells.diagnostics import CellError, entry_path
+from coevo_client.tables.cells.diagnostics import CellError, Location, entry_path
 from coevo_client.tables.cells.grid import Value, shown
 from coevo_client.tables.cells.headings import Heading, heading
 from coevo_client.tables.cells.ids import Ids, quoted
@@ -74,6 +74,9 @@ def read_columns(tasks: ListReader, owners: ListReader) -> None:
     """Reads the columns beside the tasks that belong to the entries of `owners`."""
     if not (table := tasks.table) or owners.layout.since > tasks.version:
         return
+    for number, owner in owners.entries.items() if owners.layout is GENERATIONS else ():
+        absent = Location(table.sheet, remark=f"no column 'Generation {number} (s)'")
+        table.diagnostics.locations[f"{owner.path}.tasks"] = absent
     for owner, column in _find_columns(table, tasks, owners):
         table.mark(f"{owner.path}.tasks", table.header, column)
         parse: Callable[[Value], float | bool]

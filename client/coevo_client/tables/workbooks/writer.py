@@ -32,6 +32,7 @@ _WIDEST = 90
 _HINTED_COLUMNS = 50
 _NAVY = "FF1F3A5F"
 _YELLOW = "FFFFF6D5"
+_ORANGE = "FFFFC680"
 # A cell with a formula, as openpyxl writes it: all before its empty value, and its coordinate.
 _FORMULA_CELL = re.compile(r'(<c r="([A-Z]+\d+)"[^>]*><f>[^<]*</f>)<v(?: ?/>|></v>)')
 
@@ -59,6 +60,7 @@ class Draft:
     # By position in `rows` and column. A formula's value stands in `rows`.
     formulas: dict[tuple[int, int], str] = field(default_factory=dict)
     inputs: dict[tuple[int, int], str] = field(default_factory=dict)  # editable, with this format
+    missing: set[tuple[int, int]] = field(default_factory=set)  # left empty, and marked
 
     @property
     def last_row(self) -> int:
@@ -194,7 +196,11 @@ def _write_rows(sheet: Any, draft: Draft) -> None:
             head = draft.heads[min(column, len(draft.heads) - 1)]
             if input_format := draft.inputs.get((position, column)):
                 head = head._replace(format=input_format, editable=True)
-            if value is None and not head.editable:
+            fill = _YELLOW if head.editable else ""
+            if (position, column) in draft.missing:
+                value = None
+                fill = _ORANGE
+            if value is None and not fill:
                 continue
             cell = _put(sheet, position + 2, column, "" if value is None else value)
             if formula := draft.formulas.get((position, column)):
@@ -202,7 +208,7 @@ def _write_rows(sheet: Any, draft: Draft) -> None:
             look = (
                 _format(value, head.format, draft.formats.get(position, "General")),
                 head.format == TEXT,
-                head.editable,
+                fill,
                 position in draft.bold,
                 isinstance(value, str) and value.startswith(("=", "+", "-", "@")),
             )
@@ -225,14 +231,14 @@ def _format(value: Value | None, of_column: str, of_row: str) -> str:
     return "#,##0" if format_ == "General" and 1e3 <= value < 1e15 and value % 1 == 0 else format_
 
 
-def _style(cell: Any, format_: str, left: bool, editable: bool, bold: bool, quote: bool) -> None:
+def _style(cell: Any, format_: str, left: bool, fill: str, bold: bool, quote: bool) -> None:
     from openpyxl.styles import Font, PatternFill
 
     cell.number_format = format_
     cell.alignment = _alignment(left, "top", wrap=left)
     cell.quotePrefix = quote  # it stays text when someone edits it
-    if editable:
-        cell.fill = PatternFill("solid", fgColor=_YELLOW)
+    if fill:
+        cell.fill = PatternFill("solid", fgColor=fill)
     if bold:
         cell.font = Font(name="Calibri", size=11, bold=True)
 

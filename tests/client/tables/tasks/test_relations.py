@@ -165,14 +165,13 @@ def test_stations_keep_their_order_and_names(read, labels, links, names):
 TOOLS = 'Line 4|Task,Time,Tool,Type|A,30,Press,VA|B,10,"press, Jig",NVA|C,20,-,'
 
 
-def test_tools_categories_and_source_rows(read):
+def test_tools_and_categories(read):
     table = read(TOOLS)
     balance = table.request.balance
     assert [each.id for each in balance.resources] == ["Press", "Jig"]
     assert [list(task.resources) for task in balance.tasks] == [["Press"], ["Press", "Jig"], []]
     known = [task.value_added if task.HasField("value_added") else None for task in balance.tasks]
     assert known == [True, False, None]
-    assert table.summary.task_rows == {"A": 3, "B": 4, "C": 5}
     assert "write VA or NVA" in faults_of(read, TOOLS, columns={"category": "Tool"})[0]
 
 

@@ -79,7 +79,7 @@ def test_titles_totals_sorting_and_additions_change_nothing(path):
 @pytest.mark.parametrize(
     ("sheet", "cells", "start"),
     [
-        ("Tasks", {"D1": "Predecesors"}, "cell D1: 'Predecesors' is not a column"),
+        ("Tasks", {"D1": "Perdecessors"}, "cell D1: 'Perdecessors' is not a column"),
         ("Tasks", {"J1": "Generation 4"}, "cell J1: the sheet Generations has no generation '4'"),
         ("Tasks", {f"I{row}": row % 2 for row in range(2, 11)}, "cell I1: holds only 1 and 0"),
         ("Tasks", {"H2": "maybe"}, "cell H2: 'maybe' is not a number"),
@@ -141,7 +141,7 @@ def test_a_cycle_time_or_centers_replace_the_workbooks_own(path, tmp_path):
     [
         ("plan_9x3", "reconfiguration.tasks[3].after[1]", "Tasks, cell D5"),
         ("plan_9x3", "reconfiguration.tasks[3]", "Tasks, row 5"),
-        ("plan_9x3", "reconfiguration.generations[1].budget", "Generations, cell L3"),
+        ("plan_9x3", "reconfiguration.generations[1].budget", "Generations, cell L3 (Budget)"),
         ("plan_9x3", "reconfiguration.generations[0].tasks[2]", "Tasks, cell H7"),
         ("plan_9x3", "reconfiguration.discount_rate", "Settings, cell B5"),
         ("balance_mixed", 'balance.models[1].task_seconds["T4"]', "Tasks, cell H5"),

@@ -77,6 +77,10 @@ def test_every_field_of_the_contract_has_a_cell_of_its_own(tmp_path, problem):
                 tasks=each.tasks,
                 resources=each.resources,
                 processes=dict(zip(each.tasks, each.processes.values(), strict=True)),
+                schedule=[
+                    pb.ScheduledTask(task=task, positions=slot.positions)
+                    for task, slot in zip(each.tasks, each.schedule, strict=True)
+                ],
             )
             for each in generation.stations
         ]

@@ -1,0 +1,125 @@
+"""`new`, `export`, and `plan` with the user's table as its output."""
+
+import json
+
+import openpyxl
+import pytest
+
+from coevo_client import read_request
+from tests.client.tables.support import edited, rows_of, set_cells, sheet_file
+
+TODAY = "Op,Time,Predecessors,Tool,Station\n10,30,,,OP10\n20,30,10,,OP10\n30,50,20,Rig,OP20\n"
+NEXT = "Op,Time,Predecessors,Tool\n10,30,,\n20,30,10,\n25,55,20,Leak tester\n30,50,25,Rig\n"
+FIGURES = "--volume", "108000", "--parallel", "1"
+REPEATABLE = "--work-limit", "0.2", "--workers", "1", "--no-baselines", "--time-limit", "600"
+
+
+@pytest.fixture
+def project(run, write):
+    write("today.csv", TODAY)
+    write("next.csv", NEXT)
+    assert run("new", "today.csv", "next.csv", "-o", "p.xlsx", *FIGURES).exit_code == 0
+
+
+def orange_cells(path):
+    cells = (cell for sheet in openpyxl.load_workbook(path) for row in sheet.rows for cell in row)
+    return {
+        (x.parent.title, x.coordinate): x.value for x in cells if x.fill.fgColor.rgb == "FFFFC680"
+    }
+
+
+def test_from_routings_to_the_table_for_the_erp(cli, project, tmp_path):
+    path = tmp_path / "p.xlsx"
+    to_fill = {
+        row[2]: (row[0], row[1].removeprefix("Cell "))
+        for row in rows_of(path, "Guide")
+        if str(row[1]).startswith("Cell ")
+    }
+    assert orange_cells(path) == dict.fromkeys(to_fill.values())
+    sheet, cell = to_fill.pop("No wage for generation 1, so there can be no plan.")
+    refused = cli("plan", "p.xlsx")
+    assert f"sheet Generations, cell {cell} (Wage per hour): is required" in refused.stderr
+    set_cells(path, sheet, **{cell: 30})
+    del to_fill["No price for Leak tester, so it counts as free."]
+
+    def fill(book):
+        for text, (sheet, cell) in to_fill.items():
+            book[sheet][cell] = (
+                1.2 if text.startswith(("No wage", "No install", "No lost")) else 5000
+            )
+
+    edited(path, fill)
+    planned = cli("plan", "p.xlsx", "-o", "plan.xlsx", *REPEATABLE)
+    assert "No price for Leak tester, so it counts as free." in planned.output
+    assert (
+        cli("export", "p.xlsx", "plan.xlsx", "--into", "next.csv", "-o", "erp.csv").exit_code == 0
+    )
+    stations = ["Station", "OP10", "OP10", "OP15", "OP20"]
+    rows = [f"{row},{name}" for row, name in zip(NEXT.splitlines(), stations, strict=True)]
+    assert (tmp_path / "erp.csv").read_text().splitlines() == rows
+
+
+def test_json_holds_the_same_project(run, project, tmp_path):
+    assert run("new", "today.csv", "next.csv", "-o", "p.json", *FIGURES).exit_code == 0
+    assert read_request(tmp_path / "p.json") == read_request(tmp_path / "p.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("today.csv -o q.xlsx --volume 108,000", "write thousands without one"),
+        ("today.csv -o q.xlsx --discount-rate 8", "write 8%"),
+        ("today.csv -o q.csv", "must be .json or .xlsx"),
+        ("p.xlsx -o q.xlsx", "a plain task table is needed"),
+        ("today.csv none.csv -o q.xlsx", "none.csv: no such file"),
+    ],
+)
+def test_new_refuses_bad_input_and_writes_nothing(run, project, tmp_path, arguments, cause):
+    result = run("new", *arguments.split())
+    assert (result.exit_code, cause in result.stderr) == (2, True), result.stderr
+    assert not list(tmp_path.glob("q.*"))
+
+
+def test_only_todays_table_needs_the_column_of_stations(run, write, tmp_path):
+    write("today.csv", TODAY.replace("Station", "Where"))
+    write("next.csv", NEXT)
+    flags = "--column", "station=Where", "--max-moves", "1"
+    assert run("new", "today.csv", "next.csv", "-o", "p.json", *flags).exit_code == 0
+    problem = read_request(tmp_path / "p.json").reconfiguration
+    assert (len(problem.existing_line.stations), problem.generations[0].max_task_moves) == (2, 1)
+
+
+def test_plan_writes_the_table_back(cli, write, tmp_path):
+    write("today.csv", TODAY)
+    assert cli("plan", "today.csv", "--cycle-time", "50", "-o", "back.csv").exit_code == 0
+    expected = TODAY.replace("10,,OP10", "10,,OP20").replace("Rig,OP20", "Rig,OP30")
+    assert (tmp_path / "back.csv").read_text() == expected
+    assert cli("plan", "today.csv", "--cycle-time", "40", "-o", "back.csv").exit_code == 1
+    assert (tmp_path / "back.csv").read_text() == expected
+
+
+def test_a_workbook_goes_back_beside_the_plan_workbook(cli, tmp_path):
+    sheet_file(tmp_path, [["Task", "Time"], ["A", 5], ["B", 5]], "t.xlsx")
+    flags = "--cycle-time", "10"
+    assert cli("plan", "t.xlsx", *flags, "-o", "plan.xlsx", "--write-back", "a.xlsx").exit_code == 0
+    assert cli("export", "t.xlsx", "plan.xlsx", *flags, "-o", "b.xlsx").exit_code == 0
+    expected = [["Task", "Time", "Station"], ["A", 5, "1"], ["B", 5, "1"]]
+    assert rows_of(tmp_path / "a.xlsx", "Line") == rows_of(tmp_path / "b.xlsx", "Line") == expected
+
+
+def test_export_refuses_a_broken_plan_and_the_wrong_target(cli, write, tmp_path):
+    write("today.csv", TODAY)
+    stations = [{"centers": 1, "tasks": ["10", "20", "30"]}]
+    write("plan.json", json.dumps({"generations": [{"stations": stations}]}))
+    export = "export", "today.csv", "plan.json", "--cycle-time"
+    assert cli(*export, "60", "-o", "back.csv").exit_code == 1
+    assert "only as .csv" in cli(*export, "200", "-o", "back.xlsx").stderr
+    assert "would overwrite" in cli(*export, "200", "-o", "today.csv").stderr
+    assert "--generation" in cli(*export, "200", "-o", "back.csv", "--generation", "2").stderr
+    assert not list(tmp_path.glob("back.*"))
+
+
+@pytest.mark.parametrize("verb", ["plan", "new", "export", "jobs submit"])
+def test_the_help_has_no_heap_of_flags(run, verb):
+    sections = run(*verb.split(), "--help").stdout.split("\n\n")
+    assert 0 < max(each.count("\n  -") for each in sections) <= 10
