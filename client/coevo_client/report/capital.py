@@ -45,16 +45,16 @@ def assumptions(plan: PlanView) -> dict[str, str]:
     problem = problem_of(plan.request)
     generations = problem.generations
     is_mid_year = problem.timing == pb.TIMING_MID_YEAR
-    timing = "running money at mid-year" if is_mid_year else "all paid at a generation's start"
+    timing = "operating costs paid mid-year" if is_mid_year else "all paid at a generation's start"
     wages = (Figure("", each.wage_per_hour, wording.money) for each in generations)
     efficiencies = (Figure("", each.efficiency or 1, wording.percent) for each in generations)
     hours = [each.hours for each in plan.generations if each.hours]
     yearly = (Figure("", x.working_hours / (x.years or 1), _whole_hours) for x in hours)
     shown = {
         "Discount rate": f"{wording.percent(problem.discount_rate)}, {timing}",
-        "Volume a generation": _in_turn(plan, (x.indicators.volume for x in plan.generations)),
-        "Years a generation": _in_turn(plan, (Figure("", each.years) for each in hours)),
-        "Wage an hour": _in_turn(plan, wages),
+        "Volume per generation": _in_turn(plan, (x.indicators.volume for x in plan.generations)),
+        "Years per generation": _in_turn(plan, (Figure("", each.years) for each in hours)),
+        "Hourly wage": _in_turn(plan, wages),
         "Working time a year": _in_turn(plan, yearly),
         "Efficiency (OEE)": _in_turn(plan, efficiencies),
     }

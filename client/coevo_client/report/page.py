@@ -20,6 +20,7 @@ from coevo_client.report.plots import centers, costs, gantt, graph, share, torna
 from coevo_client.report.plots.canvas import Canvas
 from coevo_client.report.sheets import pages_of
 from coevo_client.report.text import printable, shorten
+from coevo_client.viewmodel.alternative import TITLE, alternative_of
 from coevo_client.viewmodel.generation import GenerationView
 from coevo_client.viewmodel.market import variant_figures
 from coevo_client.viewmodel.plan import PlanView
@@ -43,6 +44,8 @@ def render(
         revision="",
         generations=plan.generations,
         costs=plan.costs,
+        alternative=alternative_of(plan),
+        alternative_title=TITLE,
         precedence=Precedence(request),
     )
 

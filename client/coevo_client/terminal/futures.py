@@ -27,8 +27,8 @@ def show_tree(page: Page, plan: PlanView) -> None:
     page.table(Column("Generation", labels, "left", whole=True), *columns, cut=False)
     if plan.has_branches:
         page.line(
-            f"Total {result} is the net present {result} of the whole future, from today on; "
-            "before a fork, its expected value.",
+            f"Total {result} is the net present {result} from today to the end of that future. "
+            "Where several futures follow, it is their expected value.",
             "dim",
             indent=2,
         )

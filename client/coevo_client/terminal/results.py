@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from coevo import v1 as pb
 from coevo_client import wording
 from coevo_client.terminal import costs, futures, line, market, schedule
-from coevo_client.terminal.page import Page
+from coevo_client.terminal.page import Column, Page
+from coevo_client.viewmodel.alternative import TITLE, alternative_of
 from coevo_client.viewmodel.generation import GenerationView
 from coevo_client.viewmodel.plan import PlanView
 from coevo_client.wording import Names, count, money, percent
@@ -96,12 +97,29 @@ def _show_generations(page: Page, plan: PlanView) -> None:
     if not detailed:
         page.line()
         page.line("--full and --report show each later line with its work list.", "dim")
+    _show_alternative(page, plan)
     line.show_automation(page, plan)
     if plan.response.cash_flow:
         costs.show_cash_flow(page, plan)
     elif not plan.has_branches:
         costs.show_totals(page, plan)
     costs.show_sensitivity(page, plan)
+
+
+def _show_alternative(page: Page, plan: PlanView) -> None:
+    alternative = alternative_of(plan)
+    if alternative is None:
+        return
+    rows = alternative.rows
+    page.heading(TITLE)
+    page.table(
+        Column("", [row.figure.label for row in rows], "left"),
+        Column("This plan", [str(row.other) for row in rows]),
+        Column("Alternative", [str(row.figure) for row in rows]),
+    )
+    page.line()
+    line.show_line(page, alternative.first)
+    costs.show_changeover(page, alternative.first)
 
 
 def _show_generation(page: Page, generation: GenerationView, earning: bool) -> None:

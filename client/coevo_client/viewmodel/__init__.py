@@ -17,6 +17,7 @@ from the message, which each part has as `figures`.
           PositionView (schedule.py) a row of its Gantt chart
         Changeover (changeover.py)   the work list
         Market, Supply (market.py)   who buys what
+    Alternative (alternative.py)     a near-equal plan that spends less now
     Sheet (sheets.py)                a station's steps, to hang there
     Comparison (comparison.py)       two PlanViews, figure by figure
 """

@@ -76,7 +76,7 @@ class GenerationView:
         shown = self.indicators
         figures = []
         if self.is_uncertain:
-            figures.append(Figure("After generation", self.figures.parent))
+            figures.append(Figure("Follows generation", self.figures.parent))
             figures.append(Figure("Chance", self.figures.probability, wording.percent))
         if shown.volume.value:
             figures.append(shown.volume)

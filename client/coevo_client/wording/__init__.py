@@ -21,7 +21,7 @@ from coevo_client.wording.formats import (
     sentence_case,
     years,
 )
-from coevo_client.wording.headlines import Headline, headlines
+from coevo_client.wording.headlines import Headline, cheaper_start, headlines
 from coevo_client.wording.line import (
     change_sentence,
     change_subject,
@@ -59,6 +59,7 @@ __all__ = [
     "change_sentence",
     "change_subject",
     "changeover",
+    "cheaper_start",
     "choice_rule",
     "count",
     "duration",

@@ -8,6 +8,7 @@ from coevo_client.futures import has_branches
 from coevo_client.messages import earns, problem_of
 from coevo_client.wording.baselines import against_baselines, other_baselines
 from coevo_client.wording.formats import count, money, percent
+from coevo_client.wording.line import line_size
 from coevo_client.wording.names import Names
 
 
@@ -27,6 +28,8 @@ def headlines(request: pb.SolveRequest, response: pb.SolveResponse, names: Names
         for text in against_baselines(request, response)
     ]
     lines += [Headline(text, is_about_baseline=True) for text in other_baselines(request, response)]
+    if response.least_outlay.plan.generations:
+        lines.append(Headline(cheaper_start(request, response), leads=True))
     if has_branches(response.plan.generations) and response.scenarios:
         lines += [Headline(text, leads=True) for text in _risk(request, response, names)]
     if response.HasField("holdout"):
@@ -34,6 +37,20 @@ def headlines(request: pb.SolveRequest, response: pb.SolveResponse, names: Names
     if response.HasField("foresight"):
         lines.append(Headline(_foresight(request, response)))
     return lines
+
+
+def cheaper_start(request: pb.SolveRequest, response: pb.SolveResponse) -> str:
+    """For a response whose `least_outlay` has a plan."""
+    other = response.least_outlay
+    first = other.plan.generations[0]
+    less = money(response.plan.generations[0].outlay - first.outlay, request.currency)
+    extra = round(other.objective - response.objective, 2)
+    costs = f"{money(extra, request.currency)} more" if extra else "the same"
+    if extra and response.objective > 0:
+        costs += f" ({percent(extra / response.objective)})"
+    return (
+        f"An alternative with {line_size(first)} spends {less} less now, and costs {costs} in all."
+    )
 
 
 def _risk(request: pb.SolveRequest, response: pb.SolveResponse, names: Names) -> Iterator[str]:

@@ -92,6 +92,19 @@ def test_a_tree_claims_a_saving_only_against_the_strongest_practice(view):
     ) in " ".join(view(request, response).split())
 
 
+def test_the_plan_that_spends_less_now_stands_beside_the_best(view):
+    request, lean = plants.forked_future()
+    ahead = [{"centers": 2, "tasks": ["A"]}]
+    _, response = plants.evaluated(request, ahead, ahead, ahead)
+    assert "lternative" not in view(request, response)
+    response.least_outlay.MergeFrom(pb.Baseline(plan=lean.plan, objective=response.objective + 0.2))
+    text = view(request, response)
+    assert "with 1 center at 1 station spends 100.00 less now, and costs 0.20 more (0.1%)" in text
+    section = text.partition("The alternative that spends less now")[2]
+    assert "Outlay now 200.00 100.00" in section
+    assert re.search("Buy 1 center( for)? 100.00", section)
+
+
 def test_a_conflict_gives_the_names_behind_its_numbers(view):
     problem = {"tasks": [{"id": "80", "name": "Test"}], "generations": [{"name": "Facelift"}]}
     conflict = {"message": "80 is too long in generation 1", "generation": 1, "tasks": ["80"]}
