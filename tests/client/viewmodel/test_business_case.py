@@ -51,7 +51,7 @@ def test_the_first_page_is_a_capital_request():
         f"Capital request {datetime.date.today()} \u00b7 Money in EUR Pump line",
         "Outlay to approve 10,500.00 EUR",
         "Buy 1 \u00d7 Press 9,000.00 Buy 1 center 1,000.00 Hiring 500.00 Outlay 10,500.00",
-        "Discount rate 10%, running money at mid-year",
+        "Discount rate 10%, operating costs paid mid-year",
         f"9,500.00 {response.baselines[0].gain:,.2f} 0.2 years",
         "1 10,500 105,000 115,500",
         "another first line is better",
