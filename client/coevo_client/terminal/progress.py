@@ -43,7 +43,7 @@ class ProgressLine:
             self._live.stop()
 
     def update(self, latest: pb.SolveResponse | pb.Progress, activity: str = "") -> None:
-        """An empty `activity` keeps the last one."""
+        """`activity` names a solver, so it shows only with the log. An empty one keeps the last."""
         if self._compiled is not None:
             self._started = time.monotonic()  # the time limit has not begun before
         self._compiled = None
@@ -59,7 +59,8 @@ class ProgressLine:
         if latest.HasField("gap"):
             parts.append(f"gap {percent(latest.gap)}")
         self._figures = "   ".join(parts)
-        self._activity = activity or self._activity
+        if self.request.options.stream_log:
+            self._activity = activity or self._activity
         if self._compiled is not None and not self._told_of_compiling:
             self._told_of_compiling = True
             note(f"Note: the server is {activity or 'compiling the search code'}.")

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from coevo import v1 as pb
 from coevo_client import futures, wording
 from coevo_client.messages import earns, has_generations, kind_of, pins_behind
+from coevo_client.station_names import station_names
 from coevo_client.viewmodel.ahead import bought_ahead
 from coevo_client.viewmodel.broken_rules import broken_rules
 from coevo_client.viewmodel.cash_flow import CashFlow, cash_flow_of
@@ -128,10 +129,11 @@ class PlanView:
     @cached_property
     def generations(self) -> list[GenerationView]:
         staffing = Staffing(self.request)
+        stations = station_names(self.request, self.response.plan)
         views = []
         for number, figures in enumerate(self.response.plan.generations, 1):
             broken = [each for each in self.violations if each.generation in (0, number)]
-            names = self.names.on_line(figures)
+            names = self.names.on_line(stations[number - 1])
             views.append(GenerationView(self.request, names, staffing, number, figures, broken))
         return views
 

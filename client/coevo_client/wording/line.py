@@ -24,7 +24,9 @@ def work_sentence(changes: Sequence[pb.Change], names: Names, on_empty_floor: bo
     """One change or, for a station that opens or closes, all the changes that go with that."""
     first, *included = changes
     opens = first.action == pb.ACTION_OPEN
-    head = f"New station {first.id}" if opens and on_empty_floor else change_sentence(first, names)
+    head = change_sentence(first, names)
+    if opens and on_empty_floor:
+        head = f"New station {names.station(first.id)}"
     tasks = [_task(each, names) for each in included if each.subject == pb.SUBJECT_TASK]
     units = [change_subject(each, names) for each in included if each.subject != pb.SUBJECT_TASK]
     parts = []
@@ -40,7 +42,7 @@ def work_sentence(changes: Sequence[pb.Change], names: Names, on_empty_floor: bo
 def change_sentence(change: pb.Change, names: Names) -> str:
     """One change, such as "Move 2 centers from station 1 to station 3"."""
     if change.action == pb.ACTION_OPEN:
-        return f"New station {change.id} {_between(change, names)}".strip()
+        return f"New station {names.station(change.id)} {_between(change, names)}".strip()
     if change.action == pb.ACTION_CLOSE:
         return f"Close station {names.station(change.id)}"
     source = names.station(source_of(change))

@@ -1,11 +1,11 @@
 """What people call the things of a request."""
 
 import copy
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from coevo import v1 as pb
-from coevo_client.messages import problem_of, station_label, tasks_of
+from coevo_client.messages import problem_of, tasks_of
 from coevo_client.wording.direction import isolated
 from coevo_client.wording.formats import sentence_case
 
@@ -36,8 +36,8 @@ class Names:
         self.center_noun = center_noun(request)
         self._shift_plans = _labels(getattr(problem, "shift_plans", []))
         existing = problem.existing_line.stations if hasattr(problem, "existing_line") else []
-        self._existing = {str(number): each.name for number, each in enumerate(existing, 1)}
-        self._stations = _station_labels(self._existing)
+        today = {str(number): each.name for number, each in enumerate(existing, 1)}
+        self._stations = _station_labels(today)
         self._processes = {
             task.id: _labels(task.processes) for task in getattr(problem, "tasks", [])
         }
@@ -52,12 +52,10 @@ class Names:
             if hasattr(part, "survey")
         ]
 
-    def on_line(self, line: pb.GenerationPlan) -> "Names":
-        """For one line of a plan, where a new station may have the number of one that closed."""
-        stations = enumerate(line.stations, 1)
-        standing = {station_label(each, number): each.name for number, each in stations}
+    def on_line(self, stations: Mapping[str, str]) -> "Names":
+        """For one line of a plan, with the name of each of its `stations` by label."""
         names = copy.copy(self)
-        names._stations = _station_labels(self._existing | standing)
+        names._stations = _station_labels(stations)
         return names
 
     def station(self, label: str) -> str:
@@ -126,7 +124,7 @@ class Names:
         return " + ".join(chosen) or "the standard product"
 
 
-def _station_labels(names: dict[str, str]) -> dict[str, str]:
+def _station_labels(names: Mapping[str, str]) -> dict[str, str]:
     return _labels(pb.Station(id=label, name=name) for label, name in names.items())
 
 

@@ -80,8 +80,8 @@ def test_the_years_add_up_to_the_objective_and_the_gain_however_they_are_cut():
 def test_stations_go_by_their_names_in_tables_work_lists_and_rules(terminal):
     request, response = plants.business_case()
     for text in terminal(request, response), WebPage(render(request, response)).text:
-        assert "New station N1 after OP10, at the end" in text
-        assert "Move task Wire from station OP10 to station N1" in text
+        assert "New station OP20 after OP10, at the end" in text
+        assert "Move task Wire from station OP10 to station OP20" in text
         assert not re.search(r"[Ss]tation 1\b", text)
     broken = PlanView(
         request, response, [pb.Violation(message="station 1 is overloaded", station=1)]
@@ -89,12 +89,12 @@ def test_stations_go_by_their_names_in_tables_work_lists_and_rules(terminal):
     assert broken.broken_rules == ["station 1 is overloaded [station 1 is OP10]"]
 
 
-def test_a_new_station_that_has_the_number_of_a_named_one_is_told_apart():
+def test_a_new_station_does_not_take_the_name_of_another():
     today = {"stations": [{"centers": 1, "tasks": ["A", "B"], "name": "2"}]}
     tasks = [{"id": id_, "seconds": 1} for id_ in "AB"]
     request = plants.request_of(balance={"tasks": tasks, "centers": 2, "existing_line": today})
     (line,) = PlanView(*plants.evaluated(request, [{"tasks": ["A"]}, {"tasks": ["B"]}])).generations
-    assert [each.name for each in line.stations] == ["2 (1)", "2"]
+    assert [each.name for each in line.stations] == ["2", "3"]
 
 
 def test_a_response_of_an_earlier_release_gives_the_same_decision(terminal):
