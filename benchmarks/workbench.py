@@ -80,7 +80,7 @@ def measure(browser: Browser, file: Path, drops: int, search_seconds: float) -> 
             settle(page)
             rng, times = random.Random(0), []
             for _ in range(drops):
-                if generations := page.locator(".rail button").all():
+                if generations := page.locator(".rail button:not([data-generation='0'])").all():
                     rng.choice(generations).click()
                     settle(page)
                 times.append(drop_a_task(page, rng))

@@ -36,7 +36,6 @@ class Field:
     aliases: str = ""  # other headings of its column, separated by commas
     since: int = 1  # the workbook format that brought its column
     only: tuple[str, ...] | None = None  # Other problems show it only where it holds something.
-    what_if: bool = False  # The workbench's "What if" can change it.
 
     @property
     def heading(self) -> str:

@@ -30,20 +30,20 @@ _WORKERS = Field("workers", "Workers", "How many positions it occupies at once."
                  empty="1", since=3, only=())
 _STATION = Field("station", "Station", "Its number, from 1. Where stations are inserted, today's.")
 _PRODUCTION = Field("production_seconds", "Production time", "All the time the line runs.",
-                    Unit.SECONDS_AS_HOURS, required=True, what_if=True)
+                    Unit.SECONDS_AS_HOURS, required=True)
 _EFFICIENCY = Field("efficiency", "Efficiency",
                     "The part of the working time that makes good units (OEE), such as 85%.",
-                    Unit.FRACTION, empty="100%", aliases="oee", since=3, what_if=True)
+                    Unit.FRACTION, empty="100%", aliases="oee", since=3)
 _WAGE = Field("wage_per_hour", "Wage per hour", "Money for one worker's hour.",
-              required=True, what_if=True)
+              required=True)
 _MARKET_SIZE = Field("market_size", "Market size", "Units sold if every respondent buys.",
-                     required=True, what_if=True)
+                     required=True)
 _MAX_VARIANTS = Field("max_variants", "Most variants", "Most variants on offer.",
-                      empty=_NO_LIMIT, what_if=True)
+                      empty=_NO_LIMIT)
 _ONE_PRICE = Field("family.one_price_per_product", "One price per product",
                    "yes: no two variants on offer differ in their price point alone.", since=3)
-_CYCLE = Field("cycle_seconds", "Cycle time", unit=Unit.SECONDS, what_if=True)
-_MAX_MOVES = Field("max_task_moves", "Most task moves", empty=_NO_LIMIT, what_if=True)
+_CYCLE = Field("cycle_seconds", "Cycle time", unit=Unit.SECONDS)
+_MAX_MOVES = Field("max_task_moves", "Most task moves", empty=_NO_LIMIT)
 
 _PRICES = (
     Field("purchase_cost", "Purchase cost", "Money paid for one unit."),
@@ -75,9 +75,9 @@ _SURVEY = (
 _LINE = (
     Field("line.max_parallel_centers", "Most centers at a station",
           "The default is 1 for balance and portfolio, else no limit.",
-          empty="default", what_if=True),
-    Field("line.max_centers", "Most centers in the line", empty=_NO_LIMIT, what_if=True),
-    Field("line.max_stations", "Most stations", empty=_NO_LIMIT, what_if=True),
+          empty="default"),
+    Field("line.max_centers", "Most centers in the line", empty=_NO_LIMIT),
+    Field("line.max_stations", "Most stations", empty=_NO_LIMIT),
     Field("line.insert_stations", "Insert stations",
           "yes: stations may open and close anywhere. no: only at the line's end.",
           only=(*_LIFECYCLES, "balance")),
@@ -107,18 +107,15 @@ def _of_center(field: Field, holder: str) -> Field:
 
 # The settings of `reconfiguration` and `coevolution`.
 _LIFECYCLE = (
-    Field("discount_rate", "Discount rate", "A year: 0.1 or 10%.", Unit.FRACTION, what_if=True),
+    Field("discount_rate", "Discount rate", "A year: 0.1 or 10%.", Unit.FRACTION),
     Field("timing", "Timing",
           "mid-year: running money is spread over a generation. generation start: it is all paid "
           "on the first day.", empty="generation start"),
     Field("staff_idle_centers", "Staff idle centers", "yes: centers without load are paid too."),
     Field("keep_idle_resources", "Keep idle resources", "yes: a spare tool may stay where it is."),
-    Field("task_move_cost", "Task move cost", "Money for each task that changes its station.",
-          what_if=True),
-    Field("hiring_cost", "Hiring cost", "Money for each person by whom the headcount rises.",
-          what_if=True),
-    Field("layoff_cost", "Layoff cost", "Money for each person by whom the headcount falls.",
-          what_if=True),
+    Field("task_move_cost", "Task move cost", "Money for each task that changes its station."),
+    Field("hiring_cost", "Hiring cost", "Money for each person by whom the headcount rises."),
+    Field("layoff_cost", "Layoff cost", "Money for each person by whom the headcount falls."),
     Field("risk_weight", "Risk weight",
           "Where futures branch: 0 plans for the expected total, 1 for the worst.", Unit.FRACTION),
     *(_of_center(each, "center") for each in _EQUIPMENT),
@@ -140,9 +137,9 @@ _GENERATION = (
     _WAGE,
     Field("lost_unit_cost", "Lost unit cost", "Money for a unit lost in the changeover."),
     Field("max_downtime_seconds", "Longest downtime", "For the changeover into it.",
-          Unit.SECONDS_AS_HOURS, empty=_NO_LIMIT, what_if=True),
+          Unit.SECONDS_AS_HOURS, empty=_NO_LIMIT),
     Field("budget", "Budget", "For equipment, rearrangement and task moves.",
-          empty=_NO_LIMIT, what_if=True),
+          empty=_NO_LIMIT),
     Field("changeover_crews", "Crews", "They share the changeover's work.", empty="1", since=2),
     Field("shutdown_seconds", "Planned shutdown", "Only downtime beyond it loses production.",
           Unit.SECONDS_AS_HOURS, empty="0", since=2),
@@ -173,8 +170,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         _ONE_PRICE,
         _PRODUCTION,
         _EFFICIENCY,
-        Field("center_cost", "Center cost", "Money for one center over the family's life.",
-              what_if=True),
+        Field("center_cost", "Center cost", "Money for one center over the family's life."),
         _WAGE,
         *_SURVEY,
         *_LINE,
@@ -182,7 +178,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     "Balance": (
         replace(_CYCLE, help="Give this to find the fewest centers.", empty="not given"),
         Field("centers", "Centers", "Or give this to find the shortest cycle.",
-              empty="not given", what_if=True),
+              empty="not given"),
         replace(_MAX_MOVES, help="Away from the existing line."),
         *_EXISTING_LINE,
         *_LINE,
@@ -214,7 +210,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     "Generation": (
         _GENERATION_ID,
         _NAME,
-        Field("volume", "Volume", "Units to make.", required=True, what_if=True),
+        Field("volume", "Volume", "Units to make.", required=True),
         *_GENERATION,
     ),
     "MarketGeneration": (

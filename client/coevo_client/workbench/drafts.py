@@ -1,26 +1,23 @@
 """Keeps the state of a project on disk after each step, so that a crash loses no edit."""
 
-import base64
 import contextlib
 import functools
 import hashlib
 import json
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
 
-from google.protobuf.message import DecodeError, Message
-
 from coevo import v1 as pb
-from coevo_client.errors import invalid
+from coevo_client.errors import InvalidInput, invalid
 from coevo_client.files.atomic import write_atomically
-from coevo_client.messages import M
+from coevo_client.workbench import project_file
 from coevo_client.workbench.project import Project
-from coevo_client.workbench.snapshot import EvaluatedPlan, Snapshot
 
-_FORMAT = 1
+# Format 1 held one scenario. Format 2 holds a project file.
+_FORMAT = 2
 _MOST_DRAFTS = 20
 
 
@@ -62,91 +59,47 @@ def hash_of(request: pb.SolveRequest) -> str:
 
 
 class Drafts:
-    """A draft is two lines of JSON: a short head, to list it by, and the state."""
+    """A draft is two lines of JSON: a short head, to list it by, and the project."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
 
     def newest_first(self) -> list[Draft]:
-        """Without those that are damaged or of another format."""
+        """Without those that are damaged or of a later format."""
         drafts = []
         for path in self._folder.glob("*.draft"):
             with contextlib.suppress(OSError, ValueError, KeyError, TypeError), path.open() as file:
                 head = json.loads(file.readline())
-                if head["format"] == _FORMAT:
+                if head["format"] in (1, _FORMAT):
                     facts = head["name"], head["origin"], head["edited"], path.stat().st_mtime
                     drafts.append(Draft(path.stem, *facts, head.get("release", "")))
         return sorted(drafts, key=lambda each: -each.saved_at)
 
     def save(self, project: Project) -> None:
         """Raises OSError."""
-        current = project.current
         path = self._path(project.id)
-        messages: dict[str, Message | None] = {
-            "request": current.request,
-            "decisions": current.decisions,
-            "evaluation": current.evaluation,
-            "unpinned": current.unpinned,
-        }
-        for key, solved in ("best", current.best), ("aside", current.aside):
-            if solved:
-                messages |= {f"{key}_request": solved.request, f"{key}_response": solved.response}
-        # A part that is the very same message as another is written once.
-        first_keys: dict[int, str] = {}
-        parts = {}
-        for key, message in messages.items():
-            if message is not None:
-                parts[key] = first_keys.setdefault(id(message), key)
         head = {"format": _FORMAT, "name": project.name, "origin": project.request_hash}
-        head |= {"edited": bool(current.step), "release": _release()}
-        state = {
-            "notes": project.notes,
-            "costed": current.costed,
-            "tasks": sorted(current.edited_tasks),
-            "parts": parts,
-            "messages": {
-                key: base64.b64encode(message.SerializeToString()).decode()
-                for key, message in messages.items()
-                if message is not None and parts[key] == key
-            },
-        }
+        head |= {"edited": bool(project.version.step), "release": _release()}
         is_new = not path.exists()
         self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_atomically(path, f"{json.dumps(head)}\n{json.dumps(state)}".encode())
+        write_atomically(path, f"{json.dumps(head)}\n".encode() + project_file.write(project))
         for old in self.newest_first()[_MOST_DRAFTS:] if is_new else ():
             self.delete(old.id)
 
     def load(self, id_: str) -> Project:
         """The project gets an id of its own, so that two workbenches never write one draft."""
+        path = self._path(id_)
         try:
-            head, state = map(json.loads, self._path(id_).read_bytes().splitlines())
-
-            def read(key: str, kind: type[M]) -> M:
-                return kind.FromString(base64.b64decode(state["messages"][state["parts"][key]]))
-
-            def optional(key: str, kind: type[M]) -> M | None:
-                return read(key, kind) if key in state["parts"] else None
-
-            def solved(key: str) -> EvaluatedPlan | None:
-                request = optional(f"{key}_request", pb.SolveRequest)
-                if request is None:
-                    return None
-                return EvaluatedPlan(request, read(f"{key}_response", pb.SolveResponse))
-
-            snapshot = Snapshot(
-                request=read("request", pb.SolveRequest),
-                step="continuing the draft" if head["edited"] else "",
-                decisions=optional("decisions", pb.Plan),
-                evaluation=optional("evaluation", pb.EvaluateResponse),
-                costed=state["costed"],
-                best=solved("best"),
-                unpinned=optional("unpinned", pb.SolveResponse),
-                aside=solved("aside"),
-                edited_tasks=frozenset(map(tuple, state["tasks"])),
-            )
-            return Project(head["name"], snapshot, state["notes"], head["origin"])
-        except (OSError, ValueError, KeyError, TypeError, DecodeError):
+            first_line, state = path.read_bytes().splitlines()
+            head = json.loads(first_line)
+            read = project_file.read_first_draft if head["format"] == 1 else project_file.read
+            project = read(state, head["name"])
+            project.request_hash = head["origin"]
+            step = "continuing the draft" if head["edited"] else ""
+        except (OSError, ValueError, KeyError, TypeError, InvalidInput):
             raise invalid("UNREADABLE_FILE", "", "This draft is gone or damaged.") from None
+        project.version = replace(project.version, step=step)
+        return project
 
     def delete(self, id_: str) -> None:
         with contextlib.suppress(OSError):

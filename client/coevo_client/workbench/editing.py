@@ -59,7 +59,7 @@ class Edit(BaseModel):
 
 def edited(snapshot: Snapshot, *edits: Edit) -> Snapshot:
     """The state after these edits, still without figures."""
-    if snapshot.decisions is None:
+    if snapshot.decisions is None or not snapshot.has_plan:
         raise refusal("There is no plan to edit. Solve first.")
     request = copy_of(snapshot.request)
     plan = copy_of(snapshot.decisions)

@@ -1,8 +1,9 @@
-"""A file that is being read as a request, with the user's settings for reading it."""
+"""A file that is being read, with what it is for and the user's settings for reading it."""
 
 import asyncio
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, PositiveInt
 
@@ -10,8 +11,12 @@ from coevo import v1 as pb
 from coevo_client.calls.asynchronous import AsyncClient
 from coevo_client.errors import InvalidInput
 from coevo_client.files.reading import load_request, name_of
+from coevo_client.projects import Plant, new_project
 from coevo_client.tables.cells.summary import TableRefused, TableSummary
-from coevo_client.tables.options import ReadOptions
+from coevo_client.tables.options import ReadOptions, amount
+from coevo_client.wording import rule_sentences
+from coevo_client.workbench.routings import Destination, with_routing
+from coevo_client.workbench.snapshot import Routing, Snapshot
 
 
 class ImportSettings(BaseModel):
@@ -19,6 +24,12 @@ class ImportSettings(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
+    # A plan over generations needs the next four, and a single balance the three after them.
+    goal: Literal["generations", "balance"] = "generations"
+    volume: str = ""
+    shifts: PositiveInt = 1
+    efficiency: str = ""
+    wage: str = ""
     takt: str = ""
     stations: PositiveInt | None = None
     parallel: PositiveInt | None = None
@@ -29,6 +40,17 @@ class ImportSettings(BaseModel):
     encoding: str = ""
     # The roles that the user has set, by column number. The reader guesses the others.
     roles: dict[PositiveInt, str] = {}
+
+    def plant(self) -> Plant:
+        """Raises InvalidInput."""
+        percent = self.efficiency.strip().removesuffix("%")
+        efficiency = ReadOptions(efficiency=f"{percent}%").productive_share() if percent else None
+        return Plant(
+            volumes=[amount(self.volume, "--volume")] if self.volume.strip() else [],
+            wage=amount(self.wage, "--wage") if self.wage.strip() else None,
+            shifts=self.shifts,
+            efficiency=efficiency,
+        )
 
     def roles_in(self, table: TableSummary | None) -> dict[int, str]:
         """Each column's role by its number: the user's, or else the reader's guess."""
@@ -63,6 +85,7 @@ def settings_in(options: ReadOptions) -> ImportSettings:
     """The form's first values, from the command line's flags."""
     takt = options.takt()
     return ImportSettings.model_construct(
+        goal="generations" if takt is None and options.centers is None else "balance",
         takt="" if takt is None else f"{takt:.12g}",
         stations=options.centers,
         parallel=options.parallel,
@@ -81,14 +104,23 @@ class FileImport:
     settings: ImportSettings
     # If so, the edits from last time come back by themselves.
     is_from_command_line: bool = False
+    # None for a file that opens a project of its own.
+    destination: Destination | None = None
+    # Until the form has been shown, the table's content may choose the goal.
+    is_goal_open: bool = False
     asks_for_takt: bool = False
-    # Set once the file is read and the server has found no fault.
-    request: pb.SolveRequest | None = None
+    # Set once the file is read: the state that it leads to, still without figures.
+    result: Snapshot | None = None
     table: TableSummary | None = None
     lacks_survey: bool = False
     faults: list[pb.Fault] = field(default_factory=list)
+    # What the file changes in the open project.
+    changes: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # Only the form shows these two, since an edit of the open project may outdate them.
+    defaults: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -99,11 +131,58 @@ class FileImport:
         """Whether the import form must be shown before the file can be opened."""
         return self.table is not None or self.asks_for_takt or self.lacks_survey
 
+    @property
+    def is_routing(self) -> bool:
+        """Whether it is a task table that gives no request by itself."""
+        is_part = self.destination is not None or self.settings.goal == "generations"
+        return self.table is not None and is_part
+
     async def read(self, client: AsyncClient) -> None:
         """Reads the file and has the server check it. Faults are kept, not raised."""
-        self.request = None
+        if not self.is_routing:
+            await self._read_request(client)
+        if self.is_routing:
+            await asyncio.to_thread(self._read_routing)
+        self.is_goal_open = False
+
+    def _forget(self) -> None:
+        self.result = None
+        self.faults = []
+        self.changes = []
         self.notes = []
         self.warnings = []
+        self.defaults = []
+        self.remarks = []
+
+    def _routing(self) -> Routing:
+        options = self.options.without("cycle_seconds", "centers", "demand", "available")
+        return Routing(self.name, self.path.read_bytes(), options.without("efficiency"))
+
+    def _read_routing(self) -> None:
+        self._forget()
+        routing = self._routing()
+        try:
+            read = routing.read()
+            self.table = read.summary
+            self.notes = read.notes
+            self.warnings = read.warnings
+            if self.is_goal_open and _is_only_for_balance(read.request.balance):
+                self.settings.goal = "balance"
+            elif self.destination:
+                merged = with_routing(self.destination, routing, read.request.balance)
+                self.result, self.changes = merged
+            elif (plant := self.settings.plant()).volumes:
+                made = new_project([(self.name, read.request.balance)], plant)
+                self.result = Snapshot(made.request, routings={0: routing})
+                self.defaults = made.notes
+                self.remarks = made.warnings
+        except InvalidInput as error:
+            if isinstance(error, TableRefused) and error.table and error.table.columns:
+                self.table = error.table
+            self.faults = error.faults
+
+    async def _read_request(self, client: AsyncClient) -> None:
+        self._forget()
         try:
             source = await asyncio.to_thread(load_request, self.path, self.options)
         except InvalidInput as error:
@@ -125,8 +204,15 @@ class FileImport:
         self.lacks_survey |= any(map(_asks_for_survey, further))
         self.faults = source.placed([*source.faults, *further])
         if not self.faults:
-            self.request = source.request
-            self.warnings += [*checked.warnings, *(each.message for each in checked.conflicts)]
+            self.result = Snapshot(
+                source.request, routings={0: self._routing()} if self.table else {}
+            )
+            self.remarks = [*checked.warnings, *rule_sentences(source.request, checked.conflicts)]
+
+
+def _is_only_for_balance(routing: pb.Balance) -> bool:
+    has_workers = any(task.processes for task in routing.tasks)
+    return bool(has_workers or routing.line.positions or routing.product_options)
 
 
 def _asks_for_survey(fault: pb.Fault) -> bool:

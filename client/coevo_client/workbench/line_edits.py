@@ -5,9 +5,12 @@ from typing import Literal
 from pydantic import NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from coevo import v1 as pb
+from coevo_client import wording
 from coevo_client.errors import refusal
 from coevo_client.messages import problem_of
 from coevo_client.viewmodel.hours import allowed_shift_plans, overtime_choices
+from coevo_client.viewmodel.precedence import Precedence
+from coevo_client.workbench import schedules
 from coevo_client.workbench.editing import Edit, EditedLine
 
 
@@ -28,6 +31,57 @@ class MoveTask(Edit):
         if target is not None and target.id != source.id:
             _move_task(self.task, source, target)
             line.edited_tasks.add(self.task)
+
+
+class ScheduleTask(Edit):
+    """From one position to another, or to another place in its order: before a task, or last."""
+
+    step = "moving a task"
+    kind: Literal["schedule_task"]
+    task: str
+    station: PositiveInt
+    from_position: str = ""
+    position: str
+    before: str = ""
+
+    def apply(self, line: EditedLine) -> None:
+        source = line.station_of(self.task)
+        target = line.station(self.station)
+        if source is None or target is None or not line.request.balance.line.positions:
+            raise refusal("This line has no positions.")
+        held = schedules.unschedule(source, self.task)
+        if target.id != source.id:
+            _transfer(self.task, source, target)
+            line.edited_tasks.add(self.task)
+        # One for two workers that goes to its own other position stays at both.
+        others = sorted(held, key=lambda each: each == self.from_position)
+        schedules.schedule(line.request, target, self.task, self.position, self.before, others)
+
+
+class MoveStep(Edit):
+    """One place earlier or later among its station's tasks."""
+
+    step = "changing the order of steps"
+    kind: Literal["move_step"]
+    task: str
+    by: Literal[-1, 1]
+
+    def apply(self, line: EditedLine) -> None:
+        station = line.station_of(self.task)
+        if station is None:
+            return
+        if station.schedule:
+            raise refusal("Move the task within its position's row of the chart.")
+        tasks = list(station.tasks)
+        earlier = tasks.index(self.task) + min(self.by, 0)
+        if not 0 <= earlier < len(tasks) - 1:
+            return
+        first, second = tasks[earlier : earlier + 2]
+        if not Precedence(line.request).must_follow(second, first):
+            station.tasks[earlier : earlier + 2] = [second, first]
+        elif line.number == self.generation:
+            names = wording.Names(line.request, isolate=True)
+            raise refusal(f"{names.task(second)} must come after {names.task(first)}.")
 
 
 class AddStation(Edit):
@@ -80,6 +134,7 @@ class ChangeProcess(Edit):
     def apply(self, line: EditedLine) -> None:
         if station := line.station_of(self.task):
             station.processes[self.task] = self.process
+            del station.schedule[:]
             line.edited_tasks.add(self.task)
 
 
@@ -156,6 +211,8 @@ class PinStation(Edit):
 
 LineEdit = (
     MoveTask
+    | ScheduleTask
+    | MoveStep
     | AddStation
     | RemoveStation
     | ChangeCenters
@@ -168,6 +225,13 @@ LineEdit = (
 
 
 def _move_task(task: str, source: pb.Station, target: pb.Station) -> None:
+    """On a line with positions, the evaluator schedules the target anew."""
+    schedules.unschedule(source, task)
+    del target.schedule[:]
+    _transfer(task, source, target)
+
+
+def _transfer(task: str, source: pb.Station, target: pb.Station) -> None:
     source.tasks.remove(task)
     target.tasks.append(task)
     if task in source.processes:

@@ -41,6 +41,13 @@ class Uploads:
             raise invalid("UNREADABLE_FILE", plain_name, cause) from None
         return path
 
+    def store_text(self, name: str, text: str) -> Path:
+        """For pasted cells, under a name of the workbench's own."""
+        path = Path(self._folder.name, secrets.token_hex(4), name)
+        path.parent.mkdir()
+        path.write_bytes(text.encode("utf-8-sig", errors="replace"))
+        return path
+
     def discard(self, path: Path) -> None:
         """Deletes a file that `store` has returned."""
         shutil.rmtree(path.parent, ignore_errors=True)

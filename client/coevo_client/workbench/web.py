@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import json
 import logging
 import re
 from collections.abc import Awaitable, Callable
@@ -17,15 +18,23 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Scope
 
 from coevo import v1 as pb
+from coevo_client import report
 from coevo_client.errors import CoevoError, InvalidInput, refusal
 from coevo_client.workbench import opening
 from coevo_client.workbench.access import AccessMiddleware
 from coevo_client.workbench.actions import ACTIONS, BY_PLACE
-from coevo_client.workbench.downloads import DOWNLOADS
+from coevo_client.workbench.documents import DOCUMENTS
+from coevo_client.workbench.downloads import download
+from coevo_client.workbench.views.messages import page_words
 from coevo_client.workbench.views.state import View, faults_view, search_view, state_view
 from coevo_client.workbench.workspace import Workspace
 
-_UPLOADS = {"any": opening.open_any, "plan": opening.open_plan, "survey": opening.open_survey}
+_UPLOADS: dict[str, Callable[[Workspace, Path], Awaitable[None]]] = {
+    "any": opening.open_any,
+    "plan": opening.open_plan,
+    "survey": opening.open_survey,
+    "next": functools.partial(opening.open_for, generation=None),
+}
 _OUTDATED = "The plan was changed in another tab, so this edit was not made. This is the plan now."
 _log = logging.getLogger("coevo_client")
 
@@ -52,6 +61,7 @@ def application(workspace: Workspace, host: str, token: str) -> ASGIApp:
         route("/api/state", _state, "GET"),
         route("/api/search", _search_progress, "GET"),
         route("/api/download/{file}", _download, "GET"),
+        route("/api/document/{file}", _document, "GET"),
         route("/api/upload", _upload, "POST"),
         route("/api/{action}", _act, "POST"),
         Route("/colors.css", _colors),
@@ -119,8 +129,10 @@ async def _act(workspace: Workspace, request: Request) -> None:
 async def _upload(workspace: Workspace, request: Request) -> None:
     query = request.query_params
     open_file = _UPLOADS.get(query.get("role", "any"))
+    if found := re.fullmatch(r"corrected-(\d{1,6})", query.get("role", "")):
+        open_file = functools.partial(opening.open_for, generation=int(found[1]))
     if open_file is None:
-        raise refusal("A file is a request, a plan or a survey.")
+        raise refusal("A file is a request, a routing, a plan or a survey.")
     size = int(request.headers.get("content-length", 0))
     path = await workspace.uploads.store(query.get("name", ""), size, request.stream())
     async with workspace.lock:
@@ -135,12 +147,28 @@ async def _upload(workspace: Workspace, request: Request) -> None:
 
 
 async def _download(workspace: Workspace, request: Request) -> Response:
-    write = DOWNLOADS.get(request.path_params["file"])
-    if write is None or workspace.project is None:
+    """The header `Coevo-File` has the name to save it under, and what to tell the user."""
+    if workspace.project is None:
         raise refusal("There is no such file to save.")
-    data = await asyncio.to_thread(write, workspace.project.current)
-    headers = {"Content-Disposition": "attachment"}
-    return Response(data, headers=headers, media_type="application/octet-stream")
+    kind = request.path_params["file"]
+    generation = View.from_query(request.query_params).generation
+    file = await asyncio.to_thread(download, workspace.project, kind, generation)
+    about = json.dumps({"name": file.name, "notes": [page_words(each) for each in file.notes]})
+    headers = {"Content-Disposition": "attachment", "Coevo-File": about}
+    return Response(file.data, headers=headers, media_type="application/octet-stream")
+
+
+async def _document(workspace: Workspace, request: Request) -> Response:
+    """A page or a picture from the report, with the report's policy, which allows no script."""
+    name = request.path_params["file"]
+    if name not in DOCUMENTS or workspace.project is None:
+        raise refusal("There is no such document.")
+    generation = View.from_query(request.query_params).generation
+    revision = request.query_params.get("label", "")
+    text = await asyncio.to_thread(DOCUMENTS[name], workspace.project.current, generation, revision)
+    policy = f"{report.content_security_policy()}; frame-ancestors 'self'"
+    media_type = "image/svg+xml" if name.endswith(".svg") else "text/html"
+    return Response(text, headers={"Content-Security-Policy": policy}, media_type=media_type)
 
 
 async def _colors(request: Request) -> Response:

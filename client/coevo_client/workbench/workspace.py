@@ -1,9 +1,11 @@
 """Everything that one workbench holds: the open project, a file being read, a running search."""
 
 import asyncio
+from collections.abc import Awaitable
 from dataclasses import replace
 
 from coevo import v1 as pb
+from coevo_client import wording
 from coevo_client.calls.asynchronous import AsyncClient
 from coevo_client.errors import CoevoError, InvalidInput, refusal
 from coevo_client.workbench.drafts import Drafts
@@ -11,6 +13,7 @@ from coevo_client.workbench.file_import import FileImport
 from coevo_client.workbench.project import Project
 from coevo_client.workbench.search import Search
 from coevo_client.workbench.snapshot import Snapshot
+from coevo_client.workbench.today import evaluate_today
 from coevo_client.workbench.uploads import Uploads
 
 # An edit that waits longer is kept without figures, and the page is free again.
@@ -71,15 +74,43 @@ class Workspace:
         self.record_change()
 
     async def evaluate_and_push(self, snapshot: Snapshot) -> None:
-        """An edit that the server refuses is not made. One that it does not answer is kept."""
+        """For an edit of the plan. One that the server refuses is not made."""
+        await self._push_answered(snapshot, self.evaluated(snapshot))
+
+    async def check_and_push(self, snapshot: Snapshot) -> None:
+        """For an edit of the request. It is made even if the request then has faults."""
+        await self._push_answered(snapshot, self.checked(snapshot))
+
+    async def _push_answered(self, snapshot: Snapshot, answered: Awaitable[Snapshot]) -> None:
+        """An edit that the server does not answer is kept without figures."""
         try:
-            snapshot = await self.evaluated(snapshot)
+            snapshot = await answered
         except InvalidInput:
             raise
         except CoevoError:
             self.push(replace(snapshot, costed=False))
             raise
         self.push(snapshot)
+
+    async def checked(self, snapshot: Snapshot) -> Snapshot:
+        """The same state with its request's faults, today's line, and its plan's figures."""
+        answer = await self.client.validate(snapshot.request)
+        conflicts = wording.rule_sentences(snapshot.request, answer.conflicts)
+        snapshot = replace(
+            snapshot,
+            faults=list(answer.faults),
+            warnings=[*conflicts, *answer.warnings],
+            today=await evaluate_today(self.client, snapshot.forecast),
+            evaluation=None,
+            costed=True,
+        )
+        if snapshot.faults:
+            return snapshot
+        try:
+            return await self.evaluated(snapshot)
+        except InvalidInput as error:
+            warning = f"The plan no longer fits ({error.faults[0].message}). Solve again."
+            return replace(snapshot, warnings=[warning, *snapshot.warnings])
 
     async def evaluated(self, snapshot: Snapshot) -> Snapshot:
         """The same state with its figures from the server."""
@@ -95,15 +126,15 @@ class Workspace:
             raise InvalidInput(faults) from None
         return snapshot.evaluated(answer)
 
-    def start_search(self, seconds: float, *, continues_step: bool = False) -> None:
+    def start_search(self, seconds: float) -> None:
         """However many plans it finds, it is one step to undo."""
         project = self.idle_project()
         start = project.current
+        if start.faults or start.unread:
+            raise refusal("The problem is not complete. The panel of figures says what to mend.")
 
         def publish(snapshot: Snapshot) -> None:
-            if continues_step:
-                project.current = replace(snapshot, step=start.step)
-            elif project.current is start:
+            if project.current is start:
                 project.push(snapshot)
             else:
                 project.current = snapshot

@@ -8,7 +8,8 @@ from coevo import v1 as pb
 from coevo_client.fields import FIELDS, Unit
 from coevo_client.tables import read_request
 from coevo_client.tables.workbooks.conversion import describe, is_number
-from coevo_client.workbench.assumptions import assuming, assumptions_of
+from coevo_client.workbench.grids.catalog import grids_of
+from coevo_client.workbench.grids.entering import entered
 from tests.client.tables.support import request_file, request_of, rows_of, set_cells
 
 BALANCE = {"tasks": [{"id": "a", "seconds": 1}], "cycle_seconds": 5}
@@ -22,7 +23,7 @@ def test_each_row_is_a_field_with_a_label_of_its_own(message):
         descriptor = describe(getattr(pb, message).DESCRIPTOR, row.path)
         assert row.explanation, row.path
         assert not (row.required and row.empty), row.path
-        assert is_number(descriptor) or not (row.what_if or row.unit is not Unit.NONE), row.path
+        assert is_number(descriptor) or row.unit is Unit.NONE, row.path
         in_seconds = row.unit in (Unit.SECONDS, Unit.SECONDS_AS_HOURS)
         assert in_seconds == row.path.endswith("seconds"), row.path
         assert (row.unit is Unit.HOURS) == ("hours" in row.path), row.path
@@ -31,7 +32,7 @@ def test_each_row_is_a_field_with_a_label_of_its_own(message):
 @pytest.fixture
 def row_in_hours(monkeypatch):
     """No setting is in hours, so `existing_line.volume` stands in for one."""
-    changes = {"label": "Shift", "unit": Unit.HOURS, "what_if": True, "only": None}
+    changes = {"label": "Shift", "unit": Unit.HOURS, "only": None}
     rows = [
         replace(row, **changes) if row.path == "existing_line.volume" else row
         for row in FIELDS["Balance"]
@@ -50,8 +51,8 @@ def test_a_row_gives_a_setting_of_the_workbook(tmp_path, row_in_hours):
         assert read_request(path).request.balance.existing_line.volume == 7.5
 
 
-def test_a_row_gives_an_entry_of_what_if(row_in_hours):
-    path = "balance.existing_line.volume"
-    changed = assuming(request_of(balance=BALANCE), {path: 7.5})
+def test_a_row_gives_a_cell_of_the_workbench(row_in_hours):
+    cell = 0, "balance.existing_line.volume"
+    changed = entered(request_of(balance=BALANCE), {}, "Today's output", {cell: "450 min"}).request
     assert changed.balance.existing_line.volume == 7.5
-    assert assumptions_of(changed)[path].field.caption == "Shift, h"
+    assert grids_of(changed)["Today's output"].columns[0].field.caption == "Shift, h"

@@ -1,8 +1,14 @@
 """The workbench's page, used as a person would."""
 
+import os
+from importlib import resources
+
+import pytest
 from playwright.sync_api import expect
 
 PATIENCE_MS = 60_000
+TASKS_OF_EACH = "all => all.map(x => [...x.querySelectorAll('.block')].map(b => b.dataset.task))"
+AXE = resources.files("coevo_client.workbench") / "node_modules" / "axe-core" / "axe.min.js"
 
 
 class Page:
@@ -41,6 +47,10 @@ class Page:
         self.tab.locator(".drop input").set_input_files(path)
         self.settle()
 
+    def open_blank(self):
+        self._to_start()
+        self.press("Start from nothing")
+
     def open_card(self, name):
         self._to_start()
         self.tab.locator(".card", has=self.tab.get_by_text(name, exact=True)).click()
@@ -55,8 +65,39 @@ class Page:
         self.tab.evaluate(script, [name, text])
         self.settle()
 
+    def go_to(self, page):
+        """A page of the problem."""
+        self.press("Problem", "tab")
+        self.press(page)
+
+    def cell(self, grid, row, label):
+        return self.tab.locator(f'[aria-label="{grid}"] [data-cell="{row} {label}"]')
+
+    def type(self, grid, row, label, *texts):
+        """Into this cell, and on down the page."""
+        self.cell(grid, row, label).click()
+        for text in texts:
+            self.tab.keyboard.type(text)
+            self.tab.keyboard.press("Enter")
+        self.settle()
+
+    def paste(self, grid, row, label, text):
+        self.cell(grid, row, label).click()
+        self.tab.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.keys("Control+v")
+
+    def accessibility_faults(self):
+        """By axe-core, which `make lint` installs. The sheets in the frame are the report's."""
+        if not AXE.is_file():
+            (pytest.fail if "CI" in os.environ else pytest.skip)("axe-core is not installed")
+        if not self.tab.evaluate("'axe' in window"):
+            self.tab.evaluate(AXE.read_text("utf-8"))
+        options = {"iframes": False, "preload": False, "resultTypes": ["violations"]}
+        found = self.tab.evaluate("options => axe.run(options)", options)["violations"]
+        return [(each["id"], each["nodes"][0]["html"]) for each in found]
+
     def show_generation(self, number):
-        self.tab.locator(".rail button").nth(number - 1).click()
+        self.tab.locator(f'.rail [data-generation="{number}"]').click()
         self.settle()
 
     def block(self, task):
@@ -80,11 +121,16 @@ class Page:
         started.value.save_as(path := folder / started.value.suggested_filename)
         return path
 
-    def stations(self, chart=0):
+    def tasks(self, chart=0):
         columns = self.tab.locator(".chart").nth(chart).locator(".column")
         columns.first.wait_for()
-        script = "all => all.map(x => [...x.querySelectorAll('.block')].map(b => b.dataset.task))"
-        return ["".join(sorted(tasks)) for tasks in columns.evaluate_all(script)]
+        return columns.evaluate_all(TASKS_OF_EACH)
+
+    def stations(self, chart=0):
+        return ["".join(sorted(tasks)) for tasks in self.tasks(chart)]
+
+    def lanes(self):
+        return ["".join(tasks) for tasks in self.tab.locator(".lane").evaluate_all(TASKS_OF_EACH)]
 
     def allowed(self):
         places = self.tab.locator(".allowed").evaluate_all("all => all.map(x => x.dataset.station)")

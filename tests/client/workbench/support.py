@@ -62,6 +62,25 @@ def plant(**changes):
     return request | {"options": {"start_plan": PLANT_PLAN}}
 
 
+def two_sided():
+    """With a plan in which the right side waits 10 s for A."""
+    tasks = [
+        {"id": "A", "name": "Fit hinge", "seconds": 10},
+        {"id": "B", "name": "Fit door", "seconds": 8, "after": ["A"], "positions": ["R"]},
+        {"id": "C", "name": "Fit lamp", "seconds": 6},
+        {"id": "D", "name": "Lift roof", "seconds": 12, "after": ["B"], "workers": 2},
+    ]
+    line = {"positions": [{"id": "L", "name": "Left"}, {"id": "R", "name": "Right"}]}
+    stations = [
+        {"tasks": list(own), "schedule": [{"task": x, "positions": list(own[x])} for x in own]}
+        for own in ({"A": "L", "B": "R", "C": "L"}, {"D": "LR"})
+    ]
+    return {
+        "balance": {"tasks": tasks, "line": line, "cycle_seconds": 25},
+        "options": {"start_plan": {"generations": [{"stations": stations}]}},
+    }
+
+
 class Workbench:
     """`coevo-client ui` in a process of its own, with its drafts under `folder`."""
 

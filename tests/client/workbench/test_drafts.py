@@ -45,14 +45,15 @@ def opened(real_server, write, tmp_path):
                 await accept(workspace)
             if then:
                 await ACTIONS[then](workspace, {"id": "abc"} if then == "resume" else {})
-            return state_view(workspace, View("line", 1, ""))["project"]
+            return state_view(workspace, View("line"))["project"]
 
     return lambda *arguments, **more: asyncio.run(open_file(*arguments, **more))
 
 
 def test_the_same_request_gets_its_edits_back_under_any_name(opened):
     project = opened(plant(), "copy.json", changed_at=3000)
-    assert (stations(project), project["figures"]["notes"]) == (EDITED, [])
+    assert stations(project) == EDITED
+    assert "earlier release" not in str(project["figures"]["notes"])
     assert project["figures"]["decision"]
 
 
@@ -71,6 +72,15 @@ def test_a_task_table_that_now_gives_tools_and_station_names_gets_its_edits_back
     draft.write_text(f"{json.dumps(json.loads(head) | {'name': 'line.csv'})}\n{state}")
     table = "Task,Time,Tool,Station\nA,5,Press,Trim 1\nB,4,Jig,Chassis 1\n"
     assert stations(opened(table, "line.csv")) == EDITED
+
+
+def test_the_plan_that_a_draft_had_set_aside_becomes_a_scenario(opened, tmp_path):
+    draft = tmp_path / "drafts" / "abc.draft"
+    head, state = map(json.loads, draft.read_text().splitlines())
+    for part in "request", "response":
+        state["parts"][f"aside_{part}"] = state["parts"][f"best_{part}"]
+    draft.write_text(f"{json.dumps(head)}\n{json.dumps(state)}")
+    assert opened(plant())["scenarios"] == ["Base case", "Set aside"]
 
 
 def test_a_changed_file_opens_as_it_is_and_its_edits_are_offered(opened):

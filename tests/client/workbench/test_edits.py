@@ -11,13 +11,11 @@ from coevo_client import InvalidInput
 from coevo_client.messages import pins_of, stations_by_task
 from coevo_client.viewmodel.precedence import Precedence
 from coevo_client.workbench.actions import EDITS
-from coevo_client.workbench.assumptions import assuming
-from coevo_client.workbench.decisions import decisions_of
+from coevo_client.workbench.decisions import decisions_of, same_decisions
 from coevo_client.workbench.editing import edited
 from coevo_client.workbench.snapshot import Snapshot
 from tests.client.plants import business_case
-from tests.client.support import BALANCE
-from tests.client.workbench.support import plant
+from tests.client.workbench.support import plant, two_sided
 
 
 def opened(request):
@@ -169,38 +167,6 @@ def test_the_station_window_of_a_task_is_where_the_evaluator_sees_no_fault_of_pr
         assert allowed == list(range(window.earliest, window.latest + 1))
 
 
-def test_what_if_converts_its_units_and_leaves_the_request_as_it_was():
-    request = opened(plant()).request
-    path = "reconfiguration.generations[1]"
-    values = {f"{path}.takt": 45, f"{path}.max_downtime_seconds": 1.5}
-    changed = assuming(request, values | {"reconfiguration.line.max_parallel_centers": None})
-    generation = changed.reconfiguration.generations[1]
-    assert (generation.volume, generation.max_downtime_seconds) == (8000, 5400)
-    assert not changed.reconfiguration.line.HasField("max_parallel_centers")
-    assert request == opened(plant()).request
-
-
-@pytest.mark.parametrize(
-    ("values", "message"),
-    [
-        ({"generations[0].takt": 45, "generations[0].volume": 9}, "follows from the volume"),
-        ({"generations[0].takt": 0}, "Generation 1: Takt, s: must be above 0"),
-        ({"generations[0].volume": None}, "needs a value"),
-        ({"line.max_centers": 2.5}, "whole number"),
-        ({"tasks[0].seconds": 1}, "cannot be changed here"),
-    ],
-)
-def test_what_if_refuses(values, message):
-    with pytest.raises(InvalidInput, match=message):
-        assuming(opened(plant()).request, {f"reconfiguration.{k}": v for k, v in values.items()})
-
-
-def test_what_if_turns_a_balance_from_a_takt_to_a_number_of_centers():
-    request = json_format.ParseDict(BALANCE, pb.SolveRequest())
-    changed = assuming(request, {"balance.centers": 3, "balance.cycle_seconds": None})
-    assert (changed.balance.WhichOneof("given"), changed.balance.centers) == ("centers", 3)
-
-
 def test_hours_outlast_edits_and_pins_and_change_only_as_far_as_allowed():
     def hours(snapshot):
         return [(x.shift_plan, x.overtime_hours) for x in snapshot.evaluation.plan.generations]
@@ -219,10 +185,47 @@ def test_hours_outlast_edits_and_pins_and_change_only_as_far_as_allowed():
         after(start, "change_hours", shift_plan="day", generation=3)
 
 
-def test_a_takt_counts_the_efficiency_and_is_no_assumption_beside_shift_plans():
-    takt = "reconfiguration.generations[0].takt"
+def test_steps_change_places_only_where_precedence_allows_and_the_search_still_counts():
     request = opened(plant()).request
-    request.reconfiguration.generations[0].efficiency = 0.5
-    assert assuming(request, {takt: 60}).reconfiguration.generations[0].volume == 3000
-    with pytest.raises(InvalidInput, match="cannot be changed"):
-        assuming(business_case()[0], {takt: 60})
+    solved = Snapshot(request).solved(coevo_cp.solve(request))
+    steps = list(solved.response.plan.generations[1].stations[0].tasks)
+    swapped = after(solved, "move_step", generation=2, task=steps[2], by=-1)
+    assert swapped.is_best and swapped.response.status == pb.STATUS_OPTIMAL
+    assert swapped.response.plan.generations[1].stations[0].tasks == ["A", steps[2], steps[1]]
+    with pytest.raises(InvalidInput, match="must come after Place base"):
+        after(solved, "move_step", generation=2, task="A", by=1)
+
+
+def schedules(snapshot):
+    return [
+        {x.task: ("+".join(sorted(x.positions)), x.start_seconds) for x in station.schedule}
+        for station in snapshot.evaluation.plan.generations[0].stations
+    ]
+
+
+def test_a_task_goes_to_another_position_or_place_and_the_others_keep_theirs():
+    start = opened(two_sided())
+    assert schedules(start)[0] == {"A": ("L", 0), "B": ("R", 10), "C": ("L", 10)}
+    unmoved = after(start, "schedule_task", task="B", station=1, position="R")
+    assert same_decisions(unmoved.decisions, start.decisions)
+    first = after(start, "schedule_task", task="C", station=1, position="R", before="B")
+    assert schedules(first)[0] == {"A": ("L", 0), "C": ("R", 0), "B": ("R", 10)}
+    assert first.violations == []
+    # A is then behind C in the list, and B must still follow it.
+    last = after(start, "schedule_task", task="A", station=1, position="L")
+    assert schedules(last)[0] == {"C": ("L", 0), "A": ("L", 6), "B": ("R", 16)}
+    across = after(start, "schedule_task", task="C", station=2, position="R", before="D")
+    assert schedules(across)[1] == {"C": ("R", 0), "D": ("L+R", 6)}
+    assert "C" in schedules(after(start, "move_task", task="C", station=2))[1]
+    with pytest.raises(InvalidInput, match="Fit door cannot be done at Left"):
+        after(start, "schedule_task", task="B", station=1, position="L")
+
+
+def test_a_task_that_is_given_to_the_cobot_takes_the_cobots_process():
+    request = two_sided()
+    request["balance"]["line"]["positions"].append({"id": "cobot", "automatic": True})
+    processes = [{"id": "hand", "seconds": 6}, {"id": "auto", "seconds": 9, "positions": ["cobot"]}]
+    request["balance"]["tasks"][2] = {"id": "C", "processes": processes}
+    now = after(opened(request), "schedule_task", task="C", station=1, position="cobot")
+    assert (now.violations, schedules(now)[0]["C"]) == ([], ("cobot", 0))
+    assert now.evaluation.plan.generations[0].stations[0].processes["C"] == "auto"

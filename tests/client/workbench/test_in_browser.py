@@ -11,8 +11,9 @@ from coevo_client import example_files, read_plan, read_request, to_json
 from tests.client.plants import business_case
 from tests.client.report.browser import chromium
 from tests.client.support import BALANCE, EndlessSearch
+from tests.client.workbench import routings
 from tests.client.workbench.page import Page
-from tests.client.workbench.support import PLANT, Workbench, plant
+from tests.client.workbench.support import PLANT, Workbench, plant, two_sided
 
 FLAGS = [
     "--disable-background-networking",
@@ -30,7 +31,10 @@ def browser():
     program = chromium()[0]
     with sync_playwright() as playwright:
         launched = playwright.chromium.launch(executable_path=program, args=FLAGS)
-        yield launched.new_context(viewport={"width": 1280, "height": 760})
+        yield launched.new_context(
+            viewport={"width": 1280, "height": 760},
+            permissions=["clipboard-read", "clipboard-write"],
+        )
 
 
 @pytest.fixture
@@ -69,15 +73,17 @@ def test_a_task_table_is_corrected_from_menus_and_balanced(page, write):
     page.choose("Role of Needs", "Predecessors")
     page.choose("Times are in", "Minutes")
     assert page.text(".file-import .strip") == "Tasks 3 Precedence links 2 Work 90 s"
+    page.press("Balance once")
     page.field("Takt").fill("45")
     page.press("Open this line")
     page.press("Find a plan")
     assert (page.stations(), page.status, page.objective) == (["AB", "C"], "Optimal", 2)
     assert page.text(".takt") == "Takt 45 s"
 
-    page.press("What if", "tab")
-    page.field("Centers").fill("1")
-    page.press("Solve and compare")
+    page.go_to("Settings")
+    page.type("Settings", 0, "Centers", "1")
+    page.press("Optimize")
+    page.press("Compare", "tab")
     assert (page.stations(0), page.stations(1), page.objective) == (["AB", "C"], ["ABC"], 90)
 
     page.drop_file("bad.csv", "Task,Time\nA,5\nB,soon\n")
@@ -188,24 +194,124 @@ def test_pins_hold_are_priced_and_are_saved(page, write, tmp_path):
     assert page.objective == free
 
 
-def test_what_if_shows_both_plans_and_can_go_back(page, write):
+def test_a_changed_problem_is_compared_with_the_plan_before(page, write):
     page.open_file(write("plant.json", plant()))
     before = page.objective
-    page.press("What if", "tab")
-    page.field("Takt, s of generation 2").fill("30")
-    page.press("Solve and compare")
+    page.go_to("Generations")
+    page.type("Generations", 1, "Takt, s", "30")
+    assert "station 1 is 30 s over takt" in page.text(".rules")
+    page.press("Optimize")
+    page.press("Compare", "tab")
     page.show_generation(2)
     assert (page.stations(0), page.stations(1)) == (["ABC", "D"], ["A", "BC", "D"])
     assert "Generation 2: Volume 6,000 12,000 +6,000 (100%)" in page.text(".comparison")
     assert f"+{page.objective - before:,.2f}" in page.text(".sides")
+    page.press("Keep the left as a scenario")
 
-    page.press("What if", "tab")
-    page.field("Most centers in the line").fill("2")
-    page.press("Solve and compare")
+    page.go_to("Rules")
+    page.type("The line", 0, "Most centers in the line", "2")
+    page.press("Optimize")
     assert "No plan exists" in page.text("aside .callout")
-    page.press("Undo")
-    page.press("Work on that one")
+    page.choose("Scenario", "Before the changes")
     assert page.objective == before
+
+
+def test_from_a_routing_to_station_sheets_and_the_table_for_the_erp(page, write, tmp_path):
+    page.open_file(write("mower.csv", routings.TODAY))
+    page.field("Units a year").fill("108000")
+    page.field("Wage per hour").fill("32")
+    page.press("Open this line")
+    assert (page.text("main h2"), page.text(".takt")) == ("Today's line", "Takt 60 s")
+    assert page.text(".findings") == "Station OP30 is 2 s over takt, with 62 s of work in 60 s."
+
+    page.press("Add the next model")
+    for name, text in ("Mulcher", routings.MULCHER), ("Self-propelled", routings.SELF_PROPELLED):
+        page.drop_file(f"{name}.csv", text)
+        assert "New tasks" in page.text(".changes")
+        page.press("Add this model")
+    page.type("Generations", 1, "Volume", "130000")
+    page.press("Plan for futures", "checkbox")
+    page.go_to("Tools and prices")
+    page.paste("Resources", 0, "Purchase cost", "8000\r\n2500\r\n6000\r\n30000\r\n12000\r\n")
+    page.type("A center (one workplace)", 0, "Center purchase cost", "15000")
+    assert "Price" not in page.text(".gaps")
+    page.go_to("Settings")
+    page.type("Search", 0, "Work limit", "0.2")
+    page.press("Solve")
+    assert page.status in ("Valid plan", "Optimal")
+    assert page.field("In each future").locator("tr").count() == 3
+    assert "Spend now" in page.text(".decision")
+
+    names = page.tab.locator(".caption b").all_inner_texts()
+    stations = [name.removesuffix(" new") for name in names]
+    planned = {task: stations[place] for place, own in enumerate(page.tasks()) for task in own}
+    page.press("Print", "tab")
+    page.field("Revision").fill("C")
+    page.keys("Enter")
+    sheets = page.tab.frame_locator("iframe").locator("body")
+    expect(sheets).to_contain_text("Revision C")
+    assert all(f"Station {name}" in sheets.inner_text() for name in stations)
+    page.tab.frames[1].evaluate("addEventListener('beforeprint', () => { window.printed = true })")
+    page.press("Print")
+    assert page.tab.frames[1].evaluate("window.printed")
+
+    saved = page.save("table", tmp_path)
+    rows = [row.split(";") for row in saved.read_text("utf-8").splitlines()]
+    given = [row.split(";") for row in routings.MULCHER.splitlines()]
+    assert saved.name == "Mulcher.stations.csv"
+    assert [row[:4] + row[5:] for row in rows] == [row[:4] + row[5:] for row in given]
+    assert {row[0]: row[4] for row in rows[1:]} == planned
+
+
+def test_a_line_is_typed_from_nothing_with_each_fault_at_its_cell(page):
+    page.open_blank()
+    page.paste("Tasks", 0, "Task", "A\tPlace base\t30\t\t\tOP10\nB\tFit pump\tsoon\tA\tPress\tOP20")
+    assert page.cell("Tasks", 1, "Time, s").get_attribute("title") == "'soon' is not a number"
+    page.press("Solve")
+    assert "not complete" in page.text(".alerts")
+    for value in "70", "108000", "30":
+        page.tab.locator(".faults-to-mend button").first.click()
+        page.settle()
+        page.tab.keyboard.type(value)
+        page.keys("Enter")
+    page.press("Line", "tab")
+    assert (page.stations(), page.text(".overload")) == (["A", "B"], "10 s over takt")
+
+    page.go_to("Tasks")
+    page.cell("Tasks", 0, "Name").click()
+    page.keys("Shift+ArrowDown", "Shift+ArrowRight", "Control+c", "Delete")
+    assert page.tab.evaluate("navigator.clipboard.readText()") == "Place base\t30\nFit pump\t70"
+    assert page.cell("Tasks", 0, "Name").inner_text() == ""
+    page.keys("Control+z")
+    assert page.cell("Tasks", 0, "Name").inner_text() == "Place base"
+    page.paste("Tasks", 0, "Task", "Op\tMinutes\nA\t0.5\nB\t0.75")
+    assert page.text(".changes") == "Changed: B."
+    page.press("Take these changes")
+    assert page.cell("Tasks", 1, "Time, s").inner_text() == "45"
+    page.press("Precedence")
+    page.tab.wait_for_function("() => document.querySelector('.diagram img').naturalWidth > 0")
+
+
+def test_a_task_is_dragged_and_keyed_to_another_position(page, write):
+    page.open_file(write("sides.json", two_sided()))
+    assert page.tab.locator(".wait[title]").get_attribute("title") == "Waits 10 s for Fit hinge"
+    page.block("C").drag_to(page.tab.locator(".wait[title]"), steps=2)
+    page.settle()
+    assert page.lanes() == ["A", "CB", "D", "D"]
+    page.keys("Space", "ArrowDown", "ArrowRight", "Space")
+    assert (page.lanes(), page.status) == (["A", "B", "DC", "D"], "Valid plan")
+
+
+def test_every_tab_is_accessible_and_fits_a_zoomed_window_and_paper(page, write):
+    page.open_file(write("plant.json", plant()))
+    page.drag("A", 2)
+    assert "No difference" not in page.text("aside")
+    page.tab.set_viewport_size({"width": 853, "height": 480})
+    for tab in "Problem", "Compare", "Print", "Line":
+        page.press(tab, "tab")
+        expect(page.tab.get_by_role("button", name="Optimize")).to_be_in_viewport(ratio=1)
+        assert page.tab.evaluate("document.documentElement.scrollWidth") <= 853
+        assert page.accessibility_faults() == []
 
 
 def solve_briefly(page, write, example):
@@ -221,14 +327,15 @@ def test_an_example_opens_and_earlier_work_can_be_continued(page, write):
     page.open_file(write("earlier.json", plant()))
     page.drag("B", 2)
     page.open_card("balance")
-    assert "Leak test" in page.text(".tasks-table")
+    page.go_to("Tasks")
+    assert "Leak test" in page.text(".cells")
     page.open_card("earlier.json")
     assert page.stations() == ["A", "BD"]
 
 
 def test_a_tree_shows_each_future_with_its_chance(page, write):
     generations = solve_briefly(page, write, "uncertain").reconfiguration.generations
-    assert page.tab.locator(".rail li").count() == len(generations)
+    assert page.tab.locator(".rail button:not([data-generation='0'])").count() == len(generations)
     page.show_generation(2)
     assert page.text(".rail [aria-current=true] small b") == f"{generations[1].probability:.0%}"
     assert page.field("In each future").locator("tr").count() > 1
@@ -267,6 +374,9 @@ def test_names_stay_text_and_forty_stations_fit_the_window(page, write):
     overflowing = "all => all.filter(x => x.scrollWidth > x.clientWidth).map(x => x.className)"
     boxes = page.tab.locator("html, header, .columns, .pane-body, aside > *")
     assert boxes.evaluate_all(overflowing) == []
+    page.tab.emulate_media(media="print")
+    page.tab.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.tab.locator(".columns").evaluate_all(overflowing) == []
 
 
 def test_the_hours_are_changed_from_menus_and_the_decision_follows(page, write):
@@ -277,10 +387,8 @@ def test_the_hours_are_changed_from_menus_and_the_decision_follows(page, write):
     assert page.text("h1 small") == "<b>Pumps</b>"
     assert page.text(".caption b").startswith("OP10")
     page.choose("Overtime", "0 h")
-    assert "Station OP10" in page.text(".rules")
+    assert "station OP10" in page.text(".rules")
     assert page.text(".decision") == ""
     page.choose("Shift plan", "two")
     assert "2 shifts of 8 h" in page.text(".decision")
     assert "People 4, against 1 today" in page.text(".decision")
-    page.press("What if", "tab")
-    assert page.field("Efficiency, % of generation 1").count() == 1

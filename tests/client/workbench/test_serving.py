@@ -163,6 +163,17 @@ def test_the_import_form_asks_for_what_the_reader_needs(workbench):
     assert imported("line.xlsx", data.getvalue())["table"]["sheets"] == ["Sheet", "Other"]
 
 
+def test_the_next_models_table_is_read_as_todays_was_if_it_has_the_same_columns(workbench):
+    today = "Op;Std;Other\nA;0.5;7\nB;0.25;8\n"
+    workbench.upload("today.csv", today)
+    workbench.act("read_again", volume="1000", unit="min", roles={2: "time", 3: "ignore"})
+    workbench.act("accept")
+    for table in today.replace("0.25", "0.75"), "Op;Count;Time\nA;1;0.5\nB;1;0.75\n":
+        workbench.call("upload", table.encode(), name="next.csv", role="next")
+        assert "B (45 s, was 15 s)" in workbench.state["file_import"]["changes"][1]
+        workbench.act("cancel")
+
+
 def test_an_edit_outlives_a_server_that_does_not_answer_and_a_workbench_that_is_killed(
     scripted, write, tmp_path
 ):

@@ -10,7 +10,7 @@ import coevo_cp
 from coevo import v1 as pb
 from coevo_client import wording
 from coevo_client.workbench.downloads import DOWNLOADS
-from coevo_client.workbench.project import Project
+from coevo_client.workbench.project import Project, Version
 from coevo_client.workbench.snapshot import Snapshot
 from coevo_client.workbench.views.comparison import comparison_view
 from coevo_client.workbench.views.figures import figures_view
@@ -40,7 +40,9 @@ def proven(request, *tasks):
 
 def panel(snapshot):
     return figures_view(
-        Project("line", snapshot), displayed_plan(snapshot), wording.Names(snapshot.request)
+        Project("line", Version.of(snapshot)),
+        displayed_plan(snapshot),
+        wording.Names(snapshot.request),
     )
 
 
@@ -91,7 +93,7 @@ def test_compare_keeps_the_caveat_on_a_baseline_that_was_cut_short(cut_short):
     worse = proven(request, "A", "B", "C").plan
     response.baselines.add(name="rebalance", objective=3, plan=worse, cut_short=cut_short)
     now = Snapshot(request).solved(response)
-    view = comparison_view(now, 1, "rebalance")
+    view = comparison_view(Project("line", Version.of(now)), 1, "rebalance", "")
     assert ("cut short" in view["sides"][0]["title"]) == cut_short
     assert view["difference"]["text"].startswith("at best") == cut_short
     assert view["difference"]["tone"] == ("neutral" if cut_short else "better")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from coevo_client import wording
 from coevo_client.viewmodel.generation import GenerationView
+from coevo_client.viewmodel.schedule import PositionView
 from coevo_client.viewmodel.stations import StationView, TaskView
 from coevo_client.workbench.pins import Pinned
 from coevo_client.workbench.views.parts import Json
@@ -29,10 +30,13 @@ def chart_view(
     return {
         "title": generation.title or "The line",
         "takt": takt,
+        "takt_label": generation.indicators.cycle_time.label,
         "takt_text": f"{wording.number(takt, 1)} s",
+        "has_positions": generation.has_positions,
         "stations": stations,
         "checks": [
-            {"label": x.heading, "cells": x.cells} for x in generation.checks[:_MOST_CHECKS]
+            {"label": wording.sentence_case(x.heading.removeprefix("Units ")), "cells": x.cells}
+            for x in generation.checks[:_MOST_CHECKS]
         ],
     }
 
@@ -50,11 +54,34 @@ def _station(station: StationView, marks_changes: bool) -> Json:
         "safety": figures.safety_seconds,
         "utilization": None if lacks_utilization else figures.utilization,
         "model_loads": [min(loads), max(loads)] if len(loads) > 1 else [],
+        "peak": figures.peak_load_seconds,
+        "lanes": [_lane(each) for each in station.positions],
         "opened": marks_changes and station.opened,
         "broken": station.broken,
+        "overload": station.overload,
         "resources": [
             {"id": x.id, "label": x.name, "idle": x.idle, "changed": marks_changes and x.change > 0}
             for x in station.resources
+        ],
+    }
+
+
+def _lane(position: PositionView) -> Json:
+    return {
+        "id": position.id,
+        "name": position.name,
+        "automatic": position.automatic,
+        "busy": position.busy_seconds,
+        "steps": [
+            {
+                "task": step.task.id,
+                "start": step.start,
+                "end": step.end,
+                "wait": step.wait,
+                "waits_for": step.waits_for,
+                "shared": bool(step.shared_with),
+            }
+            for step in position.steps
         ],
     }
 
@@ -65,6 +92,8 @@ def _task(task: TaskView, station: StationView, pinned: Pinned) -> Json:
         "name": task.name,
         "seconds": task.seconds,
         "automatic": task.automatic,
+        "value_added": task.value_added,
+        "option": task.option,
         "pinned": task.id in pinned.tasks,
         "process_name": task.process,
         "process": station.figures.processes.get(task.id, ""),
@@ -78,6 +107,12 @@ def _facts(station: StationView, generation: GenerationView) -> list[Json]:
         facts.append(_fact(limit.name, use, limit.exceeded))
     if station.figures.HasField("on_time_probability"):
         facts.append(_fact("Ends on time", wording.percent(station.figures.on_time_probability)))
+    if station.figures.HasField("peak_load_seconds"):
+        options = wording.listing(station.peak_options)
+        label = f"Peak, with {options}" if options else "Peak"
+        facts.append(_fact(label, wording.seconds(station.figures.peak_load_seconds)))
+        over = wording.percent(station.figures.over_cycle_share)
+        facts.append(_fact(f"Units over {station.pace_name}", over))
     prefix = "Load of variant" if generation.figures.variants else "Load of"
     for model, load in zip(generation.models, station.model_loads, strict=False):
         facts.append(_fact(f"{prefix} {model}", wording.seconds(load.seconds)))

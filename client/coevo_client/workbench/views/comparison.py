@@ -1,54 +1,127 @@
-"""Two plans side by side."""
+"""Any two plans side by side, on one scale, below a list of all scenarios."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from coevo import v1 as pb
 from coevo_client import wording
-from coevo_client.messages import has_generations, pins_of
+from coevo_client.futures import periods_of
+from coevo_client.messages import has_generations
 from coevo_client.viewmodel.comparison import CUT_SHORT, Comparison
-from coevo_client.viewmodel.figures import Figure, Row, paired
+from coevo_client.viewmodel.figures import Row
 from coevo_client.viewmodel.plan import PlanView
 from coevo_client.viewmodel.stations import TaskView
-from coevo_client.workbench.assumptions import Assumption, assumptions_of
 from coevo_client.workbench.pins import Pinned
+from coevo_client.workbench.project import Project
 from coevo_client.workbench.snapshot import EvaluatedPlan, Snapshot
 from coevo_client.workbench.views.chart import chart_view
-from coevo_client.workbench.views.parts import Json, choices, difference_view, fact
-from coevo_client.workbench.views.plan import status_view
+from coevo_client.workbench.views.differences import differences_view, pins_view
+from coevo_client.workbench.views.parts import NO_FIGURE, Json, choices, difference_view, fact
+from coevo_client.workbench.views.plan import plan_view, status_view
 
+_SCENARIO = "scenario:"
+_BEFORE = "before"
 _TITLES = {
-    "aside": "The plan set aside",
     "best": "The best plan found",
     "unpinned": "The best plan without pins",
+    "least_outlay": "The near-best plan that spends least now",
 }
 
 
-def comparison_view(snapshot: Snapshot, generation: int, against: str) -> Json:
-    """`against` is a key of the snapshot's alternatives. An unknown one stands for the first."""
-    others = snapshot.alternatives() if snapshot.costed else {}
-    titles = {id_: _title(id_, each) for id_, each in others.items()}
-    if against not in others:
-        against = next(iter(others), "")
-    view: Json = {"choices": choices(titles), "against": against}
-    if not against:
-        return view | {"difference": None, "sides": [], "tables": []}
-    plan = PlanView(snapshot.request, snapshot.response, snapshot.violations)
-    other = PlanView(others[against].request, others[against].response)
-    comparison = Comparison(plan, other, others[against].cut_short)
-    line_title = f"Line in generation {generation}" if has_generations(plan.request) else "Line"
-    tables = {
-        "What was changed": _changed_assumptions(other.request, plan.request, plan.names),
-        "Terms": _rows(comparison.terms()),
-        line_title: _rows(comparison.line(generation)),
+class _Candidate(NamedTuple):
+    title: str
+    plan: EvaluatedPlan
+    # The state whose request it answers.
+    snapshot: Snapshot
+
+
+def comparison_view(project: Project, generation: int, against: str, shown: str) -> Json:
+    """`against` stands on the left and `shown` on the right. An unknown id stands for a default."""
+    candidates = _candidates(project)
+    own = _SCENARIO + project.version.active
+    if shown not in candidates:
+        shown = own if own in candidates else next(iter(candidates), "")
+    if against not in candidates or against == shown:
+        against = next((id_ for id_ in candidates if id_ != shown), "")
+    view: Json = {
+        "scenarios": _scenarios(project),
+        "choices": choices({id_: each.title for id_, each in candidates.items()}),
+        "against": against,
+        "shown": shown,
     }
-    return view | {
-        "difference": difference_view(comparison.objective()),
-        "sides": [
-            _side(titles[against], other, plan, generation),
-            _side("This plan", plan, other, generation),
-        ],
+    if not against:
+        return view | {"difference": None, "caveat": "", "sides": [], "tables": []}
+    return view | _compared(candidates[against], candidates[shown], generation)
+
+
+def _candidates(project: Project) -> dict[str, _Candidate]:
+    """The likeliest to be wanted stands first."""
+    current = project.current
+    candidates = {
+        _SCENARIO + name: _Candidate(name, plan, snapshot)
+        for name, snapshot in project.version.scenarios.items()
+        if (plan := snapshot.plan)
+    }
+    before = project.before_changes()
+    is_kept = any(each is before for each in project.version.scenarios.values())
+    if before and before.plan and not is_kept:
+        candidates[_BEFORE] = _Candidate("Before your changes", before.plan, before)
+    for id_, plan in (current.alternatives() if current.plan else {}).items():
+        candidates[id_] = _Candidate(_title(id_, plan), plan, current)
+    return candidates
+
+
+def _scenarios(project: Project) -> list[Json]:
+    """A row for each, with the figures of its first line."""
+    rows = []
+    for name, snapshot in project.version.scenarios.items():
+        row: Json = {"name": name, "value": NO_FIGURE, "status": "No plan", "tone": "none"}
+        figures = []
+        if snapshot.plan:
+            plan = plan_view(snapshot.plan)
+            row |= status_view(plan)
+            first = plan.generations[0].indicators
+            figures = [first.stations, first.centers]
+            if has_generations(plan.request):
+                figures += [first.people, first.outlay, first.unit_cost]
+        rows.append(row | {"facts": [fact(each) for each in figures]})
+    return rows
+
+
+def _compared(left: _Candidate, right: _Candidate, generation: int) -> Json:
+    plan = plan_view(right.plan)
+    other = plan_view(left.plan)
+    number = max(1, min(generation, len(plan.generations), len(other.generations)))
+    comparison = Comparison(plan, other, left.plan.cut_short)
+    line_title = f"Line in generation {number}" if has_generations(plan.request) else "Line"
+    changed = differences_view(left.snapshot, right.snapshot)
+    tables = {
+        "What was changed": changed + pins_view(other.request, plan.request),
+        "Terms": _rows(comparison.terms()),
+        line_title: _rows(comparison.line(number)),
+    }
+    caveat = _caveat(left.plan, right.plan)
+    difference = comparison.objective()
+    return {
+        "difference": difference_view(
+            difference.without_gain() if difference and caveat else difference
+        ),
+        "caveat": caveat,
+        "sides": [_side(left.title, other, plan, number), _side(right.title, plan, other, number)],
         "tables": [{"title": title, "rows": rows} for title, rows in tables.items() if rows],
     }
+
+
+def _caveat(left: EvaluatedPlan, right: EvaluatedPlan) -> str:
+    """Why the difference of the two totals is no saving, if it is none."""
+    if right.cut_short or left.violations:
+        return "One of these breaks rules or had too little time, so their difference is no saving."
+    if not (has_generations(left.request) and has_generations(right.request)):
+        return ""
+    spans = [max(end for _, end in periods_of(each.request)) for each in (left, right)]
+    if spans[0] == spans[1]:
+        return ""
+    years = " and ".join(wording.years(each) for each in spans)
+    return f"These plans cover {years}, so their totals cannot be compared."
 
 
 def _title(id_: str, other: EvaluatedPlan) -> str:
@@ -81,38 +154,3 @@ def _rows(rows: Iterable[Row]) -> list[Json]:
         | {"other": str(row.other or ""), "difference": difference_view(row.difference)}
         for row in rows
     ]
-
-
-def _changed_assumptions(
-    before: pb.SolveRequest, after: pb.SolveRequest, names: wording.Names
-) -> list[Json]:
-    earlier = assumptions_of(before)
-    changed = [
-        _changed_assumption(earlier[path], new, names)
-        for path, new in assumptions_of(after).items()
-        if path in earlier and earlier[path].value != new.value
-    ]
-    if pins_of(before) != pins_of(after):
-        changed += _rows(paired([_pinned_tasks(after)], [_pinned_tasks(before)]))
-    return changed
-
-
-def _changed_assumption(old: Assumption, new: Assumption, names: wording.Names) -> Json:
-    label = new.title(names)
-    difference = None
-    if old.value is not None and new.value is not None:
-        difference = Figure(label, new.value).difference_from(old.value, relative=True)
-    return {
-        "label": label,
-        "other": _shown(old),
-        "value": _shown(new),
-        "difference": difference_view(difference),
-    }
-
-
-def _shown(each: Assumption) -> str:
-    return each.field.empty if each.value is None else wording.number(each.value)
-
-
-def _pinned_tasks(request: pb.SolveRequest) -> Figure:
-    return Figure("Pinned tasks", sum(len(pin.tasks) for pin in pins_of(request)))

@@ -2,12 +2,13 @@
 
 from coevo import v1 as pb
 from coevo_client import wording
-from coevo_client.messages import pins_of
+from coevo_client.messages import pins_of, tasks_of
 from coevo_client.viewmodel.comparison import Comparison, price_of_pins
 from coevo_client.viewmodel.figures import Row
 from coevo_client.viewmodel.plan import PlanView
 from coevo_client.workbench.project import Project
 from coevo_client.workbench.snapshot import Snapshot
+from coevo_client.workbench.views.messages import page_words
 from coevo_client.workbench.views.parts import NO_FIGURE, Json, facts, rows_view
 from coevo_client.workbench.views.plan import status_view
 
@@ -31,8 +32,8 @@ def figures_view(project: Project, plan: PlanView | None, names: wording.Names) 
         "costed": snapshot.costed,
         "difference": None,
         "best": None,
-        "failed_search": _failed_search(snapshot, names),
-        "violations": [_violation(each, names) for each in violations[:_MOST_VIOLATIONS]],
+        "failed_search": _failed_search(snapshot),
+        "violations": _violations(plan) if plan else [],
         "more_violations": max(0, len(violations) - _MOST_VIOLATIONS),
         "decision": [],
         "case": [],
@@ -41,18 +42,25 @@ def figures_view(project: Project, plan: PlanView | None, names: wording.Names) 
         "pins_cost": _pins_cost(snapshot),
         "unpinned_edits": len(edited_tasks),
         "outlook": [],
-        "notes": project.notes,
+        "notes": _notes([*snapshot.warnings, *project.notes]),
     }
     if not snapshot.costed:
         detail = "Your edit is kept, but the server did not answer."
         return view | {"status": "No figures", "tone": "failed", "detail": detail}
+    if not tasks_of(request):
+        detail = "Type or paste your tasks. Then give the volume and the wage under Generations."
+        return view | {"status": "No tasks yet", "detail": detail}
+    if snapshot.faults:
+        detail = "" if snapshot.decisions is None else "Your plan is kept, and comes back then."
+        return view | {"status": "Faults to mend", "tone": "failed", "detail": detail}
     return view if plan is None else view | _plan_figures(project, plan)
 
 
 def _plan_figures(project: Project, plan: PlanView) -> Json:
     """An edited plan is measured against the best one found."""
-    best = project.current.best
-    is_best = project.current.is_best
+    snapshot = project.current
+    best = snapshot.best
+    is_best = snapshot.is_best
     response = plan.response
     other = PlanView(best.request, best.response) if best and not is_best else None
     comparison = Comparison(plan, other)
@@ -60,14 +68,18 @@ def _plan_figures(project: Project, plan: PlanView) -> Json:
         "decision": facts(plan.decision.statements) if plan.decision else [],
         "objective": response.objective if response.HasField("objective") else None,
         "tables": _tables(comparison, list(best.response.baselines) if best else []),
-        "notes": list(dict.fromkeys([*response.warnings, *response.assumptions, *project.notes])),
+        "notes": _notes(
+            [*response.warnings, *response.assumptions, *snapshot.warnings, *project.notes]
+        ),
     }
     difference = comparison.objective()
     if is_best:
         view["detail"] = plan.verdict.certainty
         view["case"] = [each.text for each in plan.headlines if each.leads]
         view["outlook"] = [each.text for each in plan.headlines if not each.leads]
-    elif other and difference and response.HasField("objective"):
+    elif other is None:
+        view["detail"] = "No search has run for the problem as it is now. Press Optimize."
+    elif difference and response.HasField("objective"):
         view["difference"] = {"text": str(difference) or "No difference", "tone": difference.tone}
         view["best"] = {"label": "against the best plan found,", "value": str(other.objective)}
     return view
@@ -91,24 +103,33 @@ def _table(title: str, against: str, rows: list[Row], stacked: bool = False) -> 
     return {"title": title, "against": against, "rows": rows_view(rows), "stacked": stacked}
 
 
-def _failed_search(snapshot: Snapshot, names: wording.Names) -> Json | None:
+def _failed_search(snapshot: Snapshot) -> Json | None:
     response = snapshot.failed_search
     if response is None:
         return None
-    conflicts = [wording.rule_with_names(x, names) for x in response.conflicts[:_MOST_VIOLATIONS]]
+    conflicts = wording.rule_sentences(snapshot.request, response.conflicts[:_MOST_VIOLATIONS])
     return {
         "verdict": str(wording.verdict(snapshot.request, response)),
-        "conflicts": conflicts or list(response.warnings),
+        "conflicts": _notes(conflicts or list(response.warnings)),
     }
 
 
-def _violation(violation: pb.Violation, names: wording.Names) -> Json:
-    return {
-        "message": wording.rule_with_names(violation, names),
-        "generation": violation.generation,
-        "station": violation.station,
-        "task": violation.tasks[0] if violation.tasks else "",
-    }
+def _notes(texts: list[str]) -> list[str]:
+    return list(dict.fromkeys(map(page_words, texts)))
+
+
+def _violations(plan: PlanView) -> list[Json]:
+    return [
+        {
+            "message": page_words(sentence),
+            "generation": violation.generation,
+            "station": violation.station,
+            "task": violation.tasks[0] if violation.tasks else "",
+        }
+        for violation, sentence in zip(
+            plan.violations[:_MOST_VIOLATIONS], plan.broken_rules, strict=False
+        )
+    ]
 
 
 def _pin(pin: pb.Pin, names: wording.Names) -> Json:

@@ -4,6 +4,7 @@ from coevo_client import wording
 from coevo_client.tables.cells.summary import TableSummary
 from coevo_client.workbench.file_import import FileImport
 from coevo_client.workbench.uploads import Uploads
+from coevo_client.workbench.views.messages import page_words
 from coevo_client.workbench.views.parts import Json, choices, facts
 
 _ROLES = {
@@ -27,6 +28,10 @@ _ROLES = {
     "allowance": "Allowance",
     "resource": "Tool or machine",
     "category": "Value-added or not",
+    "side": "Side of the line",
+    "workers": "Workers at once",
+    "option": "Option",
+    "take_rate": "Take rate",
 }
 _UNITS = {
     "s": "Seconds",
@@ -41,16 +46,27 @@ _UNITS = {
 
 
 def file_import_view(file_import: FileImport, uploads: Uploads) -> Json:
+    def worded(texts: list[str]) -> list[str]:
+        return [page_words(uploads.without_folder(text)) for text in texts]
+
     return {
         "name": file_import.name,
-        "ready": file_import.request is not None,
-        "warnings": list(map(uploads.without_folder, file_import.warnings)),
-        "notes": list(map(uploads.without_folder, file_import.notes)),
+        "purpose": _purpose(file_import),
+        "ready": file_import.result is not None,
+        "changes": worded(file_import.changes),
+        "warnings": worded([*file_import.warnings, *file_import.remarks]),
+        "notes": worded([*file_import.notes, *file_import.defaults]),
         "settings": file_import.settings.model_dump(mode="json", warnings=False),
         "asks_for_takt": file_import.asks_for_takt,
         "asks_for_survey": file_import.lacks_survey,
         "table": file_import.table and _table(file_import.table, file_import),
     }
+
+
+def _purpose(file_import: FileImport) -> str:
+    if file_import.destination is None:
+        return "open"
+    return "next" if file_import.destination.generation is None else "corrected"
 
 
 def _table(table: TableSummary, file_import: FileImport) -> Json:

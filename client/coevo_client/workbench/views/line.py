@@ -8,14 +8,18 @@ from coevo_client.messages import has_generations, problem_of, tasks_of
 from coevo_client.viewmodel.changeover import Changeover, WorkItem
 from coevo_client.viewmodel.generation import GenerationView
 from coevo_client.viewmodel.hours import allowed_shift_plans, overtime_choices
+from coevo_client.viewmodel.plan import PlanView
 from coevo_client.viewmodel.precedence import Precedence, StationWindow
 from coevo_client.viewmodel.stations import TaskView
 from coevo_client.workbench import pins
+from coevo_client.workbench.schedules import allowed_positions
 from coevo_client.workbench.snapshot import Snapshot
 from coevo_client.workbench.views.chart import chart_view
+from coevo_client.workbench.views.messages import page_words
 from coevo_client.workbench.views.parts import Json, choices, fact
 
 _MOST_WORK_ITEMS = 200
+_MOST_FINDINGS = 50
 
 
 def line_view(snapshot: Snapshot, generation: GenerationView) -> Json:
@@ -27,6 +31,9 @@ def line_view(snapshot: Snapshot, generation: GenerationView) -> Json:
         task.id: getattr(task, "processes", ()) for task in tasks_of(request)
     }
 
+    scheduled = request.balance.tasks if generation.has_positions else ()
+    positions = {task.id: allowed_positions(request.balance, task) for task in scheduled}
+
     def annotate(task: TaskView) -> Json:
         labels = {each.id: _process_label(task.id, each, names) for each in processes[task.id]}
         return {
@@ -34,16 +41,33 @@ def line_view(snapshot: Snapshot, generation: GenerationView) -> Json:
             "note": _note(task),
             "window": _window(windows[task.id], names),
             "processes": choices(labels),
+            "positions": positions.get(task.id, []),
         }
 
     has_changeover = snapshot.costed and (has_generations(request) or generation.follows_a_line)
     problem = problem_of(request)
     keepable = problem.resources if getattr(problem, "keep_idle_resources", False) else []
     return chart_view(generation, annotate, _pinned(snapshot, generation.number)) | {
-        "facts": _summary(generation) if snapshot.costed else [],
+        "facts": [fact(each) for each in generation.summary] if snapshot.costed else [],
         "hours": _hours(generation),
         "changeover": _changeover(generation.changeover) if has_changeover else None,
         "keepable": choices({each.id: names.resource(each.id) for each in keepable}),
+    }
+
+
+def today_view(today: PlanView) -> Json:
+    """The line that stands, against the takt of today's demand and hours. It cannot be edited."""
+    generation = today.generations[0]
+
+    def annotate(task: TaskView) -> Json:
+        return {"mark": task.mark, "note": _note(task)}
+
+    return chart_view(generation, annotate, pins.Pinned()) | {
+        "title": "Today's line",
+        "facts": [fact(each) for each in generation.summary],
+        "hours": str(generation.hours or ""),
+        "findings": [page_words(each) for each in today.broken_rules[:_MOST_FINDINGS]],
+        "more_findings": max(0, len(today.violations) - _MOST_FINDINGS),
     }
 
 
@@ -67,11 +91,6 @@ def _pinned(snapshot: Snapshot, generation: int) -> pins.Pinned:
     assert snapshot.decisions is not None
     obeyed = pins.obeyed_pins(snapshot.request, snapshot.decisions, generation)
     return pins.pinned_by(obeyed, snapshot.decisions.generations[generation - 1])
-
-
-def _summary(generation: GenerationView) -> list[Json]:
-    cycle_time = generation.indicators.cycle_time
-    return [fact(x.labeled("Takt") if x is cycle_time else x) for x in generation.summary]
 
 
 def _note(task: TaskView) -> str:

@@ -3,7 +3,7 @@
 from coevo import v1 as pb
 from coevo_client.messages import copy_of
 from coevo_client.viewmodel.plan import PlanView
-from coevo_client.workbench.snapshot import Snapshot
+from coevo_client.workbench.snapshot import EvaluatedPlan, Snapshot
 from coevo_client.workbench.views.parts import NO_FIGURE, Json
 
 
@@ -16,10 +16,11 @@ def displayed_plan(snapshot: Snapshot) -> PlanView | None:
             _with_last_times, snapshot.decisions.generations, snapshot.evaluation.plan.generations
         )
         return PlanView(snapshot.request, pb.SolveResponse(plan=pb.Plan(generations=lines)))
-    if snapshot.best and snapshot.is_best:
-        # A proof that was found without pins needs no mention of those set since.
-        return PlanView(snapshot.best.request, snapshot.best.response)
-    return PlanView(snapshot.request, snapshot.response, snapshot.violations)
+    return plan_view(snapshot.plan) if snapshot.plan else None
+
+
+def plan_view(plan: EvaluatedPlan) -> PlanView:
+    return PlanView(plan.request, plan.response, plan.violations)
 
 
 def status_view(plan: PlanView) -> Json:

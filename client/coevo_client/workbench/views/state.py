@@ -2,22 +2,27 @@
 
 import dataclasses
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from coevo import v1 as pb
 from coevo_client import example_files, wording
 from coevo_client.futures import parents_of
-from coevo_client.messages import earns, has_family
+from coevo_client.messages import earns, has_family, has_generations
+from coevo_client.viewmodel.plan import PlanView
 from coevo_client.workbench.drafts import Draft
 from coevo_client.workbench.project import RESTORING, Project
+from coevo_client.workbench.routings import routing_for
+from coevo_client.workbench.snapshot import Snapshot
 from coevo_client.workbench.views.comparison import comparison_view
 from coevo_client.workbench.views.figures import figures_view
 from coevo_client.workbench.views.file_import import file_import_view
 from coevo_client.workbench.views.generations import generations_view
-from coevo_client.workbench.views.line import line_view
+from coevo_client.workbench.views.line import line_view, today_view
+from coevo_client.workbench.views.messages import page_words
 from coevo_client.workbench.views.parts import NO_FIGURE, Json, facts
-from coevo_client.workbench.views.plan import displayed_plan
-from coevo_client.workbench.views.request import assumptions_view, overview_view
+from coevo_client.workbench.views.plan import displayed_plan, plan_view
+from coevo_client.workbench.views.problem import ProblemView
+from coevo_client.workbench.views.request import overview_view
 from coevo_client.workbench.views.variants import variants_view
 from coevo_client.workbench.workspace import Workspace
 
@@ -27,17 +32,22 @@ _DEFAULT_SECONDS = 30.0
 
 @dataclass(frozen=True)
 class View:
-    """What the page shows: its tab, its generation, and the plan to compare with."""
+    """What the page shows: its tab, its generation or 0 for today, and each tab's own choice."""
 
-    tab: str
-    generation: int
-    against: str
+    tab: str = ""
+    generation: int = 1
+    # The plans to compare.
+    against: str = ""
+    shown: str = ""
+    # Of the problem.
+    page: str = ""
 
     @classmethod
     def from_query(cls, query: Mapping[str, str]) -> "View":
         number = query.get("generation", "")[:6]
         generation = int(number) if number.isdecimal() else 1
-        return cls(query.get("tab", ""), generation, query.get("against", ""))
+        choices = (query.get(name, "") for name in ("against", "shown", "page"))
+        return cls(query.get("tab", ""), generation, *choices)
 
 
 def state_view(workspace: Workspace, view: View) -> Json:
@@ -67,7 +77,10 @@ def state_view(workspace: Workspace, view: View) -> Json:
 
 def faults_view(workspace: Workspace, faults: Iterable[pb.Fault]) -> list[Json]:
     """With uploaded files named as the user knows them."""
-    plain = workspace.uploads.without_folder
+
+    def plain(text: str) -> str:
+        return page_words(workspace.uploads.without_folder(text))
+
     shown = [{"place": plain(each.field), "message": plain(each.message)} for each in faults]
     if len(shown) > _MOST_FAULTS:
         more = wording.count(len(shown) - _MOST_FAULTS, "more fault")
@@ -79,40 +92,76 @@ def _project_view(project: Project, asked: View, drafts: Iterable[Draft]) -> Jso
     snapshot = project.current
     request = snapshot.request
     plan = displayed_plan(snapshot)
-    names = plan.names if plan else wording.Names(request)
+    names = plan.names if plan else wording.Names(request, isolate=True)
     parents = parents_of(request)
-    generation = asked.generation if asked.generation in parents else 1
-    tab = asked.tab
-    if tab == "assumptions":
-        content = {tab: assumptions_view(request, names)}
-    elif plan is None:
-        tab = "line"
-        content = {"overview": overview_view(request, names)}
-    elif tab == "variants" and has_family(request):
-        content = {tab: variants_view(snapshot, plan.generations[generation - 1])}
-    elif tab == "comparison":
-        content = {tab: comparison_view(snapshot, generation, asked.against)}
-    else:
-        tab = "line"
-        content = {tab: line_view(snapshot, plan.generations[generation - 1])}
+    if asked.generation not in parents and not (asked.generation == 0 and snapshot.today):
+        asked = replace(asked, generation=1)
+    # Until there is a plan, today's line stands in for any generation.
+    generation = 0 if plan is None and snapshot.today else asked.generation
+    problem = ProblemView(snapshot)
+    tab, content = _tab(project, replace(asked, generation=generation), plan, problem)
     same_name = (draft.id for draft in drafts if draft.name == project.name)
+    version = project.version
     return content | {
         "id": project.id,
         "name": project.name,
         "title": wording.title(request),
-        "view": dataclasses.asdict(View(tab, generation, asked.against)),
-        "undo": snapshot.step if project.undo_stack else "",
+        "view": dataclasses.asdict(replace(asked, tab=tab)),
+        "generation": generation,
+        "scenarios": list(version.scenarios),
+        "scenario": version.active,
+        "next_scenario": version.free_name("What if"),
+        "undo": version.step if project.undo_stack else "",
         "redo": project.redo_stack[-1].step if project.redo_stack else "",
-        "restored": snapshot.step == RESTORING,
-        "earlier_draft": "" if snapshot.step else next(same_name, ""),
+        "restored": version.step == RESTORING,
+        "earlier_draft": "" if version.step else next(same_name, ""),
         "time_limit": request.options.time_limit_seconds or _DEFAULT_SECONDS,
         "has_plan": plan is not None,
+        "has_today": snapshot.today is not None,
         "has_variants": has_family(request),
         "has_survey": earns(request),
+        "has_generations": has_generations(request),
         "has_later_generations": generation in parents.values(),
+        "table": _table(snapshot, max(generation, 1), names),
         "generations": generations_view(snapshot, plan),
         "figures": figures_view(project, plan, names),
+        "faults": problem.fault_list(),
+        "fault_count": problem.fault_count,
+        "tables": problem.tables(),
+        "is_complete": not (snapshot.faults or snapshot.unread),
+        "gaps": problem.gap_list(),
     }
+
+
+def _tab(
+    project: Project, view: View, plan: PlanView | None, problem: ProblemView
+) -> tuple[str, Json]:
+    """The tab that is asked for, or else the line, and its content under its key."""
+    snapshot = project.current
+    number = view.generation
+    if view.tab == "problem":
+        return view.tab, {view.tab: problem.tab(view.page)}
+    if view.tab == "comparison":
+        return view.tab, {view.tab: comparison_view(project, number, view.against, view.shown)}
+    if view.tab == "print" and (snapshot.plan if number else snapshot.today):
+        title = plan.generations[number - 1].title if plan and number else "Today's line"
+        return view.tab, {view.tab: {"title": title or "The line"}}
+    if number == 0 and snapshot.today:
+        return "line", {"today": today_view(plan_view(snapshot.today))}
+    if plan is None:
+        return "line", {"overview": overview_view(snapshot.request)}
+    if view.tab == "variants" and has_family(snapshot.request):
+        return view.tab, {view.tab: variants_view(snapshot, plan.generations[number - 1])}
+    return "line", {"line": line_view(snapshot, plan.generations[number - 1])}
+
+
+def _table(snapshot: Snapshot, generation: int, names: wording.Names) -> str:
+    """What the table for the ERP would hold. Empty where there is none."""
+    routing = routing_for(snapshot, generation)
+    if routing is None:
+        return ""
+    line = names.generation_in_sentence(generation) if has_generations(snapshot.request) else ""
+    return f"{wording.isolated(routing.name)} with the stations of {line or 'this plan'}"
 
 
 def search_view(workspace: Workspace) -> Json | None:

@@ -2,7 +2,7 @@
 
 import { isSearching, page, update } from "./store.js";
 
-/** @import {Answer, State, View} from "./state.d.ts" */
+/** @import {Answer, FileRole, State, View} from "./state.d.ts" */
 
 const SEARCH_POLL_MS = 300;
 const RETRY_MS = 2000;
@@ -60,7 +60,14 @@ async function exchange(path, init, more) {
  */
 function applyAnswer({ state, faults }, wasAction) {
   if (page.state && state.project?.id !== page.state.project?.id) {
-    const fresh = { opening: false, station: 1, task: null, timeLimit: null, whatIf: {} };
+    const fresh = {
+      opening: false,
+      station: 1,
+      task: null,
+      timeLimit: null,
+      cursor: null,
+      naming: "",
+    };
     Object.assign(page, fresh);
   }
   page.state = state;
@@ -113,17 +120,27 @@ export function edit(kind, details = {}) {
   return act("edit", { kind, generation, onward: page.onward, ...details });
 }
 
+/**
+ * @param {string} kind
+ * @param {object} [details]
+ */
+export function editProblem(kind, details = {}) {
+  return act("edit_problem", { kind, ...details });
+}
+
 export function timeLimit() {
   return page.timeLimit ?? page.state?.project?.time_limit;
 }
 
 export function solve() {
+  const { tab, generation } = page.view;
+  page.view = { ...page.view, tab: tab === "variants" ? tab : "line", generation: generation || 1 };
   return act("solve", { time_limit: timeLimit() });
 }
 
 /**
  * @param {File} file
- * @param {"any" | "plan" | "survey"} role
+ * @param {FileRole} role
  */
 export async function upload(file, role) {
   const taken = await send("upload", { method: "POST", body: file }, { name: file.name, role });
@@ -134,12 +151,17 @@ export async function upload(file, role) {
 export async function download(file) {
   update({ saving: false });
   await queue;
-  const response = await fetch(`api/download/${file}`).catch(() => null);
+  const response = await fetch(
+    `api/download/${file}?generation=${page.view.generation || 1}`,
+  ).catch(() => null);
   if (!response) return refresh();
   if (!response.ok) return update({ faults: (await response.json()).faults });
+  /** @type {{name: string, notes: string[]}} */
+  const { name, notes } = JSON.parse(response.headers.get("Coevo-File") ?? "");
+  update({ notices: notes });
   const link = document.createElement("a");
   link.href = URL.createObjectURL(await response.blob());
-  link.download = `${page.state?.project?.name.replace(/\.\w+$/, "")}.${file}`;
+  link.download = name;
   link.click();
   URL.revokeObjectURL(link.href);
 }

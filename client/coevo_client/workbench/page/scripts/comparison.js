@@ -2,41 +2,85 @@
 
 import { act, navigate } from "./actions.js";
 import { button, differenceText, menu, textRow } from "./controls.js";
-import { h } from "./dom.js";
+import { classes, h } from "./dom.js";
+import { gantt } from "./gantt.js";
 import { isSearching } from "./store.js";
 import { highestOf, yamazumi } from "./yamazumi.js";
 
-/** @import {Comparison} from "./state.d.ts" */
+/** @import {Comparison, Project} from "./state.d.ts" */
 
-/** @param {Comparison} comparison */
-export function comparisonTab(comparison) {
-  const { choices, against, sides } = comparison;
-  const setAside = async () => (await act("set_aside")) && navigate({ against: "aside" });
-  const disabled = isSearching();
+/**
+ * @param {Project} project
+ * @param {Comparison} comparison
+ */
+export function comparisonTab(project, comparison) {
+  const { choices, against, shown, sides, caveat, scenarios } = comparison;
+  const lonely =
+    "There is no other plan yet. Make a new scenario, change its problem or its line, and solve it.";
   return h(
     "div",
     { class: "tab scrolls", key: "comparison" },
+    scenarios.length > 1 && scenarioTable(project, scenarios),
     h(
-      "div",
-      { class: "heading" },
-      h("h2", null, "Compare", sides.length > 0 && " with"),
-      sides.length > 0 &&
-        menu("Compare with", choices, against, (id) => navigate({ against: id }), {
-          class: "beside",
-        }),
-      sides.length > 0 && button("Work on that one", () => act("adopt", { against }), { disabled }),
-      button("Set this plan aside", setAside, {
-        disabled,
-        title: "Keep this plan to compare with later",
-      }),
-    ),
-    sides.length
-      ? [charts(comparison), table(comparison)]
-      : h(
-          "p",
-          { class: "callout" },
-          "There is no other plan yet. Ask what if, or set this plan aside and edit it.",
+      "fieldset",
+      { class: "heading", disabled: isSearching() },
+      h("h2", null, "Compare"),
+      sides.length > 0 && [
+        menu("On the left", choices, against, (id) =>
+          navigate({ against: id, shown: id === shown ? against : shown }),
         ),
+        h("span", null, "with"),
+        menu(
+          "On the right",
+          choices,
+          shown,
+          (id) => navigate({ shown: id, against: id === against ? shown : against }),
+          { class: "beside" },
+        ),
+        takeButton(against),
+      ],
+    ),
+    caveat && h("p", { class: "callout warning" }, caveat),
+    sides.length ? [charts(comparison), table(comparison)] : h("p", { class: "callout" }, lonely),
+  );
+}
+
+/**
+ * For a plan that is no scenario.
+ * @param {string} against
+ */
+function takeButton(against) {
+  if (against.startsWith("scenario:")) return null;
+  return against === "before"
+    ? button("Keep the left as a scenario", () => act("keep_earlier"))
+    : button("Work on the left", () => act("adopt", { against }));
+}
+
+/**
+ * @param {Project} project
+ * @param {Comparison["scenarios"]} scenarios
+ */
+function scenarioTable({ scenario, figures }, scenarios) {
+  const labels = [...new Set(scenarios.flatMap(({ facts }) => facts.map((each) => each.label)))];
+  const rows = scenarios.map(({ name, value, status, tone, facts }) =>
+    h(
+      "tr",
+      { class: classes(name === scenario && "current") },
+      h(
+        "th",
+        null,
+        button(name, () => act("switch_scenario", { name }), { class: "link" }),
+      ),
+      h("td", null, h("mark", { class: tone }, status)),
+      h("td", null, value),
+      labels.map((label) => h("td", null, facts.find((each) => each.label === label)?.value)),
+    ),
+  );
+  return h(
+    "table",
+    { class: "scenario-table", "aria-label": "Scenarios" },
+    h("thead", null, textRow("th", ["Scenario", "Status", figures.label, ...labels])),
+    h("tbody", null, rows),
   );
 }
 
@@ -58,7 +102,7 @@ function charts({ sides, difference }) {
           place === 1 && differenceText(difference),
         ),
       ),
-      yamazumi(`side-${place}`, chart, highest),
+      chart.has_positions ? gantt(chart, highest) : yamazumi(`side-${place}`, chart, highest),
     ),
   );
   const differs = sides.some(({ chart }) =>

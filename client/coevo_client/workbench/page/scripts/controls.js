@@ -5,7 +5,7 @@ import { classes, h } from "./dom.js";
 import { isSearching } from "./store.js";
 
 /** @import {Child, Props} from "./dom.js" */
-/** @import {Choice, Difference, Fact, Fault} from "./state.d.ts" */
+/** @import {Choice, Difference, Fact, Fault, FileRole} from "./state.d.ts" */
 
 const ICONS = {
   undo: "M5.5 3 2.5 6l3 3M3 6h6.5a3.5 3.5 0 0 1 0 7H6",
@@ -17,6 +17,11 @@ const ICONS = {
   play: "M4.5 3v10l8-5z",
   stop: "M4 4h8v8H4z",
   open: "M8 10.5v-8M5 5.5l3-3 3 3M2.5 10v3.5h11V10",
+  edit: "m2.5 13.5.7-3.2 7.8-7.8 2.5 2.5-7.8 7.8z",
+  trash: "M3 4.5h10M6.5 4.5v-2h3v2M4.5 4.5l.5 9h6l.5-9",
+  print: "M4.5 6V2.5h7V6M4.5 11.5h-2V6h11v5.5h-2M4.5 9.5h7v4h-7z",
+  up: "m4 10 4-4 4 4",
+  down: "m4 6 4 4 4-4",
   save: "M8 2.5v8M5 7.5l3 3 3-3M2.5 10v3.5h11V10",
 };
 
@@ -51,8 +56,8 @@ export function iconButton(name, label, onclick, props = {}) {
 }
 
 /**
- * @param {string} label
- * @param {"any" | "plan" | "survey"} role
+ * @param {Child | Child[]} label
+ * @param {FileRole} role
  * @param {string} [style]
  */
 export function fileButton(label, role, style = "") {
@@ -110,7 +115,7 @@ export function pane(name, heading, ...body) {
     "fieldset",
     { key: name, "aria-label": name, disabled: isSearching() },
     h("div", { class: "pane-heading" }, heading),
-    h("div", { class: "pane-body" }, body),
+    h("div", { class: "pane-body", tabindex: 0 }, body),
   );
 }
 
@@ -143,7 +148,7 @@ export function differenceText(difference) {
 /** @param {Fault[]} faults */
 export function faultList(faults) {
   const entries = faults.map((each) =>
-    h("li", null, each.place && h("b", null, `${each.place}: `), each.message),
+    h("li", null, each.place && h("b", null, h("bdi", null, each.place), ": "), each.message),
   );
   return h("ul", { class: "faults" }, entries);
 }

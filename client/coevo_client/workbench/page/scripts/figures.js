@@ -3,6 +3,7 @@
 import { act, navigate } from "./actions.js";
 import { bullets, button, count, differenceText, factList, icon, iconButton } from "./controls.js";
 import { h } from "./dom.js";
+import { showCell } from "./problem.js";
 import { select } from "./store.js";
 
 /** @import {Figures, Search, Violation, Project} from "./state.d.ts" */
@@ -11,14 +12,16 @@ import { select } from "./store.js";
  * @param {Project} project
  * @param {Search | null} search
  */
-export function figuresPanel({ figures, view }, search) {
+export function figuresPanel(project, search) {
+  const { figures, view } = project;
   return h(
     "aside",
     { "aria-label": "Figures" },
     verdict(figures, search),
     h(
       "fieldset",
-      { class: "scrolls", disabled: Boolean(search) },
+      { class: "scrolls", disabled: Boolean(search), tabindex: 0, "aria-label": "Details" },
+      project.faults.length > 0 && faults(project),
       figures.failed_search &&
         h(
           "section",
@@ -29,6 +32,7 @@ export function figuresPanel({ figures, view }, search) {
       figures.violations.length > 0 && brokenRules(figures, view.generation),
       (figures.pins.length > 0 || figures.unpinned_edits > 0) && pins(figures),
       (figures.decision.length > 0 || figures.case.length > 0) && decision(figures),
+      project.gaps.length > 0 && gaps(project),
       h("div", null, figures.tables.map(figureTable)),
       remarks("Outlook", figures.outlook),
       remarks("Notes", figures.notes),
@@ -76,13 +80,13 @@ function verdict(
 function brokenRules({ violations, more_violations }, onView) {
   /** @param {Violation} violation */
   const show = async ({ generation, station, task }) => {
-    await navigate({ tab: "line", generation: generation || onView });
+    await navigate({ tab: "line", generation: generation || onView || 1 });
     if (station || task) select(station || 1, task || null);
   };
   return h(
     "section",
-    { class: "rules" },
-    h("h3", null, "Broken rules"),
+    { class: "links rules" },
+    h("h2", null, "Broken rules"),
     h(
       "ul",
       null,
@@ -98,12 +102,48 @@ function brokenRules({ violations, more_violations }, onView) {
   );
 }
 
+/** @param {Project} project */
+function faults({ faults, fault_count }) {
+  const entries = faults.map((each) =>
+    h(
+      "li",
+      null,
+      button(each.message, () => showCell(each)),
+    ),
+  );
+  const more = fault_count - faults.length;
+  return h(
+    "section",
+    { class: "links faults-to-mend" },
+    h("h2", null, "To mend in the problem"),
+    h("ul", null, entries),
+    more > 0 && h("p", { class: "hint" }, `And ${count(more, "other")}.`),
+  );
+}
+
+/** @param {Project} project */
+function gaps({ gaps }) {
+  const entries = gaps.map((each) =>
+    h(
+      "li",
+      null,
+      button([h("b", null, each.label), " ", each.owners], () => showCell(each)),
+    ),
+  );
+  return h(
+    "section",
+    { class: "links gaps" },
+    h("h2", null, "Not given", h("small", null, "each counts as nothing")),
+    h("ul", null, entries),
+  );
+}
+
 /** @param {Figures} figures */
 function decision(figures) {
   return h(
     "section",
     { class: "decision" },
-    figures.decision.length > 0 && [h("h3", null, "Decision"), factList(figures.decision, "")],
+    figures.decision.length > 0 && [h("h2", null, "Decision"), factList(figures.decision, "")],
     figures.case.length > 0 && bullets(figures.case),
   );
 }
@@ -122,7 +162,7 @@ function pins({ pins, pins_cost, unpinned_edits }) {
     "section",
     { class: "pins" },
     h(
-      "h3",
+      "h2",
       null,
       "Pins",
       pins.length > 1 && button("Release all", () => act("release"), { class: "link" }),
@@ -144,7 +184,7 @@ function pins({ pins, pins_cost, unpinned_edits }) {
  * @param {string[]} texts
  */
 function remarks(title, texts) {
-  return texts.length > 0 && h("section", { class: "notes" }, h("h3", null, title), bullets(texts));
+  return texts.length > 0 && h("section", { class: "notes" }, h("h2", null, title), bullets(texts));
 }
 
 /** @param {Figures["tables"][number]} table */
@@ -161,7 +201,7 @@ function figureTable({ title, against, rows, stacked }) {
   return h(
     "section",
     null,
-    h("h3", null, title, h("small", null, against)),
+    h("h2", null, title, h("small", null, against)),
     h("table", { class: stacked && "stacked", "aria-label": title }, h("tbody", null, entries)),
   );
 }

@@ -9,15 +9,7 @@ import { page } from "./store.js";
 /** @import {Child, Props} from "./dom.js" */
 /** @import {ImportSettings, FileImport, Table} from "./state.d.ts" */
 
-// The reader's messages speak of the command line's flags.
-const FLAGS = {
-  "--column": "the menu above a column",
-  "--time-unit": "“Times are in”",
-  "--only": "“Rows”",
-  "--in-order": "the box “Each row…”",
-  "--parallel": "“Centers a station”",
-  "--skills": "the role “A worker's time”",
-};
+const ACCEPT = { open: "Open this line", next: "Add this model", corrected: "Take these changes" };
 const TYPING_PAUSE_MS = 400;
 
 /**
@@ -53,25 +45,31 @@ async function finish(action) {
 
 /** @param {FileImport} fileImport */
 export function importSheet(fileImport) {
-  const { name, ready, faults, warnings, notes, table } = fileImport;
+  const { name, purpose, ready, changes, faults, warnings, notes, table } = fileImport;
   const settings = { ...fileImport.settings, ...pending };
   /** @param {SubmitEvent} event */
   const onsubmit = (event) => {
     event.preventDefault();
     finish("accept");
   };
-  const messages = [
-    ...faults.map((each) => each.place + each.message),
-    ...warnings,
-    ...notes,
-  ].join();
-  const flags = Object.entries(FLAGS).filter(([flag]) => messages.includes(flag));
-  const glossary = flags.map(([flag, control]) => `${flag} is ${control}`).join("; ");
+  const opens = purpose === "open";
+  const isBalance = !table || settings.goal === "balance";
   const lead = table
-    ? "Check what each column was taken for, and give the takt or the number of stations."
+    ? `Check what each column was taken for${opens ? ", and say what the line must make" : ""}.`
     : fileImport.asks_for_takt
       ? "Give the takt or the number of stations."
       : "This request has no respondents. Add the utilities that your conjoint tool exports.";
+  const demands = h(
+    "section",
+    null,
+    h(
+      "div",
+      { class: "heading" },
+      h("h3", null, "What the line must make"),
+      table && goalSwitch(settings),
+    ),
+    isBalance ? target(settings) : plant(settings),
+  );
   return h(
     "main",
     { class: "sheet", key: "file-import" },
@@ -87,15 +85,15 @@ export function importSheet(fileImport) {
         h(
           "button",
           { class: classes(ready && "primary"), "aria-disabled": !ready },
-          "Open this line",
+          ACCEPT[purpose],
         ),
       ),
       h("p", { class: "lead" }, lead),
       fileImport.asks_for_takt &&
-        h("div", { class: "questions" }, target(settings), table && reading(table, settings)),
+        h("div", { class: "questions" }, opens && demands, table && reading(table, settings)),
       faults.length > 0 && h("div", { class: "callout failed", role: "alert" }, faultList(faults)),
       warnings.length > 0 && h("div", { class: "callout warning" }, bullets(warnings)),
-      table && glossary && h("p", { class: "hint" }, `On this page, ${glossary}.`),
+      changes.length > 0 && h("div", { class: "callout changes" }, bullets(changes)),
       table && factList(table.facts, "strip"),
       table && preview(table, settings.roles, (roles) => change({ roles })),
       bullets(notes),
@@ -125,30 +123,74 @@ function input(props, changes) {
 function target({ takt, stations, parallel }) {
   const whole = { type: "number", min: 1, max: 1e6, step: 1 };
   return h(
-    "section",
-    null,
-    h("h3", null, "What the line must meet"),
-    h(
-      "div",
-      { class: "fields" },
-      labelled(
-        "Takt",
-        input({ value: takt, placeholder: "60, or 1.5min" }, (takt) => ({ takt, stations: null })),
-      ),
-      labelled(
-        (parallel ?? 1) > 1 ? "Or centers" : "Or stations",
-        input({ ...whole, value: stations }, (text) => ({
-          stations: Number(text) || null,
-          takt: "",
-        })),
-      ),
-      labelled(
-        "Centers a station",
-        input({ ...whole, value: parallel, placeholder: "at most 1" }, (text) => ({
-          parallel: Number(text) || null,
-        })),
+    "div",
+    { class: "fields" },
+    labelled(
+      "Takt",
+      input({ value: takt, placeholder: "60, or 1.5min" }, (takt) => ({ takt, stations: null })),
+    ),
+    labelled(
+      (parallel ?? 1) > 1 ? "Or centers" : "Or stations",
+      input({ ...whole, value: stations }, (text) => ({
+        stations: Number(text) || null,
+        takt: "",
+      })),
+    ),
+    labelled(
+      "Centers a station",
+      input({ ...whole, value: parallel, placeholder: "at most 1" }, (text) => ({
+        parallel: Number(text) || null,
+      })),
+    ),
+  );
+}
+
+/** @param {ImportSettings} settings */
+function plant({ volume, shifts, efficiency, wage }) {
+  const choices = ["1", "2", "3"].map((id) => ({ id, label: id }));
+  const decimal = { inputmode: "decimal" };
+  return h(
+    "div",
+    { class: "fields" },
+    labelled(
+      "Units a year",
+      input(
+        {
+          ...decimal,
+          value: volume,
+          placeholder: "required",
+          class: classes(!volume && "changed"),
+        },
+        (volume) => ({ volume }),
       ),
     ),
+    labelled(
+      "Shifts",
+      menu("Shifts", choices, String(shifts), (id) => change({ shifts: Number(id) })),
+    ),
+    labelled(
+      "Efficiency, %",
+      input({ ...decimal, value: efficiency, placeholder: "100" }, (efficiency) => ({
+        efficiency,
+      })),
+    ),
+    labelled(
+      "Wage per hour",
+      input({ ...decimal, value: wage }, (wage) => ({ wage })),
+    ),
+  );
+}
+
+/** @param {ImportSettings} settings */
+function goalSwitch(settings) {
+  /** @param {string} label @param {ImportSettings["goal"]} goal */
+  const choice = (label, goal) =>
+    button(label, () => change({ goal }), { "aria-pressed": settings.goal === goal });
+  return h(
+    "div",
+    { class: "switch" },
+    choice("Plan the years", "generations"),
+    choice("Balance once", "balance"),
   );
 }
 

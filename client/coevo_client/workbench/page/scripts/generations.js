@@ -11,17 +11,17 @@ const HEIGHT = 1.25;
 const MOST_INDENTS = 4;
 
 /** @param {Project} project */
-export function generationsRail({ generations, view }) {
+export function generationsRail({ generations, generation }) {
   const branches = generations.some((each) => each.depth > 0);
   const width = Math.max(4, ...generations.map((each) => each.utilizations.length));
   return h(
     "nav",
     { class: "rail", "aria-label": "Generations" },
-    h("h3", null, branches ? "Possible futures" : "Generations"),
+    h("h2", null, branches ? "Possible futures" : "Generations"),
     h(
       "ol",
       null,
-      generations.map((each) => entry(each, each.number === view.generation, width)),
+      generations.map((each) => entry(each, each.number === generation, width)),
     ),
   );
 }
@@ -39,7 +39,7 @@ function entry(
   const heading = h(
     "span",
     { class: "name" },
-    name && h("i", null, number),
+    name && number > 0 && h("i", null, number),
     h("b", null, name || `Generation ${number}`),
     pinned && icon("pin"),
     broken > 0 && h("mark", { title: count(broken, "broken rule") }, broken),
@@ -58,6 +58,7 @@ function entry(
       () => navigate({ generation: number }),
       {
         "aria-current": current,
+        "data-generation": number,
         title: name,
       },
     ),

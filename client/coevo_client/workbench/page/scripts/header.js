@@ -8,11 +8,17 @@ import { page, update } from "./store.js";
 /** @import {Search, State, Project} from "./state.d.ts" */
 
 const FILES = [
-  { file: "request.json", label: "Request", about: "With its pins and what-if values" },
-  { file: "request.xlsx", label: "Request workbook", about: "The same, for Excel" },
-  { file: "plan.json", label: "Plan", about: "For other programs, or to start from" },
-  { file: "plan.xlsx", label: "Plan workbook", about: "Stations, tasks and the work list" },
+  {
+    file: "project",
+    label: "Project",
+    about: "All scenarios with their plans, to open here again",
+  },
+  { file: "table", label: "Table for the ERP", about: "" },
   { file: "report.html", label: "Report", about: "One page to print or send" },
+  { file: "plan.xlsx", label: "Plan workbook", about: "Stations, tasks and the work list" },
+  { file: "plan.json", label: "Plan", about: "For other programs, or to start from" },
+  { file: "request.xlsx", label: "Request workbook", about: "This scenario's problem and pins" },
+  { file: "request.json", label: "Request", about: "The same, for other programs" },
 ];
 
 /** @param {State | null} state */
@@ -23,8 +29,14 @@ export function header(state) {
     "header",
     null,
     h("img", { src: "icon.svg", alt: "", width: 28, height: 28 }),
-    h("span", { class: "brand" }, h("b", null, "coevo"), " workbench"),
-    project && h("h1", { title: project.name }, project.name, h("small", null, project.title)),
+    h(project ? "span" : "h1", { class: "brand" }, h("b", null, "coevo"), " workbench"),
+    project &&
+      h(
+        "h1",
+        { title: project.name },
+        h("bdi", null, project.name),
+        h("small", null, project.title),
+      ),
     project && tools(project, search),
     search && h("div", { class: "progress", style: { width: `${100 * search.done}%` } }),
   );
@@ -89,16 +101,21 @@ function searchForm(project, search) {
 
 /** @param {Project} project */
 function saveMenu(project) {
-  const entries = FILES.map(({ file, label, about }) =>
-    button(
-      [h("b", null, label), h("code", null, file.split(".")[1]), h("small", null, about)],
-      () => download(file),
-      {
-        role: "menuitem",
-        "data-file": file,
-        disabled: !project.has_plan && !file.startsWith("request"),
-      },
-    ),
+  const entries = FILES.filter(({ file }) => file !== "table" || project.table).map(
+    ({ file, label, about }) =>
+      button(
+        [
+          h("b", null, label),
+          h("code", null, file.split(".")[1]),
+          h("small", null, about || project.table),
+        ],
+        () => download(file),
+        {
+          role: "menuitem",
+          "data-file": file,
+          disabled: !project.has_plan && !/^(request|project)/.test(file),
+        },
+      ),
   );
   return h(
     "div",

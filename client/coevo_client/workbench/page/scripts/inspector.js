@@ -6,6 +6,7 @@ import { h } from "./dom.js";
 import { moveTask } from "./drag.js";
 import { stationPane } from "./station.js";
 import { findTask, page, selectedStation } from "./store.js";
+import { remarksOn } from "./yamazumi.js";
 
 /** @import {Line, Station, Task} from "./state.d.ts" */
 
@@ -17,7 +18,7 @@ export function inspector(line) {
     "div",
     { class: "inspector" },
     station && stationPane(station, line),
-    found ? taskPane(found.task, found.station, line) : helpPane(),
+    found ? taskPane(found.task, found.station, line) : helpPane(line),
     line.changeover && changeoverPane(line.changeover),
   );
 }
@@ -64,8 +65,8 @@ function taskPane(task, station, line) {
         "span",
         null,
         `${number(task.seconds)} s`,
+        remarksOn(task),
         task.automatic && ", automatic",
-        task.note && `, ${task.note}`,
       ),
       h("span", null, "Stands at"),
       menu("Stands at", places, String(station.number), (id) => moveTask(task.id, Number(id))),
@@ -76,17 +77,23 @@ function taskPane(task, station, line) {
   );
 }
 
-function helpPane() {
+/** @param {Line} line */
+function helpPane({ has_positions }) {
   const keys = [
     ["Arrows", "Go from task to task"],
     ["Space", "Pick up, then put down"],
+    ...(has_positions ? [] : [["Shift ↑ ↓", "Do it later or earlier"]]),
     ["P", "Pin or release"],
     ["Ctrl Z", "Undo"],
   ];
   return pane(
     "Help",
     [h("h3", null, "Move a task")],
-    h("p", { class: "hint" }, "Drag it to another station, or click it and use the keys."),
+    h(
+      "p",
+      { class: "hint" },
+      `Drag it to another ${has_positions ? "position or place" : "station"}, or click it and use the keys.`,
+    ),
     h(
       "div",
       { class: "form keys" },

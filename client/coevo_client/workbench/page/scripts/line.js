@@ -4,11 +4,14 @@ import { edit } from "./actions.js";
 import { button, checkbox, factList, icon, menu, number } from "./controls.js";
 import { classes, h } from "./dom.js";
 import { pressKey, startDrag } from "./drag.js";
+import { gantt } from "./gantt.js";
 import { inspector, windowSentence } from "./inspector.js";
+import { legend } from "./legend.js";
 import { findTask, isSearching, page, select, selectedStation, update } from "./store.js";
 import { centersOf, highestOf, isCrowded, yamazumi } from "./yamazumi.js";
 
-/** @import {Line, Task, Project} from "./state.d.ts" */
+/** @import {Lane, Line, Task, Project} from "./state.d.ts" */
+/** @import {Behavior as GanttBehavior} from "./gantt.js" */
 /** @import {Behavior} from "./yamazumi.js" */
 
 /**
@@ -21,6 +24,7 @@ export function lineTab(project, line) {
     return h("div", { class: "tab", key: "no-line" }, h("p", { class: "callout" }, text));
   }
   const dragged = findTask(page.drag?.task)?.task;
+  const behavior = editable(line, dragged);
   return h(
     "div",
     { class: "tab line", key: "line" },
@@ -38,9 +42,11 @@ export function lineTab(project, line) {
       { class: "legend" },
       h("p", { role: "status" }, dragged && dropSentence(dragged, line)),
       !dragged && legend(line),
-      !dragged && isCrowded("line", line) && widthSwitch(),
+      !dragged && !line.has_positions && isCrowded("line", line) && widthSwitch(),
     ),
-    yamazumi("line", line, highestOf(line), editable(line, dragged)),
+    line.has_positions
+      ? gantt(line, highestOf(line), behavior)
+      : yamazumi("line", line, highestOf(line), behavior),
     inspector(line),
     dragged && !page.drag?.byKeyboard && h("div", { class: "drag-label" }, dragged.name),
   );
@@ -81,7 +87,7 @@ export function onwardBox(project) {
 /**
  * @param {Line} line
  * @param {Task | undefined} dragged
- * @returns {Behavior}
+ * @returns {Behavior & Omit<GanttBehavior, "block">}
  */
 function editable(line, dragged) {
   const selected = selectedStation();
@@ -103,13 +109,20 @@ function editable(line, dragged) {
       /** @param {PointerEvent} event */
       onpointerdown: (event) => event.defaultPrevented || select(station.number, null),
     }),
-    block: (task, station) => ({
+    block: (task, station, /** @type {Lane | undefined} */ lane = undefined) => ({
       class: classes(task.id === page.task && "selected", task === dragged && "lifted"),
       role: "button",
       tabindex: task === entry ? 0 : -1,
-      onpointerdown: (/** @type {PointerEvent} */ event) => startDrag(event, task, station),
-      onkeydown: (/** @type {KeyboardEvent} */ event) => pressKey(event, task, station),
+      onpointerdown: (/** @type {PointerEvent} */ event) => startDrag(event, task, station, lane),
+      onkeydown: (/** @type {KeyboardEvent} */ event) => pressKey(event, task, station, lane),
     }),
+    lane: (station, { id }) => {
+      const slot = page.drag?.target === station.number ? page.drag.slot : undefined;
+      const isTarget = slot?.position === id;
+      const isClosed = dragged && !dragged.positions.includes(id);
+      const style = classes(isClosed && "closed", isTarget && "target");
+      return { class: style, before: isTarget ? slot.before : undefined };
+    },
     above: (station, { pixels }) => {
       if (!dragged || station.number !== page.drag?.target || station.tasks.includes(dragged))
         return null;
@@ -146,36 +159,14 @@ function dropSentence(task, line) {
   const target = page.drag?.target ?? 0;
   const last = line.stations.length;
   const place = target > last ? "A new station" : `Station ${line.stations[target - 1]?.label}`;
+  const position = page.drag?.slot?.position;
+  if (position && !task.positions.includes(position)) {
+    return h("b", { class: "no" }, "This task cannot be done at that position.");
+  }
   const verdict = isAllowed(task, target, last)
     ? h("b", { class: "yes" }, `${place} keeps the order. `)
     : h("b", { class: "no" }, `${place} breaks the order. `);
   return [target > 0 && verdict, windowSentence(task, line)];
-}
-
-/** @param {Line} line */
-function legend({ stations }) {
-  const tasks = stations.flatMap((each) => each.tasks);
-  /** @type {[string, string, boolean][]} */
-  const keys = [
-    ["kept", "Task", true],
-    ["moved", "→ Moved here", tasks.some((each) => each.mark === "moved")],
-    ["new", "+ New task", tasks.some((each) => each.mark === "new")],
-    ["broken", "! Breaks a rule", tasks.some((each) => each.mark === "broken")],
-    ["kept automatic", "Automatic", tasks.some((each) => each.automatic)],
-    ["reserve", "Reserve for varying times", stations.some((each) => each.safety > 0)],
-    ["range", "Lightest to heaviest model", stations.some((each) => each.model_loads.length > 0)],
-    [
-      "center idle",
-      "Center without a worker",
-      stations.some((each) => each.staffed < each.centers),
-    ],
-  ];
-  const shown = keys.filter(([, , used]) => used);
-  return h(
-    "ul",
-    null,
-    shown.map(([style, text]) => h("li", null, h("i", { class: style }), text)),
-  );
 }
 
 /** @param {boolean} wideColumns */

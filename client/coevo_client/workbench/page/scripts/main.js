@@ -2,9 +2,8 @@
 
 import { render } from "../vendor/preact.js";
 import { act, navigate, refresh, upload } from "./actions.js";
-import { assumptionsTab } from "./assumptions.js";
 import { comparisonTab } from "./comparison.js";
-import { button, faultList, iconButton } from "./controls.js";
+import { bullets, button, faultList, iconButton } from "./controls.js";
 import { classes, h } from "./dom.js";
 import { figuresPanel } from "./figures.js";
 import { importSheet } from "./file-import.js";
@@ -12,11 +11,15 @@ import { generationsRail } from "./generations.js";
 import { header } from "./header.js";
 import { lineTab } from "./line.js";
 import { overviewTab } from "./overview.js";
+import { printSheets, printTab } from "./print.js";
+import { problemTab } from "./problem.js";
+import { scenarioBar } from "./scenarios.js";
 import { startSheet } from "./start.js";
 import { isSearching, page, setRenderer, update } from "./store.js";
+import { todayTab } from "./today.js";
 import { variantsTab } from "./variants.js";
 
-/** @import {State, Tab, Project} from "./state.d.ts" */
+/** @import {FileRole, State, Tab, Project} from "./state.d.ts" */
 
 /** @param {State} state */
 function content(state) {
@@ -25,9 +28,17 @@ function content(state) {
   const { project } = state;
   return h(
     "div",
-    { class: "workspace", key: project.id },
-    project.generations.length > 1 && generationsRail(project),
-    h("main", null, tabs(project), tabContent(project)),
+    {
+      class: classes("workspace", (project.print || project.comparison) && "needs-room"),
+      key: project.id,
+    },
+    project.generations.length > 1 && !project.problem && generationsRail(project),
+    h(
+      "main",
+      null,
+      h("div", { class: "tab-bar" }, tabs(project), scenarioBar(project)),
+      tabContent(project),
+    ),
     figuresPanel(project, state.search),
   );
 }
@@ -36,10 +47,11 @@ function content(state) {
 function tabs(project) {
   /** @type {[Tab, string, boolean][]} */
   const all = [
+    ["problem", "Problem", true],
     ["line", "Line", true],
     ["variants", "Variants", project.has_variants && project.has_plan],
-    ["assumptions", "What if", true],
-    ["comparison", "Compare", project.has_plan],
+    ["comparison", "Compare", project.has_plan || project.scenarios.length > 1],
+    ["print", "Print", project.has_plan || project.has_today],
   ];
   const offered = all.filter(([, , shown]) => shown);
   return h(
@@ -58,8 +70,10 @@ function tabs(project) {
 function tabContent(project) {
   if (project.line) return lineTab(project, project.line);
   if (project.variants) return variantsTab(project, project.variants);
-  if (project.assumptions) return assumptionsTab(project, project.assumptions);
-  if (project.comparison) return comparisonTab(project.comparison);
+  if (project.today) return todayTab(project, project.today);
+  if (project.problem) return problemTab(project, project.problem);
+  if (project.print) return printTab(project, project.print.title);
+  if (project.comparison) return comparisonTab(project, project.comparison);
   return project.overview && overviewTab(project, project.overview);
 }
 
@@ -92,6 +106,13 @@ function faults() {
         faultList(page.faults),
         iconButton("close", "Dismiss", () => update({ faults: [] })),
       ),
+    page.notices.length > 0 &&
+      h(
+        "div",
+        { class: "callout warning" },
+        bullets(page.notices),
+        iconButton("close", "Dismiss", () => update({ notices: [] })),
+      ),
   );
 }
 
@@ -114,11 +135,34 @@ function draw() {
   document.title = state?.project ? `${state.project.name} · coevo workbench` : "coevo workbench";
 }
 
+/** @param {EventTarget | null} target */
+function isTyping(target) {
+  if (!(target instanceof HTMLInputElement) || target.type === "checkbox") return false;
+  return !target.closest(".cells") || page.cursor?.mode !== "idle";
+}
+
+/**
+ * A file with the name of a table that is in use is that table, corrected. On the page of
+ * generations, any other is the next model's routing.
+ * @param {File} file
+ * @returns {FileRole}
+ */
+function roleOf(file) {
+  const project = page.opening || page.state?.file_import ? null : page.state?.project;
+  const known = project?.tables.find((each) => each.name === file.name);
+  if (known) return `corrected-${known.generation}`;
+  return project?.problem?.generations?.takes_routings ? "next" : "any";
+}
+
 addEventListener("keydown", (event) => {
-  if (event.key === "Escape") update({ saving: false, faults: [] });
-  const isTyping = event.target instanceof HTMLInputElement && event.target.type !== "checkbox";
+  if (event.key === "Escape") update({ saving: false, naming: "", faults: [], notices: [] });
+  if (!(event.ctrlKey || event.metaKey)) return;
   const key = event.key.toLowerCase();
-  if (!(event.ctrlKey || event.metaKey) || isTyping || !["z", "y"].includes(key)) return;
+  if (key === "p" && page.state?.project?.print) {
+    event.preventDefault();
+    printSheets();
+  }
+  if (isTyping(event.target) || !["z", "y"].includes(key)) return;
   event.preventDefault();
   if (document.querySelector(".workspace") && !isSearching() && !page.drag) {
     act(key === "y" || event.shiftKey ? "redo" : "undo");
@@ -140,8 +184,10 @@ addEventListener("drop", (event) => {
   if (!file) return;
   event.preventDefault();
   update({ isFileDragged: false });
-  upload(file, "any");
+  upload(file, roleOf(file));
 });
+addEventListener("beforeprint", () => update({ isPrinting: true }));
+addEventListener("afterprint", () => update({ isPrinting: false }));
 // Another tab may have changed the project meanwhile.
 addEventListener("focus", refresh);
 

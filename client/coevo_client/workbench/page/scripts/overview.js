@@ -1,7 +1,7 @@
 // The request, while it has no plan.
 
-import { solve } from "./actions.js";
-import { button, factList, icon, number, textRow } from "./controls.js";
+import { navigate, solve } from "./actions.js";
+import { button, factList, icon } from "./controls.js";
 import { h } from "./dom.js";
 import { isSearching } from "./store.js";
 
@@ -11,12 +11,15 @@ import { isSearching } from "./store.js";
  * @param {Project} project
  * @param {Overview} overview
  */
-export function overviewTab(project, { facts, headings, rows, more }) {
+export function overviewTab(project, { facts }) {
+  const isComplete = project.is_complete;
   const invitation = isSearching()
     ? "Searching. The line appears here with the first plan."
-    : project.figures.failed_search
-      ? "Loosen a limit under What if, or release a pin, and solve again."
-      : "The request is read and checked. Solve it to see the line.";
+    : !isComplete
+      ? "The problem is not complete yet. The line appears here once it is."
+      : project.figures.failed_search
+        ? "Loosen a limit in the problem, or release a pin, and solve again."
+        : "The request is read and checked. Solve it to see the line.";
   return h(
     "div",
     { class: "tab scrolls", key: "overview" },
@@ -24,19 +27,11 @@ export function overviewTab(project, { facts, headings, rows, more }) {
       "div",
       { class: "callout invitation" },
       h("b", null, invitation),
-      !isSearching() && button([icon("play"), "Find a plan"], solve, { class: "primary" }),
+      !isSearching() && button("Edit the problem", () => navigate({ tab: "problem" })),
+      !isSearching() &&
+        isComplete &&
+        button([icon("play"), "Find a plan"], solve, { class: "primary" }),
     ),
     factList(facts, "tiles"),
-    h(
-      "table",
-      { class: "tasks-table" },
-      h("thead", null, textRow("th", headings)),
-      h(
-        "tbody",
-        null,
-        rows.map((cells) => textRow("td", cells)),
-      ),
-    ),
-    more > 0 && h("p", { class: "hint" }, `And ${number(more)} more.`),
   );
 }

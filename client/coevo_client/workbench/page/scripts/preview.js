@@ -38,5 +38,9 @@ export function preview({ columns, rows, roles }, chosen, choose) {
   );
   const head = h("thead", null, row("th", menus), row("th", headings));
   const body = rows.map((cells) => row("td", cells));
-  return h("div", { class: "preview" }, h("table", null, head, h("tbody", null, body)));
+  return h(
+    "div",
+    { class: "preview", tabindex: 0, role: "group", "aria-label": "First rows" },
+    h("table", null, head, h("tbody", null, body)),
+  );
 }

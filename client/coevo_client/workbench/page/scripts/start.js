@@ -1,6 +1,6 @@
 // Where work begins: a file, an example, or a draft.
 
-import { act } from "./actions.js";
+import { act, navigate } from "./actions.js";
 import { button, fileButton, icon } from "./controls.js";
 import { h } from "./dom.js";
 import { update } from "./store.js";
@@ -27,22 +27,35 @@ export function startSheet({ project, examples, drafts }) {
       h(
         "p",
         { class: "lead" },
-        "Solve it, move what you know better, and have the rest worked out again.",
+        "See today's line, add the next models, and find the line that costs least over the years.",
       ),
       project && openProject(project),
       h(
         "div",
         { class: "drop" },
         icon("open"),
-        h("b", null, "Drop a task table or a request here"),
-        h("span", null, "Excel, CSV, JSON, .alb or .IN2"),
-        fileButton("Choose a file", "any", "primary"),
+        h("b", null, "Drop your routing here"),
+        h(
+          "span",
+          null,
+          "A task table from Excel or the ERP. Or a saved project, a request, .alb or .IN2.",
+        ),
+        h(
+          "div",
+          { class: "toolbar" },
+          fileButton("Choose a file", "any", "primary"),
+          button("Start from nothing", startBlank),
+        ),
       ),
       drafts.length > 0 &&
         h("section", null, h("h3", null, "Continue"), h("div", { class: "cards" }, draftCards)),
       h("section", null, h("h3", null, "Examples"), h("div", { class: "cards" }, exampleCards)),
     ),
   );
+}
+
+async function startBlank() {
+  if (await act("blank")) navigate({ tab: "problem", page: "" });
 }
 
 /** @param {Project} project */

@@ -1,11 +1,17 @@
 // What the workbench sends. Each type is built by the module of its name in ../../views.
 
-export type Tab = "line" | "variants" | "assumptions" | "comparison";
+export type Tab = "problem" | "line" | "variants" | "comparison" | "print";
+
+/** A corrected file has the number of its generation, or 0 for today. */
+export type FileRole = "any" | "plan" | "survey" | "next" | `corrected-${number}`;
 
 export interface View {
   tab: Tab;
+  /** 0 is today. */
   generation: number;
   against: string;
+  shown: string;
+  page: string;
 }
 
 export interface Answer {
@@ -55,7 +61,9 @@ export interface Search {
 
 export interface FileImport {
   name: string;
+  purpose: "open" | "next" | "corrected";
   ready: boolean;
+  changes: string[];
   faults: Fault[];
   warnings: string[];
   notes: string[];
@@ -66,6 +74,11 @@ export interface FileImport {
 }
 
 export interface ImportSettings {
+  goal: "generations" | "balance";
+  volume: string;
+  shifts: number;
+  efficiency: string;
+  wage: string;
   takt: string;
   stations: number | null;
   parallel: number | null;
@@ -94,6 +107,11 @@ export interface Project {
   name: string;
   title: string;
   view: View;
+  /** The one that is drawn. Until there is a plan, it is today. */
+  generation: number;
+  scenarios: string[];
+  scenario: string;
+  next_scenario: string;
   undo: string;
   redo: string;
   restored: boolean;
@@ -101,15 +119,27 @@ export interface Project {
   earlier_draft: string;
   time_limit: number;
   has_plan: boolean;
+  has_today: boolean;
+  has_generations: boolean;
   has_variants: boolean;
   has_survey: boolean;
   has_later_generations: boolean;
   generations: Generation[];
   figures: Figures;
+  /** What the table for the ERP would hold, if there is one. */
+  table: string;
+  tables: { generation: number; name: string }[];
+  faults: (Link & { message: string })[];
+  fault_count: number;
+  /** Whether it can be solved. */
+  is_complete: boolean;
+  gaps: (Link & { label: string; owners: string })[];
   overview?: Overview;
+  today?: Today;
+  print?: { title: string };
   line?: Line;
   variants?: Variants;
-  assumptions?: Assumptions;
+  problem?: Problem;
   comparison?: Comparison;
 }
 
@@ -128,9 +158,6 @@ export interface Generation {
 
 export interface Overview {
   facts: Fact[];
-  headings: string[];
-  rows: string[][];
-  more: number;
 }
 
 export interface Figures {
@@ -167,9 +194,18 @@ export interface Violation {
 export interface Chart {
   title: string;
   takt: number;
+  takt_label: string;
   takt_text: string;
+  has_positions: boolean;
   stations: Station[];
   checks: { label: string; cells: string[] }[];
+}
+
+export interface Today extends Chart {
+  facts: Fact[];
+  hours: string;
+  findings: string[];
+  more_findings: number;
 }
 
 export interface Line extends Chart {
@@ -195,12 +231,35 @@ export interface Station {
   safety: number;
   utilization: number | null;
   model_loads: number[];
+  /** The load of the heaviest mix of options, or 0. */
+  peak: number;
+  lanes: Lane[];
+  /** Such as "2 s over takt", or empty. */
+  overload: string;
   opened: boolean;
   broken: boolean;
   pinned: boolean;
   facts: (Fact & { broken: boolean })[];
   resources: (Choice & { idle: boolean; changed: boolean })[];
   tasks: Task[];
+}
+
+/** One position of a station. */
+export interface Lane {
+  id: string;
+  name: string;
+  automatic: boolean;
+  busy: number;
+  steps: Step[];
+}
+
+export interface Step {
+  task: string;
+  start: number;
+  end: number;
+  wait: number;
+  waits_for: string;
+  shared: boolean;
 }
 
 export interface Task {
@@ -210,11 +269,16 @@ export interface Task {
   mark: "kept" | "moved" | "new" | "broken";
   note: string;
   automatic: boolean;
+  value_added: boolean | null;
   pinned: boolean;
   /** The name of its process, unless that goes without saying. */
   process_name: string;
   process: string;
   processes: Choice[];
+  /** The name of the option that a unit must have for it. */
+  option: string;
+  /** Ids of those at which it can be done. */
+  positions: string[];
   window: StationWindow;
 }
 
@@ -243,24 +307,67 @@ export interface Variants {
   supply: { label: string; demand: string; supply: string; short: boolean }[];
 }
 
-export interface Assumption {
-  path: string;
-  label: string;
-  value: number | null;
-  empty: string;
-  whole: boolean;
+export interface Problem {
+  pages: { title: string; faults: number; gaps: number }[];
+  page: string;
+  grids: Grid[];
+  /** On the page of the precedence diagram: why there is none, or empty. */
+  diagram_fault: string | null;
+  generations: {
+    takes_routings: boolean;
+    has_own_tree: boolean;
+    /** In percent. */
+    spread: number | null;
+    notes: string[];
+  } | null;
 }
 
-export interface Assumptions {
-  headings: string[];
-  /** An assumption is null where that generation lacks it. */
-  generations: { name: string; assumptions: (Assumption | null)[] }[];
-  throughout: Assumption[];
+export interface Grid {
+  name: string;
+  about: string;
+  /** False for settings, which are a single row. */
+  is_list: boolean;
+  /** What one of its rows is. */
+  noun: string;
+  /** Whether its rows are drawn side by side. */
+  across: boolean;
+  takes_rows: boolean;
+  columns: GridColumn[];
+  rows: string[][];
+  marks: Mark[];
+}
+
+export interface GridColumn {
+  key: string;
+  label: string;
+  help: string;
+  /** The help, and what an empty cell means. */
+  explanation: string;
+  holds_ids: boolean;
+  empty: string;
+  is_number: boolean;
+  choices: string[];
+}
+
+/** Without a column it is about a whole row, and without a row about the whole grid. */
+export interface Mark {
+  row: number | null;
+  column: string;
+  kind: "fault" | "gap";
+  message: string;
+}
+
+export interface Link {
+  page: string;
+  cell: { grid: string; row: number | null; column: string } | null;
 }
 
 export interface Comparison {
+  scenarios: { name: string; value: string; status: string; tone: string; facts: Fact[] }[];
   choices: Choice[];
   against: string;
+  shown: string;
+  caveat: string;
   sides: { title: string; value: string; status: string; tone: string; chart: Chart }[];
   difference: Difference | null;
   tables: { title: string; rows: (Row & { other: string })[] }[];

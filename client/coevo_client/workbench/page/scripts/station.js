@@ -1,7 +1,7 @@
 // The pane of the selected station: its centers, tasks, tools and limits.
 
 import { edit } from "./actions.js";
-import { button, icon, iconButton, menu, number, pane, pinButton } from "./controls.js";
+import { button, count, icon, iconButton, menu, number, pane, pinButton } from "./controls.js";
 import { classes, h } from "./dom.js";
 import { startDrag } from "./drag.js";
 import { page, select } from "./store.js";
@@ -27,15 +27,22 @@ export function stationPane(station, line) {
     h(
       "div",
       { class: "controls" },
-      h(
-        "span",
-        { class: "stepper" },
-        iconButton("minus", "Remove a center", () => edit("change_centers", { ...place, by: -1 }), {
-          disabled: station.centers <= 1,
-        }),
-        h("span", null, station.centers, station.centers === 1 ? " center" : " centers"),
-        iconButton("plus", "Add a center", () => edit("change_centers", { ...place, by: 1 })),
-      ),
+      line.has_positions
+        ? h("span", null, count(station.centers, "worker"))
+        : h(
+            "span",
+            { class: "stepper" },
+            iconButton(
+              "minus",
+              "Remove a center",
+              () => edit("change_centers", { ...place, by: -1 }),
+              {
+                disabled: station.centers <= 1,
+              },
+            ),
+            h("span", null, station.centers, station.centers === 1 ? " center" : " centers"),
+            iconButton("plus", "Add a center", () => edit("change_centers", { ...place, by: 1 })),
+          ),
       h(
         "span",
         { class: "switch" },
@@ -57,7 +64,7 @@ export function stationPane(station, line) {
     h(
       "ul",
       { class: "entries" },
-      station.tasks.map((task) => taskEntry(task, station)),
+      station.tasks.map((task, place) => taskEntry(task, place, station)),
     ),
     !station.tasks.length && h("p", { class: "hint" }, "No tasks yet. Drag one here."),
     tools(station, line),
@@ -73,18 +80,36 @@ export function stationPane(station, line) {
 
 /**
  * @param {Task} task
+ * @param {number} place  among the station's steps, from 0
  * @param {Station} station
  */
-function taskEntry(task, station) {
+function taskEntry(task, place, station) {
+  /** @param {"up" | "down"} name @param {string} when @param {number} by */
+  const shift = (name, when, by) =>
+    iconButton(name, `Do ${task.name} ${when}`, () => edit("move_step", { task: task.id, by }), {
+      disabled: !station.tasks[place + by],
+    });
   return h(
     "li",
-    {
-      class: classes("grip", task.id === page.task && "selected"),
-      title: task.name,
-      onpointerdown: (/** @type {PointerEvent} */ event) => startDrag(event, task, station),
-    },
-    h("span", null, h("i", { class: task.mark }), task.name),
-    h("span", null, task.pinned && icon("pin"), `${number(task.seconds)} s`),
+    { class: classes("step", task.id === page.task && "selected"), key: task.id },
+    h(
+      "span",
+      {
+        class: "grip",
+        title: task.name,
+        onpointerdown: (/** @type {PointerEvent} */ event) => startDrag(event, task, station),
+      },
+      h("i", { class: task.mark }),
+      `${place + 1}. `,
+      h("bdi", null, task.name),
+    ),
+    h(
+      "span",
+      null,
+      task.pinned && icon("pin"),
+      `${number(task.seconds)} s`,
+      !station.lanes.length && [shift("up", "earlier", -1), shift("down", "later", 1)],
+    ),
   );
 }
 

@@ -2,6 +2,24 @@
 
 /** @import {Fault, State, Station, Tab, Task, View} from "./state.d.ts" */
 
+/**
+ * @typedef {object} Drag  a task that is held
+ * @property {string} task
+ * @property {number} target  the station below it, or 0
+ * @property {boolean} byKeyboard
+ * @property {{from: string, position: string, before: string}} [slot]  in a Gantt chart
+ */
+
+/**
+ * @typedef {object} Cursor  the cell of a grid that takes the keys
+ * @property {string} grid
+ * @property {number} row
+ * @property {number} column
+ * @property {{row: number, column: number}} anchor  the other corner of the selection
+ * @property {"idle" | "typing" | "editing"} mode
+ * @property {boolean} takesFocus  at the next drawing
+ */
+
 const remembered = new URLSearchParams(location.hash.slice(1));
 
 export const page = {
@@ -10,11 +28,15 @@ export const page = {
   /** @type {View} */
   view: {
     tab: /** @type {Tab} */ (remembered.get("tab") ?? "line"),
-    generation: Number(remembered.get("generation")) || 1,
+    generation: Number(remembered.get("generation") ?? 1) || 0,
     against: remembered.get("against") ?? "",
+    shown: remembered.get("shown") ?? "",
+    page: remembered.get("page") ?? "",
   },
   /** @type {Fault[]} */
   faults: [],
+  /** @type {string[]} */
+  notices: [],
   unreachable: false,
   busy: 0,
   opening: false,
@@ -25,12 +47,16 @@ export const page = {
   station: 1,
   /** @type {string | null} */
   task: null,
-  /** @type {{task: string, target: number, byKeyboard: boolean} | null} */
+  /** @type {Drag | null} */
   drag: null,
   /** @type {number | null} */
   timeLimit: null,
-  /** @type {Record<string, number | null>} */
-  whatIf: {},
+  /** @type {Cursor | null} */
+  cursor: null,
+  /** @type {"" | "copy" | "rename"} */
+  naming: "",
+  sheetRevision: "",
+  isPrinting: false,
 };
 
 let renderer = () => {};
@@ -73,10 +99,12 @@ export function selectedStation() {
 /**
  * @param {number} station
  * @param {string | null} task
+ * @param {string} [position]  for a task that stands in several rows of a Gantt chart
  */
-export function select(station, task) {
+export function select(station, task, position) {
   update({ station, task });
-  const selector = task === null ? ".column.selected" : ".block.selected";
+  const lane = position ? `[data-position="${CSS.escape(position)}"]` : "";
+  const selector = task === null ? ".column.selected" : `${lane} .block.selected`;
   const element = /** @type {HTMLElement | null} */ (document.querySelector(selector));
   element?.scrollIntoView({ block: "nearest", inline: "nearest" });
   element?.focus({ preventScroll: true });

@@ -3,7 +3,7 @@
 import { caption, captionHeadings, captionHeight, captionRows, NARROW } from "./captions.js";
 import { icon, number } from "./controls.js";
 import { classes, h } from "./dom.js";
-import { update } from "./store.js";
+import { page, update } from "./store.js";
 
 /** @import {Child, Props} from "./dom.js" */
 /** @import {Chart, Station, Task} from "./state.d.ts" */
@@ -31,10 +31,12 @@ const TEXT_LINE = 14;
 const UPRIGHT_LINE = 40;
 const LETTER = 6.5;
 const TICK = 36;
+// It fits A4 and Letter, lying. The style sheet has the same size.
+const PRINTED = { width: 940, height: 480 };
 const COLUMN = { narrowest: 14, named: 104, wide: 136, widest: 300 };
 // Leaves room to show a dragged task on top of a full station.
 const HEADROOM = 1.15;
-const SIGNS = { kept: "", new: "+ ", moved: "→ ", broken: "! " };
+export const SIGNS = { kept: "", new: "+ ", moved: "→ ", broken: "! " };
 
 /** @type {Map<string, {width: number, height: number}>} */
 const chartSizes = new Map();
@@ -43,11 +45,19 @@ const chartSizes = new Map();
 export function highestOf(...charts) {
   const heights = charts.flatMap(({ takt, stations }) => [
     HEADROOM * takt,
-    ...stations.map(
-      (each) => (1.03 * Math.max(each.load + each.safety, ...each.model_loads)) / centersOf(each),
-    ),
+    ...stations.map((each) => (each.overload ? HEADROOM : 1.03) * heightOf(each)),
   ]);
   return Math.max(...heights) || 1;
+}
+
+/**
+ * In seconds: the end of its last task or, without positions, the most that one center is loaded.
+ * @param {Station} station
+ */
+function heightOf(station) {
+  const { lanes, load, safety, peak, model_loads } = station;
+  if (lanes.length) return Math.max(...lanes.map((each) => each.steps.at(-1)?.end ?? 0));
+  return Math.max(load + safety, peak, ...model_loads) / centersOf(station);
 }
 
 /** @param {Station} station */
@@ -75,6 +85,7 @@ export function isCrowded(key, chart) {
 export function yamazumi(key, chart, highest, behavior) {
   /** @param {DOMRectReadOnly} size */
   const onsize = ({ width, height }) => {
+    if (page.isPrinting) return;
     chartSizes.set(key, { width, height });
     requestAnimationFrame(() => update());
   };
@@ -85,13 +96,13 @@ export function yamazumi(key, chart, highest, behavior) {
     "aria-label": `Yamazumi chart: ${chart.title}`,
     onsize,
   };
-  const size = chartSizes.get(key);
+  const size = page.isPrinting ? PRINTED : chartSizes.get(key);
   if (!size) return h("div", props);
 
   const share = (size.width - MARGINS - (behavior ? END : 0)) / chart.stations.length;
   const column = Math.min(
     COLUMN.widest,
-    Math.max(share, behavior?.wide ? COLUMN.wide : COLUMN.narrowest),
+    page.isPrinting ? share : Math.max(share, behavior?.wide ? COLUMN.wide : COLUMN.narrowest),
   );
   const rows = captionRows(chart, column);
   const plot = size.height - HEAD - captionHeight(rows) - (column > share ? SCROLLBAR : 0);
@@ -123,7 +134,7 @@ export function yamazumi(key, chart, highest, behavior) {
     captionHeadings(rows),
     h(
       "div",
-      { class: "columns" },
+      { class: "columns", tabindex: behavior || column <= share ? undefined : 0 },
       h(
         "div",
         { class: "row" },
@@ -132,7 +143,11 @@ export function yamazumi(key, chart, highest, behavior) {
       behavior?.end,
     ),
     chart.takt > 0 &&
-      h("div", { class: "levels" }, level("takt", chart.takt, "Takt", h("br"), chart.takt_text)),
+      h(
+        "div",
+        { class: "levels" },
+        level("takt", chart.takt, chart.takt_label, h("br"), chart.takt_text),
+      ),
   );
 }
 
@@ -140,7 +155,7 @@ export function yamazumi(key, chart, highest, behavior) {
  * @param {number} highest
  * @param {number} height
  */
-function ticks(highest, height) {
+export function ticks(highest, height) {
   const least = (highest * TICK) / Math.max(height, TICK);
   const power = 10 ** Math.floor(Math.log10(least));
   const step = power * ([1, 2, 5].find((each) => each * power >= least) ?? 10);
@@ -162,17 +177,25 @@ function stationColumn(station, scale, behavior) {
     const own = behavior?.block(task, station);
     const style = span(stacked, task.seconds);
     stacked += task.seconds;
-    const title = `${task.name}: ${number(task.seconds)} s${task.note && `, ${task.note}`}`;
+    const title = `${task.name}: ${number(task.seconds)} s${remarksOn(task)}`;
     const marks = classes(
       "block",
       task.mark,
       task.automatic && "automatic",
+      task.value_added === false && "waste",
       task.pinned && "pinned",
       own?.class,
     );
     return h(
       "div",
-      { ...own, class: marks, style, title, "aria-label": title, "data-task": task.id },
+      {
+        role: "img",
+        ...own,
+        class: marks,
+        style,
+        title,
+        "data-task": task.id,
+      },
       blockLabel(task, scale.column, height(task.seconds)),
       task.pinned && icon("pin"),
     );
@@ -193,11 +216,25 @@ function stationColumn(station, scale, behavior) {
       station.safety > 0 && h("div", { class: "safety", style: span(stacked, station.safety) }),
       (station.broken || station.pinned) &&
         h("div", { class: "outline", style: span(0, stacked + station.safety) }),
+      station.overload &&
+        scale.column >= NARROW &&
+        h(
+          "b",
+          { class: "overload", style: { bottom: `${height(stacked + station.safety)}px` } },
+          station.overload,
+        ),
+      station.peak > stacked &&
+        h("div", { class: "peak", style: span(stacked, station.peak - stacked) }),
       spread > 0 && h("div", { class: "spread", style: span(least, spread) }),
       behavior?.above(station, scale),
     ),
     caption(station, scale.rows, scale.column),
   );
+}
+
+/** @param {Task} task */
+export function remarksOn({ option, note }) {
+  return `${option && ` on average, only with ${option}`}${note && `, ${note}`}`;
 }
 
 /**

@@ -1,0 +1,53 @@
+"""The readers' and the server's messages in the page's words: labels, and not flags or fields."""
+
+import re
+
+from coevo_client.fields import FIELDS
+
+_FLAG = re.compile(
+    r"""--([a-z]+(?:-[a-z]+)*)(?: ("[^"]*=[^"]*"|'[^']*=[^']*'|\S+=[^\s;,]*[^\s;,.]))?"""
+)
+# For each flag, the control that does its job.
+_CONTROLS = {
+    "column": "the menu above a column",
+    "time-unit": "“Times are in”",
+    "only": "“Rows”",
+    "in-order": "the box “Each row must follow the row before it”",
+    "skills": "the role “A worker's time”",
+    "sheet": "“Sheet”",
+    "encoding": "“Encoding”",
+    "cycle-time": "“Takt”",
+    "centers": "“Centers”",
+    "parallel": "“Most centers at a station”",
+    "max-moves": "“Most task moves”",
+    "volume": "“Units a year”",
+    "wage": "“Wage per hour”",
+    "shifts": "“Shifts”",
+    "efficiency": "“Efficiency”",
+    "demand-spread": "“Futures”",
+    "crew": "“Positions”",
+    "two-sided": "“Positions”",
+}
+# A name without an underscore reads as a word already.
+_ROWS = [field for fields in reversed(FIELDS.values()) for field in fields if "_" in field.path]
+_LABELS = {field.path.rpartition(".")[2]: field.label for field in _ROWS}
+_LABELS |= {field.path: field.label for field in _ROWS}
+# What stands in quotes is the user's own text.
+_FIELD = re.compile(r"(?<![\w'\"])`?([a-z]+(?:[._][a-z]+)+)`?(?![\w'\"])")
+
+
+def page_words(text: str) -> str:
+    """A flag that has no control is said to belong to the command line."""
+    return _FIELD.sub(_label, _FLAG.sub(_control, text))
+
+
+def _control(found: re.Match[str]) -> str:
+    if found[1] not in _CONTROLS:
+        return f"{found[0]} (with coevo-client ui FILE)"
+    setting = (found[2] or "").strip("\"'").replace("=", ": ", 1)
+    is_example = setting.partition(": ")[2] not in ("", "HEADING", "VALUE", "A+B")
+    return _CONTROLS[found[1]] + (f" ({setting})" if is_example else "")
+
+
+def _label(found: re.Match[str]) -> str:
+    return f"“{_LABELS[found[1]]}”" if found[1] in _LABELS else found[0]
