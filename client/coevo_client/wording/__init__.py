@@ -37,7 +37,6 @@ from coevo_client.wording.rules import (
     pin_sentences,
     rule_sentence,
     rule_sentences,
-    rule_with_names,
 )
 from coevo_client.wording.verdicts import (
     COST_TERMS,
@@ -82,7 +81,6 @@ __all__ = [
     "ranges",
     "rule_sentence",
     "rule_sentences",
-    "rule_with_names",
     "saving",
     "search_scope",
     "seconds",

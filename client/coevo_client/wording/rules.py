@@ -1,4 +1,4 @@
-"""Pins and broken rules in words, with names for the ids in the server's sentences."""
+"""Pins and broken rules in words, with a key to the ids in the server's sentences."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -10,8 +10,6 @@ from coevo_client.wording.formats import listing, sentence_case
 from coevo_client.wording.names import Names
 
 _MOST_TASKS_IN_BRACKETS = 6
-_MOST_TASKS_REPLACED = 6
-_STATION = re.compile(r"(?<=\bstation )\d+\b")
 
 
 def pin_place(pin: pb.Pin, names: Names) -> str:
@@ -90,24 +88,3 @@ def _is_bare_code(task: str, names: Names) -> bool:
     """False for an id such as `seal`, where the name is "Fit seal"."""
     name = names.task(task)
     return name not in (task, isolated(task)) and task.lower() not in name.lower().split()
-
-
-def rule_with_names(violation: pb.Violation, names: Names) -> str:
-    """For a view that shows only names: they take the place of the ids in the server's sentence.
-
-    Where an id could be mistaken for another word or a number, the names follow in brackets.
-    """
-    text = violation.message.removesuffix(".")
-    named = {id_: names.task(id_) for id_ in violation.tasks if names.task(id_) != id_}
-    legend = ""
-    if 0 < len(named) <= _MOST_TASKS_REPLACED:
-        choices = "|".join(map(re.escape, sorted(named, key=len, reverse=True)))
-        ids = re.compile(rf"(?<![\w.])(?:{choices})(?![\w.])")
-        if sorted(ids.findall(text)) == sorted(named) and not any(map(str.isdigit, named)):
-            text = ids.sub(lambda found: named[found[0]], text)
-        elif mentioned := dict.fromkeys(ids.findall(text)):
-            legend = f" ({'; '.join(f'{id_}: {named[id_]}' for id_ in mentioned)})"
-    text = _STATION.sub(lambda found: names.station(found[0]), text)
-    if text.startswith(("station ", "the ")):
-        text = sentence_case(text)
-    return re.sub(r"(?<=\d) s\b", "\N{NO-BREAK SPACE}s", f"{text}{legend}.")

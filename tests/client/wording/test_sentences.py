@@ -101,17 +101,3 @@ def test_a_proof_that_keeps_the_first_line_is_not_called_optimal():
 )
 def test_the_pins_of_the_request_qualify_an_older_servers_response(response, words):
     assert words in str(wording.verdict(plants.request_of(**PINNED), pb.SolveResponse(**response)))
-
-
-@pytest.mark.parametrize(
-    ("ids", "sentence"),
-    [
-        ("xy", "Seal at station 1 must come after Fit at station 2."),
-        ("12", "1 at station 1 must come after 2 at station 2 (1: Seal; 2: Fit)."),
-    ],
-)
-def test_a_broken_rule_names_its_tasks_and_never_takes_a_number_for_one(ids, sentence):
-    tasks = [pb.Task(id=ids[0], name="Seal"), pb.Task(id=ids[1], name="Fit")]
-    names = wording.Names(pb.SolveRequest(balance=pb.Balance(tasks=tasks)))
-    message = f"{ids[0]} at station 1 must come after {ids[1]} at station 2"
-    assert wording.rule_with_names(pb.Violation(message=message, tasks=ids), names) == sentence
