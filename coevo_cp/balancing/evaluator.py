@@ -3,6 +3,10 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
 
 from coevo import v1 as pb
 from coevo_cp.balancing.existing import ExistingLine
@@ -12,10 +16,9 @@ from coevo_cp.line.changes import NamedLine, route, station_changes, task_change
 from coevo_cp.line.evaluate import add_model_loads, add_peaks, evaluate_line
 from coevo_cp.line.line import Line, numbered, read_line, write_line
 from coevo_cp.line.missing_schedules import with_schedules
-from coevo_cp.line.workload import centers_for
 from coevo_cp.search.evaluator import Evaluation, Evaluator
 from coevo_cp.search.features import Features
-from coevo_cp.wording import amount, count, listing
+from coevo_cp.wording import count
 
 
 class LineEvaluator(Evaluator[Line]):
@@ -28,6 +31,17 @@ class LineEvaluator(Evaluator[Line]):
     @property
     def features(self) -> Features:
         return self.balancing.features
+
+    @cached_property
+    def _existing(self) -> ExistingLine | None:
+        """With the workers of the stations that state none."""
+        existing = self.balancing.existing
+        if existing is None or existing.line.centers.all():
+            return existing
+        assert self.balancing.todays_line
+        stated = existing.line.centers
+        centers = np.where(stated, stated, self.balancing.todays_line.centers)
+        return replace(existing, line=replace(existing.line, centers=centers))
 
     def to_plan(self, decisions: Line) -> pb.Plan:
         plan = pb.Plan()
@@ -68,13 +82,10 @@ class LineEvaluator(Evaluator[Line]):
         add_model_loads(self.assembly, model_seconds, out)
         if options := balancing.modes.options:
             add_peaks(self.assembly, options, rows, out)
-        if balancing.existing:
-            violations += _add_changes(self.assembly, balancing.existing, line, out)
-        # With a limit, the overloads that are left are those that the user has allowed.
-        limited = self.assembly.rules.max_model_overload is not None
-        warnings = [] if limited else [*_overload_warnings(out), *_peak_warnings(out)]
+        if self._existing:
+            violations += _add_changes(self.assembly, self._existing, line, out)
         objective = line.size if balancing.cycle else cycle
-        return Evaluation(objective, evaluated, violations, warnings, tie_break=self._ties(line))
+        return Evaluation(objective, evaluated, violations, tie_break=self._ties(line))
 
     def _ties(self, line: Line) -> tuple[int, ...]:
         """With positions: fewer moves, then stations, then workers, then changes of process."""
@@ -152,44 +163,3 @@ def _center_changes(before: NamedLine, after: NamedLine) -> Iterator[pb.Change]:
         elif new < old:
             ends = route(before, label, after, -1)
             yield pb.Change(action=pb.ACTION_REMOVE, subject=subject, count=old - new, **ends)
-
-
-def _overload_warnings(line: pb.GenerationPlan) -> Iterator[str]:
-    """One for each model that overloads stations which fit on average."""
-    cycle = line.cycle_seconds
-    # By model and station number: its load.
-    overloads: dict[str, dict[int, float]] = {}
-    for number, station in enumerate(line.stations if cycle else (), 1):
-        if 0 < station.centers >= centers_for(station.load_seconds / cycle):
-            for load in station.model_loads:
-                if centers_for(load.load_seconds / cycle) > station.centers:
-                    overloads.setdefault(load.model, {})[number] = load.load_seconds
-    for model, loads in overloads.items():
-        worst = max(loads, key=lambda number: loads[number] / line.stations[number - 1].centers)
-        allowed = line.stations[worst - 1].centers * cycle
-        stations = f"station {worst}, which fits"
-        if len(loads) > 1:
-            stations = f"stations {listing(map(str, loads))}, which fit"
-        yield (
-            f"Model {model} overloads {stations} on average: it takes {amount(loads[worst])} s at "
-            f"station {worst}, where a cycle allows {amount(allowed)} s."
-        )
-
-
-def _peak_warnings(line: pb.GenerationPlan) -> Iterator[str]:
-    """One for all the stations that fit on average, but not with some options."""
-    cycle = line.cycle_seconds
-    overloaded = {
-        station.id: station
-        for station in line.stations
-        if station.over_cycle_share
-        and 0 < station.centers >= centers_for(station.load_seconds / cycle)
-    }
-    if overloaded:
-        worst = max(overloaded.values(), key=lambda each: each.peak_load_seconds / each.centers)
-        stations = f"{'stations' if len(overloaded) > 1 else 'station'} {listing(overloaded)}"
-        yield (
-            f"Some units overload {stations}: one with {listing(worst.peak_options)} takes "
-            f"{amount(worst.peak_load_seconds)} s at station {worst.id}, where a cycle allows "
-            f"{amount(worst.centers * cycle)} s. Set line.max_model_overload to limit that."
-        )

@@ -52,10 +52,19 @@ class Balancing:
 
     @cached_property
     def todays_line(self) -> Line | None:
-        """With positions, each station has the best schedule for the workers that it has today."""
-        if self.existing and self.routing.rules.positions:
-            return with_schedules(self.workload, self.existing.line, keep_centers=True)
-        return self.existing.line if self.existing else None
+        """With positions, each station has the best schedule for the workers that it has today.
+
+        A station without any has those that it needs.
+        """
+        if not (self.existing and self.routing.rules.positions):
+            return self.existing.line if self.existing else None
+        stated = self.existing.line
+        line = with_schedules(self.workload, stated, keep_centers=True)
+        if self.cycle:
+            unstaffed = np.isin(stated.station, np.flatnonzero(stated.centers == 0))
+            line = replace(line, occupied=np.where(unstaffed, 0, line.occupied))
+            line = with_schedules(self.workload, line)
+        return line
 
     @cached_property
     def fastest_mode(self) -> Ints:

@@ -20,6 +20,7 @@ from coevo_cp.line.model import valid_line
 from coevo_cp.line.workload import Workload
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.cpsat import Cost, Outcome, Values, minimize, upper_bound
+from coevo_cp.search.cpsat.settings import DEFAULT, SCHEDULING
 
 
 class LineModel:
@@ -33,6 +34,10 @@ class LineModel:
         size = enough_line(workload, most, existing)
         self.line = valid_line(self.model, workload, size.stations, size.widest)
         self.model.add_linear_constraint(self.line.size, min(least, size.centers), size.centers)
+        self._settings = DEFAULT
+        if workload.routing.rules.positions:
+            self._settings = SCHEDULING
+            self._forbid_empty_stations(size.may_be_empty)
         self._existing = existing
         self._identity = ByNumber(self.line)
         if existing and workload.routing.rules.insert_stations:
@@ -42,6 +47,12 @@ class LineModel:
         if existing and existing.max_moves is not None:
             placed = int(np.count_nonzero(existing.line.station >= 0))
             self.model.add(LinearExpr.sum(self._staying) >= placed - existing.max_moves)
+
+    def _forbid_empty_stations(self, first: int) -> None:
+        """With positions they cost no center, and would only multiply the solutions."""
+        line = self.line
+        for station in line.stations[first:]:
+            self.model.add_bool_or([~line.open[station], *(at[station] for at in line.at)])
 
     @cached_property
     def _staying(self) -> list[IntVar]:
@@ -115,7 +126,15 @@ class LineModel:
         while True:
             hint = self._hint(start)
             outcome = minimize(
-                self.model, cost, budget, found, on_bound, workers=workers, seed=seed, hint=hint
+                self.model,
+                cost,
+                budget,
+                found,
+                on_bound,
+                workers=workers,
+                seed=seed,
+                hint=hint,
+                settings=self._settings,
             )
             if not solutions or not self._rule_out_overloads(solutions[-1]):
                 return outcome

@@ -12,6 +12,8 @@ class LineSize(NamedTuple):
     stations: int
     widest: int
     centers: int
+    # Only so many leading stations are of any use while they are empty.
+    may_be_empty: int
 
 
 def enough_line(workload: Workload, most: int, existing: ExistingLine | None = None) -> LineSize:
@@ -26,7 +28,9 @@ def enough_line(workload: Workload, most: int, existing: ExistingLine | None = N
     if rules.positions:
         centers = min(rules.largest, most, int(modes.workers.sum()))
         machines = sum(each.max_stations for each in rules.positions if each.automatic)
-        return LineSize(max(1, min(longest, centers + machines + empty)), rules.widest, centers)
+        return LineSize(
+            max(1, min(longest, centers + machines + empty)), rules.widest, centers, empty
+        )
     # No station needs more than the sum of these over its tasks, as deviations do not add up.
     own = modes.seconds + rules.safety * np.sqrt(modes.variance)
     peaks = workload.model_seconds.values() if rules.max_model_overload is not None else ()
@@ -37,7 +41,7 @@ def enough_line(workload: Workload, most: int, existing: ExistingLine | None = N
     stations = min(longest, most)
     # Rounding up costs each station at most one center.
     centers = min(rules.largest, most, work + stations)
-    return LineSize(stations, min(rules.widest, centers, work), centers)
+    return LineSize(stations, min(rules.widest, centers, work), centers, empty)
 
 
 def count_variables(workload: Workload, most: int, existing: ExistingLine | None) -> int:

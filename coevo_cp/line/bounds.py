@@ -49,7 +49,7 @@ def worker_bound(workload: Workload) -> int:
     workers = workload.fewest_workers
     work = workload.least(workload.modes.seconds * workers) / workload.cycle
     at_once = workload.least(workers.astype(float)).max()
-    # A worker may use the tolerance once, and a task has at most so many workers.
+    # Each worker may use the tolerance once, and no line has more workers than its tasks occupy.
     tolerance = FIT_TOLERANCE * int(workload.modes.workers.sum())
     return max(int(at_once), math.ceil(math.fsum(work) * (1 - ROUNDING_NOISE) - tolerance))
 

@@ -14,16 +14,21 @@ _ADVICE = (
 
 
 def insertion_hints(message: Any, plan: pb.Plan | None) -> list[str]:
-    generations = getattr(message, "generations", ())
-    if not generations or not message.existing_line.stations or message.line.insert_stations:
+    existing = getattr(message, "existing_line", None)
+    if not (existing and existing.stations) or message.line.insert_stations:
         return []
+    is_balance = isinstance(message, pb.Balance)
     if plan is None:
+        # There, today's line limits the plan only through its moves.
+        if is_balance and not message.HasField("max_task_moves"):
+            return []
         return [f"No plan was found for the existing line. {_ADVICE}"]
     lines = [message.existing_line.stations, *(each.stations for each in plan.generations)]
     for number, generation in enumerate(plan.generations, 1):
         if shifted := _shifted_stations(lines[generation.parent], generation.stations):
             span = f"stations {shifted[0]} to {shifted[-1]}"
-            return [f"Generation {number} shifts the work of {span} along the line. {_ADVICE}"]
+            subject = "The plan" if is_balance else f"Generation {number}"
+            return [f"{subject} shifts the work of {span} along the line. {_ADVICE}"]
     return []
 
 

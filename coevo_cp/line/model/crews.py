@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
@@ -23,6 +24,9 @@ from coevo_cp.line.rules import UNLIMITED
 from coevo_cp.line.scheduling import interchangeable, members, union
 from coevo_cp.line.workload import Workload
 from coevo_cp.search.cpsat import Values, any_of
+
+# The transitive closure of precedence takes a byte for each pair of tasks.
+_MOST_TASKS_FOR_CLOSURE = 2_000
 
 
 class CrewVars(LineVars):
@@ -193,24 +197,27 @@ def _fit_positions(model: CpModel, line: CrewVars) -> None:
 
 
 def _staff_both_ends(model: CpModel, line: CrewVars) -> None:
-    """Redundant: the workers up to a task's station do it and all before it, and so behind it."""
-    if not line.cycle:
+    """Redundant: the workers up to a task's station do it and all that precedes it.
+
+    The same holds from the end of the line, with all that follows it.
+    """
+    tasks = line.modes.tasks
+    if not line.cycle or tasks > _MOST_TASKS_FOR_CLOSURE:
         return
     workload = line.workload
     assembly = line.routing.assembly
-    by_row = np.array(line.seconds, np.float64) * workload.fewest_workers
-    work = [round(seconds) for seconds in workload.least(by_row).tolist()]
+    work = workload.least(np.array(line.seconds) * workload.fewest_workers).astype(np.int64)
     most = line.rules.widest * len(line.stations)
     for graph, step in (assembly.before, 1), (assembly.after, -1):
         stations = line.stations[::step]
         so_far = [model.new_int_var(0, most, "") for _ in stations]
         for count, total in enumerate(so_far, 1):
             model.add(total == LinearExpr.sum([line.workers[s] for s in stations[:count]]))
-        model.add(so_far[-1] >= -(-sum(work) // line.cycle))
-        reached: dict[int, set[int]] = {}
+        model.add(so_far[-1] >= math.ceil(Fraction(int(work.sum()), line.cycle)))
+        reached = np.eye(tasks, dtype=np.bool_)
         for task in line.routing.tasks[::step]:
-            reached[task] = {task}.union(*(reached[other] for other in graph[task]))
-            needed = -(-sum(work[other] for other in reached[task]) // line.cycle)
+            reached[task] = reached[[task, *graph[task]]].any(axis=0)
+            needed = math.ceil(Fraction(int(work[reached[task]].sum()), line.cycle))
             for station, total in zip(stations, so_far, strict=True):
                 model.add(total >= needed).only_enforce_if(line.of_task(task)[station])
 

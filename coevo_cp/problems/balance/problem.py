@@ -19,6 +19,7 @@ from coevo_cp.line.line import Line, numbered, read_line
 from coevo_cp.line.modes import modes_of
 from coevo_cp.problems.balance import checks
 from coevo_cp.problems.balance.models import averaged, seconds_by_model
+from coevo_cp.problems.balance.overloads import overload_warnings
 from coevo_cp.problems.problem import Problem
 from coevo_cp.problems.rules import Rule, removal
 from coevo_cp.search.compiled import Kernels
@@ -71,8 +72,10 @@ class Balance(LineEvaluator, Problem[Line]):
                 f"The share of {listing(idle)} is 0, so the line is balanced without regard to it."
             )
         named = {task.option for task in message.tasks}
-        if unused := [each.id for each in message.product_options if each.id not in named]:
-            found.append(f"No task belongs to the product option {listing(unused)}.")
+        if unused := [
+            each.name or each.id for each in message.product_options if each.id not in named
+        ]:
+            found.append(f"Of the product options, no task needs {listing(unused)}.")
         largest = self.assembly.rules.largest
         if largest < message.centers:
             found.append(
@@ -106,10 +109,11 @@ class Balance(LineEvaluator, Problem[Line]):
         return self.line_of(plan.generations[0].stations)
 
     def evaluate(self, plan: pb.Plan) -> Evaluation:
-        """Today's stations keep their names."""
+        """With the names of today's stations, and warnings."""
         evaluation = super().evaluate(plan)
         existing = self.message.existing_line.stations
         names = {id_: each.name for id_, each in zip(numbered(existing), existing, strict=True)}
         for station in evaluation.plan.generations[0].stations:
             station.name = names.get(station.id, "")
+        evaluation.warnings += overload_warnings(self.message, evaluation.plan.generations[0])
         return evaluation

@@ -67,6 +67,18 @@ CLAUSE_LEARNING = Settings(
     neighborhood_search=False,
 )
 
+# A line with positions is settled two to three times sooner without the linear relaxation. Its
+# model breaks its own symmetry, and is built anew for each cycle time, so presolve is kept short.
+SCHEDULING = Settings(
+    ("no_lp", "default_lp", "quick_restart_no_lp", "core", "max_lp"),
+    {
+        "linearization_level": 0,
+        "cp_model_probing_level": 1,
+        "symmetry_level": 0,
+        "max_presolve_iterations": 1,
+    },
+)
+
 # For the second opinion on a proof. The false proofs that are known all come from presolve.
 CHALLENGE = Settings(DEFAULT.subsolvers, {"cp_model_presolve": False})
 
