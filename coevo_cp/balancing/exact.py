@@ -66,7 +66,7 @@ def suits_staffed_model(search: LineSearch) -> bool:
     routing = search.balancing.routing
     if search.balancing.cycle or not staffing or not search.beam.honors_all:
         return False
-    terms = staffing.staff.times.size * search.most_centers
+    terms = staffing.staff.times.size * routing.rules.largest
     return terms <= _MOST_STAFFED_TERMS and not (routing.permitted or any(routing.apart_groups))
 
 

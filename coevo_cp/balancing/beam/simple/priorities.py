@@ -30,9 +30,11 @@ _ORDERS = (
 )
 _LEAST_LENGTH_WEIGHT = 0.02
 _MOST_LENGTH_WEIGHT = 1.0
-_MOST_VARIED_LENGTH_WEIGHT = 2.0
+_LONG_TASKS_WEIGHTS = (2.0, 8.0)
+_MOST_VARIED_LENGTH_WEIGHT = 10.0
 # For halves, successors and the last bound, as parts of the weight for length.
 _MOST_OTHER_WEIGHTS = (0.5, 1, 1)
+_MOST_SUCCESSORS_WEIGHT = 0.5
 _MASKED_SIZES = (0.03, 0.1)
 _LIMIT_WEIGHTS = (0.1, 3.0)
 _MOVE_PENALTIES = (0.2, 8.0)
@@ -87,6 +89,14 @@ class PriorityWeights:
         # Two ends would share the width, so the end that has last succeeded takes their turn.
         like = successful if successful and self.direction == BOTH else self
         return PriorityWeights(like.direction, length=length, seed=self.seed, masked_size=size)
+
+    def favoring_long_tasks(self, rng: np.random.Generator) -> "PriorityWeights":
+        """For a line of about two tasks a station, where idle time now costs less than a long task
+        that finds no partner later.
+        """
+        length = log_uniform(rng, *_LONG_TASKS_WEIGHTS)
+        successors = length * rng.uniform(0, _MOST_SUCCESSORS_WEIGHT)
+        return PriorityWeights(self.direction, length=length, successors=successors, seed=self.seed)
 
     def counting_moves(self, rng: np.random.Generator) -> "PriorityWeights":
         """For a line whose tasks should stay at home."""

@@ -19,6 +19,9 @@ _REPEAT_CHANCE = 0.3
 _MASKING_CHANCE = 0.7
 _MANY_SMALL_TASKS = 0.15
 _SMALL_TASK = 0.05
+# Long tasks are favored with this chance, where the mean task is over this part of the longest.
+_FAVORING_CHANCE = 0.6
+_LONG_MEAN_TASK = 0.4
 # From this width a beam costs about as much as the LP: one for all beams, or one for each capacity.
 _WIDTH_FOR_ONE_LP = 30
 _WIDTH_FOR_MANY_LPS = 300
@@ -38,6 +41,7 @@ class SimpleSearcher(Searcher[PriorityWeights]):
         self._capacities: set[int] = set()
         small = tasks.times < _SMALL_TASK * tasks.times.max()
         self._has_many_small_tasks = small.mean() > _MANY_SMALL_TASKS
+        self._has_long_tasks = tasks.times.mean() > _LONG_MEAN_TASK * tasks.times.max()
 
     def draw_weights(
         self, turn: int, successful: PriorityWeights | None, proving: bool, rng: np.random.Generator
@@ -47,6 +51,8 @@ class SimpleSearcher(Searcher[PriorityWeights]):
             weights = weights.counting_moves(rng)
         elif not proving and self._has_many_small_tasks and rng.random() < _MASKING_CHANCE:
             weights = weights.masking_small_tasks(successful, rng)
+        elif not proving and self._has_long_tasks and rng.random() < _FAVORING_CHANCE:
+            weights = weights.favoring_long_tasks(rng)
         if self.tasks.limits:
             weights = weights.counting_limits(rng)
         return successful.varied(rng) if successful and rng.random() < _REPEAT_CHANCE else weights
