@@ -61,13 +61,14 @@ def has_few_closed_sets(search: LineSearch) -> bool:
 
 
 def suits_staffed_model(search: LineSearch) -> bool:
-    """the shortest cycle is sought, each station has one worker or robot, and the line is short"""
+    """Whether that model states all rules of the line, and is not too large."""
     staffing = search.beam.staffing
     routing = search.balancing.routing
     if search.balancing.cycle or not staffing or not search.beam.honors_all:
         return False
-    terms = staffing.staff.times.size * routing.rules.largest
-    return terms <= _MOST_STAFFED_TERMS and not (routing.permitted or any(routing.apart_groups))
+    if routing.permitted or routing.rules.limits or any(routing.apart_groups):
+        return False
+    return staffing.staff.times.size * routing.rules.largest <= _MOST_STAFFED_TERMS
 
 
 def solve_by_dynamic_programming(search: LineSearch, context: Context[Line]) -> None:

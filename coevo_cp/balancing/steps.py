@@ -77,9 +77,14 @@ def _fills_before_cp_sat(search: LineSearch) -> bool:
     return _fills_exactly(search) and can_run and is_small_or_medium(search)
 
 
+def _models_workers(search: LineSearch) -> bool:
+    """the shortest cycle is sought for 17 to about 100 tasks, with a worker or robot a station"""
+    return exact.suits_staffed_model(search) and not search.beam.has_few_blocks
+
+
 def _fills_before_staffed_model(search: LineSearch) -> bool:
     """the next row will run"""
-    return exact.suits_staffed_model(search) and _may_fill(search)
+    return _models_workers(search) and _may_fill(search)
 
 
 def _fills_alone(search: LineSearch) -> bool:
@@ -168,13 +173,13 @@ STEPS: tuple[Step[LineSearch], ...] = (
     Step("first bound", _raise_first_bound, Finds.BOUNDS, supports=_EVERY_RULE),
     Step("existing line", _try_existing_line, Finds.PLANS, when=_has_existing_line),
     Step(CONSTRUCTION, _construct, Finds.PLANS, supports=_EVERY_RULE, share=0.05),
-    _FILLING.but(when=_fills_before_staffed_model, share=0.2),
+    _FILLING.but(when=_fills_before_staffed_model, share=0.15),
     _CP_SAT.but(
         name="CP-SAT by worker",
         run=exact.solve_by_staffed_model,
         supports=_FILLING.supports,
-        when=exact.suits_staffed_model,
-        share=0.4,
+        when=_models_workers,
+        share=0.55,
     ),
     _FILLING.but(when=_fills_before_cp_sat, share=0.85, least_seconds=6.0),
     _FILLING.but(when=_fills_alone),

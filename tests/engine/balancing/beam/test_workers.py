@@ -12,6 +12,7 @@ from coevo_cp.balancing.beam.tasks import Tasks
 from coevo_cp.balancing.beam.workers.priorities import WorkerWeights
 from coevo_cp.balancing.beam.workers.searcher import WorkerSearcher
 from coevo_cp.balancing.beam.workers.staff import CANNOT, Staff
+from coevo_cp.balancing.staffed_model import StaffedModel
 from coevo_cp.search.budget import Budget
 from tests.engine.balancing.beam.lines import (
     assert_valid,
@@ -34,9 +35,8 @@ def staffed(seed, count=7, kinds=None):
             rng.sample(range(kinds), rng.randrange(kinds) // 2 + (kinds == 2) * (task % 2)), task
         ] = CANNOT
     units = np.array([rng.choice([1, 1, 1, 2, 1000]) for _ in range(kinds)])
-    return Tasks(times.min(axis=0), tasks.earlier[0], tasks.groups, tasks.permitted), Staff(
-        times, units
-    )
+    rules = {"groups": tasks.groups, "permitted": tasks.permitted, "limits": tasks.limits}
+    return Tasks(times.min(axis=0), tasks.earlier[0], **rules), Staff(times, units)
 
 
 def exists_by_brute_force(tasks, staff, capacity, stations):
@@ -67,6 +67,21 @@ def shortest_cycle(tasks, staff, stations, compiled=True, threads=1):
     filling.run(Budget(600, 30), compiled, lambda bracket: None)
     assert filling.finished
     return filling.bracket
+
+
+def test_the_model_by_worker_finds_the_shortest_cycle_and_refutes_a_shorter_one():
+    # The odd seeds have no rules on where tasks stand.
+    for seed in range(1, 50, 2):
+        tasks, staff = staffed(seed)
+        stations = 2 + seed % 3
+        shortest = min(shortest_cycle(tasks, staff, stations).upper, 2**45)
+        for capacity in {shortest, max(0, shortest - 1)}:
+            answer = StaffedModel(tasks, staff, Goal(capacity, stations)).decide(Budget(60), 1, 0)
+            assert answer.infeasible != exists_by_brute_force(tasks, staff, capacity, stations), (
+                seed
+            )
+            if not answer.infeasible:
+                assert_staffed(tasks, staff, answer.line, capacity, stations)
 
 
 @pytest.mark.parametrize("compiled", [False, True])
