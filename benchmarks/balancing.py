@@ -2,9 +2,9 @@
 
     python -m benchmarks.balancing scholl-stations FOLDER
 
-FOLDER holds scholl/, otto/, alwabp/ and ralbp2/. Every case runs in a new process, one at a time,
-so its time includes loading the compiled code. The summary is Markdown on stdout; each case goes
-to stderr.
+FOLDER holds scholl/, otto/, alwabp/, ralbp2/, talbp/ and cobots/. Every case runs in a new process,
+one at a time, so its time includes loading the compiled code. The summary is Markdown on stdout;
+each case goes to stderr. `--files 'n50_*_RF0.2_R3_S13.csv'` picks one class of the cobot lines.
 """
 
 import argparse
@@ -16,6 +16,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 import coevo_cp
@@ -25,6 +26,8 @@ from coevo import v1 as pb
 # The objective, whether it is proven, and the seconds to the first plan.
 Answer = tuple[float | None, bool, float | None]
 Solver = Callable[[pb.Balance, float, int], Answer]
+# A published mean is that of so many files.
+_FILES_A_CLASS = 50
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,23 @@ def summarize(results: list[Result], limit: float) -> dict[str, str]:
     }
 
 
+def class_means(results: list[Result]) -> dict[str, str]:
+    """For each class of cases. Only a whole one can be compared with its published mean."""
+    figures = {}
+    for group, members in groupby(results, lambda result: result.case.group):
+        found = list(members)
+        objectives = [result.objective for result in found if result.objective is not None]
+        published = found[0].case.group_mean
+        name = f"`{group}`, published mean {published:,.2f}"
+        if len(objectives) == _FILES_A_CLASS:
+            mean = statistics.fmean(objectives)
+            proven = sum(result.proven for result in found)
+            figures[name] = f"{mean:,.2f} ({mean / published - 1:+.2%}), {proven} proven"
+        elif group:
+            figures[name] = f"plans for only {len(objectives)} of {_FILES_A_CLASS} files"
+    return figures
+
+
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -97,6 +117,9 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--seconds", type=float, help="limit for a case (default: the suite's)")
     parser.add_argument("--cores", type=int, default=coevo_cp.available_cores())
     parser.add_argument("--every", type=int, default=1, metavar="N", help="run every Nth case")
+    parser.add_argument(
+        "--files", nargs="+", default=["*"], metavar="PATTERN", help="run only these files"
+    )
     parser.add_argument("--peer", action=argparse.BooleanOptionalAction, default=True)
     arguments = parser.parse_args()
     table = SUITES[arguments.suite].table
@@ -113,9 +136,11 @@ def main() -> None:
     arguments = _arguments()
     suite = SUITES[arguments.suite]
     limit, cores = arguments.seconds or suite.seconds, arguments.cores
-    cases = suite.cases(arguments.folder, arguments.every)
+    cases = suite.cases(arguments.folder, arguments.every, arguments.files)
+    if not cases:
+        sys.exit(f"no file of {arguments.suite} matches {' '.join(arguments.files)}")
     solvers: dict[str, Solver] = {"coevo-cp": solve_with_coevo}
-    if arguments.peer and cases[0].balance.resources:
+    if arguments.peer and (cases[0].balance.resources or cases[0].balance.line.positions):
         from benchmarks import balancing_cp_sat
 
         solvers["plain CP-SAT"] = balancing_cp_sat.solve
@@ -134,7 +159,7 @@ def main() -> None:
                 results[name].append(result)
                 found = f"{result.objective}{' proven' * result.proven} in {result.seconds:.2f} s"
                 print(f"{case.name}: table {case.best_known}, {name} {found}", file=sys.stderr)
-    columns = [summarize(found, limit) for found in results.values()]
+    columns = [summarize(found, limit) | class_means(found) for found in results.values()]
     print(f"{arguments.suite}: {len(cases)} cases, {limit:g} s each, {cores} cores\n")
     print(f"| | {' | '.join(solvers)} |\n| --- |{' ---: |' * len(solvers)}")
     for figure in columns[0]:

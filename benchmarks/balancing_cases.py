@@ -1,7 +1,7 @@
 """The public line-balancing sets as ordinary `balance` requests."""
 
 import csv
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,22 +19,47 @@ class Case:
     balance: pb.Balance
     lower_bound: int
     best_known: int | None
+    # The pattern of its class's files, and their published mean, where the table has classes.
+    group: str = ""
+    group_mean: float = 0.0
 
 
 @dataclass(frozen=True)
 class Suite:
-    """`prefixes` are what its files' names begin with."""
+    """`prefixes` are what its files' names begin with. A row names a file, or a class of files."""
 
     table: str
     prefixes: tuple[str, ...]
     seconds: float
     read: Callable[[Path, Row], Case]
 
-    def cases(self, folder: Path, every: int) -> list[Case]:
+    def cases(self, folder: Path, every: int, patterns: Sequence[str] = ("*",)) -> list[Case]:
+        """Every so many of the files whose names match one of the patterns."""
         table = folder / self.table
-        with table.open(newline="") as file:
-            rows = [row for row in csv.DictReader(file) if row["file"].startswith(self.prefixes)]
-        return [self.read(table.parent / row["file"], row) for row in rows[::every]]
+        files = [
+            (path, row)
+            for row in _rows(table)
+            for path in sorted(table.parent.glob(row.get("file") or row["files"]))
+            if path.name.startswith(self.prefixes) and any(map(path.match, patterns))
+        ]
+        return [self.read(path, row) for path, row in files[::every]]
+
+
+def _rows(table: Path) -> list[Row]:
+    with table.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def _sections(path: Path) -> dict[str, list[str]]:
+    """The lines under each heading of an .alb file."""
+    parts = (part.split(">", 1) for part in path.read_text().split("<")[1:])
+    return {heading: text.strip().splitlines() for heading, text in parts}
+
+
+def _add_arcs(balance: pb.Balance, arcs: Iterable[list[str]]) -> None:
+    for earlier, later in arcs:
+        if int(earlier) > 0 and earlier not in (after := balance.tasks[int(later) - 1].after):
+            after.append(earlier)
 
 
 def _simple_line(path: Path, row: Row) -> Case:
@@ -67,9 +92,9 @@ def _workers(path: Path, row: Row) -> Case:
 
 
 def _robots(path: Path, row: Row) -> Case:
-    sections = dict(part.split(">", 1) for part in path.read_text().split("<")[1:])
-    times = [line.split()[1:] for line in sections["task times"].strip().splitlines()]
-    arcs = (arc.split(",") for arc in sections["precedence relations"].split())
+    sections = _sections(path)
+    times = [line.split()[1:] for line in sections["task times"]]
+    arcs = (arc.strip().split(",") for arc in sections["precedence relations"])
     return _staffed_line(path, row, times, arcs)
 
 
@@ -87,12 +112,45 @@ def _staffed_line(path: Path, row: Row, times: list[list[str]], arcs: Iterable[l
         for id_, seconds in zip(ids, own, strict=True):
             if seconds != "Inf":
                 task.processes.add(id=id_, seconds=int(seconds), resources=[id_])
-    for earlier, later in arcs:
-        if int(earlier) > 0 and earlier not in (after := balance.tasks[int(later) - 1].after):
-            after.append(earlier)
+    _add_arcs(balance, arcs)
     best = int(row["best_known"]) if row["best_known"] else None
     name = f"{path.name} {row.get('rule', '')}".strip()
     return Case(name, balance, best if best and row["proven"] == "yes" else 0, best)
+
+
+def _two_sided_line(path: Path, row: Row) -> Case:
+    """The fewest workers on the fewest stations, so any plan has reached the latter."""
+    sections = _sections(path)
+    sides = {"L": ["left"], "R": ["right"], "E": []}
+    positions = [pb.Position(id="left"), pb.Position(id="right")]
+    line = pb.LineRules(positions=positions, max_stations=int(row["best_known"]))
+    balance = pb.Balance(cycle_seconds=int(row["cycle_time"]), line=line)
+    for time, direction in zip(sections["task times"], sections["task directions"], strict=True):
+        id_, seconds = time.split()
+        balance.tasks.add(id=id_, seconds=int(seconds), positions=sides[direction.split()[1]])
+    _add_arcs(balance, (arc.strip().split(",") for arc in sections["precedence relations"]))
+    return Case(path.name, balance, int(row["workers_lower_bound"]), int(row["workers"]))
+
+
+def _cobot_line(path: Path, row: Row) -> Case:
+    """A worker at each station, and a limited number of cobots. `row` is that of its class."""
+    stations = int(row["stations"])
+    cobot = pb.Position(id="cobot", automatic=True, max_stations=int(row["robots"]))
+    line = pb.LineRules(positions=[pb.Position(id="worker"), cobot], max_stations=stations)
+    balance = pb.Balance(centers=stations, line=line)
+    ways = {"by hand": ["worker"], "by cobot": ["cobot"], "by both": ["worker", "cobot"]}
+    for id_, *times, after in (
+        cells[:5] for cells in csv.reader(path.read_text().splitlines()[3:])
+    ):
+        task = balance.tasks.add(id=id_, after=after.replace(",", " ").split())
+        for (name, own), seconds in zip(ways.items(), map(int, times), strict=True):
+            if seconds >= 0:
+                task.processes.add(id=name, seconds=seconds, positions=own, workers=len(own))
+    single = (each for each in _rows(path.parent / "values.csv") if each["file"] == path.name)
+    known = next(single, {})
+    lower_bound = int(float(known.get("lower_bound") or 0))
+    best = int(known["best_known"]) if known else None
+    return Case(path.name, balance, lower_bound, best, row["files"], float(row["best_known_mean"]))
 
 
 SUITES = {
@@ -105,4 +163,7 @@ SUITES = {
     "alwabp-small": Suite("alwabp/values.csv", ("roszieg", "heskia"), 10.0, _workers),
     "alwabp-large": Suite("alwabp/values.csv", ("tonge", "wee-mag"), 10.0, _workers),
     "ralbp2": Suite("ralbp2/values.csv", ("",), 10.0, _robots),
+    "talbp": Suite("talbp/values.csv", ("",), 5.0, _two_sided_line),
+    "cobots": Suite("cobots/class_means.csv", ("n20_",), 5.0, _cobot_line),
+    "cobots-large": Suite("cobots/class_means.csv", ("n50_", "n100_"), 30.0, _cobot_line),
 }
