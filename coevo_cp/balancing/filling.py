@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 
 from coevo_cp.balancing.beam.bisection import Bracket
-from coevo_cp.balancing.beam.search import StationFilling
+from coevo_cp.balancing.beam.search import ParallelBeams, StationFilling
 from coevo_cp.balancing.beam.searcher import MINIMIZE, Goal
 from coevo_cp.balancing.search import KernelUse, LineSearch
 from coevo_cp.line.line import Line
@@ -104,7 +104,7 @@ def run_beams(
     on_line: Callable[[Line], None],
     on_bound: Callable[[int], None] = lambda lower: None,
 ) -> Bracket:
-    """In plain Python for as long as the compiled code is not worth loading, or not there."""
+    """Search the serial lines whose objective is below `upper`."""
     run = search.run
     beam = search.beam
     tasks = beam.tasks(with_homes=goal.moves != UNLIMITED)
@@ -120,15 +120,28 @@ def run_beams(
         on_bound(min(bracket.lower, bracket.upper))
 
     report(filling.bracket)
-    if starts_interpreted(search):
-        filling.run(budget.part(1, _SECONDS_INTERPRETED), False, report)
-    if filling.finished or budget.exhausted or not search.may_use(beam.kernels):
-        return filling.bracket
-    if not run.prepare(beam.kernels):
-        if tasks.count > _MOST_BLOCKS_WHILE_COMPILING:
-            run.wait_for(beam.kernels)
-        filling.run(budget.until(beam.kernels.ready), False, report)
+    run_until_finished(search, filling, beam.kernels, starts_interpreted(search), budget, report)
+    return filling.bracket
+
+
+def run_until_finished(
+    search: LineSearch,
+    beams: ParallelBeams,
+    kernels: Kernels,
+    interpreted_first: bool,
+    budget: Budget,
+    report: Callable[[Bracket], None],
+) -> None:
+    """In plain Python for as long as the compiled code is not worth loading, or not there."""
+    run = search.run
+    if interpreted_first:
+        beams.run(budget.part(1, _SECONDS_INTERPRETED), False, report)
+    if beams.finished or budget.exhausted or not search.may_use(kernels):
+        return
+    if not run.prepare(kernels):
+        if len(search.balancing.routing.blocks) > _MOST_BLOCKS_WHILE_COMPILING:
+            run.wait_for(kernels)
+        beams.run(budget.until(kernels.ready), False, report)
     if not budget.exhausted:
         run.announce(f"searching by {STATION_FILLING}")
-        filling.run(budget, True, report)
-    return filling.bracket
+        beams.run(budget, True, report)

@@ -5,6 +5,9 @@ from functools import cached_property
 
 from coevo import v1 as pb
 from coevo_cp.balancing.bounds import first_bound
+from coevo_cp.balancing.crews.bounds import Bounds
+from coevo_cp.balancing.crews.genome import CrewGenome
+from coevo_cp.balancing.crews.problem import CrewProblem
 from coevo_cp.balancing.evaluator import LineEvaluator
 from coevo_cp.balancing.genome import LineGenome
 from coevo_cp.balancing.grid import TimeGrid
@@ -42,6 +45,8 @@ class LineSearch(Search[Line]):
         self.kernel_use = kernel_use
         # No line of the best objective moves fewer tasks.
         self.least_moves = 0
+        # With positions: whether it is proven that no line wins a tie against the best.
+        self.has_best_ties = False
 
     @cached_property
     def grid(self) -> TimeGrid:
@@ -50,6 +55,19 @@ class LineSearch(Search[Line]):
     @cached_property
     def beam(self) -> BeamProblem:
         return BeamProblem(self.balancing, self.grid)
+
+    @cached_property
+    def crew_problem(self) -> CrewProblem:
+        return CrewProblem(self.balancing, self.grid)
+
+    @cached_property
+    def crew_bounds(self) -> Bounds:
+        return Bounds(self.crew_problem)
+
+    @cached_property
+    def least_with_positions(self) -> int:
+        """The first bound, in `CrewProblem.unit`."""
+        return self.crew_bounds.least(self.crew_problem.goal, self.crew_problem.upper())
 
     @property
     def is_automatic(self) -> bool:
@@ -85,4 +103,6 @@ class LineSearch(Search[Line]):
         return ""
 
     def genome(self) -> Genome[Line]:
+        if self.balancing.routing.rules.positions:
+            return CrewGenome(self.crew_problem, self.crew_bounds, self.least_with_positions)
         return LineGenome(self.balancing, self.grid, self.cycle)

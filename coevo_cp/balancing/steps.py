@@ -4,6 +4,8 @@ from coevo import v1 as pb
 from coevo_cp.balancing import exact, filling, ties
 from coevo_cp.balancing.bounds import first_bound
 from coevo_cp.balancing.construct import constructions
+from coevo_cp.balancing.crews import searcher as crew_beam
+from coevo_cp.balancing.crews import solve as crews
 from coevo_cp.balancing.evaluator import LineEvaluator
 from coevo_cp.balancing.search import LineSearch
 from coevo_cp.lifecycle.anneal import annealer
@@ -21,6 +23,7 @@ from coevo_cp.search.common_steps import (
     lacks_a_plan,
     plan_of,
 )
+from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.context import Context
 from coevo_cp.search.features import Feature, Support
 from coevo_cp.search.steps import AUTO, CP_SAT_ASKED, Finds, Step, Table
@@ -61,6 +64,35 @@ def _first_processes(search: LineSearch, context: Context[Line]) -> Line | NoPla
 def _has_existing_line(search: LineSearch) -> bool:
     """there is an existing line"""
     return search.balancing.existing is not None
+
+
+def _has_positions(search: LineSearch) -> bool:
+    """the line has positions"""
+    return bool(search.balancing.routing.rules.positions)
+
+
+def _has_positions_and_cycle(search: LineSearch) -> bool:
+    """the line has positions, and the cycle time is given"""
+    return _has_positions(search) and search.balancing.cycle is not None
+
+
+def _schedules_before_cp_sat(search: LineSearch) -> bool:
+    """the line has positions, and the model is small or medium"""
+    return _has_positions(search) and is_small_or_medium(search)
+
+
+def _schedules_alone(search: LineSearch) -> bool:
+    """the line has positions, and the model is large"""
+    return _has_positions(search) and not is_small_or_medium(search)
+
+
+def _genetic_kernels(search: LineSearch) -> list[Kernels]:
+    return [crew_beam.KERNELS if _has_positions(search) else annealer.KERNELS]
+
+
+def _shorten_by_cp_sat(search: LineSearch, context: Context[Line]) -> None:
+    if not search.has_best_ties:
+        ties.shorten_by_cp_sat(search, context)
 
 
 def _may_fill(search: LineSearch) -> bool:
@@ -106,6 +138,8 @@ def _fills_wide(search: LineSearch) -> bool:
 
 def _evolves(search: LineSearch) -> bool:
     """station filling is not exact for this line"""
+    if _has_positions(search):
+        return not search.is_automatic
     return search.may_use(annealer.KERNELS) and not (_fills_exactly(search) and _may_fill(search))
 
 
@@ -144,8 +178,7 @@ def _models_moves(search: LineSearch) -> bool:
 
 def _models_stations(search: LineSearch) -> bool:
     """the line has positions, and the model of its ties has up to 12,000 variables"""
-    has_positions = bool(search.balancing.routing.rules.positions)
-    return has_positions and ties.moves_model_size(search) <= _LARGEST_MOVES_MODEL
+    return _has_positions(search) and ties.moves_model_size(search) <= _LARGEST_MOVES_MODEL
 
 
 _FILLING = Step[LineSearch](
@@ -166,13 +199,29 @@ _CP_SAT = Step[LineSearch](
     methods=AUTO,
     reports=pb.METHOD_CP_SAT,
 )
-_GENETIC: Step[LineSearch] = genetic_step(lambda search: [annealer.KERNELS])
-_GENETIC = _GENETIC.but(supports=_EVERY_RULE)
+_SCHEDULING = _FILLING.but(
+    name="station filling with schedules",
+    run=crews.fill_stations,
+    supports=_WITH_POSITIONS,
+    reason="Several positions share a unit, so each station is filled with a schedule.",
+    kernels=crews.kernels_of,
+)
+_GENETIC: Step[LineSearch] = genetic_step(_genetic_kernels)
 
 STEPS: tuple[Step[LineSearch], ...] = (
     Step("first bound", _raise_first_bound, Finds.BOUNDS, supports=_EVERY_RULE),
+    Step(
+        "first bound with positions",
+        crews.raise_first_bound,
+        Finds.BOUNDS,
+        supports=_WITH_POSITIONS,
+        when=_has_positions,
+    ),
     Step("existing line", _try_existing_line, Finds.PLANS, when=_has_existing_line),
     Step(CONSTRUCTION, _construct, Finds.PLANS, supports=_EVERY_RULE, share=0.05),
+    Step("list scheduling", crews.construct, Finds.PLANS, when=_has_positions, share=0.02),
+    _SCHEDULING.but(when=_schedules_before_cp_sat, share=0.85, least_seconds=6.0),
+    _SCHEDULING.but(when=_schedules_alone),
     _FILLING.but(when=_fills_before_staffed_model, share=0.15),
     _CP_SAT.but(
         name="CP-SAT by worker",
@@ -258,12 +307,31 @@ STEPS: tuple[Step[LineSearch], ...] = (
         held_share=0.07,
     ),
     Step(
+        "station filling for fewer stations",
+        crews.break_ties,
+        Finds.TIES,
+        when=_has_positions,
+        share=0.35,
+        held_share=0.1,
+        kernels=crews.kernels_of,
+    ),
+    Step(
         "CP-SAT for fewer stations",
-        ties.shorten_by_cp_sat,
+        _shorten_by_cp_sat,
         Finds.TIES,
         when=_models_stations,
-        share=0.25,
-        held_share=0.1,
+        share=0.15,
+        held_share=0.02,
+    ),
+    Step(
+        "station filling for even loads",
+        crews.even_out,
+        Finds.TIES,
+        when=_has_positions_and_cycle,
+        share=0.1,
+        held_share=0.02,
+        most_seconds=1.0,
+        kernels=crews.kernels_of,
     ),
     Step(
         "narrowing and smoothing",

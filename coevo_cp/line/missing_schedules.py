@@ -3,15 +3,16 @@
 import math
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from coevo_cp.line.crews import Schedules
 from coevo_cp.line.line import Line
 from coevo_cp.line.scheduling import (
     STEPS_A_STATION,
     Job,
     Schedule,
-    Timetable,
     members,
     schedule_station,
     union,
@@ -52,22 +53,13 @@ class _Stations:
             if line.station[task] >= 0:
                 self._tasks[line.station[task]].append(task)
         self._jobs = [_jobs_of(workload, line, tasks) for tasks in self._tasks]
-        self._schedules = [self._given(number) for number in range(len(self._tasks))]
+        if not len(line.occupied):
+            unset = np.zeros_like(line.station)
+            line = replace(line, occupied=unset, sequence=unset)
+        given = workload.schedules(line)
+        self._schedules = list(map(partial(_given_schedule, given), self._tasks, given.lists))
         self.missing = [n for n, tasks in enumerate(self._tasks) if tasks and not self._uses(n)]
         self._steps = min(STEPS_A_STATION, _STEPS_A_LINE // max(1, len(self.missing)))
-
-    def _given(self, number: int) -> Schedule:
-        """Empty if the station has none."""
-        line = self._line
-        tasks = self._tasks[number]
-        table = Timetable((1 << len(self._rules.positions)) - 1)
-        if len(line.occupied) and line.occupied[tasks].all():
-            for index in np.argsort(line.sequence[tasks], kind="stable").tolist():
-                job = self._jobs[number][index]
-                own = tuple(1 << position for position in members(int(line.occupied[tasks[index]])))
-                start, occupied = table.earliest(job.after, own)
-                table.append(index, start + job.seconds, occupied)
-        return table.schedule()
 
     def _uses(self, number: int) -> int:
         return self._schedules[number].positions
@@ -124,6 +116,13 @@ class _Stations:
             sequence[listed] = np.arange(len(listed))
         centers = np.array(list(map(self._workers, range(len(self._tasks)))), np.int64)
         return replace(self._line, centers=centers, occupied=occupied, sequence=sequence)
+
+
+def _given_schedule(given: Schedules, tasks: list[int], listed: list[int]) -> Schedule:
+    """It uses no position if the station has none."""
+    index = {task: number for number, task in enumerate(tasks)}
+    occupied = {index[task]: given.occupied[task] for task in listed}
+    return Schedule(occupied, max((given.end[task] for task in listed), default=0.0))
 
 
 def _jobs_of(workload: Workload, line: Line, tasks: list[int]) -> list[Job]:

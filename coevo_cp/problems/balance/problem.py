@@ -6,6 +6,7 @@ from dataclasses import replace
 from coevo import v1 as pb
 from coevo_cp.balancing.beam.simple import searcher as simple_beam
 from coevo_cp.balancing.beam.workers import searcher as worker_beam
+from coevo_cp.balancing.crews import searcher as crew_beam
 from coevo_cp.balancing.evaluator import LineEvaluator
 from coevo_cp.balancing.existing import ExistingLine
 from coevo_cp.balancing.instance import Balancing
@@ -58,7 +59,7 @@ class Balance(LineEvaluator, Problem[Line]):
 
     @staticmethod
     def kernels() -> list[Kernels]:
-        return [simple_beam.KERNELS, worker_beam.KERNELS, annealer.KERNELS]
+        return [simple_beam.KERNELS, worker_beam.KERNELS, annealer.KERNELS, crew_beam.KERNELS]
 
     def warnings(self) -> list[str]:
         message = self.message

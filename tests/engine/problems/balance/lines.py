@@ -199,11 +199,11 @@ FIELDS = {
 CREW_FIELDS = [name for name in FIELDS if name not in ("on_time", "overload", "options", "peak")]
 
 
-def plant_request(seed, fields):
-    """A line of three or four tasks that uses the named `FIELDS`."""
+def plant_request(seed, fields, tasks=(3, 4)):
+    """A line of so few or many tasks that uses the named `FIELDS`."""
     rng = random.Random(f"{seed} {sorted(fields)}")
     draw = rng.choice([lambda: rng.randint(0, 9), lambda: rng.uniform(0.5, 9)])
-    count = rng.randint(3, 4)
+    count = rng.randint(*tasks)
     order = rng.sample(range(1, count + 1), count)
     arcs = [pair for pair in itertools.combinations(order, 2) if rng.random() < 0.25]
     given = rng.choice([{"centers": rng.randint(2, 5)}, {"cycle_seconds": rng.choice([9, 12.5])}])
@@ -264,9 +264,9 @@ def _any_positions(rng, message):
 LAYOUTS = {"two_sided": _two_sided, "crew": _crew, "cobots": _cobots, "any": _any_positions}
 
 
-def crew_request(seed, layout, fields=()):
+def crew_request(seed, layout, fields=(), tasks=(3, 4)):
     """A line with the positions of one of the `LAYOUTS`, that uses the named `CREW_FIELDS`."""
-    result = plant_request(f"{seed} {layout}", fields)
+    result = plant_request(f"{seed} {layout}", fields, tasks)
     rng = random.Random(f"{seed} {layout} {sorted(fields)}")
     line = result.balance.line
     line.ClearField("max_parallel_centers")
