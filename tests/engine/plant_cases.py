@@ -170,6 +170,18 @@ def exclusive(rng, problem):
     problem["line"]["exclusive"] = [{"resources": [r["id"] for r in problem["resources"]]}]
 
 
+def two_of_three(rng, problem):
+    """An exclusive group whose `max` is 2. It is not in FIELDS, since it adds a resource."""
+    while len(problem["resources"]) < 3:
+        id_ = f"r{len(problem['resources']) + 1}"
+        problem["resources"].append({"id": id_} | equipment(rng, 100))
+    ids = [resource["id"] for resource in problem["resources"]]
+    for task, id_ in zip(problem["tasks"], ids, strict=True):
+        task["resources"] = sorted({id_, *task.get("resources", ())})
+    problem["line"].setdefault("exclusive", []).append({"resources": ids, "max": 2})
+    return problem
+
+
 def max_units(rng, problem):
     rng.choice(problem["resources"])["max_units"] = rng.choice([1, 1, 2])
 

@@ -28,6 +28,8 @@ FACTORS = [1, 1, 1, 7, 100, 2_503, 100_000]
 MOST_FACTOR_ON_DAYS = 100
 # From this seed on, requests have fields of hours and money too.
 FIRST_WITH_MONEY = 2000
+# Of the seeds.
+EXCLUSIVE_MAX_EVERY = 11
 WEIGHTS = [1, 1 / 7, 1 / 3, 1.37, 2.2571, 40]
 
 
@@ -45,6 +47,8 @@ class Sample:
 def reconfiguration(seed, rng):
     fields = some_fields(rng, plant_cases.FIELDS) + money_fields(seed, rng)
     problem = plant_cases.plant(seed, *fields)
+    if seed % EXCLUSIVE_MAX_EVERY == 0 and "exclusive" not in fields:
+        plant_cases.two_of_three(random.Random(seed), problem)
     exhaustive = vary_lifecycle(rng, problem)
     kept_plan = first_line(rng, problem) if rng.random() < 0.2 else None
     optimum = plant_optimum.optimum(problem, plant_cases.MOST_CENTERS, kept_plan)

@@ -7,7 +7,7 @@ import pytest
 
 import coevo_cp
 from coevo import v1 as pb
-from tests.engine.plant_cases import FIELDS, MOST_CENTERS, mixed, plant, some_plan
+from tests.engine.plant_cases import FIELDS, MOST_CENTERS, mixed, plant, some_plan, two_of_three
 from tests.engine.plant_optimum import optimum
 from tests.engine.plant_oracle import Plant, path_alone
 from tests.engine.support import (
@@ -23,6 +23,10 @@ from tests.engine.support import (
 
 CASES = {f"{name}-{seed}": plant(seed, name) for name in FIELDS for seed in range(3)}
 CASES |= {f"mixed-{seed}": mixed(seed) for seed in range(50)}
+CASES |= {
+    f"exclusive_max-{seed}": two_of_three(random.Random(seed), plant(seed, *fields))
+    for seed, fields in enumerate([(), (), (), ("processes",), ("insert",), ("idle", "max_units")])
+}
 
 
 def check_every_method(problem, **options):
