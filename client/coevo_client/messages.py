@@ -48,8 +48,10 @@ def tasks_of(request: pb.SolveRequest) -> list[Any]:
 
 
 def mean_times(balance: pb.Balance) -> list[float]:
-    """Each task's time for one unit. Models count by their shares, and the fastest process."""
+    """Each task's time for one unit. Models and options count by their shares."""
     whole = sum(model.share for model in balance.models)
+
+    rates = {each.id: each.take_rate for each in balance.product_options}
 
     def mean(task: pb.Task) -> float:
         if whole > 0:
@@ -57,7 +59,7 @@ def mean_times(balance: pb.Balance) -> list[float]:
             return sum(times) / whole
         return min((process.seconds for process in task.processes), default=task.seconds)
 
-    return [mean(task) for task in balance.tasks]
+    return [mean(task) * rates.get(task.option, 1.0) for task in balance.tasks]
 
 
 def existing_stations(request: pb.SolveRequest) -> int:

@@ -1,6 +1,7 @@
 """The verbs that check a request or a plan: evaluate, report, validate and configurations."""
 
 import math
+from functools import partial
 from pathlib import Path
 
 from coevo import v1 as pb
@@ -8,7 +9,7 @@ from coevo_client.answers import as_response
 from coevo_client.cli import outputs
 from coevo_client.cli.command import Exit
 from coevo_client.cli.delivery import Delivery
-from coevo_client.cli.flags import OutputFlags, RequestFlags, SearchFlags
+from coevo_client.cli.flags import OutputFlags, RequestFlags, SearchFlags, SheetFlags
 from coevo_client.cli.inputs import Inputs
 from coevo_client.cli.kept_line import keep_first_line
 from coevo_client.cli.searching import search_and_deliver
@@ -51,10 +52,14 @@ def evaluate(
     return search_and_deliver(session, inputs, search, delivery)
 
 
-def report(session: Session, given: RequestFlags, plan: Path, target: Path | None) -> Exit:
+def report(
+    session: Session, given: RequestFlags, plan: Path, target: Path | None, sheets: SheetFlags
+) -> Exit:
     """Evaluates the plan again, and repeats its search's claims only where they still hold."""
-    from coevo_client.report import render
+    from coevo_client.report import render, render_sheets
 
+    if not sheets.station_sheets and sheets != SheetFlags():
+        raise invalid("MISSING", "--sheets", "is needed for --generation and --revision")
     inputs = Inputs(given)
     saved = inputs.read_plan(plan)
     with inputs.checked(session):
@@ -71,10 +76,14 @@ def report(session: Session, given: RequestFlags, plan: Path, target: Path | Non
             f"Note: {name_of(plan)} or the request has changed since the search, "
             "so the report leaves out that search's status, bound and baselines."
         )
-    outputs.save(target, render(inputs.request, response, answer.violations).encode())
+    write = render
+    if sheets.station_sheets:
+        write = partial(render_sheets, generation=sheets.generation, revision=sheets.revision)
+    outputs.save(target, write(inputs.request, response, answer.violations).encode())
     page = Page()
     page.line(str(verdict(inputs.request, response, answer.violations)))
-    page.line(f"The report is in {target}.")
+    subject = "The station sheets are" if sheets.station_sheets else "The report is"
+    page.line(f"{subject} in {target}.")
     return Exit.NO_VALID_PLAN if answer.violations else Exit.DONE
 
 

@@ -68,16 +68,29 @@ class RuleFlags:
     max_moves: Annotated[
         int | None, flag("--max-moves", "N", "Most tasks that leave today's station.")
     ] = None
+    insert_stations: Annotated[
+        bool, flag("--insert-stations", None, "A new station may stand between two of today's.")
+    ] = False
     on_time: Annotated[
         str | None, flag("--on-time", "SHARE", "Least chance that a station ends on time: 95%.")
+    ] = None
+    max_machine_types: Annotated[
+        int | None,
+        flag("--max-machine-types", "N", "Most kinds of tool at a station.", min=1, max=LARGEST),
     ] = None
 
 
 @dataclass(kw_only=True)
 class MixFlags:
     HEADING = "Crews, models and options"
+    two_sided: Annotated[
+        bool, flag("--two-sided", None, "People work on the left and on the right of one unit.")
+    ] = False
+    crew: Annotated[
+        int | None, flag("--crew", "N", "Most people who work on one unit at a station.")
+    ] = None
     max_overload: Annotated[
-        str | None, flag("--max-overload", "SHARE", "How far one model may pass the cycle: 10%.")
+        str | None, flag("--max-overload", "SHARE", "How far one unit may pass the cycle: 10%.")
     ] = None
     skills: Annotated[
         bool, flag("--skills", None, "The table has a column of times for each worker.")
@@ -95,7 +108,7 @@ class TableFlags:
             "A table's column, by heading or number. Repeatable; A+B sums times. Roles: task, "
             "name, time, observation, unit, quantity, batch, rating, allowance, predecessors, "
             "successors, order, station, allowed, stddev, limit, model, worker, resource, "
-            "category, ignore.",
+            "category, side, workers, option, take_rate, option_group, ignore.",
         ),
     ] = None
     time_unit: Annotated[
@@ -268,6 +281,16 @@ class OutputFlags:
     ] = None
     report: Annotated[Path | None, flag("--report", "FILE", "Save an HTML report.")] = None
     full: Full = False
+
+
+@dataclass
+class SheetFlags:
+    HEADING = "Station sheets"
+    station_sheets: Annotated[
+        bool, flag("--sheets", None, "Write the Yamazumi chart and a page for each station.")
+    ] = False
+    generation: Generation = 1
+    revision: Annotated[str, flag("--revision", "TEXT", "Printed on each sheet.")] = ""
 
 
 @dataclass

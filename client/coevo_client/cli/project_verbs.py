@@ -69,7 +69,8 @@ def export(
     if table and not outputs.same_file(table, given.file):
         # The flags that say how to read a table are about that one, and the rest about the request.
         of_table = dataclasses.asdict(TableFlags())
-        options = options.without(*(name for name in vars(options) if name not in of_table))
+        kept = {*of_table, "two_sided", "crew", "skills"}
+        options = options.without(*(name for name in vars(options) if name not in kept))
         given = dataclasses.replace(given, **of_table)
     inputs = Inputs(given)
     if not table and not inputs.is_task_table:

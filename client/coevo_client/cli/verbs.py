@@ -17,6 +17,7 @@ from coevo_client.cli.flags import (
     RequestFlags,
     SearchFlags,
     ServerFlags,
+    SheetFlags,
     argument,
     flag,
 )
@@ -147,13 +148,14 @@ def _report(
     output: Annotated[
         Path | None, flag("--output", "FILE", "Default: PLAN's name with .html.", "-o")
     ] = None,
+    sheets: SheetFlags,
     connection: ServerFlags,
 ) -> Exit:
-    """Write a plan's HTML report."""
+    """Write a plan's HTML report, or its station sheets."""
     with Session(connection) as session:
         from coevo_client.cli.checking import report
 
-        return report(session, request, plan, output)
+        return report(session, request, plan, output, sheets)
 
 
 @verb(app, "configurations")

@@ -7,13 +7,17 @@ from typing import NamedTuple
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
 from coevo_client.files.source import Source
+from coevo_client.tables.options import ReadOptions
+from coevo_client.tables.positions import Side, put_on_side, set_positions
 
 _COUNT = "number of tasks"
 _CYCLE = "cycle time"
 _STATIONS = "number of stations"
 _TIMES = "task times"
 _ARCS = "precedence relations"
-_SECTIONS = (_COUNT, _CYCLE, _STATIONS, "order strength", _TIMES, _ARCS)
+_DIRECTIONS = "task directions"
+_SECTIONS = (_COUNT, _CYCLE, _STATIONS, "order strength", _TIMES, _DIRECTIONS, _ARCS)
+_SIDES = {"L": Side.LEFT, "R": Side.RIGHT, "E": Side.EITHER}
 _TASK = r"([0-9]{1,9})"
 _SEPARATOR = r"(?:\s*[,;:]\s*|\s+)"
 
@@ -80,6 +84,23 @@ class _Graph:
             self._rows[f"balance.tasks[{self._positions[later]}].after[{len(after)}]"] = line.row
             after.append(str(earlier))
 
+    def directions(self, lines: list[_Line]) -> None:
+        """The line is two-sided, and a task that is not listed may be done on either side."""
+        balance = self.request.balance
+        set_positions(balance.line, ReadOptions(two_sided=True))
+        seen = set()
+        for line in lines:
+            found = re.fullmatch(_TASK + _SEPARATOR + "([LRE])", line.text.upper())
+            if not found:
+                self.fault("BAD_LINE", line, "expected a task number and L, R or E, such as 1 L")
+            elif (number := int(found[1])) not in self._positions:
+                self.fault("UNKNOWN_ID", line, f"there is no task {number}")
+            elif number in seen:
+                self.fault("DUPLICATE_ID", line, f"task {number} already has a direction")
+            else:
+                seen.add(number)
+                put_on_side(balance.line, balance.tasks[self._positions[number]], _SIDES[found[2]])
+
     def check_count(self, line: _Line, count: int | None) -> None:
         if count is not None and count != len(self._positions):
             self.fault("WRONG_COUNT", line, f"the file has times for {len(self._positions)} tasks")
@@ -134,6 +155,8 @@ def read_alb(text: str, name: str) -> Source:
             graph.fault("BAD_LINE", line, "expected a task number and its time, such as 1 45")
     for line in sections.get(_ARCS, []):
         graph.arc(line)
+    if _DIRECTIONS in sections:
+        graph.directions(sections[_DIRECTIONS])
     for heading in (_COUNT, _TIMES):
         if not sections.get(heading):
             graph.fault("MISSING", None, f"there is no <{heading}> section, or it is empty")

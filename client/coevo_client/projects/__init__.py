@@ -2,7 +2,7 @@
 
 from coevo_client.projects.changes import RoutingChanges
 from coevo_client.projects.gaps import Gap, gap_lines, gaps_in
-from coevo_client.projects.plant import Plant, Project, add_generation, correct_routing, new_project
+from coevo_client.projects.plant import Plant, Project, add_generation, new_project
 
 __all__ = [
     "Gap",
@@ -10,7 +10,6 @@ __all__ = [
     "Project",
     "RoutingChanges",
     "add_generation",
-    "correct_routing",
     "gap_lines",
     "gaps_in",
     "new_project",

@@ -11,7 +11,6 @@ import math
 from coevo import v1 as pb
 from coevo_client.messages import copy_of
 from coevo_client.projects.changes import RoutingChanges
-from coevo_client.projects.correcting import set_tasks
 from coevo_client.projects.links import Order, cycle_in
 from coevo_client.projects.traits import (
     Traits,
@@ -159,8 +158,14 @@ class _Merge:
 
     def _add_generation(self) -> None:
         times = {self.ids[task.id]: task.seconds for task in self.routing.tasks}
-        set_tasks(self.problem, self.generation, times)
-        if own_times := [self._label(id_) for id_ in times if self.tasks[id_].processes]:
+        tasks = [task for task in self.problem.tasks if task.id in times]
+        self.generation.tasks[:] = [task.id for task in tasks]
+        self.generation.ClearField("task_seconds")
+        for task in tasks:
+            is_own_time = task.HasField("seconds") and task.seconds == times[task.id]
+            if not is_own_time and not task.processes:
+                self.generation.task_seconds[task.id] = times[task.id]
+        if own_times := [self._label(task.id) for task in tasks if task.processes]:
             text = f"These tasks keep the times of their processes: {listing(own_times)}."
             self.changes.warnings.append(text)
         self.problem.generations.append(self.generation)

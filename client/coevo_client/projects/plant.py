@@ -10,7 +10,6 @@ from coevo_client.errors import invalid, refusal
 from coevo_client.futures import has_branches
 from coevo_client.messages import copy_of, mean_times
 from coevo_client.projects.changes import RoutingChanges
-from coevo_client.projects.correcting import correct
 from coevo_client.projects.merging import append_generation
 from coevo_client.wording import count, listing, number, seconds
 
@@ -112,20 +111,6 @@ def add_generation(
     return project
 
 
-def correct_routing(request: pb.SolveRequest, routing: pb.Balance, generation: int = 0) -> Project:
-    """A copy of the request in which this is today's routing, or that of a generation from 1.
-
-    Prices, settings and pins stay. Raises InvalidInput.
-    """
-    generations = len(request.reconfiguration.generations)
-    if not generations or not 0 <= generation <= generations:
-        raise refusal("The request has no such generation.")
-    project = Project(copy_of(request))
-    plain = _with_plain_times(routing, "The table", project.notes)
-    correct(project.request.reconfiguration, plain, generation)
-    return project
-
-
 def _check(plant: Plant, generations: int) -> None:
     if generations > MAX_GENERATIONS:
         raise invalid("LIMIT_EXCEEDED", "", f"The limit is {MAX_GENERATIONS:,} generations.")
@@ -158,9 +143,15 @@ def _with_plain_times(routing: pb.Balance, name: str, notes: list[str]) -> pb.Ba
     if any(task.processes for task in routing.tasks):
         cause = "has a time for each worker; a generation's routing needs one time for each task"
         raise invalid("NOT_APPLICABLE", name, cause)
+    if routing.line.positions:
+        cause = "has several workers on one unit, which can be balanced but not planned ahead"
+        raise invalid("NOT_APPLICABLE", name, cause)
     plain = copy_of(routing)
     for task, time in zip(plain.tasks, mean_times(routing), strict=True):
         task.seconds = round(time, 9)
+        task.ClearField("option")
+    if routing.product_options:
+        notes.append(f"{name}: a task of an option counts with its time x the take rate.")
     if routing.models:
         notes.append(
             f"{name}: each task has the mean time of its models, weighted by their shares."

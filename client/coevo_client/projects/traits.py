@@ -52,20 +52,14 @@ def stated_traits(routing: pb.Balance) -> set[str]:
 
 
 def give_traits(problem: pb.Reconfiguration, task: pb.Task, traits: Traits) -> None:
-    """The problem must have their tools and limits."""
+    """For a task that is new to the problem, which has its tools and limits already."""
     task.resources[:] = traits.tools
     task.stddev_seconds = traits.deviation
-    rules = problem.line.allowed
-    for position in reversed(range(len(rules))):
-        if rules[position].task == task.id:
-            del rules[position]
     if traits.allowed:
-        rules.add(task=task.id, stations=traits.allowed)
+        problem.line.allowed.add(task=task.id, stations=traits.allowed)
     for limit in problem.line.limits:
         if limit.id in traits.amounts:
             limit.tasks[task.id] = traits.amounts[limit.id]
-        elif task.id in limit.tasks:
-            del limit.tasks[task.id]
 
 
 def adopt_tools(problem: pb.Reconfiguration, routing: pb.Balance) -> list[str]:

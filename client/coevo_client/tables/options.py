@@ -30,6 +30,10 @@ class ReadOptions:
     max_moves: int | None = None
     on_time: float | str | None = None
     max_overload: float | str | None = None
+    insert_stations: bool = False
+    max_machine_types: int | None = None
+    two_sided: bool = False
+    crew: int | None = None
 
     # A role's column, or its columns, by heading or by number from 1. "": it has none.
     columns: Mapping[str, str | int | Sequence[str | int]] = field(default_factory=dict)
@@ -79,6 +83,10 @@ class ReadOptions:
             role: [str(each) for each in ([named] if isinstance(named, str | int) else named)]
             for role, named in self.columns.items()
         }
+
+    def has_crews(self) -> bool:
+        """Whether several people may work on one unit at once."""
+        return self.two_sided or self.crew is not None
 
     def takt(self) -> float | None:
         """The cycle time in seconds, as given or as the productive time for each unit."""

@@ -7,6 +7,7 @@ from typing import Any
 from coevo import v1 as pb
 from coevo_client.errors import invalid
 from coevo_client.tables.options import ReadOptions
+from coevo_client.tables.positions import set_positions
 from coevo_client.wording import number
 
 CHOICE_RULES = {
@@ -25,6 +26,7 @@ def apply_overrides(request: pb.SolveRequest, options: ReadOptions) -> dict[str,
         ("--centers", "centers", options.centers),
         ("--max-moves", "max_task_moves", options.max_moves),
         ("--parallel", "line.max_parallel_centers", options.parallel),
+        ("--insert-stations", "line.insert_stations", options.insert_stations or None),
         ("--on-time", "line.on_time_probability", options.share("on_time")),
         ("--max-overload", "line.max_model_overload", options.share("max_overload")),
         ("--market-size", "market_size", options.number("market_size")),
@@ -43,6 +45,7 @@ def apply_overrides(request: pb.SolveRequest, options: ReadOptions) -> dict[str,
     for path, (flag, value) in given.items():
         _set(request, path, flag, value)
     flags = {path: flag for path, (flag, _) in given.items()}
+    flags |= _set_line_rules(getattr(request, kind), kind, options)
     if options.demand is None and (efficiency := options.productive_share()):
         for path, holder in _with_working_time(request, kind):
             holder.efficiency = efficiency
@@ -54,6 +57,30 @@ def apply_overrides(request: pb.SolveRequest, options: ReadOptions) -> dict[str,
         if options.forced_choice:
             survey.forced_choice = True
             flags[f"{path}.forced_choice"] = "--forced-choice"
+    return flags
+
+
+def _set_line_rules(problem: Any, kind: str, options: ReadOptions) -> dict[str, str]:
+    """Those of --two-sided, --crew and --max-machine-types, with the flag behind each field."""
+    flags = {}
+    if kind != "balance":
+        options.refuse(("two_sided", "crew"), f"does not apply to a {kind} problem")
+    elif options.has_crews():
+        set_positions(problem.line, options)
+        flags["balance.line.positions"] = options.given("two_sided", "crew")[0]
+        flags["balance.line.max_workers_per_station"] = "--crew"
+    if options.max_machine_types is not None:
+        tools = [each.id for each in getattr(problem, "resources", [])]
+        if not tools or options.skills:
+            cause = "needs tasks that name their machines, as with --column resource=HEADING"
+            options.refuse(["max_machine_types"], cause)
+        groups = problem.line.exclusive
+        same = (at for at, each in enumerate(groups) if set(each.resources) == set(tools))
+        position = next(same, len(groups))
+        if position == len(groups):
+            groups.add(resources=tools)
+        groups[position].max = min(options.max_machine_types, _LARGEST)
+        flags[f"{kind}.line.exclusive[{position}].max"] = "--max-machine-types"
     return flags
 
 
@@ -78,7 +105,10 @@ def _with_working_time(request: pb.SolveRequest, kind: str) -> list[tuple[str, A
 
 def long_task_advice(balance: pb.Balance) -> list[str]:
     """The server proves that such a task fits nowhere, but it does not know the flag."""
-    if not balance.cycle_seconds > 0 or not balance.tasks or balance.models:
+    has_plain_times = not balance.models and not balance.product_options
+    if not (balance.cycle_seconds > 0 and balance.tasks and has_plain_times):
+        return []
+    if balance.line.positions:  # They rule out parallel centers.
         return []
     task = max(balance.tasks, key=lambda each: each.seconds)
     cycles = round(task.seconds / balance.cycle_seconds, 9)

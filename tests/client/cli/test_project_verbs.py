@@ -123,3 +123,16 @@ def test_export_refuses_a_broken_plan_and_the_wrong_target(cli, write, tmp_path)
 def test_the_help_has_no_heap_of_flags(run, verb):
     sections = run(*verb.split(), "--help").stdout.split("\n\n")
     assert 0 < max(each.count("\n  -") for each in sections) <= 10
+
+
+def test_an_inserted_station_has_one_name_in_the_terminal_the_sheets_and_the_table(cli, write):
+    table = write("t.csv", "Op,Time,Pred,Station\nA,30,,S10\nB,30,A,S10\nC,50,B,S20\n")
+    flags = "--cycle-time", "50", "--insert-stations"
+    result = cli("plan", table, *flags, "--max-moves", "1", "-o", "p.json", "--write-back", "b.csv")
+    rows = table.with_name("b.csv").read_text().split()[1:]
+    (name,) = {row.split(",")[-1] for row in rows} - {"S10", "S20"}
+    assert name in ("S5", "S15") and f"New station {name}" in result.stdout
+    assert cli("report", table, "p.json", *flags, "--sheets", "--revision", "Rev C").exit_code == 0
+    page = table.with_name("p.html").read_text()
+    assert name in page and "Rev C" in page
+    assert cli("report", table, "p.json", *flags, "--revision", "C").exit_code == 2

@@ -8,7 +8,7 @@ import pytest
 import coevo_cp
 from coevo import v1 as pb
 from coevo_client import InvalidInput
-from coevo_client.projects import Plant, add_generation, correct_routing, gaps_in, new_project
+from coevo_client.projects import Plant, add_generation, gaps_in, new_project
 from coevo_client.projects.links import Order
 from coevo_client.tables.routing import read_routing
 from coevo_client.tables.tasks.matching import match_tasks
@@ -126,27 +126,6 @@ def test_a_routing_takes_the_place_of_the_one_that_stayed():
     later = TODAY + "|40,Pack,5,30,,"
     replaced = add_generation(project_of(TODAY).request, routing(later), "r1", replace_last=True)
     assert replaced.request == project_of(TODAY, later).request
-
-
-def test_a_corrected_routing_keeps_prices_and_pins():
-    def priced(request):
-        request.reconfiguration.resources[0].purchase_cost = 900
-        return request
-
-    request = priced(project_of(TODAY).request)
-    request.reconfiguration.line.pins.add(tasks=["30"], station=2)
-    request.reconfiguration.line.pins.add(tasks=["10"], station=1)
-    text = f"{HEAD}|20,Motor,33,,Hoist,A10|30,Test,40,20,Rig,A20|35,Label,5,20,,A15"
-    expected = priced(project_of(text).request)
-    expected.reconfiguration.line.pins.add(tasks=["30"], station=3)
-    assert correct_routing(request, routing(text)).request == expected
-
-
-def test_a_generations_correction_leaves_today_and_other_routings_alone():
-    later = TODAY + "|40,Pack,5,30,,"
-    better = later.replace("Motor,30", "Motor,25")
-    corrected = correct_routing(project_of(TODAY, TODAY, later).request, routing(better), 2)
-    assert corrected.request == project_of(TODAY, TODAY, better).request
 
 
 def test_figures_that_look_wrong_draw_a_warning():

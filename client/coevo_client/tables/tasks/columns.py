@@ -12,8 +12,8 @@ from coevo_client.tables.cells.headings import Heading, heading
 from coevo_client.tables.cells.ids import NOTHING, normalize_id
 from coevo_client.tables.cells.picking import pick_column, pick_columns
 from coevo_client.tables.cells.table import Table
-from coevo_client.tables.cells.vocabulary import is_word
-from coevo_client.tables.options import ReadOptions
+from coevo_client.tables.cells.vocabulary import is_word, made_of
+from coevo_client.tables.options import ReadOptions, flag_of
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.attributes import ATTRIBUTES
 from coevo_client.tables.tasks.kinds import SHARE, time_kind
@@ -22,7 +22,10 @@ from coevo_client.tables.tasks.roles import Label
 from coevo_client.tables.tasks.units import holds_units, unit_in_column
 from coevo_client.wording import listing
 
-_ONE_COLUMN = ("task", "name", "unit", "order", "station", "allowed", "stddev", "batch")
+_ONE_COLUMN = (
+    *("task", "name", "unit", "order", "station", "allowed", "stddev", "batch"),
+    *("option", "take_rate", "option_group"),
+)
 _MANY_COLUMNS = (
     *("time", "observation", "quantity", "rating", "allowance", "model", "worker"),
     *("predecessors", "successors", "limit", "ignore"),
@@ -93,6 +96,10 @@ def take_named(table: Table, options: ReadOptions, columns: TaskColumns) -> None
         raise invalid("CONFLICTING_FIELDS", "--in-order", "cannot be given with --column order")
     if columns.all("worker") and not options.skills:
         raise invalid("MISSING", "--column", "the role worker needs --skills")
+    for role, attribute in ATTRIBUTES.items():
+        if columns.all(role) and attribute.needs and not options.given(*attribute.needs):
+            flags = " or ".join(map(flag_of, attribute.needs))
+            raise invalid("MISSING", "--column", f"the role {role} needs {flags}")
 
 
 def find_links(table: Table, columns: TaskColumns) -> None:
@@ -193,10 +200,20 @@ def find_extras(table: Table, columns: TaskColumns, options: ReadOptions) -> Non
     settle("station", lambda each: each in stations[: None if options.max_moves is not None else 1])
     if options.on_time is not None:
         settle("stddev", roles.is_deviation)
+    settle("take_rate", lambda each: made_of(each.key, "take_rate", "option"))
+    if columns.all("take_rate"):
+        settle("option_group", lambda each: made_of(each.key, "option_group", "option"))
+        settle("option", lambda each: made_of(each.key, "option", "id name number"))
     for role, attribute in ATTRIBUTES.items() if not options.skills else ():
         free = ((each, set(texts(each)) - NOTHING) for each in columns.free(table))
         found = [each for each, own in free if own and attribute.fits(each, own)]
-        columns.by_role.setdefault(role, found)
+        if not attribute.needs:
+            columns.by_role.setdefault(role, found)
+        elif options.given(*attribute.needs):
+            settle(role, found.__contains__)
+        elif found and role not in columns.by_role:
+            flag = flag_of(attribute.needs[0])
+            table.diagnostics.note(f"{found[0].text!r} gets the role {role} only with {flag}.")
 
 
 def find_unit_beside_time(table: Table, columns: TaskColumns) -> None:

@@ -15,7 +15,8 @@ from coevo_client.tables.cells.picking import keep_only
 from coevo_client.tables.cells.summary import TableRefused, TableSummary
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.options import ReadOptions
-from coevo_client.tables.tasks import advice, arcs, erp, stations, task_ids
+from coevo_client.tables.positions import set_positions
+from coevo_client.tables.tasks import advice, arcs, erp, product_options, stations, task_ids
 from coevo_client.tables.tasks.attributes import ATTRIBUTES, Attribute
 from coevo_client.tables.tasks.columns import (
     TaskColumns,
@@ -39,6 +40,7 @@ from coevo_client.tables.tasks.unexplained import take_factor_rows
 from coevo_client.tables.tasks.units import check_unit, usual_unit
 
 _NO_TASKS = "has no task below it"
+_NUMERIC_ROLES = ("stddev", "limit", "batch", "quantity", "rating", "allowance", "take_rate")
 
 
 class TaskTable(NamedTuple):
@@ -154,6 +156,7 @@ class _Reader:
         if not options.skills:
             settle_times(table, columns, kinds, totals, options.on_time is not None)
         self._check_columns()
+        set_positions(balance.line, options)
         self._add_tasks(mentioned)
         self._read_times(summary)
         advice.check_totals(table, columns, totals, summary.work_seconds)
@@ -161,6 +164,8 @@ class _Reader:
         summary.links = sum(len(task.after) for task in balance.tasks)
         may_use_headings = not options.skills and "station" not in options.columns
         numbers = stations.read_todays_line(table, columns, balance, may_use_headings)
+        if not numbers:
+            self._require_role("max_moves", "station")
         stations.read_allowed(table, columns, numbers, balance)
         stations.read_limits(table, columns, options, balance)
         return balance
@@ -203,16 +208,17 @@ class _Reader:
         for column in columns.all("time") if not options.unit() else ():
             check_unit(table, column, bool(columns.all("batch", "quantity")))
         table.diagnostics.check()
-        for flag, role in (
-            ("on_time", "stddev"),
-            ("max_moves", "station"),
-            ("max_overload", "model"),
-        ):
-            if not columns.all(role):
-                options.refuse(
-                    [flag], f"needs a column of the role {role}: --column {role}=HEADING"
-                )
+        self._require_role("on_time", "stddev")
+        if not columns.all("take_rate"):
+            self._require_role("max_overload", "model")
+        if options.two_sided and not columns.all("side"):
+            table.diagnostics.note("No column names sides, so each task may be done on either.")
         table.numeric = {each.column for each in columns.times()}
+
+    def _require_role(self, option: str, role: str) -> None:
+        if not self.columns.all(role):
+            cause = f"needs a column of the role {role}: --column {role}=HEADING"
+            self.options.refuse([option], cause)
 
     def _add_tasks(self, mentioned: set[str]) -> None:
         table = self.table
@@ -241,10 +247,7 @@ class _Reader:
         columns = self.columns
         options = self.options
         balance = self.balance
-        table.numeric |= {
-            each.column
-            for each in columns.all("stddev", "limit", "batch", "quantity", "rating", "allowance")
-        }
+        table.numeric |= {each.column for each in columns.all(*_NUMERIC_ROLES)}
         system = self.export.system if self.export else ""
         times = TimeReader(
             table, columns, usual_unit(table, columns.times(), options.unit(), system)
@@ -256,6 +259,7 @@ class _Reader:
             times.read_models(balance, self.shares)
         units = list(times.units)
         times.read_deviations(balance)
+        product_options.read_options(table, columns, balance)
         advice.describe_work(summary, balance, units)
         advice.warn_about_unit(table, balance, units, options)
 

@@ -14,10 +14,12 @@ from coevo_client.tables.cells.picking import fill_groups, pick_column
 from coevo_client.tables.cells.table import Table
 from coevo_client.tables.cells.vocabulary import mentions, pattern
 from coevo_client.tables.options import ReadOptions, amount, as_flag
+from coevo_client.tables.positions import LEFT, on_side
 from coevo_client.tables.tasks.columns import TaskColumns
 from coevo_client.tables.tasks.references import is_nothing
 from coevo_client.wording import listing
 
+SIDED = re.compile(r"^(?P<station>.*\d[a-z]?)(?P<joint>[ _./-]?)(?P<side>[LR])$")  # such as 10-L
 _MOST_STATIONS = 10_000
 _LABEL_AFTER_WORD = re.compile(r"[\s:#.-]*(?i:no\.? ?)?(\w*\d\w*|[A-Z]\b)")
 _SPAN = re.compile(r"(\d{1,6})(?:\s*(?:-|\u2013|\.\.|~|to)\s*(\d{1,6}))?")
@@ -40,6 +42,9 @@ def read_todays_line(
         table.diagnostics.note("Today's stations were read from the headings above their tasks.")
     else:
         return {}
+    if on_side(balance.line, LEFT) and are_sided(texts):
+        texts = [SIDED.sub(r"\g<station>", text) for text in texts]
+        table.diagnostics.note("Labels that differ only in L and R were read as one station.")
     labels = {normalize_id(text): text for text in texts if normalize_id(text) not in NOTHING}
     at = {task.id: normalize_id(text) for task, text in zip(balance.tasks, texts, strict=True)}
     in_order = _line_order(
@@ -61,6 +66,11 @@ def read_todays_line(
             table.mark(path, row, column)
             tasks.append(task.id)
     return numbers
+
+
+def are_sided(labels: list[str]) -> bool:
+    """Whether some labels are those of a station's left side, and others of a right side."""
+    return {found["side"] for each in labels if (found := SIDED.match(each))} == {"L", "R"}
 
 
 def _stations_in_headings(table: Table) -> list[str]:

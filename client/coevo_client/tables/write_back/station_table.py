@@ -16,11 +16,13 @@ from coevo_client.tables.cells.headings import SECONDS_IN, Heading, heading
 from coevo_client.tables.cells.ids import Ids, normalize_id, write_text
 from coevo_client.tables.cells.vocabulary import mentions
 from coevo_client.tables.options import ReadOptions
+from coevo_client.tables.positions import LEFT, RIGHT, side_of
 from coevo_client.tables.routing import open_routing
 from coevo_client.tables.sheets.load import is_xls_or_ods
 from coevo_client.tables.tasks import roles
 from coevo_client.tables.tasks.matching import match_tasks
 from coevo_client.tables.tasks.rows import numbers_in
+from coevo_client.tables.tasks.stations import SIDED, are_sided
 from coevo_client.tables.write_back import delimited
 from coevo_client.tables.write_back.edits import Cell, Edit, Edits
 from coevo_client.wording import Names, count, listing, ranges
@@ -83,6 +85,8 @@ class StationTable:
         planned = {
             task: name for name, x in zip(stations, line.stations, strict=True) for task in x.tasks
         }
+        used = len(set(planned.values()))
+        planned = self._with_sides(planned, line)
         matches = match_tasks(self._rows, planned)
         if not matches:
             raise invalid("UNKNOWN_ID", self._sheet.place(), "has none of the plan's tasks")
@@ -96,9 +100,7 @@ class StationTable:
         by_row |= {number: planned[id_] for id_, number in new_rows.items()}
         self._column = self._station_column(set(map(normalize_id, names.values())))
         edits = self._station_edits(by_row, written)
-        written.summary = (
-            f"{count(len(planned), 'task')} at {count(len(set(planned.values())), 'station')}."
-        )
+        written.summary = f"{count(len(planned), 'task')} at {count(used, 'station')}."
         edits |= self._task_edits(request, line, matches, new_rows)
         written.warnings += self._task_warnings(request, line, matches, new_rows)
         written.warnings += _unwritten_decisions(line, stations)
@@ -109,6 +111,20 @@ class StationTable:
             )
         written.data = self._bytes(edits, as_csv)
         return written
+
+    def _with_sides(self, planned: dict[str, str], line: pb.GenerationPlan) -> dict[str, str]:
+        """Where the table's labels end in L and R, each task's gets the side that does it."""
+        column = self._columns.one("station")
+        labels = list(map(shown, self._table.values(column))) if column else []
+        if not are_sided(labels):
+            return planned
+        joint = next(filter(None, map(SIDED.match, labels)))["joint"]
+        sided = dict(planned)
+        for slot in (slot for station in line.stations for slot in station.schedule):
+            sides = set(map(side_of, slot.positions))
+            if sides in ({LEFT}, {RIGHT}):
+                sided[slot.task] += joint + sides.pop()[0].upper()
+        return sided
 
     def _bytes(self, edits: Edits, as_csv: bool) -> bytes:
         if not self.is_workbook:
@@ -307,7 +323,9 @@ def _unwritten_decisions(line: pb.GenerationPlan, names: list[str]) -> list[str]
     stations = list(zip(names, line.stations, strict=True))
     parallel = [f"{name} has {each.centers}" for name, each in stations if each.centers > 1]
     warnings = []
-    if parallel:
+    if any(each.schedule for each in line.stations):
+        warnings.append("The table does not show each worker's tasks in order; the report does.")
+    elif parallel:
         warnings.append(f"The table does not show a station's centers: {listing(parallel)}.")
     if any(each.processes for each in line.stations):
         warnings.append("The table does not show by which process or worker a task is done.")

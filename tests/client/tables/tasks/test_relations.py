@@ -75,7 +75,7 @@ def test_what_the_numbers_show(read, text, says):
         ("Task,Time,No. of operators|A,30,1|B,40,2", [70, 110]),
         ("Task,Time,Screw count|A,30,1|B,40,2", [70, 110, 50]),
         ("Task,Time,Extra %|A,30,10|B,40,5", [70, 75]),
-        ("Task,Time,Take rate|A,40,100%|B,60,25%", [100, 55]),
+        ("Task,Time,Sampling rate|A,40,100%|B,60,25%", [100, 55]),
         ("Task,Time,Zuschlag|A,20,10%|B,40,5%|C,10,20%", [70, 76]),
         ("Add 10% for breaks|Task,Observed time|A,30|B,40", [70, 77]),
     ],
