@@ -25,8 +25,17 @@ def tokens(page):
 
 
 def blocks(page):
-    fences = (each for each in tokens(page) if each.type == "fence")
-    return [Block(*each.info.partition(" ")[::2], each.content) for each in fences]
+    """The code blocks, and as `cells` each table that begins "Sheet of FILE"."""
+    lines = page.read_text(encoding="utf-8").splitlines()
+    found = []
+    for each in tokens(page):
+        if each.type == "fence":
+            found.append(Block(*each.info.partition(" ")[::2], each.content))
+        elif each.type == "table_open":
+            header, _, *rows = lines[slice(*each.map)]
+            if workbook := re.match(r"\| Sheet of (\S+)", header):
+                found.append(Block("cells", workbook[1], "\n".join(rows)))
+    return found
 
 
 def commands(block):

@@ -56,6 +56,17 @@ def folder(tmp_path):
     return tmp_path
 
 
+def fill_in(path, rows):
+    """Enters each value under its sheet, row and column."""
+    book = openpyxl.load_workbook(path)
+    for text in rows.splitlines():
+        name, row, column, value = (each.strip() for each in text.strip("|").split("|"))
+        header, *others = book[name].rows
+        (cells,) = (each for each in others if str(each[0].value) == row)
+        cells[[each.value for each in header].index(column)].value = float(value)
+    book.save(path)
+
+
 def run_command(cli, folder, variables, command, quoted):
     words = [variables.get(word, word) for word in shlex.split(command["rest"], comments=True)]
     words, target = (words[:-2], words[-1]) if ">" in words else (words, None)
@@ -75,7 +86,9 @@ def run_command(cli, folder, variables, command, quoted):
 def test_the_pages_commands_run(page, cli, folder):
     variables = {}
     for block in blocks(page):
-        if block.file.startswith("examples/"):
+        if block.language == "cells":
+            fill_in(folder / block.file, block.text)
+        elif block.file.startswith("examples/"):
             assert block.text == (ROOT / block.file).read_text(encoding="utf-8")
         elif block.file:
             (folder / block.file).write_text(block.text, encoding="utf-8")
