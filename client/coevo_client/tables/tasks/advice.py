@@ -58,7 +58,8 @@ def describe_work(summary: TableSummary, balance: pb.Balance, units: list[Unit])
     sources = (unit.source or "assumed where none is given" for unit in units if stated)
     summary.unit_source = ", ".join(dict.fromkeys(sources))
     summary.tasks = len(balance.tasks)
-    summary.work_seconds = sum(mean_times(balance))
+    times = zip(balance.tasks, mean_times(balance), strict=True)
+    summary.work_seconds = sum(time * (task.workers or 1) for task, time in times)
 
 
 def warn_about_unit(

@@ -60,7 +60,9 @@ def _store_category(balance: pb.Balance, task: pb.Task, text: str) -> None:
 
 
 def _names_workers(column: Heading, texts: set[str]) -> bool:
-    return made_of(column.key, "crew", "number plain task")
+    """A bulletin's 0.7 operators are an allotment, and no crew."""
+    has_fractions = any(re.fullmatch(r"\d*\.\d+", normalize_id(text)) for text in texts)
+    return made_of(column.key, "crew", "number plain task") and not has_fractions
 
 
 def _store_workers(balance: pb.Balance, task: pb.Task, text: str) -> None:

@@ -114,6 +114,8 @@ def settle_times(
         if doubts:
             readings[:1] = with_each_role(readings[0], doubts)
             cause = f"nothing explains {listing(map(str, doubts))}, which may change the work"
+            if any(mentions(each.column.text, "crew") for each in doubts):
+                cause += ". If these people do a task together, give --crew N"
             raise Undecided(cause, readings, next(iter(doubts)).column)
         if len(readings) > 1:
             rival = [x for x in itertools.chain(*readings[-1].values()) if x.column >= 0][-1]

@@ -86,8 +86,9 @@ class StationTable:
             task: name for name, x in zip(stations, line.stations, strict=True) for task in x.tasks
         }
         used = len(set(planned.values()))
-        planned = self._with_sides(planned, line)
         matches = match_tasks(self._rows, planned)
+        for task, ending in self._side_endings(line, matches).items():
+            planned[task] += ending
         if not matches:
             raise invalid("UNKNOWN_ID", self._sheet.place(), "has none of the plan's tasks")
         written = Written()
@@ -112,19 +113,22 @@ class StationTable:
         written.data = self._bytes(edits, as_csv)
         return written
 
-    def _with_sides(self, planned: dict[str, str], line: pb.GenerationPlan) -> dict[str, str]:
-        """Where the table's labels end in L and R, each task's gets the side that does it."""
+    def _side_endings(self, line: pb.GenerationPlan, matches: dict[str, str]) -> dict[str, str]:
+        """Where labels end in L and R, each task's ending. One on both sides keeps its own."""
         column = self._columns.one("station")
-        labels = list(map(shown, self._table.values(column))) if column else []
-        if not are_sided(labels):
-            return planned
-        joint = next(filter(None, map(SIDED.match, labels)))["joint"]
-        sided = dict(planned)
+        if not column or not are_sided(list(map(shown, self._table.values(column)))):
+            return {}
+        labels = {id_: shown(row.cells.get(column.column)) for id_, row in self._rows.items()}
+        today = {matches.get(id_): x for id_, label in labels.items() if (x := SIDED.match(label))}
+        joint = next(iter(today.values()))["joint"]
+        endings = {}
         for slot in (slot for station in line.stations for slot in station.schedule):
             sides = set(map(side_of, slot.positions))
             if sides in ({LEFT}, {RIGHT}):
-                sided[slot.task] += joint + sides.pop()[0].upper()
-        return sided
+                endings[slot.task] = joint + sides.pop()[0].upper()
+            elif slot.task in today:
+                endings[slot.task] = joint + today[slot.task]["side"]
+        return endings
 
     def _bytes(self, edits: Edits, as_csv: bool) -> bytes:
         if not self.is_workbook:
@@ -225,7 +229,8 @@ class StationTable:
         return [f"Left as they were, though they may be about today's stations: {listing(stale)}."]
 
     def _names_a_station(self, row: Row) -> bool:
-        return self._column in row.cells or mentions(shown(row.cells[min(row.cells)]), "station")
+        has_label = self._cell(row.number, self._column) in self._in_file
+        return has_label or mentions(shown(row.cells[min(row.cells)]), "station")
 
     def _task_edits(
         self,
@@ -284,7 +289,7 @@ class StationTable:
             where = "at its right" if self._table.sheet.origins else f"from row {first} on"
             warnings.append(
                 f"The table lacked {count(len(new_rows), 'task')}, added {where}: "
-                f"{listing(new_rows, _MOST_LISTED)}. Complete them there, and the links to them."
+                f"{listing(new_rows, _MOST_LISTED)}. Check the new rows, and add the links to them."
             )
         if dropped := [id_ for id_ in self._rows if id_ not in matches]:
             warnings.append(

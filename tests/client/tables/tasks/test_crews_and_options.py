@@ -59,6 +59,8 @@ def test_a_crew_has_numbered_positions(read):
     balance = read("Task,Time,Workers|A,10,2|B,20,1", crew=3)
     assert [each.id for each in balance.line.positions] == ["1", "2", "3"]
     assert places(balance) == [("", 2), ("", 0)]
+    assert places(read("Task,SMV,Manpower|A,1,0.8|B,2,1.6", crew=2)) == [("", 0)] * 2
+    assert "give --crew" in faults_of(read, "Task,Time,Workers|A,10,2|B,20,1")[0]
 
 
 def test_labels_with_a_side_are_one_station_and_are_written_back_with_it(read):
@@ -66,8 +68,8 @@ def test_labels_with_a_side_are_one_station_and_are_written_back_with_it(read):
     balance = read(text, two_sided=True)
     stations = balance.existing_line.stations
     assert [(x.name, x.tasks) for x in stations] == [("10", ["A", "B"]), ("20", ["C"])]
-    slots = {"A": "left", "B": "right", "C": "right"}
-    schedule = [{"task": task, "positions": [side]} for task, side in slots.items()]
+    slots = {"A": "left", "B": "left right", "C": "right"}
+    schedule = [{"task": task, "positions": side.split()} for task, side in slots.items()]
     line = {"stations": [{"name": "10", "tasks": slots, "schedule": schedule}]}
     table = StationTable(text.replace("|", "\n").encode(), "t.csv", ReadOptions(two_sided=True))
     written = table.filled(pb.SolveRequest(balance=balance), pb.Plan(generations=[line]))
@@ -101,7 +103,7 @@ def test_options_with_their_rates_and_groups(read, rates):
     ("text", "flags", "cause"),
     [
         ("Task,Time,Lado|A,1,E|B,2,D", {"two_sided": True}, "(cell C3): 'D' is not a side"),
-        ("Task,Time,Manpower|A,1,0.8|B,2,1", {"crew": 2}, "(cell C2): '0.8' is not a number of"),
+        ("Task,Time,Manpower|A,1,two|B,2,1", {"crew": 2}, "(cell C2): 'two' is not a number of"),
         ("Task,Time,X|A,1,L", {"columns": {"side": "X"}}, "the role side needs --two-sided"),
         ("Task,Time|A,1", {"crew": 0}, "--crew: must be from 1"),
         ("Task,Time|A,1", {"max_machine_types": 2}, "needs tasks that name their machines"),

@@ -75,10 +75,10 @@ def test_an_empty_station_column_is_filled():
 
 
 def test_a_station_that_heads_its_rows_is_written_into_each():
-    data = b"Station,Task,Time\nS1,,\n,A,5\n,B,7\nS2,,\n,C,4\n"
+    data = b"Station,Task,Time\nS1,,\n,A,5\n,B,7\nS2,,\n,C,4\n,Total,16"
     result = written(data, ["A", "BC"])
-    assert result.data == b"Station,Task,Time\nS1,,\nS1,A,5\nS2,B,7\nS2,,\nS2,C,4\n"
-    assert "rows 2, 5" in result.warnings[0]
+    assert result.data == b"Station,Task,Time\nS1,,\nS1,A,5\nS2,B,7\nS2,,\nS2,C,4\n,Total,16"
+    assert "rows 2, 5." in result.warnings[0]
 
 
 def test_headings_among_the_tasks_are_todays_line_and_stay_as_they_are():
