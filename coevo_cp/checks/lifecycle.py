@@ -180,6 +180,8 @@ def _free_changes(message: LifecycleMessage) -> list[str]:
         found.append("No install times, so equipment goes in without stopping the line.")
     elif not any(each.lost_unit_cost for each in generations):
         found.append("No lost unit cost, so a stopped line loses nothing.")
+    if generations[0].lost_unit_cost and not message.existing_line.volume:
+        found.append("No volume for today's line, so its stop loses nothing.")
     fewest = min((plan.shifts for plan in message.shift_plans), default=0)
     found += [
         f"No wage factor for {plan.name or plan.id}, so its hours carry no premium."

@@ -67,8 +67,8 @@ def new_project(routings: Sequence[tuple[str, pb.Balance]], plant: Plant) -> Pro
     today, *later = [_with_plain_times(each, name, project.notes) for name, each in routings]
     problem = project.request.reconfiguration
     problem.CopyFrom(_running_plant(today, plant))
-    if volumes[0] and problem.existing_line.stations:
-        problem.existing_line.volume = volumes[0]
+    if problem.existing_line.stations:
+        problem.existing_line.volume = volumes[0] or 0.0
         problem.existing_line.production_seconds = _seconds_a_year(plant.shifts)
     routing = today
     for position, (volume, years) in enumerate(zip(volumes[1:], lengths, strict=True)):

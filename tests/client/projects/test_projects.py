@@ -59,6 +59,18 @@ def test_the_engine_is_silent_once_every_gap_is_filled():
     assert coevo_cp.validate(request).warnings == ["No price for Rig, so it counts as free."]
 
 
+@pytest.mark.parametrize(
+    "label", ["price", "install time", "task move cost", "lost unit cost", "wage factor", "volume"]
+)
+def test_the_engine_names_each_kind_of_gap(label):
+    request = project_of(TODAY, plant=Plant()).request
+    for gap in gaps_in(request):
+        if gap.required or gap.label != label:
+            exec(f"request.{gap.path} = 2")
+    (warning,) = coevo_cp.validate(request).warnings
+    assert warning.startswith(f"No {label}")
+
+
 def test_changes_are_listed_and_other_tools_make_a_revision():
     later = f"{HEAD}|020,Motor,35,,hoist,|25,Seal,10,020,Gun,|30,Test,40,25,Gun,"
     project = project_of(TODAY, later)
