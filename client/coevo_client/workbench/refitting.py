@@ -10,7 +10,7 @@ from coevo_client.spread import spread_demand
 from coevo_client.viewmodel.hours import allowed_shift_plans, overtime_choices
 from coevo_client.workbench.grids.entering import EditedRequest
 from coevo_client.workbench.pins import without_pins
-from coevo_client.workbench.snapshot import Futures, Snapshot
+from coevo_client.workbench.snapshot import EvaluatedPlan, Futures, Snapshot
 
 
 def refitted(
@@ -32,24 +32,53 @@ def refitted(
         [origins[each] for each in (futures.spread.origins if futures else range(count))],
     )
     problem_of(request).line.pins.extend(_pins(snapshot.request, request, sources, edit.renamed))
+    if not (problem_of(request).line.ByteSize() or problem_of(snapshot.request).HasField("line")):
+        # Emptying the pins has set `line`, which alone would make it another request.
+        problem_of(request).ClearField("line")
     routings = {0: snapshot.routings.get(0)}
     routings |= {new: snapshot.routings.get(old + 1) for new, old in enumerate(origins, 1)}
-    after = snapshot if request == snapshot.request else snapshot.for_request(request, step)
-    decisions = snapshot.decisions
-    if decisions is not None and after is not snapshot:
-        decisions = _plan(decisions, request, sources, edit.renamed)
-        if decisions and _schedule_rules(request) != _schedule_rules(snapshot.request):
-            for station in decisions.generations[0].stations:
-                del station.schedule[:]
-                station.centers = max(station.centers, 1)
+    if request == snapshot.request:
+        after = snapshot
+    elif problem_of(request) == problem_of(snapshot.request):
+        after = _relabeled(snapshot, request)
+    else:
+        after = replace(
+            snapshot.for_request(request, step),
+            decisions=_decisions(snapshot, request, sources, edit.renamed),
+        )
     return replace(
         after,
         step=step,
-        decisions=decisions,
         futures=futures,
         routings={number: each for number, each in routings.items() if each},
         unread=edit.unread,
     )
+
+
+def _relabeled(snapshot: Snapshot, request: pb.SolveRequest) -> Snapshot:
+    """A new title, currency or search option leaves the last search's results true."""
+    best = snapshot.best
+    if best is not None:
+        relabeled = EvaluatedPlan(copy_of(best.request), copy_of(best.response))
+        for message in relabeled.request, relabeled.response:
+            message.title = request.title
+            message.currency = request.currency
+        best = relabeled
+    return replace(snapshot, request=request, best=best)
+
+
+def _decisions(
+    snapshot: Snapshot,
+    request: pb.SolveRequest,
+    sources: list[int | None],
+    renamed: Mapping[str, str],
+) -> pb.Plan | None:
+    plan = snapshot.decisions and _plan(snapshot.decisions, request, sources, renamed)
+    if plan and _schedule_rules(request) != _schedule_rules(snapshot.request):
+        for station in plan.generations[0].stations:
+            del station.schedule[:]
+            station.centers = max(station.centers, 1)
+    return plan
 
 
 def _schedule_rules(request: pb.SolveRequest) -> list[object]:

@@ -21,8 +21,8 @@ from coevo_client.workbench.views.problem import ProblemView
 from tests.client.plants import business_case
 from tests.client.support import BALANCE
 from tests.client.workbench import routings
-from tests.client.workbench.support import plant
-from tests.client.workbench.test_edits import after, lines, opened
+from tests.client.workbench.support import plant, two_sided
+from tests.client.workbench.test_edits import after, lines, opened, schedules
 
 
 def checked(snapshot):
@@ -124,6 +124,31 @@ def test_a_fault_names_its_cell(grid, row, label, text, place):
 def test_a_generation_without_tasks_is_a_fault_of_its_column():
     now = typed(opened(plant()), "Tasks", 0, "Generation 1", [[""]] * 4)
     assert faults(now)[0].startswith("Tasks, Generation 1: ")
+
+
+def test_a_proof_outlasts_a_new_title_but_not_a_new_price():
+    request = opened(plant()).request
+    solved = Snapshot(request).solved(coevo_cp.solve(request))
+    titled = typed(solved, "Settings", 0, "Title", "Pumps")
+    assert (titled.response.status, titled.plan.request.title) == (pb.STATUS_OPTIMAL, "Pumps")
+    assert typed(solved, "Settings", 0, "Hiring cost", "1").response.status == pb.STATUS_FEASIBLE
+
+
+def test_positions_are_added_named_anew_and_given_to_a_task():
+    now = typed(opened(two_sided()), "Positions", 1, "Position", "rear")
+    now = typed(now, "Positions", 2, "Position", "top")
+    now = typed(now, "Tasks", 2, "Positions", "top")
+    assert (faults(now), now.violations) == ([], [])
+    assert {x: schedules(now)[0][x][0] for x in "BC"} == {"B": "rear", "C": "top"}
+
+
+def test_a_removed_option_leaves_its_tasks():
+    start = Snapshot(json_format.ParseDict(BALANCE, pb.SolveRequest()))
+    now = typed(start, "Product options", 0, "Option", "roof\tSun roof\t30")
+    now = typed(now, "Tasks", 0, "Option", "roof")
+    assert (faults(now), now.request.balance.product_options[0].take_rate) == ([], 0.3)
+    now = edit(now, "remove_rows", grid="Product options", rows=[0])
+    assert now.request == start.request
 
 
 def test_a_plan_outlasts_a_fault():
@@ -240,6 +265,7 @@ def test_a_corrected_table_changes_only_what_differs_from_its_earlier_reading():
         ("give --column time=HEADING.", "give the menu above a column."),
         ("as with --only 'Plant=A 1'", "as with “Rows” (Plant: A 1)"),
         ("needs production_seconds", "needs “Production time”"),
+        ("Set `timing` to TIMING_MID_YEAR.", "Set “Timing” to “mid-year”."),
         ("no task 'move_cost'", "no task 'move_cost'"),
     ],
 )

@@ -99,7 +99,7 @@ def test_stop_keeps_the_best_plan_so_far(blank, scripted, write, tmp_path):
     plan = coevo_cp.evaluate(read_request(file), pb.Plan(generations=[line])).plan
     search = EndlessSearch(
         {"improved": pb.SolveResponse(status=pb.STATUS_FEASIBLE, objective=3, plan=plan)},
-        {"progress": pb.Progress(solve_seconds=1, objective=3, bound=2, gap=1 / 3)},
+        {"progress": pb.Progress(solve_seconds=1, bound=2, gap=1 / 3, activity="fixed_layout")},
     )
     server = scripted(SolveStream=search, Validate=lambda *_: pb.ValidateResponse())
     with Workbench(tmp_path, file, "--server", server) as workbench:
@@ -107,6 +107,7 @@ def test_stop_keeps_the_best_plan_so_far(blank, scripted, write, tmp_path):
         blank.tab.get_by_role("button", name="Solve").click()
         expect(blank.tab.locator("aside .verdict")).to_contain_text("33.3%")
         assert (blank.status, blank.stations()) == ("Searching", ["A", "B", "C"])
+        assert "layout" not in blank.text("aside .verdict")
         blank.press("Stop")
         assert search.left.wait(30)
         assert (blank.status, blank.stations()) == ("Valid plan", ["A", "B", "C"])
@@ -311,6 +312,7 @@ def test_every_tab_is_accessible_and_fits_a_zoomed_window_and_paper(page, write)
         page.press(tab, "tab")
         expect(page.tab.get_by_role("button", name="Optimize")).to_be_in_viewport(ratio=1)
         assert page.tab.evaluate("document.documentElement.scrollWidth") <= 853
+        assert page.tab.locator("main").bounding_box()["width"] > 700
         assert page.accessibility_faults() == []
 
 

@@ -163,6 +163,17 @@ def test_the_import_form_asks_for_what_the_reader_needs(workbench):
     assert imported("line.xlsx", data.getvalue())["table"]["sheets"] == ["Sheet", "Other"]
 
 
+def test_a_tables_earlier_edits_are_offered_before_its_figures_are_asked_for_again(workbench):
+    workbench.upload("again.csv", "Task,Time\nA,5\n")
+    workbench.act("read_again", volume="1000")
+    workbench.act("accept")
+    workbench.act("copy_scenario", name="Mine")
+    workbench.act("blank")
+    workbench.upload("again.csv", "Task,Time\nA,5\n")
+    draft = workbench.state["file_import"]["earlier_draft"]
+    assert workbench.act("resume", id=draft)["scenario"] == "Mine"
+
+
 def test_the_next_models_table_is_read_as_todays_was_if_it_has_the_same_columns(workbench):
     today = "Op;Std;Other\nA;0.5;7\nB;0.25;8\n"
     workbench.upload("today.csv", today)

@@ -47,9 +47,10 @@ def _replace_in_row(row: Row, columns: list[FieldColumn], new_ids: Mapping[str, 
     for column in columns:
         value = column.value(row)
         if isinstance(value, str):
-            if not new_ids.get(value, value):
+            # A cell that may be empty, such as a task's option, is not what its row is about.
+            if not new_ids.get(value, value) and not column.field.empty:
                 return False
-            column.set(row, new_ids.get(value, value))
+            column.set(row, new_ids.get(value, value) or None)
         elif value is not None and not new_ids.keys().isdisjoint(value):
             replaced = (new_ids.get(each, each) for each in value)
             column.set(row, list(dict.fromkeys(filter(None, replaced))))

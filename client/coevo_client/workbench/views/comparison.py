@@ -66,7 +66,8 @@ def _candidates(project: Project) -> dict[str, _Candidate]:
     if before and before.plan and not is_kept:
         candidates[_BEFORE] = _Candidate("Before your changes", before.plan, before)
     for id_, plan in (current.alternatives() if current.plan else {}).items():
-        candidates[id_] = _Candidate(_title(id_, plan), plan, current)
+        if plan.response.plan.generations:
+            candidates[id_] = _Candidate(_title(id_, plan), plan, current)
     return candidates
 
 

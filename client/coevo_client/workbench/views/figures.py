@@ -28,7 +28,7 @@ def figures_view(project: Project, plan: PlanView | None, names: wording.Names) 
         "objective": None,
         "status": "No plan yet",
         "tone": "none",
-        "detail": "",
+        "detail": "" if plan else "Press Solve to find one.",
         "costed": snapshot.costed,
         "difference": None,
         "best": None,

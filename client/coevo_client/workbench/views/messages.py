@@ -28,17 +28,22 @@ _CONTROLS = {
     "crew": "“Positions”",
     "two-sided": "“Positions”",
 }
-# A name without an underscore reads as a word already.
-_ROWS = [field for fields in reversed(FIELDS.values()) for field in fields if "_" in field.path]
+_ROWS = [field for fields in reversed(FIELDS.values()) for field in fields]
 _LABELS = {field.path.rpartition(".")[2]: field.label for field in _ROWS}
 _LABELS |= {field.path: field.label for field in _ROWS}
-# What stands in quotes is the user's own text.
-_FIELD = re.compile(r"(?<![\w'\"])`?([a-z]+(?:[._][a-z]+)+)`?(?![\w'\"])")
+_LABELS |= {
+    "TIMING_MID_YEAR": "mid-year",
+    "TIMING_GENERATION_START": "generation start",
+    "existing_line": "Today's line",
+    "product_options": "Product options",
+}
+# A bare word reads as one already, and what stands in quotes is the user's own text.
+_NAME = re.compile(r"`([\w.]+)`|(?<![\w'\"])([a-zA-Z]+(?:[._][a-zA-Z]+)+)(?![\w'\"])")
 
 
 def page_words(text: str) -> str:
     """A flag that has no control is said to belong to the command line."""
-    return _FIELD.sub(_label, _FLAG.sub(_control, text))
+    return _NAME.sub(_label, _FLAG.sub(_control, text))
 
 
 def _control(found: re.Match[str]) -> str:
@@ -50,4 +55,5 @@ def _control(found: re.Match[str]) -> str:
 
 
 def _label(found: re.Match[str]) -> str:
-    return f"“{_LABELS[found[1]]}”" if found[1] in _LABELS else found[0]
+    name = found[1] or found[2]
+    return f"“{_LABELS[name]}”" if name in _LABELS else found[0]

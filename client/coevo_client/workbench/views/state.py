@@ -68,7 +68,10 @@ def state_view(workspace: Workspace, view: View) -> Json:
         ],
         "file_import": file_import
         and file_import_view(file_import, workspace.uploads)
-        | {"faults": faults_view(workspace, file_import.faults)},
+        | {
+            "faults": faults_view(workspace, file_import.faults),
+            "earlier_draft": "" if file_import.destination else _draft_of(file_import.name, drafts),
+        },
         "project": project and _project_view(project, view, drafts),
         "search": search_view(workspace),
         "error": failure or workspace.draft_error,
@@ -88,6 +91,11 @@ def faults_view(workspace: Workspace, faults: Iterable[pb.Fault]) -> list[Json]:
     return shown
 
 
+def _draft_of(name: str, drafts: Iterable[Draft]) -> str:
+    """The id of the newest that was made from a file of this name, or empty."""
+    return next((draft.id for draft in drafts if draft.name == name), "")
+
+
 def _project_view(project: Project, asked: View, drafts: Iterable[Draft]) -> Json:
     snapshot = project.current
     request = snapshot.request
@@ -100,7 +108,6 @@ def _project_view(project: Project, asked: View, drafts: Iterable[Draft]) -> Jso
     generation = 0 if plan is None and snapshot.today else asked.generation
     problem = ProblemView(snapshot)
     tab, content = _tab(project, replace(asked, generation=generation), plan, problem)
-    same_name = (draft.id for draft in drafts if draft.name == project.name)
     version = project.version
     return content | {
         "id": project.id,
@@ -114,7 +121,7 @@ def _project_view(project: Project, asked: View, drafts: Iterable[Draft]) -> Jso
         "undo": version.step if project.undo_stack else "",
         "redo": project.redo_stack[-1].step if project.redo_stack else "",
         "restored": version.step == RESTORING,
-        "earlier_draft": "" if version.step else next(same_name, ""),
+        "earlier_draft": "" if version.step else _draft_of(project.name, drafts),
         "time_limit": request.options.time_limit_seconds or _DEFAULT_SECONDS,
         "has_plan": plan is not None,
         "has_today": snapshot.today is not None,
@@ -173,7 +180,9 @@ def search_view(workspace: Workspace) -> Json | None:
     progress = search.best.progress
     response = search.best.response
     latest = progress if progress and progress.HasField("bound") else response
-    activity = wording.sentence_case(search.activity or "searching")
+    # The engine's own words name its solvers. Before its clock runs, they are the server's.
+    has_begun = search.elapsed > 0 or not search.activity
+    activity = "Searching" if has_begun else wording.sentence_case(search.activity)
     done = search.compiled_fraction
     if done is not None:
         return {"activity": f"{activity}: {wording.percent(done)}", "done": done, "facts": []}

@@ -312,7 +312,7 @@ function editor(grid, cursor, column, mark) {
   };
   if (column.choices.length) {
     const choices = [...new Set(["", ...column.choices, text])];
-    const options = choices.map((value) => h("option", { value }, value || defaultOf(column)));
+    const options = choices.map((value) => h("option", { value }, value || "(not set)"));
     return h("select", props, options);
   }
   const onmousedown = () => {

@@ -83,7 +83,8 @@ function banner() {
   const restored = "Your earlier edits of this file are back. Undo starts from the file as it is.";
   const error = page.unreachable ? lost : page.state?.error;
   const text = error || (page.state?.project?.restored && restored);
-  const id = page.state?.file_import || page.opening ? "" : page.state?.project?.earlier_draft;
+  const id = (page.state?.file_import ?? (page.opening ? null : page.state?.project))
+    ?.earlier_draft;
   const offer = [
     "You have earlier edits of a file of this name.",
     button("Continue them", () => act("resume", { id }), { class: "small" }),

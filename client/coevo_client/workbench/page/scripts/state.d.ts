@@ -64,6 +64,8 @@ export interface FileImport {
   purpose: "open" | "next" | "corrected";
   ready: boolean;
   changes: string[];
+  /** As for a project. */
+  earlier_draft: string;
   faults: Fault[];
   warnings: string[];
   notes: string[];

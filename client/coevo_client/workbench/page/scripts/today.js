@@ -37,7 +37,7 @@ export function todayTab(project, today) {
       { class: "findings", tabindex: 0, role: "group", "aria-label": "Findings" },
       findings.length
         ? h("div", { class: "callout failed" }, bullets(findings))
-        : h("p", { class: "callout" }, "Every station keeps the takt, and no rule is broken."),
+        : h("p", { class: "callout" }, "No station is overloaded, and no rule is broken."),
       more_findings > 0 && h("p", { class: "hint" }, `And ${count(more_findings, "other")}.`),
     ),
   );
