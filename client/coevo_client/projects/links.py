@@ -16,23 +16,26 @@ def cycle_in(links: Links) -> list[str]:
 
 
 class Order:
-    """The transitive closure of links that have no cycle."""
+    """The transitive closure of links that have no cycle, as a bit set for each task.
 
-    def __init__(self, links: Links) -> None:
-        self._earlier: dict[str, set[str]] = {}
+    Orders that are compared must have the same `tasks`, which give the bits their places.
+    """
+
+    def __init__(self, links: Links, tasks: Sequence[str]) -> None:
+        self._tasks = tasks
+        self._bits = {task: 1 << place for place, task in enumerate(tasks)}
+        self._earlier: dict[str, int] = {}
         for task in graphlib.TopologicalSorter(links).static_order():
-            direct = links.get(task, ())
-            self._earlier[task] = set(direct).union(*(self._earlier[each] for each in direct))
-
-    def has(self, earlier: str, later: str) -> bool:
-        """Whether `earlier` must come before `later`."""
-        return earlier in self._earlier.get(later, ())
+            self._earlier[task] = 0
+            for each in links.get(task, ()):
+                self._earlier[task] |= self._earlier[each] | self._bits.get(each, 0)
 
     def beyond(self, other: "Order", tasks: Iterable[str]) -> Iterator[tuple[str, str]]:
         """For each of the tasks that waits for more of them here than in `other`, one such pair."""
-        among = dict.fromkeys(tasks)
+        among = {task: self._bits.get(task, 0) for task in tasks}
+        mask = sum(among.values())
         for later in among:
-            extra = self._earlier.get(later, set()) - other._earlier.get(later, set())
-            if extra := extra & among.keys():
-                # The one with the most predecessors is the nearest.
-                yield max(sorted(extra), key=lambda each: len(self._earlier[each])), later
+            extra = self._earlier.get(later, 0) & ~other._earlier.get(later, 0) & mask
+            if extra:
+                # Routings list tasks in order, so the last one listed is likely the nearest.
+                yield self._tasks[extra.bit_length() - 1], later

@@ -206,9 +206,10 @@ class _Merge:
         all_links = {task.id: list(task.after) for task in self.problem.tasks}
         if not self.has_links or any(map(cycle_in, (self.links_before, own_links, all_links))):
             return
-        before = Order(self.links_before)
-        own = Order(own_links)
-        merged = Order(all_links)
+        tasks = list(self.tasks)
+        before = Order(self.links_before, tasks)
+        own = Order(own_links, tasks)
+        merged = Order(all_links, tasks)
         shared = [id_ for id_ in own_links if id_ in self.times_before]
         self.changes.links_added = [self._pair(*each) for each in own.beyond(before, shared)]
         self.changes.links_dropped = [self._pair(*each) for each in before.beyond(own, shared)]

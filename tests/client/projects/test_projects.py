@@ -9,7 +9,6 @@ import coevo_cp
 from coevo import v1 as pb
 from coevo_client import InvalidInput
 from coevo_client.projects import Plant, add_generation, gaps_in, new_project
-from coevo_client.projects.links import Order
 from coevo_client.tables.routing import read_routing
 from coevo_client.tables.tasks.matching import match_tasks
 
@@ -122,7 +121,6 @@ def test_each_generation_has_its_routings_times_tools_and_order(seed):
     assert not coevo_cp.validate(request).faults
     problem = request.reconfiguration
     tasks = {task.id: task for task in problem.tasks}
-    order = Order({task.id: task.after for task in problem.tasks})
     for text, generation in zip(texts[1:], problem.generations, strict=True):
         given = routing(text).tasks
         ids = match_tasks([task.id for task in given], generation.tasks)
@@ -131,7 +129,7 @@ def test_each_generation_has_its_routings_times_tools_and_order(seed):
             own = tasks[ids[task.id]]
             assert generation.task_seconds.get(own.id, own.seconds) == task.seconds
             assert own.resources == task.resources
-            assert all(order.has(ids[each], own.id) for each in task.after)
+            assert {ids[each] for each in task.after} <= set(own.after)
 
 
 def test_a_routing_takes_the_place_of_the_one_that_stayed():

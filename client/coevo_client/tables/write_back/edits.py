@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from coevo_client.tables.cells.grid import Sheet
+
 Cell = tuple[int, int]  # the row from 1, and the column from 0
 
 
@@ -14,3 +16,12 @@ class Edit(NamedTuple):
 
 
 Edits = dict[Cell, Edit]
+
+
+def file_cell(sheet: Sheet, row: int, column: int) -> Cell:
+    """The file's cell for a cell in or beyond a table, whose tasks may run across the sheet."""
+    if not sheet.origins:
+        return row, column
+    last_row, last_column = next(reversed(sheet.origins))
+    file_row, file_column = sheet.origins[min(row, last_row), min(column, last_column)]
+    return file_row + max(0, column - last_column), file_column + max(0, row - last_row)

@@ -1,35 +1,30 @@
 """Which cells of a task table change for one generation of a plan."""
 
-import itertools
-import math
-import statistics
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePath
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
-from coevo_client.messages import mean_times, problem_of, station_label
+from coevo_client.messages import station_label
 from coevo_client.station_names import station_names
 from coevo_client.tables.cells.grid import Formatted, Row, Value, letters, shown
-from coevo_client.tables.cells.headings import SECONDS_IN, Heading, heading
-from coevo_client.tables.cells.ids import Ids, normalize_id, write_text
+from coevo_client.tables.cells.headings import Heading, heading
+from coevo_client.tables.cells.ids import normalize_id
 from coevo_client.tables.cells.vocabulary import mentions
 from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.positions import LEFT, RIGHT, side_of
 from coevo_client.tables.routing import open_routing
 from coevo_client.tables.sheets.load import is_xls_or_ods
 from coevo_client.tables.tasks import roles
-from coevo_client.tables.tasks.matching import match_tasks
-from coevo_client.tables.tasks.rows import numbers_in
 from coevo_client.tables.tasks.stations import SIDED, are_sided
 from coevo_client.tables.write_back import delimited
-from coevo_client.tables.write_back.edits import Cell, Edit, Edits
-from coevo_client.wording import Names, count, listing, ranges
+from coevo_client.tables.write_back.edits import Edit, Edits, file_cell
+from coevo_client.tables.write_back.task_rows import TaskRows
+from coevo_client.wording import count, listing, ranges
 
 _HEADING = "Station"
 _SECOND_HEADING = "Planned station"
-_MOST_LISTED = 12
 
 
 @dataclass
@@ -51,8 +46,7 @@ class StationTable:
         self._sheet, read = open_routing(data, name, options)
         self._table = read.cells
         self._columns = read.columns
-        self._balance = read.balance
-        self._rows = dict(zip((x.id for x in read.balance.tasks), read.cells.rows, strict=True))
+        self._read = read
         self._in_file = {
             (row.number, column): value
             for row in self._sheet.rows
@@ -69,7 +63,11 @@ class StationTable:
     def check(self, as_csv: bool = False) -> None:
         """Refuses a table whose stations cannot be written, before there is a plan."""
         self._bytes(
-            {self._cell(x.number, self._column): Edit("") for x in self._table.rows}, as_csv
+            {
+                file_cell(self._table.sheet, x.number, self._column): Edit("")
+                for x in self._table.rows
+            },
+            as_csv,
         )
 
     def filled(
@@ -86,24 +84,14 @@ class StationTable:
             task: name for name, x in zip(stations, line.stations, strict=True) for task in x.tasks
         }
         used = len(set(planned.values()))
-        matches = match_tasks(self._rows, planned)
-        for task, ending in self._side_endings(line, matches).items():
-            planned[task] += ending
-        if not matches:
-            raise invalid("UNKNOWN_ID", self._sheet.place(), "has none of the plan's tasks")
-        written = Written()
-        by_row = {
-            row.number: planned.get(matches.get(id_, ""), "") for id_, row in self._rows.items()
-        }
-        matched = set(matches.values())
-        added = [id_ for id_ in planned if id_ not in matched]
-        new_rows = dict(zip(added, self._free_rows(len(added)), strict=True))
-        by_row |= {number: planned[id_] for id_, number in new_rows.items()}
+        tasks = TaskRows(self._read, line)
+        by_row = {number: planned.get(id_, "") for number, id_ in tasks.by_row.items()}
+        for number, ending in self._side_endings(line, tasks.by_row).items():
+            by_row[number] += ending
+        written = Written(summary=f"{count(len(planned), 'task')} at {count(used, 'station')}.")
         self._column = self._station_column(set(map(normalize_id, names.values())))
-        edits = self._station_edits(by_row, written)
-        written.summary = f"{count(len(planned), 'task')} at {count(used, 'station')}."
-        edits |= self._task_edits(request, line, matches, new_rows)
-        written.warnings += self._task_warnings(request, line, matches, new_rows)
+        edits = self._station_edits(by_row, written) | tasks.edits(request)
+        written.warnings += tasks.warnings()
         written.warnings += _unwritten_decisions(line, stations)
         if self.is_workbook and (as_csv or self._is_old_workbook):
             written.notes.append(
@@ -113,21 +101,24 @@ class StationTable:
         written.data = self._bytes(edits, as_csv)
         return written
 
-    def _side_endings(self, line: pb.GenerationPlan, matches: dict[str, str]) -> dict[str, str]:
-        """Where labels end in L and R, each task's ending. One on both sides keeps its own."""
+    def _side_endings(self, line: pb.GenerationPlan, tasks: dict[int, str]) -> dict[int, str]:
+        """Where labels end in L and R, each row's ending. A task on both sides keeps its own."""
         column = self._columns.one("station")
         if not column or not are_sided(list(map(shown, self._table.values(column)))):
             return {}
-        labels = {id_: shown(row.cells.get(column.column)) for id_, row in self._rows.items()}
-        today = {matches.get(id_): x for id_, label in labels.items() if (x := SIDED.match(label))}
+        labels = {row.number: shown(row.cells.get(column.column)) for row in self._table.rows}
+        today = {number: found for number, x in labels.items() if (found := SIDED.match(x))}
         joint = next(iter(today.values()))["joint"]
+        slots = (slot for station in line.stations for slot in station.schedule)
+        sides = {slot.task: set(map(side_of, slot.positions)) for slot in slots}
         endings = {}
-        for slot in (slot for station in line.stations for slot in station.schedule):
-            sides = set(map(side_of, slot.positions))
-            if sides in ({LEFT}, {RIGHT}):
-                endings[slot.task] = joint + sides.pop()[0].upper()
-            elif slot.task in today:
-                endings[slot.task] = joint + today[slot.task]["side"]
+        for number, task in tasks.items():
+            if sides.get(task) == {LEFT}:
+                endings[number] = f"{joint}L"
+            elif sides.get(task) == {RIGHT}:
+                endings[number] = f"{joint}R"
+            elif task in sides and number in today:
+                endings[number] = joint + today[number]["side"]
         return endings
 
     def _bytes(self, edits: Edits, as_csv: bool) -> bytes:
@@ -159,27 +150,10 @@ class StationTable:
     def _is_new_column(self) -> bool:
         return self._column == self._width
 
-    def _free_rows(self, count: int) -> range:
-        """Below the last task where there is room, else below everything. No row is moved."""
-        used = [row.number for row in self._table.sheet.rows]
-        first = self._table.rows[-1].number + 1
-        if any(first <= number < first + count for number in used):
-            first = max(used) + 1
-        return range(first, first + count)
-
-    def _cell(self, row: int, column: int) -> Cell:
-        """The file's cell for a cell of the table, whose tasks may run across the sheet."""
-        origins = self._table.sheet.origins
-        if not origins:
-            return row, column
-        last_row, last_column = max(origins)
-        file_row, file_column = origins[min(row, last_row), min(column, last_column)]
-        return file_row + max(0, column - last_column), file_column + max(0, row - last_row)
-
     def _station_edits(self, by_row: dict[int, str], written: Written) -> Edits:
         """Every task's row gets its station, also where the table named one only once."""
         column = self._column
-        cells = [self._cell(row.number, column) for row in self._table.rows]
+        cells = [file_cell(self._table.sheet, row.number, column) for row in self._table.rows]
         today = {cell: self._in_file[cell] for cell in cells if cell in self._in_file}
         sources = {normalize_id(shown(value)): cell for cell, value in today.items()}
         are_numbers = bool(today) and not any(isinstance(x, str) for x in today.values())
@@ -188,12 +162,14 @@ class StationTable:
         last = self._table.rows[-1].number
         edits: Edits = {}
         for row, name in by_row.items():
-            like = self._cell(min(row, last), model if self._is_new_column else column)
+            like = file_cell(
+                self._table.sheet, min(row, last), model if self._is_new_column else column
+            )
             source = sources.get(normalize_id(name))
             value = _content(today[source]) if source else name
             if not source and are_numbers and name.isascii() and name.isdecimal():
                 value = float(name)
-            edits[self._cell(row, column)] = Edit(value, like, source)
+            edits[file_cell(self._table.sheet, row, column)] = Edit(value, like, source)
         if self._is_new_column:
             edits |= self._heading_edit(written)
         elif len(today) < len(cells) or any(cell in self._sheet.merged for cell in cells):
@@ -205,12 +181,16 @@ class StationTable:
         header = self._table.header.number
         is_taken = any(x.text.casefold() == _HEADING.casefold() for x in self._table.headings)
         title = _SECOND_HEADING if is_taken else _HEADING
-        row, column = self._cell(header, self._column)
+        row, column = file_cell(self._table.sheet, header, self._column)
         place = f"row {row}" if self._table.sheet.origins else f"column {letters(column)}"
         written.notes.append(f"The stations are in the new {place}.")
         if not header:
             return {}
-        return {(row, column): Edit(title, self._cell(header, self._table.headings[-1].column))}
+        return {
+            (row, column): Edit(
+                title, file_cell(self._table.sheet, header, self._table.headings[-1].column)
+            )
+        }
 
     def _stale_stations(self) -> list[str]:
         """Other columns, headings and subtotals may speak of today's stations."""
@@ -229,86 +209,8 @@ class StationTable:
         return [f"Left as they were, though they may be about today's stations: {listing(stale)}."]
 
     def _names_a_station(self, row: Row) -> bool:
-        has_label = self._cell(row.number, self._column) in self._in_file
+        has_label = file_cell(self._table.sheet, row.number, self._column) in self._in_file
         return has_label or mentions(shown(row.cells[min(row.cells)]), "station")
-
-    def _task_edits(
-        self,
-        request: pb.SolveRequest,
-        line: pb.GenerationPlan,
-        matches: dict[str, str],
-        new_rows: dict[str, int],
-    ) -> Edits:
-        """The rows of the tasks that the table lacks: id, name, time, predecessors and tools."""
-        tasks = {task.id: task for task in getattr(problem_of(request), "tasks", [])}
-        in_table = {planned: own for own, planned in matches.items()} | {x: x for x in new_rows}
-        ids = Ids(in_table.values())
-        names = Names(request)
-        times = _planned_times(line)
-        per_unit = self._seconds_per_unit()
-        last = self._table.rows[-1].number
-        edits: Edits = {}
-        for id_, row in new_rows.items():
-            task = tasks.get(id_) or pb.Task(id=id_, name=names.task(id_))
-            values: dict[str, str | float] = {
-                "task": write_text(id_),
-                "name": task.name,
-                "time": float(f"{times[id_] / per_unit:.6g}") if per_unit and id_ in times else "",
-                "predecessors": ids.write_list(in_table[x] for x in task.after if x in in_table),
-                "resource": "; ".join(map(names.resource, task.resources)),
-            }
-            for role, value in values.items():
-                if value != "" and (column := self._columns.one(role)):
-                    like = self._cell(last, column.column)
-                    edits[self._cell(row, column.column)] = Edit(value, like)
-        return edits
-
-    def _seconds_per_unit(self) -> float | None:
-        """What 1 in the column of times stands for, if that cell alone gives a task's time."""
-        factors = self._columns.all("unit", "quantity", "batch", "rating", "allowance", "model")
-        if factors or len(times := self._columns.all("time")) != 1:
-            return None
-        if any(":" in shown(each) for each in self._table.values(times[0])):
-            return None
-        pairs = zip(self._balance.tasks, numbers_in(self._table, times[0]), strict=True)
-        ratios = [task.seconds / cell for task, cell in pairs if cell]
-        ratio = statistics.median(ratios) if ratios else 0.0
-        return next((float(x) for x in SECONDS_IN.values() if math.isclose(x, ratio)), None)
-
-    def _task_warnings(
-        self,
-        request: pb.SolveRequest,
-        line: pb.GenerationPlan,
-        matches: dict[str, str],
-        new_rows: dict[str, int],
-    ) -> list[str]:
-        """Where the table is not the routing that was planned."""
-        warnings = []
-        if new_rows:
-            first = min(new_rows.values())
-            where = "at its right" if self._table.sheet.origins else f"from row {first} on"
-            warnings.append(
-                f"The table lacked {count(len(new_rows), 'task')}, added {where}: "
-                f"{listing(new_rows, _MOST_LISTED)}. Check the new rows, and add the links to them."
-            )
-        if dropped := [id_ for id_ in self._rows if id_ not in matches]:
-            warnings.append(
-                f"The plan lacks {count(len(dropped), 'task')} of the table, left without a "
-                f"station: {listing(dropped, _MOST_LISTED)}."
-            )
-        times = _planned_times(line)
-        retimed = [
-            task.id
-            for task, time in zip(self._balance.tasks, mean_times(self._balance), strict=True)
-            if not task.processes
-            and not math.isclose(time, times.get(matches.get(task.id, ""), time), abs_tol=1e-3)
-        ]
-        if retimed:
-            warnings.append(
-                f"The table keeps its own time for {count(len(retimed), 'task')} that the plan "
-                f"times otherwise: {listing(retimed, _MOST_LISTED)}."
-            )
-        return warnings
 
 
 def _content(value: Value) -> str | float:
@@ -316,11 +218,6 @@ def _content(value: Value) -> str | float:
     if isinstance(value, Formatted):
         return value.number
     return value if isinstance(value, str | float) else shown(value)
-
-
-def _planned_times(line: pb.GenerationPlan) -> dict[str, float]:
-    pairs = (zip(each.tasks, each.task_seconds, strict=False) for each in line.stations)
-    return dict(itertools.chain.from_iterable(pairs))
 
 
 def _unwritten_decisions(line: pb.GenerationPlan, names: list[str]) -> list[str]:
