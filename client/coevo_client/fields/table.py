@@ -107,7 +107,7 @@ def _of_center(field: Field, holder: str) -> Field:
 
 # The settings of `reconfiguration` and `coevolution`.
 _LIFECYCLE = (
-    Field("discount_rate", "Discount rate", "A year: 0.1 or 10%.", Unit.FRACTION),
+    Field("discount_rate", "Discount rate", "A year, such as 10%.", Unit.FRACTION),
     Field("timing", "Timing",
           "mid-year: running money is spread over a generation. generation start: it is all paid "
           "on the first day.", empty="generation start"),
@@ -117,7 +117,8 @@ _LIFECYCLE = (
     Field("hiring_cost", "Hiring cost", "Money for each person by whom the headcount rises."),
     Field("layoff_cost", "Layoff cost", "Money for each person by whom the headcount falls."),
     Field("risk_weight", "Risk weight",
-          "Where futures branch: 0 plans for the expected total, 1 for the worst.", Unit.FRACTION),
+          "Where futures branch: 0% plans for the expected total, 100% for the worst.",
+          Unit.FRACTION),
     *(_of_center(each, "center") for each in _EQUIPMENT),
     Field("center.name", "Center name", "A label for people. Optional."),
     Field("center.id", "Center id", "A label for other systems. Optional."),
@@ -147,7 +148,7 @@ _GENERATION = (
     Field("parent", "Follows", "The Id of an earlier generation, where futures branch.",
           empty="the one just before", aliases="parent", since=2),
     Field("probability", "Probability", "Its chance among those that follow the same generation.",
-          Unit.FRACTION, empty="1", since=2),
+          Unit.FRACTION, empty="100%", since=2),
     *(replace(_of_center(each, "center_prices"), empty="as in Settings")
       for each in _PRICE_OVERRIDE),
 )
@@ -190,7 +191,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("method", "Method", "auto, cp-sat, ga or dp.", empty="auto"),
         Field("seed", "Seed", "Of every random choice.", empty="0"),
         Field("workers", "Workers", "Most processor cores to use. 0: all.", empty="all"),
-        Field("relative_gap", "Relative gap", "Stop this close to the bound: 0.01 or 1%.",
+        Field("relative_gap", "Relative gap", "Stop this close to the bound, such as 1%.",
               Unit.FRACTION),
         Field("work_limit", "Work limit", "Counted work, which makes a run repeatable. Optional."),
         Field("skip_baselines", "Skip baselines", "yes: leave out the usual practice's plans."),
@@ -202,9 +203,10 @@ FIELDS: dict[str, tuple[Field, ...]] = {
               only=("design", "coevolution")),
         Field("stream_log", "Stream log", "yes: the server sends the engine's log.", only=()),
         Field("genetic.population_size", "Population size", "Of the genetic algorithm. Optional."),
-        Field("genetic.crossover_rate", "Crossover rate", "From 0 to 1.",
-              Unit.FRACTION, empty="0.7"),
-        Field("genetic.mutation_rate", "Mutation rate", "From 0 to 1.", Unit.FRACTION, empty="0.5"),
+        Field("genetic.crossover_rate", "Crossover rate", "From 0% to 100%.",
+              Unit.FRACTION, empty="70%"),
+        Field("genetic.mutation_rate", "Mutation rate", "From 0% to 100%.",
+              Unit.FRACTION, empty="50%"),
     ),
 
     "Generation": (
@@ -351,7 +353,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     ),
     "RequiredShare": (
         id_list("instance", "At most one a module"),
-        Field("share", "Share", "The least share of the market, from 0 to 1.", Unit.FRACTION),
+        Field("share", "Share", "The least share of the market, such as 20%.", Unit.FRACTION),
     ),
     "Respondent": (
         Field("id", "Respondent", "Its id.", empty="the row's number"),

@@ -55,8 +55,12 @@ def read_todays_line(
         order = listing((labels[label] for label in in_order), 12)
         table.diagnostics.note(f"Today's stations were put in this order: {order}.")
     have_names = any(label != str(number) for label, number in numbers.items())
+    # With positions, 0 stands for as many workers as a station's tasks need.
+    centers = 0 if balance.line.positions else 1
     stations = [
-        balance.existing_line.stations.add(centers=1, name=labels[label] if have_names else "")
+        balance.existing_line.stations.add(
+            centers=centers, name=labels[label] if have_names else ""
+        )
         for label in in_order
     ]
     for row, task, text in zip(table.rows, balance.tasks, texts, strict=True):

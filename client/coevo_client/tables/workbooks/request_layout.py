@@ -208,7 +208,7 @@ _DEMANDS = (
         "The share of the market that wants an instance.",
         (
             one_id(KEY, "instance"),
-            Field(VALUE, "Share", "The least share of the market, from 0 to 1.", Unit.FRACTION),
+            Field(VALUE, "Share", "The least share of the market, such as 20%.", Unit.FRACTION),
         ),
     ),
     SheetLayout(

@@ -68,6 +68,7 @@ def test_labels_with_a_side_are_one_station_and_are_written_back_with_it(read):
     balance = read(text, two_sided=True)
     stations = balance.existing_line.stations
     assert [(x.name, x.tasks) for x in stations] == [("10", ["A", "B"]), ("20", ["C"])]
+    assert [each.centers for each in stations] == [0, 0]
     slots = {"A": "left", "B": "left right", "C": "right"}
     schedule = [{"task": task, "positions": side.split()} for task, side in slots.items()]
     line = {"stations": [{"name": "10", "tasks": slots, "schedule": schedule}]}
