@@ -24,7 +24,7 @@ class ImportSettings(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
-    # A plan over generations needs the next four, and a single balance the three after them.
+    # A plan over generations needs the next four, and a single balance the five after them.
     goal: Literal["generations", "balance"] = "generations"
     volume: str = ""
     shifts: PositiveInt = 1
@@ -33,6 +33,8 @@ class ImportSettings(BaseModel):
     takt: str = ""
     stations: PositiveInt | None = None
     parallel: PositiveInt | None = None
+    crew: PositiveInt | None = None
+    two_sided: bool = False
     unit: str = ""
     in_order: bool = False
     only: dict[str, str] = {}
@@ -44,7 +46,7 @@ class ImportSettings(BaseModel):
     def plant(self) -> Plant:
         """Raises InvalidInput."""
         percent = self.efficiency.strip().removesuffix("%")
-        efficiency = ReadOptions(efficiency=f"{percent}%").productive_share() if percent else None
+        efficiency = ReadOptions(efficiency=f"{percent}%" if percent else None).productive_share()
         return Plant(
             volumes=[amount(self.volume, "--volume")] if self.volume.strip() else [],
             wage=amount(self.wage, "--wage") if self.wage.strip() else None,
@@ -64,12 +66,15 @@ class ImportSettings(BaseModel):
         for number, role in self.roles_in(table).items():
             if role in given or number in self.roles:
                 columns.setdefault(role, []).append(number)
+        is_balance = self.goal == "balance"
         had_workers = "worker" in ImportSettings().roles_in(table).values()
         return replace(
             options.without("demand", "available", "efficiency"),
             cycle_seconds=self.takt.strip() or None,
             centers=self.stations,
             parallel=self.parallel,
+            crew=self.crew if is_balance else None,
+            two_sided=self.two_sided and is_balance,
             time_unit=self.unit or None,
             in_order=self.in_order,
             only={heading: value for heading, value in self.only.items() if heading and value},
@@ -85,10 +90,12 @@ def settings_in(options: ReadOptions) -> ImportSettings:
     """The form's first values, from the command line's flags."""
     takt = options.takt()
     return ImportSettings.model_construct(
-        goal="generations" if takt is None and options.centers is None else "balance",
+        goal="balance" if takt or options.centers or options.has_crews() else "generations",
         takt="" if takt is None else f"{takt:.12g}",
         stations=options.centers,
         parallel=options.parallel,
+        crew=options.crew,
+        two_sided=options.two_sided,
         unit=options.unit(),
         in_order=options.in_order,
         only=dict(options.only),

@@ -263,6 +263,10 @@ def test_a_corrected_table_changes_only_what_differs_from_its_earlier_reading():
     ("message", "worded"),
     [
         ("give --column time=HEADING.", "give the menu above a column."),
+        (
+            "give --column time=Std --column 'ignore=No of' now",
+            "give “Std” the role Time and “No of” the role Not used now",
+        ),
         ("as with --only 'Plant=A 1'", "as with “Rows” (Plant: A 1)"),
         ("needs production_seconds", "needs “Production time”"),
         ("Set `timing` to TIMING_MID_YEAR.", "Set “Timing” to “mid-year”."),

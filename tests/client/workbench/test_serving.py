@@ -174,6 +174,15 @@ def test_a_tables_earlier_edits_are_offered_before_its_figures_are_asked_for_aga
     assert workbench.act("resume", id=draft)["scenario"] == "Mine"
 
 
+def test_a_table_with_sides_opens_as_a_two_sided_balance(workbench):
+    workbench.upload("sides.csv", "Task,Time,Side\nA,5,L\nB,5,R\n")
+    assert "--" not in str(workbench.state["file_import"])
+    workbench.act("read_again", goal="balance", takt="6", two_sided=True)
+    workbench.act("accept")
+    tasks = workbench.saved("request.json")["balance"]["tasks"]
+    assert [each["positions"] for each in tasks] == [["left"], ["right"]]
+
+
 def test_the_next_models_table_is_read_as_todays_was_if_it_has_the_same_columns(workbench):
     today = "Op;Std;Other\nA;0.5;7\nB;0.25;8\n"
     workbench.upload("today.csv", today)

@@ -4,35 +4,9 @@ from coevo_client import wording
 from coevo_client.tables.cells.summary import TableSummary
 from coevo_client.workbench.file_import import FileImport
 from coevo_client.workbench.uploads import Uploads
-from coevo_client.workbench.views.messages import page_words
+from coevo_client.workbench.views.messages import ROLES, page_words
 from coevo_client.workbench.views.parts import Json, choices, facts
 
-_ROLES = {
-    "ignore": "Not used",
-    "task": "Task id",
-    "name": "Name",
-    "time": "Time",
-    "unit": "Unit of the time",
-    "predecessors": "Predecessors",
-    "successors": "Successors",
-    "order": "Sequence",
-    "station": "Today's station",
-    "allowed": "Allowed stations",
-    "stddev": "Standard deviation",
-    "model": "A model's time",
-    "worker": "A worker's time",
-    "batch": "Units per time",
-    "quantity": "Times per unit",
-    "observation": "An observed time",
-    "rating": "Rating",
-    "allowance": "Allowance",
-    "resource": "Tool or machine",
-    "category": "Value-added or not",
-    "side": "Side of the line",
-    "workers": "Workers at once",
-    "option": "Option",
-    "take_rate": "Take rate",
-}
 _UNITS = {
     "s": "Seconds",
     "min": "Minutes",
@@ -79,7 +53,7 @@ def _table(table: TableSummary, file_import: FileImport) -> Json:
         }
         for each in table.columns
     ]
-    roles = _ROLES | {x["role"]: x["role"].capitalize() for x in columns if x["role"] not in _ROLES}
+    roles = ROLES | {x["role"]: x["role"].capitalize() for x in columns if x["role"] not in ROLES}
     read = {
         "Tasks": wording.number(table.tasks),
         "Precedence links": wording.number(table.links),

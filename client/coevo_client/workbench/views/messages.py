@@ -5,8 +5,36 @@ import re
 from coevo_client.fields import FIELDS
 
 _FLAG = re.compile(
-    r"""--([a-z]+(?:-[a-z]+)*)(?: ("[^"]*=[^"]*"|'[^']*=[^']*'|\S+=[^\s;,]*[^\s;,.]))?"""
+    r"""--([a-z]+(?:-[a-z]+)*)(?: ("[^"]*=[^"]*"|'[^']*=[^']*'|\S+=[^\s;,]*[^\s;,.]|N\b))?"""
 )
+_ADJACENT_FLAGS = re.compile(rf"{_FLAG.pattern}(?= --)")
+# The menu above a column of a task table.
+ROLES = {
+    "ignore": "Not used",
+    "task": "Task id",
+    "name": "Name",
+    "time": "Time",
+    "unit": "Unit of the time",
+    "predecessors": "Predecessors",
+    "successors": "Successors",
+    "order": "Sequence",
+    "station": "Today's station",
+    "allowed": "Allowed stations",
+    "stddev": "Standard deviation",
+    "model": "A model's time",
+    "worker": "A worker's time",
+    "batch": "Units per time",
+    "quantity": "Times per unit",
+    "observation": "An observed time",
+    "rating": "Rating",
+    "allowance": "Allowance",
+    "resource": "Tool or machine",
+    "category": "Value-added or not",
+    "side": "Side of the line",
+    "workers": "Workers at once",
+    "option": "Option",
+    "take_rate": "Take rate",
+}
 # For each flag, the control that does its job.
 _CONTROLS = {
     "column": "the menu above a column",
@@ -25,8 +53,8 @@ _CONTROLS = {
     "shifts": "“Shifts”",
     "efficiency": "“Efficiency”",
     "demand-spread": "“Futures”",
-    "crew": "“Positions”",
-    "two-sided": "“Positions”",
+    "crew": "“Workers on a unit” under “Balance once”",
+    "two-sided": "the box “The line is two-sided” under “Balance once”",
 }
 _ROWS = [field for fields in reversed(FIELDS.values()) for field in fields]
 _LABELS = {field.path.rpartition(".")[2]: field.label for field in _ROWS}
@@ -43,15 +71,20 @@ _NAME = re.compile(r"`([\w.]+)`|(?<![\w'\"])([a-zA-Z]+(?:[._][a-zA-Z]+)+)(?![\w'
 
 def page_words(text: str) -> str:
     """A flag that has no control is said to belong to the command line."""
-    return _NAME.sub(_label, _FLAG.sub(_control, text))
+    text = _ADJACENT_FLAGS.sub(r"\g<0> and", text)
+    worded = _NAME.sub(_label, _FLAG.sub(_control, text))
+    return worded.replace("give the box", "tick the box")
 
 
 def _control(found: re.Match[str]) -> str:
     if found[1] not in _CONTROLS:
         return f"{found[0]} (with coevo-client ui FILE)"
-    setting = (found[2] or "").strip("\"'").replace("=", ": ", 1)
-    is_example = setting.partition(": ")[2] not in ("", "HEADING", "VALUE", "A+B")
-    return _CONTROLS[found[1]] + (f" ({setting})" if is_example else "")
+    key, _, value = (found[2] or "").strip("\"'").partition("=")
+    if value in ("", "HEADING", "VALUE", "A+B"):
+        return _CONTROLS[found[1]]
+    if found[1] == "column":
+        return f"“{value}” the role {ROLES.get(key, key)}"
+    return f"{_CONTROLS[found[1]]} ({key}: {value})"
 
 
 def _label(found: re.Match[str]) -> str:

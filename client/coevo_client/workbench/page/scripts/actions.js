@@ -71,6 +71,7 @@ function applyAnswer({ state, faults }, wasAction) {
     Object.assign(page, fresh);
   }
   page.state = state;
+  if (wasAction) page.notices = [];
   if (wasAction || faults.length) page.faults = faults;
   history.replaceState(null, "", `#${new URLSearchParams(viewQuery())}`);
 }

@@ -69,6 +69,8 @@ export function importSheet(fileImport) {
       table && goalSwitch(settings),
     ),
     isBalance ? target(settings) : plant(settings),
+    isBalance &&
+      checkbox("The line is two-sided", settings.two_sided, (two_sided) => change({ two_sided })),
   );
   return h(
     "main",
@@ -120,7 +122,7 @@ function input(props, changes) {
 }
 
 /** @param {ImportSettings} settings */
-function target({ takt, stations, parallel }) {
+function target({ takt, stations, parallel, crew }) {
   const whole = { type: "number", min: 1, max: 1e6, step: 1 };
   return h(
     "div",
@@ -140,6 +142,12 @@ function target({ takt, stations, parallel }) {
       "Centers a station",
       input({ ...whole, value: parallel, placeholder: "at most 1" }, (text) => ({
         parallel: Number(text) || null,
+      })),
+    ),
+    labelled(
+      "Workers on a unit",
+      input({ ...whole, value: crew, placeholder: "at most 1" }, (text) => ({
+        crew: Number(text) || null,
       })),
     ),
   );

@@ -84,6 +84,8 @@ export interface ImportSettings {
   takt: string;
   stations: number | null;
   parallel: number | null;
+  crew: number | null;
+  two_sided: boolean;
   unit: string;
   in_order: boolean;
   only: Record<string, string>;
