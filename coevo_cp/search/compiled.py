@@ -3,6 +3,7 @@
 Importing a kernel does not import numba, and no search waits for the compiler unless it asks to.
 """
 
+import os
 import subprocess
 import sys
 import threading
@@ -14,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 from coevo_cp.search import kernel_cache
 from coevo_cp.search.fingerprint import OPTIONS, callees, digest, fingerprint, with_callees
+from coevo_cp.search.processor import numba_variables
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -34,13 +36,14 @@ def kernel(function: F) -> F:
     """Mark a function for compilation. It may not allocate or return arrays.
 
     That lets numba drop reference counting, which costs more than the work of a small function.
+    A named tuple of four or more arrays is passed by reference: read its fields only by name.
     """
     OPTIONS[function] = _DEFAULT_OPTIONS
     return function
 
 
 def inline_kernel(function: F) -> F:
-    """A kernel that is merged into its callers. Once compiled, it is not callable from Python."""
+    """An inner kernel that is merged into its callers, unless it is large and has several."""
     OPTIONS[function] = _DEFAULT_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
     return function
 
@@ -160,16 +163,19 @@ class Kernels:
             return cast(F, self._dispatchers[function])
 
     def _new_dispatcher(self, function: Any) -> Any:
+        os.environ.update(numba_variables())
         import numba
 
-        from coevo_cp.search.callee_compiler import CalleeCompiler
+        from coevo_cp.search.kernel_pipeline import CalleePipeline, EntryPipeline
+        from coevo_cp.search.tuple_reference import by_reference
 
         scope = function.__globals__ | {n: self.compiled(f) for n, f in callees(function).items()}
         copy = types.FunctionType(function.__code__, scope, function.__name__)
         options = OPTIONS[function]
-        if options.get("no_cpython_wrapper"):
-            options = options | {"pipeline_class": CalleeCompiler}
-        dispatcher = numba.njit(**options)(copy)
+        pipeline = CalleePipeline if options.get("no_cpython_wrapper") else EntryPipeline
+        dispatcher = numba.njit(pipeline_class=pipeline, **options)(copy)
+        typeof = dispatcher.typeof_pyval
+        dispatcher.typeof_pyval = lambda value: by_reference(typeof(value))
         dispatcher._cache = kernel_cache.KernelFiles(function, self._files)
         # Left alone, numba compiles a callee anew for each constant and each width of integer.
         template = dispatcher.get_call_template

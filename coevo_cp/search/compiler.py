@@ -12,7 +12,6 @@ from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.cores import available_cores
 
 _POLL_SECONDS = 0.1
-_GC_THRESHOLD = 200_000
 
 
 def compile_all(
@@ -57,5 +56,5 @@ if __name__ == "__main__":
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
     # numba makes millions of objects that live on, and searching them for garbage is futile.
-    gc.set_threshold(_GC_THRESHOLD)
+    gc.disable()
     importlib.import_module(sys.argv[1]).KERNELS.compile()

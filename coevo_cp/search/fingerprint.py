@@ -8,7 +8,6 @@ import enum
 import hashlib
 import importlib.metadata
 import inspect
-import os
 import platform
 import sys
 import types
@@ -19,8 +18,12 @@ from typing import Any
 
 import numpy as np
 
+from coevo_cp.search.processor import processor_key
+
 # The compiler's options for each function that is marked as a kernel.
 OPTIONS: dict[Any, dict[str, Any]] = {}
+# Our own additions to numba.
+_COMPILER_FILES = ("kernel_pipeline.py", "tuple_reference.py")
 
 
 def digest(*parts: object) -> str:
@@ -118,17 +121,5 @@ def _global_value(value: Any, attributes: list[str]) -> object:
 @cache
 def _toolchain() -> object:
     versions = [importlib.metadata.version(name) for name in ("numba", "llvmlite", "numpy")]
-    return sys.version, sys.platform, platform.machine(), versions, _processor()
-
-
-def _processor() -> str:
-    """What numba compiles for: NUMBA_CPU_NAME where that is set, else this very processor."""
-    if name := os.environ.get("NUMBA_CPU_NAME"):
-        return name + os.environ.get("NUMBA_CPU_FEATURES", "")
-    try:
-        with open("/proc/cpuinfo") as lines:
-            return next((line for line in lines if line.startswith(("flags", "Features"))), "")
-    except OSError:
-        from llvmlite import binding
-
-        return str(binding.get_host_cpu_name() + binding.get_host_cpu_features().flatten())
+    sources = [Path(__file__).with_name(name).read_bytes() for name in _COMPILER_FILES]
+    return sys.version, sys.platform, platform.machine(), versions, processor_key(), digest(sources)

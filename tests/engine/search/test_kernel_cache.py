@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from coevo_cp.search import kernel_cache
+from coevo_cp.search import kernel_cache, processor
 
 LAYOUT = """
 from typing import NamedTuple
@@ -136,3 +136,26 @@ def test_a_tilde_in_the_cache_folder_is_the_home(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setenv("COEVO_CACHE_DIR", "~/kernels")
     assert kernel_cache.cache_root.__wrapped__() == tmp_path / "kernels"
+
+
+V3 = "pni ssse3 fma cx16 sse4_1 sse4_2 movbe popcnt xsave avx f16c lahf_lm abm bmi1 avx2 bmi2"
+
+
+@pytest.mark.parametrize(
+    ("variables", "flags", "shared_key"),
+    [
+        ({"COEVO_PORTABLE_KERNELS": "1"}, V3, "x86-64-v3"),
+        ({"COEVO_PORTABLE_KERNELS": "1"}, V3.replace(" fma", ""), "generic"),
+        ({"COEVO_PORTABLE_KERNELS": "1", "NUMBA_CPU_NAME": "generic"}, V3, "generic"),
+        # numba adds this processor's features to a name.
+        ({"NUMBA_CPU_NAME": "x86-64-v3"}, V3, None),
+        ({}, V3, None),
+    ],
+)
+def test_only_portable_kernels_serve_another_processor(monkeypatch, variables, flags, shared_key):
+    monkeypatch.setattr(os, "environ", variables)
+    keys = set()
+    for host in (flags, f"{flags} sha_ni"):
+        monkeypatch.setattr(processor, "_host_flags", lambda host=host: host)
+        keys.add(processor.processor_key())
+    assert keys == {shared_key} if shared_key else len(keys) == 2
