@@ -1,6 +1,6 @@
 """What each step is worth: a case is solved again with one step that ran switched off.
 
-    python -m benchmarks.ablation FOLDER [--work 4] [--only CASE...]
+    python -m benchmarks.ablation [FOLDER] [--work 4] [--only CASE...]
 
 Runs count their work and use one core each, so they repeat exactly. Baselines are left out.
 """
@@ -14,7 +14,7 @@ from pathlib import Path
 from unittest import mock
 
 import coevo_cp
-from benchmarks.planning import all_cases
+from benchmarks.planning import chosen_cases
 from coevo import v1 as pb
 from coevo_client import read_request
 from coevo_cp.problems import problem_class
@@ -59,12 +59,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("folder", type=Path)
     parser.add_argument("--work", type=float, default=4, help="work limit of a run (default: 4)")
-    parser.add_argument("--only", nargs="+", metavar="CASE", help="run just these cases")
-    arguments = parser.parse_args()
-    cases = all_cases(arguments.folder)
-    files = [cases[name].file for name in arguments.only or cases]
+    cases, arguments = chosen_cases(parser)
+    files = [case.file for case in cases.values()]
     coevo_cp.precompile()
     print("| case | without | objective | gap | seconds |\n| --- | --- | ---: | ---: | ---: |")
     spawn = multiprocessing.get_context("spawn")

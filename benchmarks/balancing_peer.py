@@ -1,10 +1,15 @@
 """The peer for line balancing: didppy's complete anytime beam search (CABS)."""
 
 import time
+from functools import reduce
+from operator import and_
 
 import didppy as dp
 
 from coevo import v1 as pb
+
+# Of a unit of a limit.
+_PARTS = 100
 
 
 def solve(balance: pb.Balance, seconds: float, cores: int) -> tuple[int | None, bool, float | None]:
@@ -13,9 +18,16 @@ def solve(balance: pb.Balance, seconds: float, cores: int) -> tuple[int | None, 
     index = {task.id: number for number, task in enumerate(balance.tasks)}
     times = [round(task.seconds) for task in balance.tasks]
     before = [[index[id_] for id_ in task.after] for task in balance.tasks]
+    limits = [
+        (
+            [round(_PARTS * limit.tasks.get(task.id, 0)) for task in balance.tasks],
+            round(_PARTS * limit.max),
+        )
+        for limit in balance.line.limits
+    ]
 
     def solver(cycle: int, share: float, below: int | None = None) -> dp.CABS:
-        model = _model(times, before, cycle)
+        model = _model(times, before, cycle, limits)
         left = max(1e-3, share * (seconds - (time.monotonic() - started)))
         return dp.CABS(model, primal_bound=below, time_limit=left, threads=cores, quiet=True)
 
@@ -41,21 +53,28 @@ def solve(balance: pb.Balance, seconds: float, cores: int) -> tuple[int | None, 
     return best, proven_low >= high, first
 
 
-def _model(times: list[int], before: list[list[int]], cycle: int) -> dp.Model:
+def _model(
+    times: list[int], before: list[list[int]], cycle: int, limits: list[tuple[list[int], int]]
+) -> dp.Model:
     """Tasks are placed one by one, and a station is opened only when none fits."""
     model = dp.Model()
     task = model.add_object_type(number=len(times))
     unplaced = model.add_set_var(object_type=task, target=list(range(len(times))))
     room = model.add_int_resource_var(target=0, less_is_better=False)
     earlier = model.add_set_table(before, object_type=task)
+    spaces = [model.add_int_resource_var(target=0, less_is_better=False) for _ in limits]
     blocked = []
     for number, seconds in enumerate(times):
         fits = [unplaced.contains(number), room >= seconds, unplaced.isdisjoint(earlier[number])]
         effects = [(unplaced, unplaced.remove(number)), (room, room - seconds)]
+        for space, (amounts, _) in zip(spaces, limits, strict=True):
+            fits.append(space >= amounts[number])
+            effects.append((space, space - amounts[number]))
         cost = dp.IntExpr.state_cost()
         model.add_transition(dp.Transition(f"place {number}", cost, fits, effects))
-        blocked.append(~fits[0] | ~fits[1] | ~fits[2])
-    opening = dp.Transition("open", dp.IntExpr.state_cost() + 1, blocked, [(room, cycle)])
+        blocked.append(~reduce(and_, fits))
+    emptied = [(space, most) for space, (_, most) in zip(spaces, limits, strict=True)]
+    opening = dp.Transition("open", dp.IntExpr.state_cost() + 1, blocked, [(room, cycle), *emptied])
     model.add_transition(opening, forced=True)
     model.add_base_case([unplaced.is_empty()])
     # The three usual bounds: time, halves, and thirds counted in sixths.
@@ -65,6 +84,7 @@ def _model(times: list[int], before: list[list[int]], cycle: int) -> dp.Model:
         (times, cycle, room),
         (halves, 2, (2 * room >= cycle).if_then_else(2, 0)),
         (sixths, 6, (3 * room >= cycle).if_then_else(6, 0)),
+        *((amounts, most, space) for space, (amounts, most) in zip(spaces, limits, strict=True)),
     ):
         weight = model.add_int_table(weights)[unplaced]
         model.add_dual_bound((weight - in_room + limit - 1) // limit)

@@ -1,9 +1,9 @@
 """Reconfiguration, design, portfolio and co-evolution on the cases with known values.
 
-    python -m benchmarks.planning SUITE FOLDER
+    python -m benchmarks.planning SUITE [FOLDER]
 
-FOLDER holds cases/, plant_cases/ and money_cases/, each with expected.csv, and faults/.
-The result is a Markdown table.
+The cases are those of benchmarks/cases/expected.csv, and of each expected.csv in or just below
+FOLDER. The result is a Markdown table.
 """
 
 import argparse
@@ -20,10 +20,10 @@ from pathlib import Path
 from unittest import mock
 
 import coevo_cp
-from benchmarks import enlarge
+from benchmarks import CASES, enlarge
 from benchmarks.command import run_plan, seconds_for_help, seconds_to_first_plan
 from coevo import v1 as pb
-from coevo_client import read_plan, read_request, to_json
+from coevo_client import read_request, to_json
 from coevo_cp.search.features import features_of
 
 Rows = Iterator[list[str]]
@@ -61,21 +61,24 @@ def read_cases(folder: Path) -> dict[str, Case]:
         }
 
 
-def read_faults(folder: Path) -> dict[str, Case]:
-    """Each request has a valid plan beside it, whose cost stands as the best known."""
-    cases = {}
-    for witness in sorted(folder.glob("*.witness.json")):
-        file = witness.with_name(witness.name.replace(".witness", ""))
-        cost = coevo_cp.evaluate(read_request(file), read_plan(witness)).objective
-        cases[file.stem] = Case(file, 1, cost, False)
-    return cases
-
-
-def all_cases(folder: Path) -> dict[str, Case]:
+def all_cases(folder: Path | None) -> dict[str, Case]:
+    """The project's own, and those in the folder or just below it."""
+    tables = [*folder.glob("expected.csv"), *folder.glob("*/expected.csv")] if folder else []
     cases: dict[str, Case] = {}
-    for name in ("cases", "plant_cases", "money_cases"):
-        cases |= read_cases(folder / name)
-    return cases | read_faults(folder / "faults")
+    for table in (*tables, CASES / "expected.csv"):
+        cases |= read_cases(table.parent)
+    return dict(sorted(cases.items()))
+
+
+def chosen_cases(parser: argparse.ArgumentParser) -> tuple[dict[str, Case], argparse.Namespace]:
+    """Add the arguments that choose cases, and parse the command line."""
+    parser.add_argument("folder", type=Path, nargs="?", help="more cases, with an expected.csv")
+    parser.add_argument("--only", nargs="+", metavar="CASE", help="run just these cases")
+    arguments = parser.parse_args()
+    cases = all_cases(arguments.folder)
+    if unknown := set(arguments.only or ()) - cases.keys():
+        parser.error(f"there is no case {', '.join(sorted(unknown))}")
+    return {name: cases[name] for name in arguments.only or cases}, arguments
 
 
 def _gains(response: pb.SolveResponse) -> str:
@@ -184,13 +187,29 @@ def _until_optimum(case: Case, seed: int) -> pb.SolveResponse:
 
 def seeds(cases: dict[str, Case], arguments: argparse.Namespace) -> Rows:
     """How far the results of three seeds lie apart. Name the cases with --only."""
-    yield ["case", "objectives", "spread"]
+    yield ["case", "objectives", "spread", "gaps", "different first lines"]
     for name, case in cases.items():
         runs = [
             run_plan(case.file, "--time-limit", arguments.seconds, "--seed", s) for s in range(3)
         ]
         found = [run.response.objective for run in runs]
-        yield [name, "; ".join(f"{x:,.0f}" for x in found), f"{max(found) / min(found) - 1:.2%}"]
+        yield [
+            name,
+            "; ".join(f"{objective:,.0f}" for objective in found),
+            f"{max(found) / min(found) - 1:.2%}",
+            "; ".join(_gap(run.response) for run in runs),
+            str(len({_first_line(run.response.plan) for run in runs})),
+        ]
+
+
+def _first_line(plan: pb.Plan) -> tuple[object, ...]:
+    """What is decided now: the hours, and each station's centers, tasks and processes."""
+    first = plan.generations[0]
+    stations = (
+        (station.centers, frozenset(station.tasks), frozenset(station.processes.items()))
+        for station in first.stations
+    )
+    return first.shift_plan, first.overtime_hours, *stations
 
 
 def methods(cases: dict[str, Case], arguments: argparse.Namespace) -> Rows:
@@ -249,18 +268,11 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("suite", choices=suites)
-    parser.add_argument("folder", type=Path)
     parser.add_argument("--seconds", type=float, default=30, help="limit for a case (default: 30)")
-    parser.add_argument("--only", nargs="+", metavar="CASE", help="run just these cases")
     parser.add_argument("--peer", action=argparse.BooleanOptionalAction, default=False)
-    arguments = parser.parse_args()
-    if not (arguments.folder / "cases/expected.csv").is_file():
-        parser.error(f"{arguments.folder} has no cases/expected.csv")
-    cases = all_cases(arguments.folder)
+    cases, arguments = chosen_cases(parser)
     coevo_cp.precompile()
-    rows = suites[arguments.suite](
-        {n: c for n, c in cases.items() if n in (arguments.only or cases)}, arguments
-    )
+    rows = suites[arguments.suite](cases, arguments)
     header = next(rows)
     print(f"| {' | '.join(header)} |\n| --- |{' ---: |' * (len(header) - 1)}")
     for row in rows:

@@ -1,6 +1,6 @@
 """The server under load, and what it adds to the engine's time. Prints a Markdown table.
 
-Usage: python benchmarks/service.py FOLDER, which holds cases/
+Usage: python -m benchmarks.service
 """
 
 import argparse
@@ -26,6 +26,7 @@ import psutil
 from google.protobuf import json_format
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
+from benchmarks import CASES
 from coevo import v1 as pb
 from coevo.v1.service_pb2_grpc import PlanningServiceStub
 
@@ -38,8 +39,8 @@ Row = tuple[str, str]
 Call = tuple[Callable[[Any], bool], grpc.StatusCode]
 
 
-def read(cases: Path, name: str, kind: Any = pb.SolveRequest) -> Any:
-    return json_format.Parse((cases / f"{name}.json").read_text(), kind())
+def read(name: str, kind: Any = pb.SolveRequest) -> Any:
+    return json_format.Parse((CASES / f"{name}.json").read_text(), kind())
 
 
 def connect(address: str) -> Any:
@@ -83,8 +84,8 @@ def health_times(address: str) -> Iterator[list[float]]:
     seconds += ours.recv()
 
 
-def overhead(address: str, cases: Path) -> Iterator[Row]:
-    stub, request, added = connect(address), read(cases, "plan_thesis_1"), []
+def overhead(address: str) -> Iterator[Row]:
+    stub, request, added = connect(address), read("plan_thesis_1"), []
     for _ in range(120):
         started = time.perf_counter()
         engine_seconds = stub.Solve(request, metadata=TOKEN).solve_seconds
@@ -92,17 +93,17 @@ def overhead(address: str, cases: Path) -> Iterator[Row]:
     yield "Added to the engine's time, `Solve` of `plan_thesis_1`", spread(added[20:])
 
 
-def mixed_calls(cases: Path) -> list[Call]:
+def mixed_calls() -> list[Call]:
     """Each call says whether its answer is right, or has to fail with the given status."""
-    with (cases / "expected.csv").open() as file:
+    with (CASES / "expected.csv").open() as file:
         best_known = {row["case"]: row["best_known"] for row in csv.DictReader(file)}
     optimum = float(best_known["plan_thesis_1"])
-    sound, faulty, overlong = (read(cases, "plan_thesis_1") for _ in range(3))
+    sound, faulty, overlong = (read("plan_thesis_1") for _ in range(3))
     faulty.reconfiguration.tasks[2].after[0] = "T9"
     overlong.options.time_limit_seconds = 1e7
     printed = pb.EvaluateRequest(
-        request=read(cases, "plan_thesis_2"),
-        plan=read(cases, "plan_thesis_2.printed_plan", pb.Plan),
+        request=read("plan_thesis_2"),
+        plan=read("plan_thesis_2.printed_plan", pb.Plan),
     )
     job = pb.SubmitJobRequest(request=sound, idempotency_key="same")
 
@@ -134,8 +135,8 @@ def outcome(stub: Any, call: Call) -> str:
         return "busy" if error.code() == grpc.StatusCode.RESOURCE_EXHAUSTED else "wrong"
 
 
-def load(address: str, cases: Path, server: psutil.Process) -> Iterator[Row]:
-    calls, stubs = mixed_calls(cases), [connect(address) for _ in range(CLIENTS)]
+def load(address: str, server: psutil.Process) -> Iterator[Row]:
+    calls, stubs = mixed_calls(), [connect(address) for _ in range(CLIENTS)]
     outcomes: Counter[str] = Counter()
     own, children, started = [], [], time.perf_counter()
 
@@ -158,8 +159,8 @@ def load(address: str, cases: Path, server: psutil.Process) -> Iterator[Row]:
     yield "Its children's memory", ", ".join(map(str, children)) + " MiB"
 
 
-def large_input(address: str, cases: Path) -> Iterator[Row]:
-    stub, request = connect(address), read(cases, "plan_thesis_1")
+def large_input(address: str) -> Iterator[Row]:
+    stub, request = connect(address), read("plan_thesis_1")
     request.reconfiguration.tasks[0].name = "x" * 50 * 2**20
     with health_times(address) as health:
         for _ in range(5):
@@ -167,8 +168,8 @@ def large_input(address: str, cases: Path) -> Iterator[Row]:
     yield "Health check during `Validate` of 50 MiB requests", spread(health)
 
 
-def stopping(address: str, cases: Path, server: psutil.Process) -> Iterator[Row]:
-    stub, request = connect(address), read(cases, "plan_30x4")
+def stopping(address: str, server: psutil.Process) -> Iterator[Row]:
+    stub, request = connect(address), read("plan_30x4")
     request.options.method = pb.METHOD_CP_SAT
 
     def searching() -> Any:
@@ -199,7 +200,7 @@ def stopping(address: str, cases: Path, server: psutil.Process) -> Iterator[Row]
     yield "From SIGKILL of the server to its last child's end", f"{seconds:.2f} s"
 
 
-def measure(cases: Path, folder: Path) -> Iterator[Row]:
+def measure(folder: Path) -> Iterator[Row]:
     command = [sys.executable, "-m", "coevo_server", "--listen=127.0.0.1:0"]
     variables = {**os.environ, "COEVO_TOKENS": "benchmark", "XDG_STATE_HOME": str(folder)}
     log = folder / "log"
@@ -210,23 +211,19 @@ def measure(cases: Path, folder: Path) -> Iterator[Row]:
             line = next(line for line in log.read_text().splitlines() if "listening" in line)
             address, server = json.loads(line)["address"], psutil.Process(process.pid)
             time.sleep(5)  # every solver warms up
-            yield from overhead(address, cases)
-            yield from load(address, cases, server)
-            yield from large_input(address, cases)
-            yield from stopping(address, cases, server)
+            yield from overhead(address)
+            yield from load(address, server)
+            yield from large_input(address)
+            yield from stopping(address, server)
         finally:
             process.kill()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("shared", type=Path, help="the folder that holds cases/")
-    cases = parser.parse_args().shared / "cases"
-    if not (cases / "expected.csv").is_file():
-        parser.error(f"{cases} has no expected.csv")
+    argparse.ArgumentParser(description=__doc__).parse_args()
     print("| measure | result |\n| --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
-        for row in measure(cases, Path(folder)):
+        for row in measure(Path(folder)):
             print("|", " | ".join(row), "|", flush=True)
 
 

@@ -68,7 +68,7 @@ while read -u 3 instruction rest; do
 done 3< <(grep -v '^ *#' Dockerfile)
 
 rm -r "$work/previous"
-cp tests/cases/plan_21x3.json "$work/case.json"
+cp benchmarks/cases/plan_21x3.json "$work/case.json"
 hand_over
 in_image=(env -i -C / "${variables[@]}" "${as_user[@]}" env)
 cache_listing() { find "$root/opt/coevo/cache" -type f ! -empty -printf '%p %T@\n' | sort; }

@@ -5,7 +5,6 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import grpc
 from google.rpc import error_details_pb2, status_pb2
@@ -15,7 +14,6 @@ from coevo import v1 as pb
 from coevo.unknown_fields import REFUSES_UNKNOWN_HEADER
 from coevo.v1.service_pb2_grpc import PlanningServiceServicer, add_PlanningServiceServicer_to_server
 
-CASES = Path(__file__).parent.parent / "cases"
 COMMAND = [sys.executable, "-m", "coevo_client"]
 # Two centers: A | B, C.
 BALANCE = {

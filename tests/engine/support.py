@@ -10,10 +10,10 @@ import pytest
 from google.protobuf import json_format
 
 import coevo_cp
+from benchmarks import CASES
 from coevo import v1 as pb
 from coevo_cp.problems import problem_class
 
-CASES = Path(__file__).parent.parent / "cases"
 EXAMPLES = Path(__file__).parent.parent.parent / "examples"
 # Options under which neither the clock nor the machine decides anything.
 COUNTED = {"time_limit_seconds": 300, "workers": 1}

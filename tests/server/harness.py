@@ -9,7 +9,6 @@ import subprocess
 import sys
 import time
 import uuid
-from pathlib import Path
 
 import grpc
 import psutil
@@ -20,6 +19,7 @@ from google.rpc import error_details_pb2
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_status import rpc_status
 
+from benchmarks import CASES
 from coevo import v1 as pb
 from coevo.v1.service_pb2_grpc import PlanningServiceStub
 
@@ -29,7 +29,7 @@ QUICK_OPTIMUM = pytest.approx(5_314_627.96, abs=0.01)
 
 
 def case(name, **options):
-    text = (Path(__file__).parents[1] / "cases" / f"{name}.json").read_text()
+    text = (CASES / f"{name}.json").read_text()
     request = json_format.Parse(text, pb.SolveRequest())
     request.options.MergeFrom(pb.Options(**options))
     return request

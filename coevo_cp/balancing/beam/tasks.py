@@ -142,7 +142,7 @@ class Tasks:
         apart_groups = 1 + max(chain.from_iterable(self.groups), default=-1)
         uses = [dict.fromkeys(groups, 1) for groups in self.groups]
         for group, limit in enumerate(self.limits, apart_groups):
-            for task in np.flatnonzero(limit.weights):
+            for task in np.flatnonzero(limit.weights).tolist():
                 uses[task][group] = limit.weights[task]
         return TaskGraph(
             order=np.array(orders, np.int32),

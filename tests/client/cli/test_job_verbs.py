@@ -3,9 +3,9 @@ import json
 import grpc
 import pytest
 
+from benchmarks import CASES
 from coevo import v1 as pb
 from coevo_client import read_plan
-from tests.client.support import CASES
 
 THESIS = CASES / "plan_thesis_1.json"
 

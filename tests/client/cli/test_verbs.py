@@ -7,10 +7,11 @@ import tempfile
 import grpc
 import pytest
 
+from benchmarks import CASES
 from coevo import v1 as pb
 from coevo_client import read_plan, read_request
 from coevo_client.cli import outputs
-from tests.client.support import BALANCE, CASES, refuse_as_busy
+from tests.client.support import BALANCE, refuse_as_busy
 
 THESIS = CASES / "plan_thesis_1.json"
 RESULT = pb.SolveResponse(

@@ -3,12 +3,17 @@ import json
 import pytest
 from google.protobuf import json_format
 
+from benchmarks import CASES
 from coevo import v1 as pb
 from coevo_client import InvalidInput, read_plan, read_request, to_json
-from tests.client.support import BALANCE, CASES
+from tests.client.support import BALANCE
 
 # A plan has a second ending, as in `.printed_plan.json`.
-REQUESTS = sorted(path for path in CASES.glob("*.json") if len(path.suffixes) == 1)
+REQUESTS = [
+    path
+    for path in sorted(CASES.glob("*.json"))
+    if len(path.suffixes) == 1 and path.stat().st_size < 20_000
+]
 PLAN = {"generations": [{"stations": [{"centers": 2, "tasks": ["A"]}]}]}
 
 

@@ -3,15 +3,14 @@
 import math
 import random
 from graphlib import TopologicalSorter
-from pathlib import Path
 
 from google.protobuf import json_format
 
 import coevo_cp
+from benchmarks import CASES
 from coevo import v1 as pb
 from coevo_client.answers import as_response
 
-CASES = Path(__file__).parents[2] / "cases"
 AWKWARD_NAMES = [
     "<script>console.error('ran')</script>",
     "Torque the left-hand rear suspension bracket to 45 Nm and mark it with a paint pen",

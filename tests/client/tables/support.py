@@ -2,17 +2,15 @@
 
 import io
 import zipfile
-from pathlib import Path
 
 import openpyxl
 import pytest
 from google.protobuf import json_format
 
+from benchmarks import CASES
 from coevo import v1 as pb
 from coevo_client.errors import InvalidInput
 from coevo_client.tables import request_workbook
-
-CASES = Path(__file__).parents[2] / "cases"
 
 
 def case(name):

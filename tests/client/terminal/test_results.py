@@ -4,10 +4,10 @@ import re
 
 import pytest
 
+from benchmarks import CASES
 from coevo import v1 as pb
 from coevo_client.terminal.page import Page
 from coevo_client.terminal.results import show_response
-from tests.client.support import CASES
 
 FAMILY = {
     "modules": [

@@ -7,8 +7,9 @@ import pytest
 from google.protobuf import json_format
 
 import coevo_cp
+from benchmarks import CASES
 from coevo import v1 as pb
-from tests.engine.support import CASES, case, request_of, solve
+from tests.engine.support import case, request_of, solve
 
 
 @pytest.mark.parametrize("name", ["plan_21x3", "plan_100x6", "design_30", "coevolve_chair"])

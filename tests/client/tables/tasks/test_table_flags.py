@@ -6,11 +6,12 @@ import shlex
 
 import pytest
 
+from benchmarks import CASES
 from coevo_client import read_request
 from coevo_client.files.reading import load_request
 from coevo_client.tables.cells.summary import TableRefused
 from coevo_client.tables.options import ReadOptions
-from tests.client.support import BALANCE, CASES
+from tests.client.support import BALANCE
 from tests.client.tables.support import edited, sheet_file
 
 PLAIN = "Task,Time,Predecessors\nA,6,\nB,2,A\nC,4,B\n"
