@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,9 @@ from coevo_cp.search.cpsat import Values, any_of
 
 # The transitive closure of precedence takes a byte for each pair of tasks.
 _MOST_TASKS_FOR_CLOSURE = 2_000
+# In steps of the integer times.
+_COARSE_CYCLE = 20_000
+_MOST_TASKS_TO_ORDER = 150
 
 
 class CrewVars(LineVars):
@@ -47,6 +50,7 @@ class CrewVars(LineVars):
         self.counted_centers = self.workers
         self.start = _schedule(model, self)
         self.classes = _interchangeable_positions(self)
+        _order_starts(model, self)
         _fit_positions(model, self)
         _staff_both_ends(model, self)
         _order_interchangeable_positions(model, self)
@@ -177,6 +181,18 @@ def _schedule(model: CpModel, line: CrewVars) -> dict[int, IntVar]:
     for on_one_position in intervals.values():
         model.add_no_overlap(on_one_position)
     return start
+
+
+def _order_starts(model: CpModel, line: CrewVars) -> None:
+    """Redundant: a literal for which of two tasks starts first, for CP-SAT to branch on.
+
+    Without these it may try one start after another, which on a fine grid has no end.
+    """
+    if line.cycle > _COARSE_CYCLE and len(line.start) <= _MOST_TASKS_TO_ORDER:
+        for first, second in combinations(line.start.values(), 2):
+            in_order = model.new_bool_var("")
+            model.add(first <= second).only_enforce_if(in_order)
+            model.add(first > second).only_enforce_if(~in_order)
 
 
 def _anywhere(model: CpModel, by_station: list[IntVar]) -> IntVar:

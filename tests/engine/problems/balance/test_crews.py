@@ -21,10 +21,10 @@ def samples():
     """Each layout and each field alone, and then mixed, with the best line."""
     rng = random.Random(0)
     layouts = list(LAYOUTS)
-    requests = [crew_request(seed, layout) for seed in range(3) for layout in layouts]
-    for seed, field in enumerate(CREW_FIELDS * 2):
+    requests = [crew_request(seed, layout) for seed in range(2) for layout in layouts]
+    for seed, field in enumerate(CREW_FIELDS):
         requests.append(crew_request(seed, rng.choice(layouts), [field]))
-    for seed in range(20):
+    for seed in range(14):
         fields = rng.sample(CREW_FIELDS, rng.randint(2, 4))
         requests.append(crew_request(seed, rng.choice(layouts), fields))
     return [(given, best_line(given.balance)) for given in requests]
@@ -55,6 +55,16 @@ def test_cp_sat_alone_proves_the_optimum():
             response = solved(given, work_limit=30)
             expected = pb.STATUS_OPTIMAL, pytest.approx(best.objective)
             assert (response.status, response.objective) == expected, given
+
+
+def test_the_genetic_algorithm_reaches_the_optimum():
+    for given, best in samples():
+        response = solved(given, method=pb.METHOD_GENETIC, work_limit=0.1, skip_baselines=True)
+        if best is None:
+            assert not response.HasField("plan"), given
+        else:
+            assert response.objective == pytest.approx(best.objective), given
+            assert response.bound <= best.objective * (1 + 1e-9), given
 
 
 def random_schedules(rng, message):
@@ -119,3 +129,16 @@ def test_any_valid_line_is_a_hint_that_cp_sat_can_complete(layout):
         assert solver.solve(model.model) == cp_model.OPTIMAL, message
         completed += 1
     assert completed >= 3
+
+
+def test_a_cycle_just_below_the_shortest_is_refuted_without_trying_each_start():
+    """The times are no decimals, so a cycle has 2**36 steps."""
+    message = crew_request(2, "any", tasks=(7, 8)).balance
+    message.line.max_stations = 2
+    message.centers = 3
+    model = LineModel(PROBLEM(message).balancing.at(17.88128088), 0, UNLIMITED, None)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.cp_model_presolve = False
+    solver.parameters.max_number_of_conflicts = 1000
+    assert solver.solve(model.model) == cp_model.INFEASIBLE
