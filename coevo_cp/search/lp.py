@@ -52,6 +52,16 @@ class Size(NamedTuple):
     entries: int
 
 
+class Matrix(NamedTuple):
+    """The first three are by entry, and the limits by row."""
+
+    rows: Ints
+    variables: Ints
+    coefficients: Floats
+    low: Floats
+    high: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """Unless it is `optimal`, only `duals` are of use."""
@@ -97,6 +107,11 @@ class LinearProgram:
     def size(self) -> Size:
         """Its variables, rows and matrix entries so far."""
         return Size(len(self.cost), len(self._row_low), len(self._coefficients))
+
+    def matrix(self) -> Matrix:
+        """A copy of its rows, for a solver of another kind."""
+        limits = np.array([self._row_low, self._row_high], np.float64)
+        return Matrix(*self._entries(slice(None)), limits[0], limits[1])
 
     def add_variable(self, high: float, low: float = 0.0, cost: float = 0.0) -> int:
         """Returns its number."""

@@ -9,7 +9,10 @@ Three methods, each of which starts from the dual values of the one before:
 3. `state_space`: dynamic programming over all generations' paths together, on the reduced costs
    that are left. `arcs` are its decisions and `states` its states.
 
+For a line with too many closed sets, `partitioning` takes their place. Its columns are single
+stations, which `stations` finds by solving a `knapsack`, and `primal_dual` solves its master.
+
 Money is stated once, in `aggregate`. The others see it only as reduced costs, so a new cost of
-equipment or labor goes there. What a generation's work needs is stated twice, each time from one
-`Workload`: roughly in `packing` and exactly in `paths`. docs/proofs.md has the arguments.
+equipment or labor goes there. What a generation's work needs is stated from one `Workload`: roughly
+in `packing`, by station in `stations`, and exactly in `paths`. docs/proofs.md has the arguments.
 """

@@ -17,7 +17,7 @@ from coevo_cp.lifecycle.relaxation.aggregate import EXCESS, AggregateModel, Hour
 from coevo_cp.line.bounds import staffed_bound
 from coevo_cp.line.dimensions import FIT_TOLERANCE
 from coevo_cp.line.rules import CENTER
-from coevo_cp.search.lp import Terms, scaled, weighted
+from coevo_cp.search.lp import LinearProgram, Terms, scaled, weighted
 
 # For each task that may need a kind, the modes in which it does. A mode is a row of `Modes`.
 Users = dict[int, list[int]]
@@ -56,6 +56,21 @@ def _bands(hours: list[HoursVariables], most: int) -> list[list[HoursVariables]]
     return bands
 
 
+def require_least_units(program: LinearProgram, held: Ints, band: list[HoursVariables]) -> None:
+    """The workers and the units `held` reach the whole numbers that the chosen hours need."""
+    for hours in band:
+        workers = staffed_bound(hours.choice.workload)
+        program.add_row([(hours.staffed, 1), (hours.chosen, -workers)], low=0)
+        if hours.choice.least_paid > workers:
+            program.add_row([*hours.paid, (hours.chosen, -hours.choice.least_paid)], low=0)
+    staffed = [hours.staffed for hours in band]
+    program.add_row(units_of(held[CENTER]) + weighted(staffed, -1), low=0)
+    least = np.array([least_units(hours.choice.workload, len(held)) for hours in band])
+    chosen = [hours.chosen for hours in band]
+    for kind in np.flatnonzero(least.any(axis=0)).tolist():
+        program.add_row(units_of(held[kind]) + weighted(chosen, -least[:, kind]), low=0)
+
+
 class Packing:
     """The rows of one band of hours, whose tasks are packed at its longest cycle time.
 
@@ -83,27 +98,12 @@ class Packing:
                     self.users.setdefault(kind, {}).setdefault(task, []).append(mode)
         # Empty where no task has a choice.
         self._chosen: Parts = {}
-        self._require_least_units(band)
+        require_least_units(self._program, held, band)
         if held is not model.held[g]:
             most = scaled(model.most_centers[g], self.less_weight)
             self._program.add_row(units_of(held[CENTER]) + most, high=0)
         if workload.modes.has_choice:
             self._choose_modes(band, unit_cost)
-
-    def _require_least_units(self, band: list[HoursVariables]) -> None:
-        """Each choice of hours counts here with its own cycle time."""
-        program = self._program
-        for hours in band:
-            workers = staffed_bound(hours.choice.workload)
-            program.add_row([(hours.staffed, 1), (hours.chosen, -workers)], low=0)
-            if hours.choice.least_paid > workers:
-                program.add_row([*hours.paid, (hours.chosen, -hours.choice.least_paid)], low=0)
-        staffed = [hours.staffed for hours in band]
-        program.add_row(units_of(self.held[CENTER]) + weighted(staffed, -1), low=0)
-        least = np.array([least_units(hours.choice.workload, len(self.held)) for hours in band])
-        chosen = [hours.chosen for hours in band]
-        for kind in np.flatnonzero(least.any(axis=0)).tolist():
-            program.add_row(units_of(self.held[kind]) + weighted(chosen, -least[:, kind]), low=0)
 
     def _choose_modes(self, band: list[HoursVariables], unit_cost: int) -> None:
         """The chosen modes set the unit cost, and their work fits the workers and the units."""

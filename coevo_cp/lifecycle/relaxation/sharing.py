@@ -14,6 +14,7 @@ import numpy as np
 from coevo_cp.arrays import Bools, Floats
 from coevo_cp.lifecycle.relaxation.aggregate import EXCESS
 from coevo_cp.lifecycle.relaxation.packing import Packing, Parts, Users
+from coevo_cp.line.assembly import Routing
 from coevo_cp.line.dimensions import FIT_TOLERANCE
 from coevo_cp.line.rules import CENTER
 from coevo_cp.search.lp import Terms
@@ -39,6 +40,14 @@ class _Group(NamedTuple):
     centers: int
 
 
+def ancestors_of(routing: Routing) -> Bools:
+    """[b, a]: whether block a is b or precedes it."""
+    ancestors = np.eye(len(routing.blocks), dtype=np.bool_)
+    for block, others in enumerate(routing.block_before):
+        ancestors[block] |= ancestors[others].any(axis=0)
+    return ancestors
+
+
 class Sharing:
     """The partitions are added at once, and the cuts by `add_clique_cuts`."""
 
@@ -49,10 +58,7 @@ class Sharing:
         self._less_weight = packing.less_weight
         self._block_of = routing.block_of
         self._block_work = np.array(packing.workload.block_work)
-        # [b, a]: whether block a is b or precedes it.
-        self._ancestors = np.eye(len(routing.blocks), dtype=np.bool_)
-        for block, others in enumerate(routing.block_before):
-            self._ancestors[block] |= self._ancestors[others].any(axis=0)
+        self._ancestors = ancestors_of(routing)
         self._descendants = self._ancestors.T.copy()
         self._apart = [set(group) for group in routing.apart]
         # The variable of each group that has the pair, with its class of width.

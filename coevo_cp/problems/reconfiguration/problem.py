@@ -9,6 +9,7 @@ from coevo_cp.lifecycle.economy import economy_of, existing_of, lifecycle_assemb
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
 from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
 from coevo_cp.lifecycle.plans import keeping, lines_of_plan
+from coevo_cp.lifecycle.relaxation import partitioning
 from coevo_cp.line.assembly import Routing
 from coevo_cp.line.conflicts import line_conflicts
 from coevo_cp.line.modes import modes_of
@@ -59,7 +60,7 @@ class Reconfiguration(LinesEvaluator, Problem[Lines]):
 
     @staticmethod
     def kernels() -> list[Kernels]:
-        return KERNELS
+        return [*KERNELS, *partitioning.KERNELS]
 
     def warnings(self) -> list[str]:
         found = lifecycle_warnings(self.message)

@@ -4,22 +4,30 @@
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 
-from coevo_cp.lifecycle.lifecycle import Lines
+from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
+from coevo_cp.lifecycle.relaxation import partitioning
 from coevo_cp.lifecycle.relaxation.column_generation import ColumnGeneration
 from coevo_cp.lifecycle.relaxation.counting import counting_bound
 from coevo_cp.lifecycle.relaxation.state_space import StateSpaceSearch
 from coevo_cp.lifecycle.size_limits import SizeLimits
 from coevo_cp.line.closed_sets import ClosedSets, TooLarge
 from coevo_cp.problems.reconfiguration.search import LinesSearch
+from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.context import Context
 from coevo_cp.search.features import Feature
 
 # With so few closed sets in each generation, and so few generations, dynamic programming is quick.
 _FEW_SETS = 700
 _FEW_GENERATIONS = 12
+# Set partitioning is for lines with more closed sets than this, up to so many tasks a generation.
+_MANY_SETS = 9_000
+_MOST_TASKS = 300
+_MOST_CENTERS_A_STATION = 4
+# The tasks of all generations, once for each choice of hours.
+_ROWS_A_SECOND = 200
 
 _Step = Callable[[LinesSearch, Context[Lines]], None]
 
@@ -29,12 +37,32 @@ def has_few_closed_sets(search: LinesSearch) -> bool:
     life = search.life
     if life.tasks_stay or len(life.workloads) > _FEW_GENERATIONS:
         return False
+    return _has_at_most(life, _FEW_SETS) and search.safe_limits(any_plan=False).keeps_best
+
+
+def is_long_and_narrow(search: LinesSearch) -> bool:
+    """closed sets are too many to list, stations have at most 4 centers, and there is time"""
+    life = search.life
+    tasks = [len(workload.routing.tasks) for workload in life.workloads]
+    rows = sum(count * len(life.hours_options(g)) for g, count in enumerate(tasks))
+    if max(tasks) > _MOST_TASKS or rows > _ROWS_A_SECOND * search.run.whole_budget.left:
+        return False
+    if search.safe_limits(any_plan=False).widest > _MOST_CENTERS_A_STATION:
+        return False
+    return not _has_at_most(life, _MANY_SETS)
+
+
+def _has_at_most(life: Lifecycle, closed_sets: int) -> bool:
     try:
         for workload in life.workloads:
-            ClosedSets(workload.routing, _FEW_SETS)
+            ClosedSets(workload.routing, closed_sets)
     except TooLarge:
         return False
-    return search.safe_limits(any_plan=False).keeps_best
+    return True
+
+
+def partitioning_kernels(search: LinesSearch) -> Sequence[Kernels]:
+    return partitioning.KERNELS
 
 
 def _until_ended(relax: Callable[[LinesSearch, Context[Lines], SizeLimits], None]) -> _Step:
@@ -53,6 +81,19 @@ def _until_ended(relax: Callable[[LinesSearch, Context[Lines], SizeLimits], None
             search.ended.add(relax.__name__)
 
     return step
+
+
+@_until_ended
+def partition(search: LinesSearch, context: Context[Lines], limits: SizeLimits) -> None:
+    """Single stations as the columns of a master problem."""
+    if search.best is None or not context.compiled:
+        return
+    relaxation = partitioning.SetPartitioning(search.life, limits, search.run.cost)
+    for bound in relaxation.bounds(context.budget):
+        context.raise_bound(bound)
+    if relaxation.solved:
+        # Counting sees little that this does not, and its core is of more use to the plan.
+        search.ended.add(count.__name__)
 
 
 @_until_ended

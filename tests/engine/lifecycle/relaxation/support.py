@@ -4,7 +4,7 @@ import math
 from unittest import mock
 
 from coevo_cp.lifecycle.construct import constructions
-from coevo_cp.lifecycle.relaxation import aggregate
+from coevo_cp.lifecycle.relaxation import aggregate, partitioning
 from coevo_cp.lifecycle.relaxation.column_generation import ColumnGeneration
 from coevo_cp.lifecycle.relaxation.counting import counting_bound
 from coevo_cp.lifecycle.relaxation.state_space import StateSpaceSearch
@@ -61,3 +61,10 @@ def by_state_space(life):
         return math.inf, None
     *_, last = StateSpaceSearch(relaxation, bound).deepen(lambda: math.inf, budget())
     return last
+
+
+def by_set_partitioning(life, cost, work=1.0):
+    for kernels in partitioning.KERNELS:
+        kernels.compile()
+    relaxation = partitioning.SetPartitioning(life, limits_of(life), cost)
+    return max(relaxation.bounds(Budget(600, work)))
