@@ -44,16 +44,13 @@ class ProblemView:
         return len(self._faults)
 
     def gap_list(self) -> list[Json]:
-        """One entry for each kind of figure that is missing, with the way to its first cell."""
-        kinds: dict[str, list[str]] = {}
-        first: dict[str, Json] = {}
-        for gap, placed in self._gaps:
-            kinds.setdefault(gap.label, []).append(wording.isolated(gap.owner))
-            first.setdefault(gap.label, self._link(placed))
+        """One entry for each kind of figure that is missing. The tab has the way to each."""
+        owners: dict[str, list[str]] = {}
+        for gap in self._gaps:
+            owners.setdefault(gap.label, []).append(wording.isolated(gap.owner))
         return [
-            first[label]
-            | {"label": wording.sentence_case(label), "owners": wording.listing(own, 4)}
-            for label, own in kinds.items()
+            {"label": wording.sentence_case(label), "owners": wording.listing(own, 4)}
+            for label, own in owners.items()
         ]
 
     def tab(self, asked: str) -> Json:
@@ -62,11 +59,15 @@ class ProblemView:
         titles.insert(1, PRECEDENCE_PAGE)
         title = asked if asked in titles else titles[0]
         faults = Counter(self._link(each)["page"] for each in self._faults)
-        gaps = Counter(self._link(placed)["page"] for _, placed in self._gaps)
+        gaps = Counter(self._link(placed)["page"] for placed in self._placed_gaps)
+        first_gaps: dict[str, Json] = {}
+        for gap, placed in zip(self._gaps, self._placed_gaps, strict=True):
+            first_gaps.setdefault(wording.sentence_case(gap.label), self._link(placed))
         known = catalog.known_ids(self._request)
         return {
             "pages": [{"title": x, "faults": faults[x], "gaps": gaps[x]} for x in titles],
             "page": title,
+            "first_gaps": first_gaps,
             "grids": [self._grid(each, known) for each in self._pages.get(title, [])],
             "diagram_fault": self._diagram_fault() if title == PRECEDENCE_PAGE else None,
             "generations": self._generations() if title == catalog.GENERATIONS_PAGE else None,
@@ -103,12 +104,15 @@ class ProblemView:
         return list(self._grids).index(cell.grid), cell.row or 0, column
 
     @cached_property
-    def _gaps(self) -> list[tuple[Gap, PlacedFault]]:
+    def _gaps(self) -> list[Gap]:
         """Those that are required are faults already."""
         found = gaps_in(self._request) if tasks_of(self._request) else []
-        gaps = [each for each in found if not each.required]
-        faults = [pb.Fault(field=each.path, message=each.message) for each in gaps]
-        return list(zip(gaps, placed_faults(self._grids, faults, {}), strict=True)) if gaps else []
+        return [each for each in found if not each.required]
+
+    @cached_property
+    def _placed_gaps(self) -> list[PlacedFault]:
+        faults = [pb.Fault(field=each.path, message=each.message) for each in self._gaps]
+        return placed_faults(self._grids, faults, {})
 
     def _link(self, fault: PlacedFault) -> Json:
         if fault.cell is None:
@@ -132,7 +136,7 @@ class ProblemView:
     def _grid(self, grid: Grid, known: KnownIds) -> Json:
         rows = rows_with_unread(grid, self._snapshot.unread)
         layout = grid.layout if isinstance(grid, ListGrid) else None
-        marks = [_mark(placed, "gap") for _, placed in self._gaps if _is_in(placed, grid)]
+        marks = [_mark(placed, "gap") for placed in self._placed_gaps if _is_in(placed, grid)]
         marks += [_mark(each, "fault") for each in self._faults if _is_in(each, grid)]
         return {
             "name": grid.name,

@@ -3,7 +3,7 @@
 import { act, navigate } from "./actions.js";
 import { bullets, button, count, differenceText, factList, icon, iconButton } from "./controls.js";
 import { h } from "./dom.js";
-import { showCell } from "./problem.js";
+import { showCell, showGap } from "./problem.js";
 import { select } from "./store.js";
 
 /** @import {Figures, Search, Violation, Project} from "./state.d.ts" */
@@ -127,7 +127,7 @@ function gaps({ gaps }) {
     h(
       "li",
       null,
-      button([h("b", null, each.label), " ", each.owners], () => showCell(each)),
+      button([h("b", null, each.label), " ", each.owners], () => showGap(each.label)),
     ),
   );
   return h(

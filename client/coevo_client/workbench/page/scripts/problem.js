@@ -44,6 +44,13 @@ export async function showCell({ page: title, cell }) {
   moveTo(grid, cell.row ?? 0, column);
 }
 
+/** @param {string} label  of a kind of figure that is missing */
+export async function showGap(label) {
+  await navigate({ tab: "problem" });
+  const link = page.state?.project?.problem?.first_gaps[label];
+  if (link) await showCell(link);
+}
+
 /** @param {Problem} problem */
 function pageMenu({ pages, page: current }) {
   const entries = pages.map(({ title, faults, gaps }) =>

@@ -137,7 +137,7 @@ export interface Project {
   fault_count: number;
   /** Whether it can be solved. */
   is_complete: boolean;
-  gaps: (Link & { label: string; owners: string })[];
+  gaps: { label: string; owners: string }[];
   overview?: Overview;
   today?: Today;
   print?: { title: string };
@@ -314,6 +314,8 @@ export interface Variants {
 export interface Problem {
   pages: { title: string; faults: number; gaps: number }[];
   page: string;
+  /** By the label of their kind. */
+  first_gaps: Record<string, Link>;
   grids: Grid[];
   /** On the page of the precedence diagram: why there is none, or empty. */
   diagram_fault: string | null;
