@@ -11,8 +11,8 @@ from coevo_cp.arrays import Floats, Ints
 
 # In place of the option of a task that every unit needs. It indexes the last entry of an array.
 STANDARD = -1
-# A distribution of loads is exact up to so many values, and is then rounded to as many.
-_MOST_LOADS = 2**15
+# A distribution of loads is exact up to so many values, and is then kept in as many bins.
+_MOST_LOADS = 2**13
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +84,11 @@ class ProductOptions:
 
 
 def _merged(loads: Floats, chances: Floats) -> tuple[Floats, Floats]:
-    """A distribution with each load once."""
-    distinct, index = np.unique(loads, return_inverse=True)
-    if len(distinct) > _MOST_LOADS:
-        step = (distinct[-1] - distinct[0]) / _MOST_LOADS
-        distinct, index = np.unique(np.rint(loads / step) * step, return_inverse=True)
-    return distinct, np.bincount(index, chances).astype(np.float64)
+    """The distribution in fewer entries. Past `_MOST_LOADS`, close loads become their mean."""
+    if len(loads) <= _MOST_LOADS:
+        distinct, index = np.unique(loads, return_inverse=True)
+        return distinct, np.bincount(index, chances).astype(np.float64)
+    bins = (loads / loads.max() * _MOST_LOADS).astype(np.int64)
+    merged = np.bincount(bins, chances).astype(np.float64)
+    possible = merged > 0
+    return np.bincount(bins, chances * loads)[possible] / merged[possible], merged[possible]

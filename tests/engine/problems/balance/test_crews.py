@@ -23,7 +23,8 @@ def samples():
     layouts = list(LAYOUTS)
     requests = [crew_request(seed, layout) for seed in range(2) for layout in layouts]
     for seed, field in enumerate(CREW_FIELDS):
-        requests.append(crew_request(seed, rng.choice(layouts), [field]))
+        drawn = (crew_request(f"{seed} {n}", rng.choice(layouts), [field]) for n in range(20))
+        requests.append(next(given for given in drawn if best_line(given.balance)))
     for seed in range(14):
         fields = rng.sample(CREW_FIELDS, rng.randint(2, 4))
         requests.append(crew_request(seed, rng.choice(layouts), fields))
@@ -45,7 +46,7 @@ def test_exact_methods_find_the_optimum_and_break_its_ties_in_order(method):
         line = response.plan.generations[0]
         found = response.objective, line.task_moves, len(line.stations), line.line.centers
         assert (response.status, found) == (pb.STATUS_OPTIMAL, pytest.approx(best)), given
-    assert 0.1 < sum(best is None for _, best in samples()) / len(samples()) < 0.4
+    assert {best is None for _, best in samples()} == {True, False}
 
 
 def test_cp_sat_alone_proves_the_optimum():

@@ -222,6 +222,20 @@ def test_the_share_over_the_cycle_is_that_of_all_units_listed(seed):
     assert station.over_cycle_share == pytest.approx(sum(s for load, s in units if load > 14))
 
 
+def test_the_share_over_the_cycle_stays_close_where_units_are_too_many_to_list():
+    """With every rate a half, the loads lie symmetrically about their mean."""
+    rng = random.Random(0)
+    options = [{"id": f"o{n}", "take_rate": 0.5} for n in range(40)]
+    tasks = [
+        {"id": each["id"], "seconds": rng.uniform(1, 9), "option": each["id"]} for each in options
+    ]
+    mean = sum(task["seconds"] for task in tasks) / 2
+    document = {"balance": {"tasks": tasks, "product_options": options, "cycle_seconds": mean}}
+    response = evaluated(document, {"centers": 1, "tasks": [task["id"] for task in tasks]})
+    (station,) = response.plan.generations[0].stations
+    assert station.over_cycle_share == pytest.approx(0.5, abs=0.001)
+
+
 def chain(insert):
     """Station 1 is overloaded, and every later one is full."""
     times = {"a": 6, "b": 6, "c": 10, "d": 10}
