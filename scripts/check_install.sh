@@ -93,6 +93,8 @@ for _ in {1..600}; do
 done
 plan_with_the_client() {
     quietly client/bin/coevo-client --version
+    quietly client/bin/coevo-client schema
+    grep -q 'Default: 30' log || fail "the schema from the $1 lacks the comments"
     quietly client/bin/coevo-client convert "$OLD_WORKBOOK" "$1.json" --cycle-time 60
     quietly client/bin/coevo-client example balance -o "$1.xlsx"
     quietly client/bin/coevo-client plan "$1.xlsx" --server "$address" --time-limit 3 --json \

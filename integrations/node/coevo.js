@@ -46,7 +46,9 @@ export function faultsOf(error) {
  * protobufjs would drop an unknown field in silence, and send a misspelt number as 0.
  */
 export function readRequest(json) {
-  return checked(json, root.lookupType("coevo.v1.SolveRequest"), "request");
+  // Only editors use that key.
+  const { $schema, ...fields } = json ?? {};
+  return checked($schema ? fields : json, root.lookupType("coevo.v1.SolveRequest"), "request");
 }
 
 function checked(json, type, path) {
