@@ -2,21 +2,27 @@
 ARG BASE_IMAGE=python:3.11-slim-bookworm
 
 FROM ${BASE_IMAGE} AS build
-# Compiled for a generic processor, so that the cache holds on every machine that runs the image.
-ENV COEVO_CACHE_DIR=/opt/coevo/cache \
-    NUMBA_CPU_NAME=generic
+ENV PATH=/opt/coevo/venv/bin:$PATH \
+    COEVO_CACHE_DIR=/opt/coevo/cache \
+    COEVO_PORTABLE_KERNELS=1
 COPY requirements.lock /src/
+# The libraries' own tests take 80 MB.
 RUN python3 -m venv /opt/coevo/venv \
-    && /opt/coevo/venv/bin/pip install --no-cache-dir --no-deps --only-binary :all: -r /src/requirements.lock
+    && pip install --no-cache-dir --no-compile --no-deps --only-binary :all: -r /src/requirements.lock \
+    && find /opt/coevo/venv/lib -type d -name tests -prune -exec rm -r {} +
 COPY pyproject.toml README.md /src/
 COPY proto /src/proto
 COPY coevo_cp /src/coevo_cp
 COPY server /src/server
 COPY client /src/client
 COPY examples /src/examples
-RUN /opt/coevo/venv/bin/pip install --no-cache-dir --no-deps /src \
-    && /opt/coevo/venv/bin/pip check \
-    && /opt/coevo/venv/bin/coevo-server --precompile \
+# Two sets of kernels: for x86-64-v3, and for processors and virtual machines without it.
+RUN pip install --no-cache-dir --no-compile --no-deps /src \
+    && pip check \
+    && pip uninstall --yes pip setuptools \
+    && python -m compileall -q -j 0 /opt/coevo/venv/lib \
+    && coevo-server --precompile \
+    && NUMBA_CPU_NAME=generic coevo-server --precompile \
     && mkdir -p /var/lib/coevo
 
 FROM ${BASE_IMAGE}
@@ -25,7 +31,7 @@ COPY --from=build --chown=10001:10001 /opt/coevo/cache /opt/coevo/cache
 COPY --from=build --chown=10001:10001 /var/lib/coevo /var/lib/coevo
 ENV PATH=/opt/coevo/venv/bin:$PATH \
     COEVO_CACHE_DIR=/opt/coevo/cache \
-    NUMBA_CPU_NAME=generic \
+    COEVO_PORTABLE_KERNELS=1 \
     COEVO_LISTEN=0.0.0.0:50051 \
     COEVO_HEALTH_LISTEN=127.0.0.1:50052 \
     COEVO_DATABASE=/var/lib/coevo/jobs.sqlite

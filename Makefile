@@ -34,6 +34,7 @@ lint: $(VENV)/installed-dev $(WORKBENCH)/node_modules/installed
 	$(BIN)/mypy
 	PYTHONPATH=proto:server:client $(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/buf lint
+	$(BIN)/hadolint Dockerfile
 	$(BIN)/python scripts/generate_proto.py --check
 	$(BIN)/python scripts/generate_step_tables.py --check
 	cd $(WORKBENCH) && npm run --silent lint

@@ -1,115 +1,141 @@
 #!/usr/bin/env bash
-# Checks the Dockerfile without a container engine: lints it, replays its instructions in a
-# temporary folder as a non-root user with a clean environment, and calls the server that results.
-# Needs hadolint and the system's Python 3.11+ with venv (Debian: python3-venv).
+# Builds the Dockerfile, plans through the image as its own user, checks its health and stops it.
+# Prints the image's size and the time to a healthy server.
+#
+# It needs no image registry and no container engine: the base is made from this machine's Debian
+# mirror, and buildah runs the image in a chroot. Needs root, buildah, mmdebstrap, curl, jq and pip.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-PATH=$PWD/.venv/bin:$PATH hadolint Dockerfile
-
-work=$(mktemp -d /tmp/coevo-container.XXXXXX)
-root=$work/root
-server=
-trap '[[ -z $server ]] || kill -KILL "$server" 2>/dev/null; rm -rf "$work"' EXIT
+SUITE=bookworm
+TOKEN=check
+work=$(mktemp -d)
+runner=
+export BUILDAH_ISOLATION=chroot
+# Whatever buildah stores goes with the folder. Beside --root, it ignores STORAGE_DRIVER.
+buildah() { command buildah --storage-driver vfs --root "$work/storage" --runroot "$work/run" "$@"; }
+clean_up() {
+    if [[ -n $runner && -s $work/volume/pid ]]; then kill -KILL "$(<"$work/volume/pid")" || true; fi
+    wait
+    rm -rf --one-file-system "$work"
+}
+trap clean_up EXIT
 
 fail() {
     echo "$0: $1" >&2
-    cat "$work/log" >&2 2>/dev/null || true
+    tail -n 40 "$work/log" >&2
     exit 1
 }
-user=$(sed -n 's/^USER //p' Dockerfile)
-[[ $user =~ ^[1-9][0-9]*:[0-9]+$ ]] || fail "the Dockerfile needs one numeric, non-root USER"
-as_user=()
-if ((EUID == 0)); then as_user=(setpriv --reuid "${user%:*}" --regid "${user#*:}" --clear-groups); fi
-hand_over() { if ((EUID == 0)); then chown -R "$user" "$work"; fi; }
-words_of() { python3 -c 'import json, sys; print(*json.loads(sys.argv[1]))' "[${1#*[}"; }
+quietly() { "$@" >"$work/log" 2>&1 || fail "failed: $*"; }
+milliseconds() { date +%s%3N; }
 
-# Only the settings with which pip reaches its index come from outside.
-mapfile -t network < <(env | grep -iE '^(PIP_(CERT|INDEX_URL)|(https?|no)_proxy)=' || true)
-system_path=/usr/local/bin:/usr/bin:/bin
-
-copy() {
-    local from=$PWD
-    while [[ $1 == --* ]]; do
-        if [[ $1 == --from=* ]]; then from=$work/previous; fi
-        shift
-    done
-    local target=${*: -1}
-    mkdir -p "$(dirname "${target}x")"
-    for source in "${@:1:$#-1}"; do
-        [[ $from != "$PWD" ]] || grep -qxF "!$source" .dockerignore || fail "$source is ignored"
-        cp -a "$from/${source#"$root"}" "$target"
-    done
+make_base() {
+    local mirror container
+    # shellcheck disable=SC2016
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
+    apt-config dump Acquire::http Acquire::https >"$work/apt.conf"
+    # shellcheck disable=SC2016
+    quietly mmdebstrap --variant=minbase --include=python3,python3-venv,ca-certificates \
+        --hook-dir=/usr/share/mmdebstrap/hooks/merged-usr \
+        --aptopt="$work/apt.conf" --customize-hook='rm -f "$1/etc/apt/apt.conf.d/99mmdebstrap"' \
+        --dpkgopt='path-exclude=/usr/share/doc/*' --dpkgopt='path-exclude=/usr/share/locale/*' \
+        --dpkgopt='path-exclude=/usr/share/man/*' "$SUITE" "$work/base.tar" ${mirror:+"$mirror"}
+    container=$(buildah from scratch)
+    quietly buildah add "$container" "$work/base.tar" /
+    quietly buildah config --env PATH=/usr/local/bin:/usr/bin:/bin "$container"
+    quietly buildah commit --format docker --rm "$container" base
 }
 
-# Without -r, read joins the continued lines.
-# shellcheck disable=SC2162
-while read -u 3 instruction rest; do
-    rest=$(sed -E "s#(^|[ =])(/opt/|/src|/var/)#\1$root\2#g" <<<"$rest")
-    read -r -a words <<<"${rest//\$PATH/$system_path}"
-    case $instruction in
-    FROM)
-        if [[ -d $root ]]; then mv "$root" "$work/previous"; fi
-        mkdir "$root"
-        variables=("PATH=$system_path" HOME=/nonexistent)
-        ;;
-    ENV) variables+=("${words[@]}") ;;
-    COPY) copy "${words[@]}" ;;
-    RUN)
-        hand_over
-        env -i -C "$root" "${network[@]}" "${variables[@]}" "${as_user[@]}" sh -c "$rest" \
-            >"$work/log" 2>&1 || fail "RUN $rest"
-        ;;
-    HEALTHCHECK) read -r -a health_check <<<"$(words_of "$rest")" ;;
-    ENTRYPOINT) read -r -a entry_point <<<"$(words_of "$rest")" ;;
-    ARG | USER | VOLUME | EXPOSE | "") ;;
-    *) fail "cannot replay $instruction" ;;
-    esac
-done 3< <(grep -v '^ *#' Dockerfile)
+# The build reaches the package index as this machine's pip does. Its settings, and the files and
+# folders that they name, are mounted and so stay out of the image.
+build_image() {
+    local source name value path volumes=(--volume "$work/pip.conf:/etc/pip.conf:ro")
+    local -A settings=() paths=()
+    for source in global install :env:; do # the later overrides the earlier
+        while read -r name value; do
+            settings[$name]=${value//\\n/ }
+        done < <(python3 -m pip config list | sed -nE "s/^$source\.([^=]+)='(.*)'$/\1 \2/p")
+    done
+    echo "[global]" >"$work/pip.conf"
+    for name in "${!settings[@]}"; do
+        echo "$name = ${settings[$name]}" >>"$work/pip.conf"
+        for value in ${settings[$name]}; do
+            path=${value#file://}
+            # An index on disk links to files beside it.
+            if [[ $path == /* && -e $path ]]; then paths[${path%/simple*}]=1; fi
+        done
+    done
+    for path in "${!paths[@]}"; do volumes+=(--volume "$path:$path:ro"); done
+    quietly buildah build --format docker --pull-never --build-arg BASE_IMAGE=localhost/base \
+        "${volumes[@]}" --tag coevo-cp .
+}
 
-rm -r "$work/previous"
-cp benchmarks/cases/plan_21x3.json "$work/case.json"
-hand_over
-in_image=(env -i -C / "${variables[@]}" "${as_user[@]}" env)
-cache_listing() { find "$root/opt/coevo/cache" -type f ! -empty -printf '%p %T@\n' | sort; }
+make_base
+build_image
+container=$(buildah from --pull-never coevo-cp)
+root=$(buildah mount "$container")
+setting() { buildah inspect --type image coevo-cp | jq -r ".Docker.config.$1"; }
+size_of() { buildah images --json "$1" | jq -r '.[0].size'; }
+mapfile -t entry_point < <(setting 'Entrypoint[]')
+mapfile -t health_check < <(setting 'Healthcheck.Test[1:][]')
+# As an engine fills a new volume.
+cp -a "$root/var/lib/coevo" "$work/volume"
+in_image() { buildah run --volume "$work/volume:/var/lib/coevo" "$container" -- env "$@"; }
+
+[[ $(in_image id -u) == [1-9]* ]] || fail "the image runs as root"
+[[ ! -e $root/etc/pip.conf ]] || fail "the image holds this machine's pip settings"
+cache_listing() { find "$root/opt/coevo/cache" -type f -printf '%p %T@\n' | sort; }
 compiled=$(cache_listing)
-[[ -n $compiled ]] || fail "the image has no compiled code"
 
-"${in_image[@]}" timeout 30 "${entry_point[@]}" 2>"$work/log" || true
+in_image timeout 60 "${entry_point[@]}" 2>"$work/log" || true
 grep -q -e --insecure "$work/log" || fail "the server did not insist on TLS and tokens"
 
-"${in_image[@]}" COEVO_LISTEN=127.0.0.1:0 COEVO_HEALTH_LISTEN=127.0.0.1:0 COEVO_TOKENS=check \
-    "${entry_point[@]}" 2>"$work/log" &
-server=$!
-for _ in {1..600}; do
-    if grep -q '"listening"' "$work/log" || ! kill -0 "$server"; then break; fi
-    sleep 0.1
-done
 logged() { sed -n "s/.*\"$1\": \"\([^\"]*\)\".*/\1/p" "$work/log"; }
-! grep -q '"compiling"' "$work/log" || fail "the image's compiled code was not accepted"
-"${in_image[@]}" "COEVO_HEALTH_LISTEN=$(logged health)" "${health_check[@]}" || fail "unhealthy"
+call() { curl -sS --fail-with-body --noproxy '*' --max-time 120 -H "Authorization: Bearer $TOKEN" "$@"; }
 
-"${in_image[@]}" python - "$(logged address)" "$work/case.json" <<'PYTHON' || fail "the job failed"
-import sys
+# Takes variables for the server. A chroot shares this machine's ports and process ids.
+start_server() {
+    local started
+    started=$(milliseconds)
+    : >"$work/log"
+    # shellcheck disable=SC2016
+    in_image COEVO_{,HEALTH_,HTTP_}LISTEN=127.0.0.1:0 "COEVO_TOKENS=$TOKEN" "$@" \
+        sh -c 'echo $$ >/var/lib/coevo/pid && exec "$@"' - "${entry_point[@]}" 2>>"$work/log" &
+    runner=$!
+    until grep -q '"listening"' "$work/log"; do
+        kill -0 "$runner" 2>/dev/null || fail "the server did not start"
+        (($(milliseconds) - started < 120000)) || fail "the server does not listen"
+        sleep 0.05
+    done
+    call "$(logged http)/health" >/dev/null || fail "the image's kernels were not accepted"
+    healthy_after=$(($(milliseconds) - started))
+    in_image "COEVO_HEALTH_LISTEN=$(logged health)" "${health_check[@]}" >/dev/null || fail "unhealthy"
+}
 
-import grpc
-from google.protobuf import json_format
+stop_server() {
+    kill -TERM "$(<"$work/volume/pid")"
+    wait "$runner" || fail "SIGTERM did not end the server cleanly"
+    runner=
+}
 
-from coevo import v1 as pb
-from coevo.v1.service_pb2_grpc import PlanningServiceStub
+jq '.options = {method: "METHOD_GENETIC", work_limit: 0.5, workers: 1}' benchmarks/cases/plan_100x6.json \
+    >"$work/volume/case.json"
+chmod a+r "$work/volume/case.json"
+client() { in_image "COEVO_SERVER=$(logged address)" "COEVO_TOKEN=$TOKEN" coevo-client "$@"; }
 
-stub = PlanningServiceStub(grpc.insecure_channel(sys.argv[1]))
-call = {"metadata": [("authorization", "Bearer check")], "timeout": 60}
-request = json_format.Parse(open(sys.argv[2]).read(), pb.SolveRequest())
-request.options.MergeFrom(pb.Options(method=pb.METHOD_GENETIC, work_limit=0.5))
-job = stub.SubmitJob(pb.SubmitJobRequest(request=request), **call).job
-*_, last = stub.WatchJob(pb.WatchJobRequest(id=job.id), **call)
-assert last.job.state == pb.JOB_STATE_DONE and last.job.response.objective > 0, last.job.error
-PYTHON
-[[ $(cache_listing) == "$compiled" ]] || fail "the search compiled code that the image should hold"
-[[ -s $root/var/lib/coevo/jobs.sqlite ]] || fail "the jobs are not in the volume"
+start_server
+figures="$(size_of coevo-cp) on a base of $(size_of base), and is healthy after $healthy_after ms"
+job=$(client jobs submit /var/lib/coevo/case.json) || fail "the job was refused"
+client jobs watch "$job" --json | jq -e '.response.objective > 0' >/dev/null || fail "the job failed"
+stop_server
 
-kill -TERM "$server"
-wait "$server" || fail "SIGTERM did not end the server cleanly"
-server=
-echo "The Dockerfile's steps and entry point work."
+# As on a processor without x86-64-v3. The job is still there, since it is in the volume.
+start_server NUMBA_CPU_NAME=generic
+call --data "{\"id\": \"$job\", \"include_request\": true}" "$(logged http)/v1/GetJob" | jq .request |
+    call --data-binary @- "$(logged http)/v1/Solve" | jq -e '.objective > 0' >/dev/null ||
+    fail "the job's request gave no plan over HTTP"
+stop_server
+
+[[ -s $work/volume/jobs.sqlite ]] || fail "the jobs are not in the volume"
+[[ $(cache_listing) == "$compiled" ]] || fail "a search compiled code that the image should hold"
+echo "The image plans and stops cleanly. It has $figures. The check took $SECONDS s."
