@@ -71,7 +71,7 @@ def load_request(path: Path, options: ReadOptions) -> Source:
     flags = apply_overrides(source.request, options)
     if options.survey:
         source = _with_survey(source, Path(options.survey), options)
-    source.warnings += long_task_advice(source.request.balance)
+    source.warnings += long_task_advice(source.request.balance, options)
     in_file = source.locate
     source.locate = lambda at: flags.get(at) or in_file(at)
     if (fraction := options.share("demand_spread")) is not None and not source.faults:

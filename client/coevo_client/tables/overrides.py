@@ -1,12 +1,13 @@
 """The options that set a field of the request, whatever kind of file it came from."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from coevo import v1 as pb
 from coevo_client.errors import invalid
-from coevo_client.tables.options import ReadOptions
+from coevo_client.tables.options import ReadOptions, flag_of
 from coevo_client.tables.positions import set_positions
 from coevo_client.wording import number
 
@@ -16,6 +17,9 @@ CHOICE_RULES = {
     "rfc": pb.CHOICE_RULE_RANDOMIZED_FIRST_CHOICE,
 }
 _LARGEST = 2**31 - 1
+# A task of more cycles than this suggests a cycle in the wrong unit.
+_MOST_USUAL_CENTERS = 10
+_BARE_NUMBER = re.compile(r"[\d.,]+")
 
 
 def apply_overrides(request: pb.SolveRequest, options: ReadOptions) -> dict[str, str]:
@@ -103,7 +107,7 @@ def _with_working_time(request: pb.SolveRequest, kind: str) -> list[tuple[str, A
     return [(f"{kind}.generations[{at}]", each) for at, each in enumerate(problem.generations)]
 
 
-def long_task_advice(balance: pb.Balance) -> list[str]:
+def long_task_advice(balance: pb.Balance, options: ReadOptions) -> list[str]:
     """The server proves that such a task fits nowhere, but it does not know the flag."""
     has_plain_times = not balance.models and not balance.product_options
     if not (balance.cycle_seconds > 0 and balance.tasks and has_plain_times):
@@ -114,10 +118,16 @@ def long_task_advice(balance: pb.Balance) -> list[str]:
     cycles = round(task.seconds / balance.cycle_seconds, 9)
     if not max(1, balance.line.max_parallel_centers) < cycles < _LARGEST:
         return []
+    advice = f"--parallel {math.ceil(cycles)} lets a station have the centers that it needs."
+    name = "available" if options.available else "cycle_seconds"
+    given = str(getattr(options, name))
+    if cycles > _MOST_USUAL_CENTERS and _BARE_NUMBER.fullmatch(given):
+        advice = (
+            f"{flag_of(name)} {given} was read as seconds. Did you mean {given}min or {given}h?"
+        )
     return [
         f"Task {task.id} takes {number(task.seconds)} s, and the cycle is "
-        f"{number(balance.cycle_seconds)} s. --parallel {math.ceil(cycles)} lets a station have "
-        "the centers that it needs."
+        f"{number(balance.cycle_seconds)} s. {advice}"
     ]
 
 

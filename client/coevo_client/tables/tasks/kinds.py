@@ -155,6 +155,8 @@ def is_harmless(column: Heading) -> bool:
     last = key_of(re.split(r"[\s.]+", column.name.rstrip("."))[-1])
     if is_word(last, "id", "number") or re.search("[$€£¥₹]", column.text):
         return True
+    if made_of(column.key, "record_key", "id number"):
+        return True
     if mentions(text, *_HARMLESS, "predecessors", "successors", "sequence", "share"):
         return True
     # `Operator` says who does the task, but `Operators` how many.

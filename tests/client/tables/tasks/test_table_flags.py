@@ -254,3 +254,21 @@ def test_every_verb_that_reads_a_request_has_the_flags(run, verb):
     flags = re.findall(r"(?m)^  (--[\w-]+)", run(*verb.split(), "--help").stdout)
     assert {"--column", "--only", "--demand", "--choice"} <= set(flags)
     assert flags.count("--limit") == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "advice"),
+    [
+        ("--demand 450 --available 7.5", "--available 7.5 was read as seconds"),
+        ("--cycle-time 0.5", "Did you mean 0.5min"),
+        ("--cycle-time 0.5s", "--parallel 12"),
+    ],
+)
+def test_a_time_without_a_unit_that_is_far_too_short_is_named(run, write, flags, advice):
+    assert advice in run("convert", write("t.csv", PLAIN), *flags.split()).stderr
+
+
+@pytest.mark.parametrize("title", ["Kostenstelle", "Werk", "Lohngruppe", "Rev", "Plant", "Status"])
+def test_the_keys_of_an_erp_record_change_no_work(convert, title):
+    table = f"Task,Time,Predecessors,{title}\nA,6,,4711\nB,2,A,20\nC,4,B,4711\n"
+    assert convert(table, "--centers 1") == convert(PLAIN, "--centers 1")
