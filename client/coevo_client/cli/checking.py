@@ -64,7 +64,10 @@ def report(
     saved = inputs.read_plan(plan)
     with inputs.checked(session):
         answer = session.client.evaluate(inputs.request, saved.plan)
-    target = target or (Path("plan") if plan == STDIN else plan).with_suffix(".html")
+    if not target:
+        source = Path("plan") if plan == STDIN else plan
+        ending = "-sheets.html" if sheets.station_sheets else ".html"
+        target = source.with_name(source.stem + ending)
     outputs.check_target(target, [*inputs.paths, plan], page=True)
     response = as_response(answer)
     if _still_holds(saved, inputs.request, answer):

@@ -212,6 +212,17 @@ class NewFlags(TableFlags, RuleFlags):
 
 
 @dataclass
+class ProjectFlags:
+    HEADING = "The project"
+    output: Annotated[Path, flag("--output", "FILE", "Save it as .xlsx or .json.", "-o")]
+    overwrite: Annotated[bool, flag("--overwrite", None, "Replace FILE if it exists.")] = False
+    add_to: Annotated[
+        Path | None,
+        flag("--add-to", "PROJECT", "Keep this project's prices, and add each table to it."),
+    ] = None
+
+
+@dataclass
 class PlantFlags:
     HEADING = "The plant's figures"
     volume: Annotated[

@@ -12,6 +12,8 @@ from coevo_client.cli.session import Session
 from coevo_client.errors import CoevoError, InvalidInput, invalid
 from coevo_client.files.reading import cell_in_plan, load_request, load_response, name_of
 from coevo_client.files.source import moved
+from coevo_client.messages import problem_of
+from coevo_client.spread import spread_demand
 from coevo_client.tables.cells.summary import TableSummary
 from coevo_client.tables.options import ReadOptions
 from coevo_client.terminal.notes import note
@@ -42,6 +44,7 @@ class Inputs:
         self.paths = [path for path in (flags.file, flags.survey) if path]
         # By field path: the plan files, and the flags, that gave a part of the call.
         self._plans: dict[str, Path] = {}
+        self._generations_planned: dict[str, int] = {}
         self._locating_seconds = 0.0
         self._flags_by_field = {"generation": "--generation", "limit": "--limit"}
 
@@ -49,10 +52,12 @@ class Inputs:
         """A faulty file adds to `faults`, so that the request's faults are shown as well."""
         self._plans[field] = path
         try:
-            return load_response(path)
+            saved = load_response(path)
         except InvalidInput as error:
             self.faults += error.faults
-            return pb.SolveResponse()
+            saved = pb.SolveResponse()
+        self._generations_planned[field] = len(saved.plan.generations)
+        return saved
 
     def apply(self, flags: SearchFlags) -> None:
         """Sets the request's options from the flags that are given."""
@@ -113,18 +118,41 @@ class Inputs:
         path = fault.field.removeprefix("request.")
         for start, file in self._plans.items():
             if path == start or path.startswith(f"{start}."):
-                return moved(fault, self._in_plan(file, "plan" + path.removeprefix(start)))
+                in_plan = "plan" + path.removeprefix(start)
+                placed = moved(fault, self._in_plan(file, in_plan))
+                if in_plan == "plan.generations" and fault.code == "WRONG_LENGTH":
+                    placed.message += self._spread_advice(self._generations_planned[start])
+                return placed
         return (
             moved(fault, self._flags_by_field.get(path) or self._source.locate(path))
             if path
             else fault
         )
 
+    def _spread_advice(self, planned: int) -> str:
+        """For a plan of so many generations, which the request does not have."""
+        if not self.spread:
+            is_for_tree = planned == _size_with_futures(self.request)
+            return (
+                "; if it was planned with --demand-spread, repeat that here" if is_for_tree else ""
+            )
+        if planned == len(problem_of(self.spread.forecast).generations):
+            return "; if it was planned without --demand-spread, leave that out here"
+        return ""
+
     def _in_plan(self, file: Path, path: str) -> str:
         started = time.monotonic()
         cell = cell_in_plan(file, path) if self._locating_seconds < _MOST_LOCATING_SECONDS else None
         self._locating_seconds += time.monotonic() - started
         return cell or f"{name_of(file)}: {path}"
+
+
+def _size_with_futures(forecast: pb.SolveRequest) -> int | None:
+    """The generations that --demand-spread would give, whatever its share."""
+    try:
+        return len(spread_demand(forecast, 0.5).origins)
+    except InvalidInput:
+        return None
 
 
 def note_reading(

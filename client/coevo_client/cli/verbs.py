@@ -14,6 +14,7 @@ from coevo_client.cli.flags import (
     OutputFlags,
     PlanFile,
     PlantFlags,
+    ProjectFlags,
     RequestFlags,
     SearchFlags,
     ServerFlags,
@@ -64,7 +65,7 @@ def _new(
     files: Annotated[
         list[Path], argument("TODAY [NEXT]...", "Today's task table, then each generation's.")
     ],
-    output: Annotated[Path, flag("--output", "FILE", "The project: .xlsx or .json.", "-o")],
+    output: ProjectFlags,
     plant: PlantFlags,
     tables: NewFlags,
 ) -> Exit:
@@ -146,7 +147,7 @@ def _report(
     plan: PlanFile,
     *,
     output: Annotated[
-        Path | None, flag("--output", "FILE", "Default: PLAN's name with .html.", "-o")
+        Path | None, flag("--output", "FILE", "Default: PLAN.html or PLAN-sheets.html.", "-o")
     ] = None,
     sheets: SheetFlags,
     connection: ServerFlags,

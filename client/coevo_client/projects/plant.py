@@ -83,7 +83,8 @@ def new_project(routings: Sequence[tuple[str, pb.Balance]], plant: Plant) -> Pro
             generation.name = routings[position + 1][0]
         project.add(generation, routing)
     project.notes += _assumptions(problem, plant)
-    project.warnings += _todays_warnings(problem, plant)
+    project.warnings += _station_warnings(today)
+    project.warnings += _takt_warnings(problem, plant)
     return project
 
 
@@ -211,11 +212,22 @@ def _assumptions(problem: pb.Reconfiguration, plant: Plant) -> list[str]:
     return notes
 
 
-def _todays_warnings(problem: pb.Reconfiguration, plant: Plant) -> list[str]:
-    """What makes today's line, or the figures for it, look wrong."""
-    today = problem.existing_line
-    if not today.stations:
+def _station_warnings(today: pb.Balance) -> list[str]:
+    placed = {id_ for station in today.existing_line.stations for id_ in station.tasks}
+    if not placed:
         return ["Today's routing names no stations, so the plan starts from an empty floor."]
+    unplaced = [task.id for task in today.tasks if task.id not in placed]
+    if not unplaced:
+        return []
+    return [
+        f"Today's routing has no station for {count(len(unplaced), 'task')}, which today's line "
+        f"therefore lacks: {listing(unplaced)}. Check that the first table is today's."
+    ]
+
+
+def _takt_warnings(problem: pb.Reconfiguration, plant: Plant) -> list[str]:
+    """Today's stations that cannot make today's volume."""
+    today = problem.existing_line
     if not today.volume:
         return []
     takt = (plant.efficiency or 1) * today.production_seconds / today.volume

@@ -71,6 +71,12 @@ def test_json_holds_the_same_project(run, project, tmp_path):
         ("today.csv -o q.xlsx --discount-rate 8", "write 8%"),
         ("today.csv -o q.csv", "must be .json or .xlsx"),
         ("p.xlsx -o q.xlsx", "a plain task table is needed"),
+        ("today.csv next.csv -o q.xlsx --column time=Tmie", "next.csv has no column 'Tmie'"),
+        ("today.csv next.csv -o q.xlsx --sheet Line", "has no sheets"),
+        ("next.csv --add-to p.xlsx -o q.xlsx --wage 30", "--wage: cannot be given with --add-to"),
+        ("next.csv --add-to p.xlsx -o q.xlsx --parallel 2", "--parallel: cannot be given with"),
+        ("next.csv --add-to p.xlsx -o p.xlsx --overwrite", "would overwrite another file"),
+        ("next.csv --add-to today.csv -o q.xlsx", "today.csv is a task table"),
         ("today.csv none.csv -o q.xlsx", "none.csv: no such file"),
     ],
 )
@@ -87,6 +93,70 @@ def test_only_todays_table_needs_the_column_of_stations(run, write, tmp_path):
     assert run("new", "today.csv", "next.csv", "-o", "p.json", *flags).exit_code == 0
     problem = read_request(tmp_path / "p.json").reconfiguration
     assert (len(problem.existing_line.stations), problem.generations[0].max_task_moves) == (2, 1)
+
+
+def test_each_flag_holds_for_the_tables_that_have_what_it_names(run, write, tmp_path):
+    write("a.csv", "Op;Hand;Fuss;Zz;Yy;Sorte\n10;20;10;7;7;A\n20;30;5;7;7;A\n10;1;1;7;7;B\n")
+    sheet_file(tmp_path, [["Op", "Hand", "Secs", "Yy"], [10, 1, 40, 3], [20, 1, 50, 3]], "b.xlsx")
+    flags = "--column time=Hand+Fuss --column time=Secs --column ignore=Zz+Yy --only Sorte=A"
+    result = run("new", "a.csv", "b.xlsx", "-o", "p.json", "--sheet", "Line", *flags.split())
+    assert "b.xlsx has no column 'Fuss', so that --column is not used for it." in result.stderr
+    problem = read_request(tmp_path / "p.json").reconfiguration
+    assert [task.seconds for task in problem.tasks] == [30, 35]
+    assert problem.generations[0].task_seconds == {"10": 40, "20": 50}
+
+
+def test_new_names_todays_tasks_that_have_no_station(run, write):
+    result = run("new", write("today.csv", TODAY + "40,5,30,,\n"), "-o", "p.json")
+    assert "no station for 1 task, which today's line therefore lacks: 40." in result.stderr
+
+
+def test_new_lists_the_faults_of_all_tables(run, write):
+    write("a.csv", "Op,Time\n10,5\n20,x\n")
+    write("b.csv", "Op,Time\n10,y\n20,5\n")
+    refusal = run("new", "a.csv", "b.csv", "-o", "p.json").stderr
+    assert "a.csv, line 3" in refusal and "b.csv, line 2" in refusal
+
+
+def test_new_replaces_a_file_only_when_told_to(run, project, tmp_path):
+    before = (tmp_path / "p.xlsx").read_bytes()
+    assert run("new", "today.csv", "-o", "p.xlsx").exit_code == 2
+    assert (tmp_path / "p.xlsx").read_bytes() == before
+    assert run("new", "today.csv", "-o", "p.xlsx", "--overwrite").exit_code == 0
+    assert len(read_request(tmp_path / "p.xlsx").reconfiguration.tasks) == 3
+
+
+def test_a_further_routing_keeps_the_prices_of_a_project(run, write, project, tmp_path):
+    set_cells(tmp_path / "p.xlsx", "Resources", C2=55000)
+    write("later.csv", NEXT + "40,20,30,Press\n")
+    result = run("new", "later.csv", "--add-to", "p.xlsx", "-o", "q.xlsx")
+    assert "Generation 2 (later)" in result.stdout
+    problem = read_request(tmp_path / "q.xlsx").reconfiguration
+    prices = {each.id: each.purchase_cost for each in problem.resources}
+    assert prices == {"Rig": 55000, "Leak tester": 0, "Press": 0}
+    assert [(len(x.tasks), x.volume) for x in problem.generations] == [(4, 108000), (5, 108000)]
+
+
+@pytest.mark.parametrize(("years", "warns"), [("1,5", True), ("1.5", False), ("2,3", False)])
+def test_years_that_may_have_a_decimal_comma_draw_a_warning(run, write, years, warns):
+    result = run("new", write("today.csv", TODAY), "-o", "p.json", "--years", years)
+    assert ("was read as 2 generations" in result.stderr) == warns
+
+
+def test_export_tells_which_future_it_writes_and_when_the_spread_is_missing(cli, write):
+    write("today.csv", TODAY)
+    write("next.csv", TODAY.replace("Rig", "Press"))
+    cli("new", "today.csv", "next.csv", "-o", "p.json", "--volume", "1000", "--wage", "30")
+    line = {"stations": [{"id": "1", "centers": 1, "tasks": ["10", "20", "30@2"]}]}
+    write("plain.json", json.dumps({"generations": [line]}))
+    write("tree.json", json.dumps({"generations": [line] * 4}))
+    table = "--into", "today.csv", "-o", "erp.csv"
+    spread = "--demand-spread", "30%"
+    assert "--demand-spread, repeat" in cli("export", "p.json", "tree.json", *table).stderr
+    assert "leave that out" in cli("report", "p.json", "plain.json", *spread).stderr
+    said = cli("export", "p.json", "tree.json", *table, *spread, "--generation", "2").stderr
+    assert "generation 2 (next: low), which has a chance of 25%" in said
+    assert "keeps its own tools for 1 task that the plan gives others: 30." in said
 
 
 def test_plan_writes_the_table_back(cli, write, tmp_path):
@@ -133,6 +203,6 @@ def test_an_inserted_station_has_one_name_in_the_terminal_the_sheets_and_the_tab
     (name,) = {row.split(",")[-1] for row in rows} - {"S10", "S20"}
     assert name in ("S5", "S15") and f"New station {name}" in result.stdout
     assert cli("report", table, "p.json", *flags, "--sheets", "--revision", "Rev C").exit_code == 0
-    page = table.with_name("p.html").read_text()
+    page = table.with_name("p-sheets.html").read_text()
     assert name in page and "Rev C" in page
     assert cli("report", table, "p.json", *flags, "--revision", "C").exit_code == 2

@@ -25,7 +25,7 @@ WRITTEN = {
     "operations.xlsx": "Sequence,Operation,Bill of Material,Work Center,Duration\n"
     "10,Cut,Chair,A,0.5\n20,Weld,Chair,A,0.7\n10,Turn,Stool,A,9",
     "Routing.csv": "Routing Name,Operation,Operation Time,Sequence ID\nChair,Cut,0.5,1\n,Weld,1,2",
-    "project.xlsx": (FIELD / "project_outline.csv").read_text(),
+    "schedule.xlsx": (FIELD / "project_outline.csv").read_text(),
 }
 # Counted work and a distant time limit, so that no result depends on the machine's speed.
 WHOLE_SEARCH = ["--workers", "1", "--time-limit", "600"]

@@ -21,7 +21,7 @@ from coevo_client.tables.tasks.stations import SIDED, are_sided
 from coevo_client.tables.write_back import delimited
 from coevo_client.tables.write_back.edits import Edit, Edits, file_cell
 from coevo_client.tables.write_back.task_rows import TaskRows
-from coevo_client.wording import count, listing, ranges
+from coevo_client.wording import Names, count, listing, percent, ranges
 
 _HEADING = "Station"
 _SECOND_HEADING = "Planned station"
@@ -89,9 +89,11 @@ class StationTable:
         for number, ending in self._side_endings(line, tasks.by_row).items():
             by_row[number] += ending
         written = Written(summary=f"{count(len(planned), 'task')} at {count(used, 'station')}.")
+        if len(plan.generations) > 1:
+            written.notes.append(_which_generation(request, plan, generation))
         self._column = self._station_column(set(map(normalize_id, names.values())))
         edits = self._station_edits(by_row, written) | tasks.edits(request)
-        written.warnings += tasks.warnings()
+        written.warnings += tasks.warnings(request)
         written.warnings += _unwritten_decisions(line, stations)
         if self.is_workbook and (as_csv or self._is_old_workbook):
             written.notes.append(
@@ -211,6 +213,14 @@ class StationTable:
     def _names_a_station(self, row: Row) -> bool:
         has_label = file_cell(self._table.sheet, row.number, self._column) in self._in_file
         return has_label or mentions(shown(row.cells[min(row.cells)]), "station")
+
+
+def _which_generation(request: pb.SolveRequest, plan: pb.Plan, generation: int) -> str:
+    """Where futures branch, a generation's number is not that of its model."""
+    name = Names(request).generation_in_sentence(generation)
+    chance = plan.generations[generation - 1].probability
+    future = f", which has a chance of {percent(chance)}" if 0 < round(chance, 9) < 1 else ""
+    return f"These are the stations of {name}{future}."
 
 
 def _content(value: Value) -> str | float:

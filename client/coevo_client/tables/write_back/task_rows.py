@@ -8,7 +8,7 @@ from coevo_client.errors import invalid
 from coevo_client.messages import mean_times, problem_of
 from coevo_client.tables.cells.grid import shown
 from coevo_client.tables.cells.headings import SECONDS_IN
-from coevo_client.tables.cells.ids import Ids, write_text
+from coevo_client.tables.cells.ids import Ids, normalize_id, write_text
 from coevo_client.tables.tasks.matching import match_tasks
 from coevo_client.tables.tasks.reader import TaskTable
 from coevo_client.tables.tasks.rows import numbers_in
@@ -66,7 +66,7 @@ class TaskRows:
                     edits[file_cell(sheet, row, column.column)] = Edit(value, like)
         return edits
 
-    def warnings(self) -> list[str]:
+    def warnings(self, request: pb.SolveRequest) -> list[str]:
         """Where the table is not the routing that was planned."""
         warnings = []
         if added := list(self._added.values()):
@@ -86,7 +86,26 @@ class TaskRows:
                 f"The table keeps its own time for {count(len(retimed), 'task')} that the plan "
                 f"times otherwise: {listing(retimed, _MOST_LISTED)}."
             )
+        if retooled := self._retooled(request):
+            warnings.append(
+                f"The table keeps its own tools for {count(len(retooled), 'task')} that the plan "
+                f"gives others: {listing(retooled, _MOST_LISTED)}."
+            )
         return warnings
+
+    def _retooled(self, request: pb.SolveRequest) -> list[str]:
+        if not self._columns.all("resource"):
+            return []
+        planned = {task.id: task for task in getattr(problem_of(request), "tasks", [])}
+        retooled = []
+        for own in self._balance.tasks:
+            task = planned.get(self._matches.get(own.id, ""), own)
+            differs = set(map(normalize_id, task.resources)) != set(
+                map(normalize_id, own.resources)
+            )
+            if differs and not task.processes:
+                retooled.append(own.id)
+        return retooled
 
     def _retimed(self) -> list[str]:
         retimed = []
