@@ -311,7 +311,7 @@ STEPS: tuple[Step[LineSearch], ...] = (
         crews.break_ties,
         Finds.TIES,
         when=_has_positions,
-        share=0.35,
+        share=0.5,
         held_share=0.1,
         kernels=crews.kernels_of,
     ),

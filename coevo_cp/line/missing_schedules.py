@@ -10,7 +10,7 @@ import numpy as np
 from coevo_cp.line.crews import Schedules
 from coevo_cp.line.line import Line
 from coevo_cp.line.scheduling import (
-    STEPS_A_STATION,
+    WORK_A_STATION,
     Job,
     Schedule,
     members,
@@ -20,7 +20,7 @@ from coevo_cp.line.scheduling import (
 from coevo_cp.line.workload import Workload
 
 # Shared among a long line's stations.
-_STEPS_A_LINE = 30_000
+_WORK_A_LINE = 100_000
 
 
 def with_schedules(workload: Workload, line: Line, keep_centers: bool = False) -> Line:
@@ -59,7 +59,7 @@ class _Stations:
         given = workload.schedules(line)
         self._schedules = list(map(partial(_given_schedule, given), self._tasks, given.lists))
         self.missing = [n for n, tasks in enumerate(self._tasks) if tasks and not self._uses(n)]
-        self._steps = min(STEPS_A_STATION, _STEPS_A_LINE // max(1, len(self.missing)))
+        self._work = min(WORK_A_STATION, _WORK_A_LINE // max(1, len(self.missing)))
 
     def _uses(self, number: int) -> int:
         return self._schedules[number].positions
@@ -87,9 +87,7 @@ class _Stations:
             for job in self._jobs[number]
         ]
         automatic = self._rules.automatic_positions
-        self._schedules[number] = schedule_station(
-            jobs, automatic, most_workers, cycle, self._steps
-        )
+        self._schedules[number] = schedule_station(jobs, automatic, most_workers, cycle, self._work)
 
     def shorten_cycle(self) -> None:
         """Give the slowest station one more worker, for as long as that shortens it."""

@@ -16,8 +16,12 @@ from typing import NamedTuple
 
 from coevo_cp.line.dimensions import FIT_TOLERANCE
 
-# For one number of workers. A step appends one job, and takes some 30 microseconds.
-STEPS_A_STATION = 3_000
+# For one set of positions. Appending a job counts one for each of the station's jobs.
+WORK_A_STATION = 20_000
+# Where a schedule may end within the cycle, the search gets so many times that work.
+_FITTING_EFFORT = 5
+# Where the cycle is out of reach, the search ends once it is within this part of its bound.
+_NEAR_ENOUGH = 0.003
 _MOST_POSITION_SETS = 6
 _MOST_SELECTIONS = 6
 # The search restarts after this many steps for each job, and then after ever more.
@@ -135,7 +139,7 @@ def schedule_station(
     automatic: int,
     most_workers: int,
     cycle: float,
-    steps: int = STEPS_A_STATION,
+    work: int = WORK_A_STATION,
 ) -> Schedule:
     """With the fewest workers that end within the cycle. If none do, the shortest schedule.
 
@@ -149,10 +153,13 @@ def schedule_station(
             break
         for positions in station.position_sets(workers):
             is_last = workers >= min(most_workers, station.manual.bit_count())
-            can_fit = _fits(station.least_makespan(positions), cycle)
+            least = station.least_makespan(positions)
+            can_fit = _fits(least, cycle)
             # Fewer workers than allowed are worth a long search only where they may suffice.
-            allowed_steps = steps if is_last or can_fit else 0
-            best = station.shortest(positions, best, cycle, allowed_steps)
+            effort = _FITTING_EFFORT if can_fit else int(is_last)
+            steps = effort * work // max(1, len(jobs))
+            enough = cycle if can_fit else least * (1 + _NEAR_ENOUGH)
+            best = station.shortest(positions, best, enough, steps)
     assert best
     return best
 
@@ -233,7 +240,7 @@ class _Station:
             steps -= run
             if is_complete or steps <= 0:
                 break
-            run = max(_FIRST_RESTART * len(self._jobs), math.ceil(_RESTART_GROWTH * run))
+            run = min(steps, max(_FIRST_RESTART * len(self._jobs), int(_RESTART_GROWTH * run)))
             ranks = [-tail * rng.random() for tail in self._tails]
         assert best
         return best

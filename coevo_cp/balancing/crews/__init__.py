@@ -9,7 +9,7 @@ ends without having dropped a node proves that there is no line.
     bounds.py       bin-packing bounds with a price for each position, and earliest stations
     construct.py    a first line by list scheduling, without compiled code
     genome.py       the genetic algorithm, whose children are completed by beams
-    searcher.py     sets up one beam; `priorities.py` says what it prefers
+    searcher.py     sets up one beam, with `priorities.py` and `places.py`
     expand.py       kernels: a node's places and sets of positions
     schedules.py    kernels: one station's schedules
     children.py     kernels: a schedule's bounds and priority as a node

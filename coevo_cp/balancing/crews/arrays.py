@@ -40,7 +40,7 @@ FRAME = _record(
         "next_option",  # those before it have been tried
         "last_option",  # one beyond the last
     ),
-    floats=("weight", "owed_weight", "home_weight", "priority"),
+    floats=("weight", "owed_weight", "priority"),
 )
 # A step that can follow.
 OPTION = _record(integers=("way", "occupied", "start"), floats=("score",))
@@ -56,7 +56,6 @@ STATION_STATE = _record(
     floats=(
         "value",  # of the parent's tasks
         "least_weight",  # with less, the later stations cannot take the rest
-        "heaviest_at_home",
         "noise",  # on the scores of options
     ),
 )
@@ -96,6 +95,18 @@ class Capacities(NamedTuple):
     most_a_station: Ints  # [bound, supply]
 
 
+class Places(NamedTuple):
+    """Where tasks stand today, and may stand. `CrewProblem` says what a place is."""
+
+    numbered: bool  # whether each station's place is its number, so that an empty one is of use
+    named: Bools  # [place]: where stations are inserted, whether some task belongs there
+    last: Ints  # [task]: the last that the rules leave it
+    home: Ints  # [task]: its place today, or NO_HOME, as for all tasks where moves do not count
+    heaviest_at_home: Floats  # [place]: a weight in the first bound, above 0
+    held_today: Floats  # [place]: the weight that its positions of today hold
+    most_held: float  # by any station
+
+
 class CrewInstance(NamedTuple):
     """One feasibility problem, with one beam's priorities."""
 
@@ -105,16 +116,14 @@ class CrewInstance(NamedTuple):
     position_sets: Ints  # that a station may use
     set_use: Ints  # [set, supply of the line]
     heads: Ints  # [side, task]
-    numbered: bool  # whether a station's place is its number
-    named_places: Bools  # [place]: where stations are inserted, whether a task belongs there
-    home: Ints  # [task]: its place today, or NO_HOME
-    last_place: Ints  # [task]
+    places: Places
     position_price: Floats  # [position]: the first bound's weight for a unit of its time
     block_weight: Floats  # [block]: in the first bound
     value: Floats  # [task]: what placing it adds to a node's priority
     urgency: Floats  # [way]: which is tried first
     price: Floats  # [supply of the line]: what using a unit takes from a node's priority
     pace: Floats  # [supply of the line]: the penalty for using it unevenly
+    overload_price: float  # for each move that a later place needs as it is staffed today
     first_restart: int  # the work after which an enumeration starts again in another order
 
 
@@ -134,6 +143,7 @@ class Station(NamedTuple):
     room: Ints  # [supply]
     tried: Bools  # [way]
     unplaced_weight: Floats  # [bound]: of the parent's unplaced tasks
+    home_weight: Floats  # [place]: of the tasks that are at home there, and still unplaced
     memory: Ints  # hashes of partial schedules
     stream: Ints  # of random numbers
     left: Ints  # [node, supply of the line]

@@ -1,5 +1,7 @@
 """Kernels that turn a station's schedule into a node of the beam: its bounds and its priority."""
 
+import math
+
 from coevo_cp.arrays import Ints
 from coevo_cp.balancing.beam.arrays import BIT, NO_NODE, Beam
 from coevo_cp.balancing.beam.nodes import cutoff, keep_child
@@ -13,7 +15,7 @@ from coevo_cp.balancing.crews.arrays import (
     Station,
     Ways,
 )
-from coevo_cp.search.compiled import inline_kernel
+from coevo_cp.search.compiled import inline_kernel, inner_kernel
 
 # Far above what the sums of weights can lose by rounding.
 TOLERANCE = 1e-7
@@ -55,6 +57,25 @@ def penalty(instance: CrewInstance, beam: Beam, left: Ints) -> float:
         total += instance.price[supply] * (instance.supplies[supply] - left[supply])
         total += instance.pace[supply] * ahead * ahead / (later + 1)
     return total
+
+
+@inline_kernel
+def must_leave(instance: CrewInstance, station: Station, place: int, held: float) -> float:
+    """The fewest tasks, unrounded, whose moves bring a place's weight down to `held`."""
+    overload = station.home_weight[place] - held - TOLERANCE
+    return float(max(0.0, overload) / instance.places.heaviest_at_home[place])
+
+
+@inline_kernel
+def moves_to_follow(instance: CrewInstance, station: Station) -> tuple[int, float]:
+    """From the later places: the fewest, and an estimate for their positions of today."""
+    fewest = 0
+    estimate = 0.0
+    for place in range(station.state["place"] + 1, len(station.home_weight)):
+        fewest += math.ceil(must_leave(instance, station, place, instance.places.most_held))
+        leaving = must_leave(instance, station, place, instance.places.held_today[place])
+        estimate += (leaving + math.ceil(leaving)) / 2
+    return fewest, estimate
 
 
 @inline_kernel
@@ -112,7 +133,11 @@ def _keep_node(
     depth: int,
 ) -> int:
     """The schedule's node, or NO_NODE where it leads to no line or is not among the best."""
+    fewest_moves, likely_moves = moves_to_follow(instance, station)
+    if fewest_moves > station.room[MOVES]:
+        return NO_NODE
     priority = station.state["value"] - penalty(instance, beam, station.room)
+    priority -= instance.overload_price * likely_moves
     for step in range(1, depth + 1):
         priority += instance.value[ways.task[station.frames[step]["way"]]]
     if priority <= cutoff(beam) or _leaves_too_much(ways, capacities, beam, station, depth):
@@ -120,10 +145,10 @@ def _keep_node(
     key = _make_child(ways, instance, beam, station, depth)
     first = instance.compared[0]
     used = instance.supplies[first] - station.room[first] if first != NO_SUPPLY else 0
-    return keep_child(beam, station.state["parent"], key, priority, instance.numbered, used)
+    return keep_child(beam, station.state["parent"], key, priority, instance.places.numbered, used)
 
 
-@inline_kernel
+@inner_kernel
 def keep_schedule(
     ways: Ways,
     instance: CrewInstance,

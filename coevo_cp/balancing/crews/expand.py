@@ -3,6 +3,7 @@
 from coevo_cp.balancing.beam.arrays import NO_NODE, Beam, Load, TaskGraph
 from coevo_cp.balancing.beam.load import is_due, is_placed
 from coevo_cp.balancing.beam.nodes import allowance, next_parent
+from coevo_cp.balancing.beam.tasks import NO_HOME
 from coevo_cp.balancing.crews.arrays import (
     MOVES,
     PLACED,
@@ -11,13 +12,21 @@ from coevo_cp.balancing.crews.arrays import (
     Station,
     Ways,
 )
-from coevo_cp.balancing.crews.children import later_stations, mixed, most_weight, penalty
+from coevo_cp.balancing.crews.children import (
+    later_stations,
+    mixed,
+    most_weight,
+    moves_to_follow,
+    penalty,
+)
 from coevo_cp.balancing.crews.schedules import enumerate_schedules
 from coevo_cp.search.compiled import inline_kernel, kernel
 from coevo_cp.search.xorshift import uniform
 
-_WORK_A_TASK = 3
-_WORK_A_SET = 20
+_WORK_A_TASK = 4
+_WORK_A_SET = 40
+# Where there are more sets of positions, they share the work that one node may take.
+_SETS_WITH_FULL_WORK = 3
 _RESTART_GROWTH = 1.3
 # The most noise on the scores of options after a restart.
 _MOST_NOISE = 0.1
@@ -44,6 +53,7 @@ def _read_parent(
     root["key"] = 0
     root["available"] = 0
     station.unplaced_weight[:] = 0.0
+    station.home_weight[:] = 0.0
     for task in range(len(station.waiting)):
         if is_placed(beam, parent, task):
             station.waiting[task] = PLACED
@@ -53,6 +63,8 @@ def _read_parent(
         state["unplaced"] += 1
         for bound in range(len(station.unplaced_weight)):
             station.unplaced_weight[bound] += capacities.weights[task, bound]
+        if instance.places.home[task] != NO_HOME:
+            station.home_weight[instance.places.home[task]] += capacities.weights[task, 0]
         station.waiting[task] = 0
         for link in range(graph.earlier_starts[side, task], graph.earlier_starts[side, task + 1]):
             station.waiting[task] += not is_placed(beam, parent, graph.earlier[link])
@@ -66,7 +78,6 @@ def _read_parent(
 def _take_place(
     ways: Ways,
     instance: CrewInstance,
-    capacities: Capacities,
     beam: Beam,
     station: Station,
     first_place: int,
@@ -78,32 +89,28 @@ def _take_place(
     """
     root = station.frames[0]
     station.state["place"] = place
-    station.state["heaviest_at_home"] = 0.0
     root["owed"] = 0
     root["owed_weight"] = 0.0
     root["at_home"] = 0
-    root["home_weight"] = 0.0
     station.owing[:] = 0
-    next_place = place + 1 if instance.numbered else place + (place & 1)
+    next_place = place + 1 if instance.places.numbered else place + (place & 1)
     homeless = 0
     beam.state["work"] += _WORK_A_TASK * len(station.waiting)
     for task in range(len(station.waiting)):
         if station.waiting[task] == PLACED:
             continue
-        if instance.last_place[task] < place:
+        if instance.places.last[task] < place:
             return _DEAD_END
         block = ways.block[task]
-        is_owed = is_due(instance.heads, beam, task) or instance.last_place[task] < next_place
+        is_owed = is_due(instance.heads, beam, task) or instance.places.last[task] < next_place
         if is_owed and not station.owing[block]:
             station.owing[block] = 1
             root["owed"] += ways.block_tasks[block]
             root["owed_weight"] += instance.block_weight[block]
-        if instance.home[task] == place:
-            weight = capacities.weights[task, 0]
+        if instance.places.home[task] == place:
             root["at_home"] += 1
-            root["home_weight"] += weight
-            station.state["heaviest_at_home"] = max(station.state["heaviest_at_home"], weight)
-        homeless += first_place <= instance.home[task] < place
+        elif first_place <= instance.places.home[task] < place:
+            homeless += 1
     return homeless
 
 
@@ -127,7 +134,10 @@ def _take_positions(
     state["positions"] = instance.position_sets[number]
     later_weight = most_weight(capacities, 0, station.room, later_stations(beam))
     state["least_weight"] = station.unplaced_weight[0] - later_weight
-    station.frames[0]["priority"] = state["value"] - penalty(instance, beam, station.room)
+    # The station may relieve a later one of a task.
+    likely_moves = max(0.0, moves_to_follow(instance, station)[1] - 1)
+    priority = state["value"] - penalty(instance, beam, station.room)
+    station.frames[0]["priority"] = priority - instance.overload_price * likely_moves
     return True
 
 
@@ -171,17 +181,19 @@ def _expand(
     """An inserted station goes to the nearest gap, or else to a place where tasks belong."""
     _read_parent(instance, capacities, graph, beam, station, parent)
     first_place = station.place[parent] + (station.place[parent] & 1)
-    if instance.numbered:
+    if instance.places.numbered:
         first_place = beam.state["layer"]
-    for place in range(first_place, max(first_place + 1, len(instance.named_places))):
-        if place > first_place and not instance.named_places[place]:
+    sets = len(instance.position_sets)
+    work_a_set = work_a_slice * min(sets, _SETS_WITH_FULL_WORK) // sets
+    for place in range(first_place, max(first_place + 1, len(instance.places.named))):
+        if place > first_place and not instance.places.named[place]:
             continue
-        moves = _take_place(ways, instance, capacities, beam, station, first_place, place)
+        moves = _take_place(ways, instance, beam, station, first_place, place)
         if moves == _DEAD_END or moves > station.left[parent, MOVES]:
             return
-        for number in range(len(instance.position_sets)):
+        for number in range(sets):
             if _take_positions(instance, capacities, beam, station, number, moves):
-                work = allowance(beam, work_a_slice)
+                work = allowance(beam, work_a_set)
                 _schedule_with_restarts(ways, instance, capacities, graph, beam, station, work)
             if beam.state["goal"] != NO_NODE:
                 return

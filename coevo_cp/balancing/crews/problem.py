@@ -226,6 +226,16 @@ class CrewProblem:
         return _ints(places) if existing else np.full(self.tasks.count, NO_HOME)
 
     @cached_property
+    def positions_today(self) -> list[int]:
+        """By place: those that today's line uses."""
+        today = self.balancing.todays_line
+        used = np.zeros(self.homes.max() + 1, np.int64)
+        if today:
+            stands = self.homes != NO_HOME
+            np.bitwise_or.at(used, self.homes[stands], today.occupied[self.original][stands])
+        return list(map(int, used))
+
+    @cached_property
     def switches(self) -> Ints:
         """By way: 1 if it is in another process than the task is today."""
         if not self.balancing.existing:

@@ -6,8 +6,11 @@ it can be brought forward from any later station at no cost. Only active schedul
 ones (Jackson 1956): no harmless task can be appended.
 """
 
+import math
+
 from coevo_cp.balancing.beam.arrays import NO_NODE, Beam, TaskGraph
 from coevo_cp.balancing.beam.nodes import cutoff
+from coevo_cp.balancing.beam.tasks import NO_HOME
 from coevo_cp.balancing.crews.arrays import (
     MOVES,
     PLACED,
@@ -16,13 +19,13 @@ from coevo_cp.balancing.crews.arrays import (
     Station,
     Ways,
 )
-from coevo_cp.balancing.crews.children import TOLERANCE, keep_schedule, mixed
+from coevo_cp.balancing.crews.children import TOLERANCE, keep_schedule, mixed, must_leave
 from coevo_cp.search.compiled import inline_kernel, inner_kernel
 from coevo_cp.search.xorshift import uniform
 
 _NEVER = 1 << 62
-WORK_A_STEP = 24
-WORK_A_WAY = 3
+WORK_A_STEP = 48
+WORK_A_WAY = 5
 # Added to the score of a task that the station must get.
 _OWED_URGENCY = 0.05
 
@@ -123,7 +126,7 @@ def _list_options(
         task = station.available[index]
         if station.waiting[task] == PLACED:
             continue
-        is_move = instance.home[task] > place
+        is_move = instance.places.home[task] > place
         may_come = _may_stand(graph, task, place) and not (is_move and not station.room[MOVES])
         is_free = not is_move and ways.block_tasks[ways.block[task]] == 1
         fits = False
@@ -145,7 +148,7 @@ def _list_options(
                 _push_option(beam, station, depth, way, start, occupied)
         if not fits and station.owing[ways.block[task]]:
             return harmless_end, _NEVER
-        displaced += not fits and instance.home[task] == place
+        displaced += not fits and instance.places.home[task] == place
     return harmless_end, displaced
 
 
@@ -197,9 +200,9 @@ def _score_options(
         most_weight = max(most_weight, reachable)
         density = max(density, instance.value[task] / (weight + TOLERANCE))
         score = reachable + instance.urgency[way]
-        if station.owing[ways.block[task]] or instance.home[task] == station.state["place"]:
+        if station.owing[ways.block[task]] or instance.places.home[task] == station.state["place"]:
             score += _OWED_URGENCY
-        elif instance.home[task] > station.state["place"]:
+        elif instance.places.home[task] > station.state["place"]:
             score -= instance.price[MOVES]
         if station.state["noise"]:
             score += station.state["noise"] * uniform(station.stream)
@@ -229,9 +232,9 @@ def _visit(
     if harmless_end == _NEVER and not frame["owed"]:
         keep_schedule(ways, instance, capacities, beam, station, depth)
     most_weight, density = _score_options(ways, instance, capacities, station, depth, harmless_end)
-    excess_at_home = frame["home_weight"] - most_weight - TOLERANCE
-    if excess_at_home > 0:
-        displaced = max(displaced, 1 + int(excess_at_home / station.state["heaviest_at_home"]))
+    if frame["at_home"]:
+        overload = must_leave(instance, station, station.state["place"], most_weight)
+        displaced = max(displaced, math.ceil(overload))
     # An estimate will do, since a beam that has a cutoff proves nothing.
     best_priority = frame["priority"] + density * most_weight - instance.price[MOVES] * displaced
     is_hopeless = (
@@ -302,10 +305,11 @@ def _append(
     frame["owed"] -= 1
     frame["owed_weight"] -= weight
 
-    if instance.home[task] == station.state["place"]:
+    if instance.places.home[task] != NO_HOME:
+        station.home_weight[instance.places.home[task]] -= weight
+    if instance.places.home[task] == station.state["place"]:
         frame["at_home"] -= 1
-        frame["home_weight"] -= weight
-    elif instance.home[task] > station.state["place"]:
+    elif instance.places.home[task] > station.state["place"]:
         station.room[MOVES] -= 1
         frame["priority"] -= instance.price[MOVES]
 
@@ -325,7 +329,13 @@ def _append(
 
 @inline_kernel
 def _take_back(
-    ways: Ways, instance: CrewInstance, graph: TaskGraph, station: Station, side: int, depth: int
+    ways: Ways,
+    instance: CrewInstance,
+    capacities: Capacities,
+    graph: TaskGraph,
+    station: Station,
+    side: int,
+    depth: int,
 ) -> None:
     """Undo what `_append` has changed outside the frame."""
     way = station.frames[depth]["way"]
@@ -334,7 +344,9 @@ def _take_back(
     for link in range(starts[1 - side, task], starts[1 - side, task + 1]):
         if station.waiting[graph.earlier[link]] != PLACED:
             station.waiting[graph.earlier[link]] += 1
-    if instance.home[task] > station.state["place"]:
+    if instance.places.home[task] != NO_HOME:
+        station.home_weight[instance.places.home[task]] += capacities.weights[task, 0]
+    if instance.places.home[task] > station.state["place"]:
         station.room[MOVES] += 1
     station.owing[ways.block[task]] -= 1
     _update_claims(ways, station, way, -1)
@@ -378,6 +390,6 @@ def enumerate_schedules(
         for index in range(frame["first_option"], frame["next_option"]):
             station.tried[station.options[index]["way"]] = False
         if depth:
-            _take_back(ways, instance, graph, station, side, depth)
+            _take_back(ways, instance, capacities, graph, station, side, depth)
         depth -= 1
     return is_complete

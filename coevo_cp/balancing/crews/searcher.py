@@ -1,5 +1,6 @@
 """Sets up and runs one beam for a line with positions."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from itertools import takewhile
@@ -7,10 +8,9 @@ from itertools import takewhile
 import numpy as np
 
 from coevo import v1 as pb
-from coevo_cp.arrays import Bools, Floats, Ints
-from coevo_cp.balancing.beam.arrays import BACK, BOTH, FRONT, Beam
+from coevo_cp.arrays import Floats
+from coevo_cp.balancing.beam.arrays import BACK, BOTH, FRONT, NO_NODE, Beam
 from coevo_cp.balancing.beam.searcher import Answer, Assignment, Goal, Path, Searcher, Sliced
-from coevo_cp.balancing.beam.tasks import NO_HOME
 from coevo_cp.balancing.crews.arrays import (
     FIRST_POSITION,
     FRAME,
@@ -22,16 +22,19 @@ from coevo_cp.balancing.crews.arrays import (
     STATION_STATE,
     WORKERS,
     CrewInstance,
+    Places,
     Station,
 )
 from coevo_cp.balancing.crews.bounds import Bounds, Relaxation
 from coevo_cp.balancing.crews.expand import advance
+from coevo_cp.balancing.crews.places import places_of
 from coevo_cp.balancing.crews.priorities import CrewWeights
 from coevo_cp.balancing.crews.problem import CrewProblem, Step
 from coevo_cp.balancing.crews.schedules import WORK_A_STEP, WORK_A_WAY
 from coevo_cp.balancing.grid import TimeGrid
 from coevo_cp.balancing.instance import Balancing
 from coevo_cp.line.assembly import assembly_of
+from coevo_cp.line.line import Line
 from coevo_cp.line.modes import modes_of
 from coevo_cp.line.rules import UNLIMITED
 from coevo_cp.line.scheduling import members
@@ -39,25 +42,36 @@ from coevo_cp.search.compiled import Kernels
 
 # The chance of varying the last weights that found a line.
 _REPEAT_CHANCE = 0.4
+# A beam that is meant to prove is so much wider, and ends as soon as it cannot.
+_PROVING_WIDTH = 8
 _NOISE = 1e-3
 _LEAST_MACHINE_WORTH = 0.1
 # Against a way that changes a task's process of today.
 _SWITCH_URGENCY = 0.02
+_OTHER_WAY_LATENESS = 0.2
 _DESCENTS_A_RESTART = 4
 _NO_RESTART = 2**40
 _TYPICAL_OPTIONS = 20
 _MOST_OPTIONS = 2**20
 _MEMORY_SLOTS = 2**15
 _RELAXATIONS_KEPT = 8
-_SETUP_WORK = 100_000
-_SETUP_WORK_A_TASK = 1_000
+_SETUP_WORK = 200_000
+_SETUP_WORK_A_TASK = 2_000
 
 
 class CrewSearcher(Searcher[CrewWeights]):
-    """`guide` says how early each task should stand, from 0 to 1. Default: by its successors."""
+    """`guide` says how early each task should stand, from 0 to 1. Default: by its successors.
+
+    Some beams first try the schedules of the `best` line (solution-guided search, Beck 2007).
+    """
 
     def __init__(
-        self, problem: CrewProblem, bounds: Bounds, memory: int, guide: Floats | None = None
+        self,
+        problem: CrewProblem,
+        bounds: Bounds,
+        memory: int,
+        guide: Floats | None = None,
+        best: Callable[[], Line | None] = lambda: None,
     ) -> None:
         # After its tasks, a node's set has a word for the place and for each limited supply.
         limited = sum(amount < UNLIMITED for amount in problem.supplies[: problem.line_supplies])
@@ -65,6 +79,8 @@ class CrewSearcher(Searcher[CrewWeights]):
         self._problem = problem
         self._bounds = bounds
         self._memory = memory
+        self._best = best
+        self._lateness_in = lru_cache(1)(self._lateness)
         self._relax = lru_cache(_RELAXATIONS_KEPT)(bounds.relax)
         self._earliness = self.tasks.positional_weights
         if guide is not None:
@@ -83,25 +99,31 @@ class CrewSearcher(Searcher[CrewWeights]):
         yield _SETUP_WORK + _SETUP_WORK_A_TASK * self.tasks.count
         if relaxation.is_ruled_out:
             return Answer(None, infeasible=True)
-        return (yield from self.search(goal, relaxation, weights, width))
+        return (yield from self._search(goal, relaxation, weights, width))
 
-    def search(
+    def _search(
         self, goal: Goal, relaxation: Relaxation, weights: CrewWeights, width: float
     ) -> Sliced[Answer]:
         """One beam for a goal that is `narrowed` and not ruled out."""
         problem = self._problem
-        has_places = goal.moves != UNLIMITED or bool(self.tasks.permitted)
-        if has_places:
+        prices = self._bounds.position_prices(
+            problem.rules.manual_positions, relaxation.machine_price
+        )
+        places = places_of(problem, goal, relaxation.capacities.weights[:, 0], prices)
+        if goal.moves != UNLIMITED or self.tasks.permitted or weights.imitation:
             weights = replace(weights, direction=FRONT)
-        instance = self._instance(goal, relaxation, weights, has_places)
+        instance = self._instance(goal, relaxation, weights, places, prices)
         longest = self._most_steps(goal.capacity)
         self._most_nodes = self._memory // (8 * (self._words + problem.line_supplies + longest + 6))
+        if weights.proving:
+            width *= _PROVING_WIDTH
         beam = self.new_beam(goal.stations, weights.direction, width)
         work = weights.descents * self._work_a_descent(goal) * max(1, width / beam.width)
         beam = beam._replace(work_a_node=int(work))
         station = self._new_station(instance, relaxation, len(beam.parent), longest, weights.seed)
         own = problem.way_arrays, relaxation.capacities, station
-        path = yield from self.run(advance, instance, self.tasks.graph, beam, *own)
+        slices = self.run(advance, instance, self.tasks.graph, beam, *own)
+        path = yield from (_while_exhaustive(slices, beam) if weights.proving else slices)
         if path is None:
             return Answer(None, infeasible=problem.is_complete and not beam.state["truncated"])
         return Answer(self._assignment(beam, station, path))
@@ -118,19 +140,20 @@ class CrewSearcher(Searcher[CrewWeights]):
         return step * max(1, count / goal.stations)
 
     def _instance(
-        self, goal: Goal, relaxation: Relaxation, weights: CrewWeights, has_places: bool
+        self,
+        goal: Goal,
+        relaxation: Relaxation,
+        weights: CrewWeights,
+        places: Places,
+        prices: Floats,
     ) -> CrewInstance:
         problem = self._problem
         rules = problem.rules
         supplies = problem.supplies_for(goal)
-        counts_moves = goal.moves != UNLIMITED
-        home = problem.homes if counts_moves else np.full(self.tasks.count, NO_HOME)
-        numbered = has_places and not rules.insert_stations
-
         is_scarce = supplies[: problem.line_supplies] < goal.stations
         is_scarce[WORKERS] = goal.workers < goal.stations * rules.widest
-        is_scarce[MOVES] = counts_moves
-        sets = problem.useful_position_sets(is_scarce[WORKERS]) + ([0] if numbered else [])
+        is_scarce[MOVES] = goal.moves != UNLIMITED
+        sets = problem.useful_position_sets(is_scarce[WORKERS]) + ([0] if places.numbered else [])
         set_use = np.zeros((len(sets), problem.line_supplies), np.int64)
         for use, positions in zip(set_use, sets, strict=True):
             use[WORKERS] = problem.workers_in(positions)
@@ -150,8 +173,10 @@ class CrewSearcher(Searcher[CrewWeights]):
         pace[machines] = weights.pace * worth
 
         restart = _DESCENTS_A_RESTART * self._work_a_descent(goal)
-        prices = self._bounds.position_prices(rules.manual_positions, relaxation.machine_price)
         first_weights = relaxation.capacities.weights[:, 0]
+        urgency = bonus[problem.way_arrays.task] - _SWITCH_URGENCY * problem.switches
+        if weights.imitation and (best := self._best()):
+            urgency -= weights.imitation * self._lateness_in(best)
         return CrewInstance(
             goal.capacity,
             supplies,
@@ -159,16 +184,14 @@ class CrewSearcher(Searcher[CrewWeights]):
             position_sets=np.array(sets, np.int64),
             set_use=set_use,
             heads=relaxation.heads,
-            numbered=numbered,
-            named_places=self._named_places(home),
-            home=home,
-            last_place=problem.last_places,
+            places=places,
             position_price=prices / capacity,
             block_weight=np.bincount(problem.block, first_weights).astype(np.float64),
             value=work + bonus,
-            urgency=bonus[problem.way_arrays.task] - _SWITCH_URGENCY * problem.switches,
+            urgency=urgency,
             price=np.where(is_scarce, price, 0.0),
             pace=np.where(is_scarce, pace, 0.0),
+            overload_price=weights.overload * price[MOVES],
             first_restart=_NO_RESTART if weights.proving else int(restart),
         )
 
@@ -185,12 +208,18 @@ class CrewSearcher(Searcher[CrewWeights]):
         noise = _NOISE * np.random.default_rng(weights.seed).random(len(work))
         return work, work * (weights.length * work + weights.successors * earliness + noise)
 
-    def _named_places(self, home: Ints) -> Bools:
-        if not self._problem.rules.insert_stations:
-            return np.zeros(0, np.bool_)
-        places = [*home[home != NO_HOME].tolist()]
-        places += [place for own in self.tasks.permitted.values() for place in own]
-        return np.bincount(np.array(places, np.int64)) > 0
+    def _lateness(self, line: Line) -> Floats:
+        """By way: its task's start in the line, in cycles, and later for another way."""
+        problem = self._problem
+        schedules = problem.balancing.workload.schedules(line)
+        rows = problem.balancing.modes.rows(line.mode)
+        lateness = []
+        for way in problem.all_ways:
+            task = problem.routing.tasks[way.task]
+            start = line.station[task] + schedules.start[task] / (schedules.makespan or 1)
+            is_same = way.row == rows[task] and all(s & line.occupied[task] for s in way.selection)
+            lateness.append(start if is_same else start + _OTHER_WAY_LATENESS)
+        return np.array(lateness)
 
     def _new_station(
         self, instance: CrewInstance, relaxation: Relaxation, nodes: int, longest: int, seed: int
@@ -212,6 +241,7 @@ class CrewSearcher(Searcher[CrewWeights]):
             room=instance.supplies.copy(),
             tried=np.zeros(ways, np.bool_),
             unplaced_weight=np.zeros(len(relaxation.capacities.rate)),
+            home_weight=np.zeros(len(instance.places.held_today)),
             memory=np.full(_MEMORY_SLOTS, -1),
             stream=np.array([seed or 1]),
             left=np.empty((nodes, problem.line_supplies), np.int64),
@@ -237,6 +267,17 @@ class CrewSearcher(Searcher[CrewWeights]):
             else:
                 from_back.append(steps[::-1])
         return self._problem.assignment(from_front + from_back[::-1])
+
+
+def _while_exhaustive(slices: Sliced[Path | None], beam: Beam) -> Sliced[Path | None]:
+    """Give up once the beam has left something out, unless it has just found a line."""
+    try:
+        while not beam.state["truncated"] or beam.state["goal"] != NO_NODE:
+            yield next(slices)
+    except StopIteration as end:
+        path: Path | None = end.value
+        return path
+    return None
 
 
 def _exercise() -> None:

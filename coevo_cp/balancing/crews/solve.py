@@ -26,6 +26,8 @@ from coevo_cp.search.context import Context
 _FEW_TASKS = 12
 # While the kernels are being compiled, CP-SAT makes better use of the rest.
 _SECONDS_BEFORE_CP_SAT = 0.5
+# Of the time that is left, for a tie that is not the last.
+_TIE_SHARE = 0.8
 _SECONDS_A_TASK = 5e-5
 # The first cycle time of a construction is the bound plus this part, which doubles at a failure.
 _FIRST_MARGIN = 0.1
@@ -99,7 +101,8 @@ def break_ties(search: LineSearch, context: Context[Line]) -> None:
     objectives += ["stations"] if search.balancing.cycle else ["stations", "workers"]
     tied = _tied_goal(search)
     are_proven = []
-    for objective, budget in context.budget.each(objectives):
+    for objective in objectives:
+        budget = context.budget.part(1 if objective == objectives[-1] else _TIE_SHARE)
         reached = getattr(_reached(search), objective)
         goal = tied._replace(**{objective: MINIMIZE})
         bracket = Bracket(search.crew_bounds.least(goal, reached), reached)
@@ -192,6 +195,8 @@ def _run_beams(
         on_bound(min(bracket.lower, bracket.upper))
 
     report(bracket)
-    new_searcher = partial(CrewSearcher, search.crew_problem, search.crew_bounds)
+    new_searcher = partial(
+        CrewSearcher, search.crew_problem, search.crew_bounds, best=lambda: search.best
+    )
     beams = ParallelBeams(new_searcher, goal, bracket, run.workers, run.options.seed)
     run_until_finished(search, beams, KERNELS, _starts_interpreted(search), budget, report)

@@ -78,7 +78,7 @@ def test_it_finds_the_fewest_workers_and_the_shortest_schedule(seed):
 
 def test_a_large_station_with_many_positions_gets_a_schedule():
     jobs = random_jobs(random.Random(0), 60, 12)
-    schedule = checked(jobs, schedule_station(jobs, 0, 12, 0, steps=0))
+    schedule = checked(jobs, schedule_station(jobs, 0, 12, 0, work=0))
     assert schedule.makespan < sum(job.seconds for job in jobs)
 
 
