@@ -101,9 +101,7 @@ def network_of(workload: Workload, widest: int, most_sets: int, most_arcs: int) 
     modes = workload.modes
     sets = ClosedSets(routing, most_sets)
     rules = routing.rules
-    if sets.masks.dtype == object:
-        most_arcs //= _SLOWER**2
-    source, target = _pairs(sets, sets.sums(workload.block_work), widest, most_arcs)
+    source, target = nested_pairs(sets, workload, widest, most_arcs)
 
     def between(by_row: ArrayLike) -> Floats:
         return _sums_between(workload, sets, source, target, by_row)
@@ -158,10 +156,15 @@ def _needed_seconds(
     return seconds
 
 
-def _pairs(sets: ClosedSets, work: Floats, widest: int, most: int) -> tuple[Indices, Indices]:
+def nested_pairs(
+    sets: ClosedSets, workload: Workload, widest: int, most: int
+) -> tuple[Indices, Indices]:
     """Each set with each that contains it and at most a station's work more."""
     reached = []
     masks = sets.masks
+    if masks.dtype == object:
+        most //= _SLOWER**2
+    work = sets.sums(workload.block_work)
     room = work + widest + 2 * FIT_TOLERANCE + _NOISE * work[-1]
     for index, done in enumerate(masks.tolist()):
         fitting = (masks[index:] & done == done) & (work[index:] <= room[index])

@@ -95,6 +95,15 @@ class Budget:
         allowance._cancelled = self._cancelled
         return allowance
 
+    def counting(self, work: float) -> "Budget":
+        """A part that counts its work even if this one does not, so that its result repeats."""
+        part = Budget(
+            self.seconds_left, min(work, self.left) if self.counted else work, self._stopped
+        )
+        part._cancelled = self._cancelled
+        part._whole = self
+        return part
+
     def afterwards(self, at_most: float) -> "Budget":
         """A part for checking a result. The conditions of `until` do not end it."""
         part = self.part(1.0, at_most)

@@ -85,10 +85,11 @@ class LinearProgram:
     """A sparse minimization. Variables and rows are numbered from 0 as they are added.
 
     A variable's `low`, `high` and `cost` may be changed until the next solve, and not afterwards.
-    `tolerance` is how far a solution may break a row; the default is GLOP's.
+    `tolerance` is how far a solution may break a row; the default is GLOP's. Unless it
+    `rescales` rows and columns, a solve after new columns takes far fewer iterations.
     """
 
-    def __init__(self, tolerance: float | None = None) -> None:
+    def __init__(self, tolerance: float | None = None, rescales: bool = True) -> None:
         self.low: list[float] = []
         self.high: list[float] = []
         self.cost: list[float] = []
@@ -99,6 +100,7 @@ class LinearProgram:
         self._entry_variables: list[int] = []
         self._coefficients: list[float] = []
         self._tolerance = tolerance
+        self._rescales = rescales
         self._solver = _new_solver()
         self._sent = Size(0, 0, 0)
         self._cost_unit = 0.0
@@ -205,6 +207,7 @@ class LinearProgram:
         parameters.time_limit.FromTimedelta(timedelta(seconds=seconds))
         parameters.glop.use_dual_simplex = dual_simplex
         parameters.glop.perturb_costs_in_dual_simplex = dual_simplex
+        parameters.glop.use_scaling = self._rescales
         if self._tolerance is not None:
             parameters.glop.primal_feasibility_tolerance = self._tolerance
         hints = model_parameters_pb2.ModelSolveParametersProto()

@@ -29,6 +29,14 @@ def in_parallel(jobs: Sequence[Callable[[Budget], T]], budget: Budget, seconds: 
     return [first, *results]
 
 
+def all_of(jobs: Sequence[Callable[[], T]], workers: int) -> list[T]:
+    """The results of independent jobs, of which up to `workers` run at once."""
+    if min(workers, len(jobs)) <= 1:
+        return [job() for job in jobs]
+    with ThreadPoolExecutor(workers) as threads:
+        return list(threads.map(lambda job: job(), jobs))
+
+
 def in_background(job: Callable[[Budget], T], budget: Budget) -> Future[T]:
     """Start a job on a thread of its own."""
     thread = ThreadPoolExecutor(1)

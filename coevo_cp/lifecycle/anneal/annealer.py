@@ -171,7 +171,8 @@ def _set_controls(state: State, schedule: Schedule, stage: Stage, penalty: float
     controls["most_skipped"] = schedule.most_skipped if seeks_overloads else 0
 
 
-def _exercise() -> None:
+def smallest_life() -> tuple[Lifecycle, Lines]:
+    """A problem of one task and its plan, with which kernels are compiled."""
     message = pb.Reconfiguration(
         tasks=[pb.Task(id="task")], generations=[pb.Generation(production_seconds=1)]
     )
@@ -179,8 +180,13 @@ def _exercise() -> None:
     modes = plain_modes(np.ones(1))
     workload = Workload(assembly.everything, modes, 1.0)
     life = Lifecycle(economy_of(message), existing_of(message, assembly, modes), [workload])
+    return life, (workload.line_for(np.zeros(1, np.int64)),)
+
+
+def _exercise() -> None:
+    life, lines = smallest_life()
     annealer = Annealer(life)
-    plan = annealer.start((workload.line_for(np.zeros(1, np.int64)),), compiled=True)
+    plan = annealer.start(lines, compiled=True)
     assert plan is not None
     KERNELS.compiled(steps.anneal)(annealer.tables, plan.state, plan.snapshot, 0)
 

@@ -2,7 +2,7 @@
 
 It takes a `Lifecycle` and limits on a line's size, and gives a linear program that relaxes the
 changeovers of Bryan (2008, chapter 4) by forgetting which station is which. Nothing in it says that
-a line must do its work: `packing` or `column_generation` adds that.
+a line must do its work: `packing` or `lifecycle.branching` adds that.
 
 The first centers of all stations form one layer, their second centers the next, and so on. A unit
 that leaves a layer of one station cannot be made up for in another layer of that station. So where
@@ -67,6 +67,11 @@ class WidthClasses:
         return counts
 
 
+def most_centers(life: Lifecycle, limits: SizeLimits) -> list[int]:
+    """By generation."""
+    return [min(limits.centers, workload.routing.rules.largest) for workload in life.workloads]
+
+
 def units_of(slots: Ints) -> Terms:
     """All units of a kind, given its variables by slot."""
     return weighted(slots, WidthClasses(len(slots) - 1).units)
@@ -96,25 +101,41 @@ class HoursVariables:
 class AggregateModel:
     """Only the `detailed` generations are counted by width. The others have one slot: all units."""
 
-    def __init__(self, life: Lifecycle, limits: SizeLimits, detailed: Container[int]) -> None:
+    def __init__(
+        self,
+        life: Lifecycle,
+        limits: SizeLimits,
+        detailed: Container[int],
+        program: LinearProgram | None = None,
+    ) -> None:
         self.life = life
         self.limits = limits
-        self.program = LinearProgram()
+        self.program = program or LinearProgram()
         self.classes = WidthClasses(min(limits.widest, _MOST_CLASSES))
         # The equipment of today's line and of the kept ones.
         self.decided = {TODAY: life.existing.holdings} | {
             g: holdings_of_line(life.workloads[g], line) for g, line in life.kept.items()
         }
-        self.most_centers = [min(limits.centers, w.routing.rules.largest) for w in life.workloads]
+        self.most_centers = most_centers(life, limits)
         self._usable = usable_kinds(life)
         self._lost_price = life.economy.lost_price(life.stopped_output)
         generations = range(len(life.workloads))
         # The variables, by generation. `held` is also by kind and slot.
         self.held = {g: self._add_held(g, g in detailed) for g in (TODAY, *generations)}
+        # The rows that hold by themselves for whole lines that pay only the workers they need.
+        self.staffing_rows: list[int] = []
         self.hours = [self._add_hours(g, own) for g, own in enumerate(relaxed_hours(life))]
         self.unit_cost = [self._add_unit_cost(g) for g in generations]
         self.center_slack = [self._limit_units(g) for g in generations]
+        # As paid. It is free to be 0, unless further rows say which tasks move.
+        self.move_cost = [
+            self.program.add_variable(life.economy.move_cost.sum()) for _ in generations
+        ]
         self.changeovers = [self._add_changeover(g) for g in generations]
+        # By generation, where it has them: the variables for the work beyond and short of the
+        # shutdown, and for the people hired and laid off.
+        self.shutdown_balance: dict[int, tuple[int, int]] = {}
+        self.hiring: dict[int, tuple[int, int]] = {}
         costs = self._changeover_cost, self._running_cost, self._hiring_cost, self._residual_credit
         self._set_objective([[term for cost in costs for term in cost(g)] for g in generations])
 
@@ -150,15 +171,14 @@ class AggregateModel:
         hours = []
         for choice in choices:
             chosen, staffed, paid = program.add_variables([1, most, most]).tolist()
-            # More may be paid than are needed. So a worker's price is never negative, on which
-            # the dominance rule of `paths` relies.
-            program.add_row([(paid, 1), (staffed, -1)], low=0)
-            program.add_row([(paid, 1), (chosen, -most)], high=0)
+            # More may be paid than are needed, so a worker's price is never negative.
+            self.staffing_rows.append(program.add_row([(paid, 1), (staffed, -1)], low=0))
+            self.staffing_rows.append(program.add_row([(paid, 1), (chosen, -most)], high=0))
             hours.append(HoursVariables(choice, chosen, staffed, [(paid, 1)]))
         program.add_row([(each.chosen, 1) for each in hours], 1, 1)
         all_paid = [term for each in hours for term in each.paid]
         idle = self.units(g, CENTER) + scaled(-1, all_paid)
-        program.add_row(idle, 0, 0 if economy.staff_idle else math.inf)
+        self.staffing_rows.append(program.add_row(idle, 0, 0 if economy.staff_idle else math.inf))
         return hours
 
     def _add_unit_cost(self, g: int) -> int:
@@ -212,7 +232,7 @@ class AggregateModel:
         return gained, lost
 
     def _changeover_cost(self, g: int) -> Terms:
-        """As paid, with tasks moving for free. It also states the limits on the changeover."""
+        """As paid. It also states the limits on the changeover."""
         economy = self.life.economy
         change = self.changeovers[g]
         work = weighted(change.installed, economy.install_seconds[:, None])
@@ -220,9 +240,10 @@ class AggregateModel:
         spent = weighted(change.bought, economy.purchase[g])
         spent += weighted(change.sold, -economy.salvage[g])
         spent += scaled(economy.wage_per_second[g], work)
+        spent.append((self.move_cost[g], 1))
         self._limit(work, economy.max_work[g])
         self._limit(spent, economy.max_spent[g])
-        unplanned = self._excess(work, economy.shutdown_work[g])
+        unplanned = self._unplanned(g, work)
         return spent + scaled(self._lost_price[g], unplanned)
 
     def _running_cost(self, g: int) -> Terms:
@@ -251,6 +272,7 @@ class AggregateModel:
         hired = self.program.add_variable(self._magnitude(after))
         laid_off = self.program.add_variable(self._magnitude(before))
         self.program.add_row([*after, *scaled(-1, before), (hired, -1), (laid_off, 1)], 0, 0)
+        self.hiring[g] = hired, laid_off
         return [(hired, economy.hiring_cost), (laid_off, economy.layoff_cost)]
 
     def _residual_credit(self, g: int) -> Terms:
@@ -262,13 +284,15 @@ class AggregateModel:
         if math.isfinite(limit):
             self.program.add_row(terms, high=limit)
 
-    def _excess(self, terms: Terms, threshold: float) -> Terms:
-        """At least max(0, terms - threshold), for terms that are never negative."""
-        if not threshold:
-            return terms
-        excess = self.program.add_variable(self._magnitude(terms))
-        self.program.add_row([*terms, (excess, -1)], high=threshold)
-        return [(excess, 1)]
+    def _unplanned(self, g: int, work: Terms) -> Terms:
+        """At least the work beyond the shutdown."""
+        planned = self.life.economy.shutdown_work[g]
+        if not planned:
+            return work
+        beyond, spare = self.program.add_variables([self._magnitude(work), planned]).tolist()
+        self.program.add_row([*work, (beyond, -1), (spare, 1)], planned, planned)
+        self.shutdown_balance[g] = beyond, spare
+        return [(beyond, 1)]
 
     def _magnitude(self, terms: Terms) -> float:
         """The terms never lie further from 0 than this."""

@@ -1,13 +1,12 @@
 """The counting relaxation: a linear program over counts of stations, solved by cutting planes.
 
 It takes a `Lifecycle` of any length and limits that keep a best plan. It gives ever higher bounds
-on the objective, and dual values from which `column_generation` starts.
+on the objective.
 """
 
 import math
 from collections.abc import Callable
 
-from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle.lifecycle import Lifecycle
 from coevo_cp.lifecycle.relaxation.aggregate import AggregateModel
 from coevo_cp.lifecycle.relaxation.packing import packings_of
@@ -37,27 +36,25 @@ _SECONDS_A_TASK = 1e-4
 
 def counting_bound(
     life: Lifecycle, limits: SizeLimits, budget: Budget, on_bound: Callable[[float], None]
-) -> Floats | None:
-    """Report each bound. Where all generations are detailed, return the aggregate model's duals."""
+) -> None:
+    """Report each bound."""
     undecided = [g for g in range(len(life.workloads)) if g not in life.kept]
     seconds = max(budget.left, _LEAST_SECONDS)
     detailed = _choose_detailed(life, undecided, seconds)
     if detailed is None:
-        return None
+        return
     model = AggregateModel(life, limits, detailed)
     program = model.program
-    aggregate_rows = program.size.rows
     bands = _choose_bands(life, undecided, seconds)
     sharings: list[Sharing] = []
     tasks = 0
     for g in undecided:
         if budget.exhausted:
-            return None
+            return
         packings = packings_of(model, g, bands)
         if g in detailed:
             sharings += map(Sharing, packings)
             tasks += len(packings) * len(life.workloads[g].routing.tasks)
-    duals = None
     bound = -math.inf
     while not budget.exhausted:
         budget.spend(_SECONDS_A_TASK * tasks)
@@ -68,13 +65,11 @@ def counting_bound(
             on_bound(bound)
         if solution is None or not solution.optimal:
             break
-        duals = solution.duals[:aggregate_rows]
         if bound - before <= _SMALLEST_GAIN * abs(bound):
             break
         cuts = sum(sharing.add_clique_cuts(solution.values) for sharing in sharings)
         if not cuts:
             break
-    return duals if len(detailed) == len(undecided) else None
 
 
 def _most_tasks(seconds: float) -> float:

@@ -178,7 +178,7 @@ def has_fewest_centers(search: LinesSearch, lines: Lines) -> bool:
 
 def _smallest(run: Run[Lines], workload: Workload, budget: Budget) -> Fewest:
     """With compiled code where the main search has used it, and else by exact methods."""
-    is_genetic = run.method in (pb.METHOD_GENETIC, pb.METHOD_HYBRID)
+    is_genetic = run.method in (pb.METHOD_GENETIC, pb.METHOD_HYBRID, pb.METHOD_BRANCH_AND_BOUND)
     aim = Aim.PLAN if is_genetic else Aim.PROOF
     seed = run.options.seed
     return fewest_centers(

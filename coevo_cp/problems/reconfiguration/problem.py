@@ -4,6 +4,7 @@ from coevo import v1 as pb
 from coevo_cp.checks.faults import Faults
 from coevo_cp.checks.lifecycle import check_kept_plan, check_lines, lifecycle_warnings
 from coevo_cp.lifecycle.bounds import first_changeover_conflicts
+from coevo_cp.lifecycle.branching import compiled as branching
 from coevo_cp.lifecycle.business_case import add_business_case
 from coevo_cp.lifecycle.economy import economy_of, existing_of, lifecycle_assembly
 from coevo_cp.lifecycle.evaluator import LinesEvaluator
@@ -60,7 +61,7 @@ class Reconfiguration(LinesEvaluator, Problem[Lines]):
 
     @staticmethod
     def kernels() -> list[Kernels]:
-        return [*KERNELS, *partitioning.KERNELS]
+        return [*KERNELS, branching.KERNELS, *partitioning.KERNELS]
 
     def warnings(self) -> list[str]:
         found = lifecycle_warnings(self.message)

@@ -1,43 +1,29 @@
-"""The steps that bound a life cycle by ever stronger relaxations, each from the one before.
+"""The steps that bound a life cycle by a relaxation.
 
 `lifecycle.relaxation` has the methods, and docs/proofs.md the arguments.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from functools import wraps
 
-from coevo_cp.lifecycle.lifecycle import Lifecycle, Lines
+from coevo_cp.lifecycle.branching.stations import MOST_SETS
+from coevo_cp.lifecycle.lifecycle import Lines
 from coevo_cp.lifecycle.relaxation import partitioning
-from coevo_cp.lifecycle.relaxation.column_generation import ColumnGeneration
 from coevo_cp.lifecycle.relaxation.counting import counting_bound
-from coevo_cp.lifecycle.relaxation.state_space import StateSpaceSearch
 from coevo_cp.lifecycle.size_limits import SizeLimits
-from coevo_cp.line.closed_sets import ClosedSets, TooLarge
+from coevo_cp.line.closed_sets import TooLarge
+from coevo_cp.problems.reconfiguration.branch_and_price import has_closed_sets_up_to
 from coevo_cp.problems.reconfiguration.search import LinesSearch
 from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.context import Context
-from coevo_cp.search.features import Feature
 
-# With so few closed sets in each generation, and so few generations, dynamic programming is quick.
-_FEW_SETS = 700
-_FEW_GENERATIONS = 12
-# Set partitioning is for lines with more closed sets than this, up to so many tasks a generation.
-_MANY_SETS = 9_000
+# Set partitioning is for lines of up to so many tasks a generation.
 _MOST_TASKS = 300
 _MOST_CENTERS_A_STATION = 4
 # The tasks of all generations, once for each choice of hours.
 _ROWS_A_SECOND = 200
 
 _Step = Callable[[LinesSearch, Context[Lines]], None]
-
-
-def has_few_closed_sets(search: LinesSearch) -> bool:
-    """the tasks can be split over stations in few ways"""
-    life = search.life
-    if life.tasks_stay or len(life.workloads) > _FEW_GENERATIONS:
-        return False
-    return _has_at_most(life, _FEW_SETS) and search.safe_limits(any_plan=False).keeps_best
 
 
 def is_long_and_narrow(search: LinesSearch) -> bool:
@@ -49,16 +35,7 @@ def is_long_and_narrow(search: LinesSearch) -> bool:
         return False
     if search.safe_limits(any_plan=False).widest > _MOST_CENTERS_A_STATION:
         return False
-    return not _has_at_most(life, _MANY_SETS)
-
-
-def _has_at_most(life: Lifecycle, closed_sets: int) -> bool:
-    try:
-        for workload in life.workloads:
-            ClosedSets(workload.routing, closed_sets)
-    except TooLarge:
-        return False
-    return True
+    return not has_closed_sets_up_to(life, MOST_SETS)
 
 
 def partitioning_kernels(search: LinesSearch) -> Sequence[Kernels]:
@@ -77,7 +54,7 @@ def _until_ended(relax: Callable[[LinesSearch, Context[Lines], SizeLimits], None
             relax(search, context, limits)
         except TooLarge:
             return
-        if not context.budget.exhausted and search.state_space is not None:
+        if not context.budget.exhausted:
             search.ended.add(relax.__name__)
 
     return step
@@ -99,29 +76,4 @@ def partition(search: LinesSearch, context: Context[Lines], limits: SizeLimits) 
 @_until_ended
 def count(search: LinesSearch, context: Context[Lines], limits: SizeLimits) -> None:
     """A linear program over the counts of stations by width and resource."""
-    duals = counting_bound(search.life, limits, context.budget, context.raise_bound)
-    if duals is not None:
-        search.duals = duals
-
-
-@_until_ended
-def generate_columns(search: LinesSearch, context: Context[Lines], limits: SizeLimits) -> None:
-    """Whole lines as the columns of a master problem, from the counting program's duals."""
-    if search.duals is None:
-        return
-    relaxation = ColumnGeneration(search.life, limits, context.budget)
-    bound = relaxation.solve(search.duals, search.best, context.budget, context.raise_bound)
-    if math.isfinite(bound.value) and Feature.SHIFT_PLANS not in search.life.features:
-        search.state_space = StateSpaceSearch(relaxation, bound)
-
-
-@_until_ended
-def search_states(search: LinesSearch, context: Context[Lines], limits: SizeLimits) -> None:
-    """Dynamic programming through all generations, at the prices of column generation."""
-    if search.state_space is None:
-        return
-    run = search.run
-    for bound, lines in search.state_space.deepen(lambda: run.cost, context.budget):
-        if lines:
-            context.attempt(lines)
-        context.raise_bound(bound)
+    counting_bound(search.life, limits, context.budget, context.raise_bound)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from coevo_cp.arrays import Floats
 from coevo_cp.lifecycle.anneal import annealer
 from coevo_cp.lifecycle.bounds import cost_bound
 from coevo_cp.lifecycle.construct import constructions
@@ -21,7 +20,7 @@ from coevo_cp.search.run import Run
 from coevo_cp.search.steps import ModelLimits
 
 if TYPE_CHECKING:
-    from coevo_cp.lifecycle.relaxation.state_space import StateSpaceSearch
+    from coevo_cp.lifecycle.branching.tree import BranchAndPrice, Networks
 
 KERNELS = [annealer.KERNELS]
 # What a search takes for each task of each generation to be set up and evaluated.
@@ -40,10 +39,12 @@ class LinesSearch(LifecycleSearch[Lines]):
         self.task_count = sum(len(workload.routing.tasks) for workload in self.life.workloads)
         self.set_up_seconds = _SET_UP_SECONDS * self.task_count
         self.first_bound = cost_bound(self.life)
-        # Each relaxation starts from the one before: the counting program's duals, then the states
-        # at the prices of column generation.
-        self.duals: Floats | None = None
-        self.state_space: StateSpaceSearch | None = None
+        # Branch and price: its networks, and its search once that has a plan.
+        self.networks: Networks | None = None
+        self.tree: BranchAndPrice | None = None
+        # Whether the networks are too large, and whether it has had all cores.
+        self.tree_declines = False
+        self.tree_has_led = False
         # The relaxations that have nothing more to give.
         self.ended: set[str] = set()
         # Whether the genetic algorithm should start from the best plan without reheating it.

@@ -2,8 +2,7 @@
 
 from coevo import v1 as pb
 from coevo_cp.problems import practices
-from coevo_cp.problems.reconfiguration import baselines, dynamic, relaxations
-from coevo_cp.problems.reconfiguration.relaxations import has_few_closed_sets
+from coevo_cp.problems.reconfiguration import baselines, branch_and_price, dynamic, relaxations
 from coevo_cp.problems.reconfiguration.search import (
     LinesSearch,
     annealer_kernels,
@@ -20,40 +19,36 @@ from coevo_cp.search.common_steps import (
     genetic_step,
 )
 from coevo_cp.search.features import Feature, Support
-from coevo_cp.search.steps import AUTO, DYNAMIC_ASKED, Finds, Step, Table
+from coevo_cp.search.steps import ANY_METHOD, AUTO, DYNAMIC_ASKED, Finds, Step, Table
 
-# The sweep knows stations by number, holding what their tasks need. It ignores the cost of moving
-# tasks and only prices the limits on changeovers, which can only lower its bound. The choice rules
-# come with the lines of a `coevolution`, whose sales are fixed by then.
-SWEEP_SUPPORT = Support(
+GENERAL_SUPPORT = Support(
     *(Feature.EXCLUSIVE, Feature.ALLOWED, Feature.LIMITS, Feature.ON_TIME, Feature.PINS),
     *(Feature.MAX_UNITS, Feature.MOVE_COST, Feature.MAX_TASK_MOVES, Feature.KEPT_PLAN),
     *(Feature.CREWS, Feature.SHUTDOWN, Feature.TREE, Feature.RISK),
     *(Feature.EFFICIENCY, Feature.MID_YEAR, Feature.HIRING, Feature.RESIDUAL),
+    *(Feature.INSERT_STATIONS, Feature.IDLE_RESOURCES, Feature.SHIFT_PLANS),
+    *(Feature.PROCESSES, Feature.AUTOMATIC, Feature.UNIT_COST),
 )
-# Column generation needs one mode a task.
-COLUMNS_SUPPORT = SWEEP_SUPPORT.plus(
-    Feature.INSERT_STATIONS, Feature.IDLE_RESOURCES, Feature.SHIFT_PLANS
-)
-GENERAL_SUPPORT = COLUMNS_SUPPORT.plus(Feature.PROCESSES, Feature.AUTOMATIC, Feature.UNIT_COST)
 
 _PLANS_AND_BOUNDS = Finds.PLANS | Finds.BOUNDS
 COUNTING = Step("counting relaxation", relaxations.count, Finds.BOUNDS, GENERAL_SUPPORT)
-COLUMNS = Step("column generation", relaxations.generate_columns, Finds.BOUNDS, COLUMNS_SUPPORT)
-SWEEP = Step(
-    "dynamic programming",
-    relaxations.search_states,
+BRANCH_AND_PRICE = Step(
+    "branch and price",
+    branch_and_price.advance,
     _PLANS_AND_BOUNDS,
-    SWEEP_SUPPORT,
+    GENERAL_SUPPORT,
     methods=AUTO,
-    reports=pb.METHOD_DYNAMIC_PROGRAMMING,
-    reason="The tasks can be split over stations in so few ways that it can prove the best.",
+    reports=pb.METHOD_BRANCH_AND_BOUND,
+    reason="The tasks can be split over stations in few enough ways to go through them.",
+    kernels=branch_and_price.kernels,
+)
+_TRAILING = BRANCH_AND_PRICE.but(
+    when=branch_and_price.trails, beside=True, nested=False, reports=pb.METHOD_UNSPECIFIED
 )
 CP_SAT = Step(
     "CP-SAT", solve_by_cp_sat, _PLANS_AND_BOUNDS, GENERAL_SUPPORT, reports=pb.METHOD_CP_SAT
 )
 GENETIC = genetic_step(annealer_kernels)
-_FOR_THE_SWEEP = {"supports": SWEEP_SUPPORT, "methods": AUTO, "when": has_few_closed_sets}
 
 STEPS: tuple[Step[LinesSearch], ...] = (
     Step("ownership bound", bound_by_ownership, Finds.BOUNDS, GENERAL_SUPPORT),
@@ -66,9 +61,19 @@ STEPS: tuple[Step[LinesSearch], ...] = (
         methods=DYNAMIC_ASKED,
         reports=pb.METHOD_DYNAMIC_PROGRAMMING,
     ),
-    COUNTING.but(**_FOR_THE_SWEEP, share=0.2, most_seconds=1.5),
-    COLUMNS.but(**_FOR_THE_SWEEP, share=0.2, most_seconds=1.5),
-    SWEEP.but(**_FOR_THE_SWEEP, share=0.3, most_seconds=3.0),
+    BRANCH_AND_PRICE.but(
+        when=branch_and_price.is_quick,
+        share=0.3,
+        most_seconds=3.0,
+        reports=pb.METHOD_DYNAMIC_PROGRAMMING,
+    ),
+    BRANCH_AND_PRICE.but(
+        run=branch_and_price.lead,
+        when=branch_and_price.leads,
+        share=0.9,
+        nested=False,
+        kernels=branch_and_price.leading_kernels,
+    ),
     Step(
         "likeliest path",
         baselines.start_from_likeliest_path,
@@ -90,10 +95,11 @@ STEPS: tuple[Step[LinesSearch], ...] = (
         kernels=relaxations.partitioning_kernels,
     ),
     COUNTING.but(beside=True, nested=False, share=0.55),
-    COLUMNS.but(beside=True, nested=False, share=0.9),
-    SWEEP.but(beside=True, nested=False, reports=pb.METHOD_UNSPECIFIED),
+    _TRAILING.but(run=branch_and_price.prove_beside),
+    _TRAILING.but(run=branch_and_price.bound_beside, finds=Finds.BOUNDS, methods=ANY_METHOD - AUTO),
     *alternation(CP_SAT, GENETIC, first_seconds=9.0, second_share=0.7),
     GENETIC,
+    BRANCH_AND_PRICE.but(when=branch_and_price.goes_on),
     challenge_step(GENETIC),
     baseline_step(
         "patching", practices.patching, when=practices.has_a_line, admits=practices.is_patched

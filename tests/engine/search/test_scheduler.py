@@ -72,13 +72,7 @@ def test_a_step_for_plans_cannot_give_a_bound(monkeypatch):
 def test_the_log_names_the_steps_that_ran(caplog):
     with caplog.at_level(logging.INFO, "coevo_cp"):
         solve(case("plan_9x3"), work_limit=30, skip_baselines=True, **COUNTED)
-    assert steps_that_ran(caplog)[:5] == [
-        "ownership bound",
-        "construction",
-        "counting relaxation",
-        "column generation",
-        "dynamic programming",
-    ]
+    assert steps_that_ran(caplog)[:3] == ["ownership bound", "construction", "branch and price"]
 
 
 def test_a_step_gets_its_share_of_what_the_later_ones_leave(monkeypatch):

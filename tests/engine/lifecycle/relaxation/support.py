@@ -3,11 +3,8 @@
 import math
 from unittest import mock
 
-from coevo_cp.lifecycle.construct import constructions
 from coevo_cp.lifecycle.relaxation import aggregate, partitioning
-from coevo_cp.lifecycle.relaxation.column_generation import ColumnGeneration
 from coevo_cp.lifecycle.relaxation.counting import counting_bound
-from coevo_cp.lifecycle.relaxation.state_space import StateSpaceSearch
 from coevo_cp.lifecycle.size_limits import safe_limits
 from coevo_cp.search.budget import Budget
 
@@ -34,33 +31,6 @@ def by_counting(life):
     bounds = []
     counting_bound(life, limits_of(life), budget(), bounds.append)
     return max(bounds, default=-math.inf)
-
-
-def counting_duals(life):
-    """None where the counting relaxation has no solution."""
-    return counting_bound(life, limits_of(life), budget(), lambda bound: None)
-
-
-def by_column_generation(life):
-    duals = counting_duals(life)
-    if duals is None:
-        return -math.inf
-    plan = min(constructions(life, lambda: False), key=life.cost, default=None)
-    relaxation = ColumnGeneration(life, limits_of(life), budget())
-    return relaxation.solve(duals, plan, budget(), lambda bound: None).value
-
-
-def by_state_space(life):
-    """The last pass's bound and lines. Its multipliers are not improved, so it has more to find."""
-    duals = counting_duals(life)
-    if duals is None:
-        return -math.inf, None
-    relaxation = ColumnGeneration(life, limits_of(life), budget())
-    bound = relaxation.price(duals, budget())
-    if bound.value == math.inf:
-        return math.inf, None
-    *_, last = StateSpaceSearch(relaxation, bound).deepen(lambda: math.inf, budget())
-    return last
 
 
 def by_set_partitioning(life, cost, work=1.0):

@@ -1,6 +1,5 @@
-"""The relaxations as steps, each starting from the one before, reach the optimum."""
+"""Branch and price as a step of the search."""
 
-import math
 import random
 
 import pytest
@@ -13,28 +12,14 @@ from coevo_cp.problems.reconfiguration.steps import TABLE
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.run import Run
 from coevo_cp.search.scheduler import run_table
-from tests.engine.lifecycle.cases import life_of, solved
+from tests.engine.lifecycle.cases import life_of
 from tests.engine.random_cases import equipment, precedence
 
 
-def relaxed(life, *last_steps):
+def branched(life):
     run = Run(LinesEvaluator(life), pb.Options(), Budget(600, 20))
-    steps = TABLE.only("construction", "counting relaxation", "column generation", *last_steps)
-    run_table(steps, run)
+    run_table(TABLE.only("construction", "branch and price"), run)
     return run
-
-
-@pytest.mark.parametrize("field", ["tree", "exclusive", "limits", "on_time"])
-def test_dynamic_programming_proves_the_optimum_where_prices_alone_do_not(field):
-    needed = 0
-    for seed in range(6):
-        life, optimum = solved(seed, field)
-        if math.isfinite(optimum):
-            run = relaxed(life, "dynamic programming")
-            assert run.proven
-            assert run.cost == pytest.approx(optimum)
-            needed += not relaxed(life).proven
-    assert needed
 
 
 def wide_line(seed):
@@ -68,9 +53,9 @@ def wide_line(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_on_wide_lines_dynamic_programming_and_cp_sat_agree(seed):
+def test_on_wide_lines_it_and_cp_sat_agree(seed):
     life, found = life_of(wide_line(seed)), []
     outcome = LifecycleModel(life, SizeLimits(4, 7, 28)).solve(Budget(600), None, found.append)
-    run = relaxed(life, "dynamic programming")
+    run = branched(life)
     assert run.proven
     assert run.cost == pytest.approx(outcome.bound)
