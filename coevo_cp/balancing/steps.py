@@ -76,6 +76,12 @@ def _has_positions_and_cycle(search: LineSearch) -> bool:
     return _has_positions(search) and search.balancing.cycle is not None
 
 
+def _has_positions_and_few_moves(search: LineSearch) -> bool:
+    """the line has positions, moves are limited, and the model is small or medium"""
+    limits_moves = Feature.MAX_TASK_MOVES in search.balancing.features
+    return limits_moves and _schedules_before_cp_sat(search)
+
+
 def _schedules_before_cp_sat(search: LineSearch) -> bool:
     """the line has positions, and the model is small or medium"""
     return _has_positions(search) and is_small_or_medium(search)
@@ -220,6 +226,7 @@ STEPS: tuple[Step[LineSearch], ...] = (
     Step("existing line", _try_existing_line, Finds.PLANS, when=_has_existing_line),
     Step(CONSTRUCTION, _construct, Finds.PLANS, supports=_EVERY_RULE, share=0.05),
     Step("list scheduling", crews.construct, Finds.PLANS, when=_has_positions, share=0.02),
+    _CP_SAT.but(when=_has_positions_and_few_moves, share=0.2),
     _SCHEDULING.but(when=_schedules_before_cp_sat, share=0.85, least_seconds=6.0),
     _SCHEDULING.but(when=_schedules_alone),
     _FILLING.but(when=_fills_before_staffed_model, share=0.15),
