@@ -9,7 +9,7 @@ import sys
 import threading
 import types
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -26,6 +26,10 @@ _DEFAULT_OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 _LOCK = threading.RLock()
+# In bytes of bytecode: a few seconds. A second process takes over a second to start.
+_LEAST_WORK_FOR_TWO = 25_000
+# The compiler's flag for `Kernels.speculate`.
+SPECULATE = "--speculate"
 
 
 class NoCacheFolder(OSError):
@@ -72,6 +76,7 @@ class Kernels:
         self._exercise = exercise
         self._dispatchers: dict[Any, Any] = {}
         self._compiler: subprocess.Popen[bytes] | None = None
+        self._speculator: subprocess.Popen[bytes] | None = None
         self._files: set[str] = set()
         self._cached = False
 
@@ -103,16 +108,16 @@ class Kernels:
         """Whether `compiled` answers at once. If not, the compiler is started in the background."""
         with _LOCK:
             if self._compiler is None and not self.cached():
-                self._compiler = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "coevo_cp.search.compiler", self._module],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-                )
-            if self._compiler is not None:
-                self._compiler.poll()
+                self._compiler = _start_compiler(self._module)
+            for process in filter(None, (self._compiler, self._speculator)):
+                process.poll()
         return self.cached()
+
+    def use_second_core(self) -> None:
+        """Have another process `speculate` beside the compiler, unless little is left to do."""
+        with _LOCK:
+            if self._speculator is None and self.work_left() > _LEAST_WORK_FOR_TWO:
+                self._speculator = _start_compiler(self._module, SPECULATE)
 
     def work(self) -> int:
         """A measure of how long the compiler takes."""
@@ -155,6 +160,21 @@ class Kernels:
             self._exercise()
             kernel_cache.write(self._manifest, "\n".join(sorted(self._files)).encode())
 
+    def speculate(self) -> None:
+        """Compile inner kernels into the cache. In this process the entries stay plain Python."""
+        os.environ.update(numba_variables())
+        from coevo_cp.search.speculation import compile_from_the_end
+
+        arguments: list[Any] = []
+
+        def run_plainly(entry: Any, *given: Any) -> Any:
+            arguments.extend(given)
+            return entry(*given)
+
+        self._dispatchers |= {entry: partial(run_plainly, entry) for entry in self._entries}
+        self._exercise()
+        compile_from_the_end(self._entries, arguments, self.compiled)
+
     def compiled(self, function: F) -> F:
         """The compiled version of a kernel. It releases the GIL."""
         with _LOCK:
@@ -181,6 +201,16 @@ class Kernels:
         template = dispatcher.get_call_template
         dispatcher.get_call_template = lambda args, kws: template(tuple(map(_widened, args)), kws)
         return dispatcher
+
+
+def _start_compiler(*arguments: str) -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "coevo_cp.search.compiler", *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
 
 
 def _widened(kind: Any) -> Any:

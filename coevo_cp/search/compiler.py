@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 
-from coevo_cp.search.compiled import Kernels
+from coevo_cp.search.compiled import SPECULATE, Kernels
 from coevo_cp.search.cores import available_cores
 
 _POLL_SECONDS = 0.1
@@ -30,6 +30,9 @@ def compile_all(
     total = sum(map(Kernels.work, missing))
     reported = -1.0
     cores = available_cores()
+    # Where the other groups would not keep a second core busy to the end, it helps with this one.
+    if missing and cores > 1 and 2 * missing[0].work() > total and not stopped():
+        missing[0].use_second_core()
     while pending := [group for group in missing if not (group.cached() or group.failed())]:
         if stopped():
             return False
@@ -57,4 +60,8 @@ if __name__ == "__main__":
     threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
     # numba makes millions of objects that live on, and searching them for garbage is futile.
     gc.disable()
-    importlib.import_module(sys.argv[1]).KERNELS.compile()
+    kernels = importlib.import_module(sys.argv[1]).KERNELS
+    if SPECULATE in sys.argv:
+        kernels.speculate()
+    else:
+        kernels.compile()

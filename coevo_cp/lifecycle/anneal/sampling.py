@@ -26,6 +26,12 @@ class Sample(NamedTuple):
 
 
 @inline_kernel
+def new_sample(task: int, column: int, source: int, target: int) -> Sample:
+    """The call widens each field to 64 bits, as `search/speculation.py` guesses them to be."""
+    return Sample(task, column, source, target)
+
+
+@inline_kernel
 def next_task(tables: Tables, state: State) -> tuple[int, int]:
     """The next task and column in turn, which keeps its data in the processor's cache.
 

@@ -9,6 +9,7 @@ from coevo_cp.lifecycle.anneal.idle import optimize_idle, review_idle
 from coevo_cp.lifecycle.anneal.parameters import LAST_SIMPLE_MOVE, Move
 from coevo_cp.lifecycle.anneal.sampling import (
     Sample,
+    new_sample,
     next_task,
     sample_span,
     sample_target,
@@ -121,7 +122,7 @@ def _propose(tables: Tables, state: State, threshold: float) -> bool:
     target = sample_target(tables, state, task, column, source, unfiltered)
     if simple and target == NONE:
         return False
-    sample = Sample(task, column, source, target)
+    sample = new_sample(task, column, source, target)
     _request_simple_move(tables, state, sample, move)
     delta = 0.0
     if not unfiltered:

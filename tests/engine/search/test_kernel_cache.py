@@ -23,12 +23,12 @@ from layout import WEIGHT, Station
 from coevo_cp.search.compiled import Kernels, inline_kernel, kernel
 
 @inline_kernel
-def weighted(load):
-    return WEIGHT * load + layout.BONUS
+def weighted(station: Station, share: int):
+    return WEIGHT * station.load * share + layout.BONUS
 
 @kernel
 def cost(station):
-    return weighted(station.load)
+    return weighted(station, 1)
 
 def exercise():
     print(KERNELS.compiled(cost)(Station(load=3, idle=4)))
@@ -82,6 +82,15 @@ def install(first_install, tmp_path):
 
 def test_two_processes_at_once_compile_once(first_install):
     assert sorted(each[1:] for each in first_install[1]) == [(30, 0), (30, 1)]
+
+
+def test_a_speculating_process_compiles_what_the_compiler_would_and_no_entry(install, tmp_path):
+    variables = {"COEVO_CACHE_DIR": str(tmp_path / "empty"), "PYTHONPATH": str(install[0])}
+    command = [sys.executable, "-m", "coevo_cp.search.compiler", "line.costs", "--speculate"]
+    with subprocess.Popen(command, env=os.environ | variables, stdin=subprocess.PIPE) as process:
+        assert process.wait() == 0
+    (expected,) = install[1].glob("weighted-*")
+    assert [file.name for file in (tmp_path / "empty").iterdir()] == [expected.name]
 
 
 def test_another_installation_reuses_the_cache(install):
