@@ -14,6 +14,12 @@ def amount(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1000 else f"{value:.7g}"
 
 
+def exceeded(limit: float, value: float) -> str:
+    """A limit that `value` passes. It has two decimals, unless those would hide the excess."""
+    rounded = round(limit, 2)
+    return amount(rounded if 1 <= rounded < value else limit)
+
+
 def listing(names: Iterable[str], most: int = 8) -> str:
     items = list(names)
     if len(items) > most:

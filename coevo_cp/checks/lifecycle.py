@@ -136,15 +136,15 @@ def lifecycle_warnings(message: LifecycleMessage) -> list[str]:
     if not message.timing and message.discount_rate and max(map(years_of, generations)) > 1:
         found.append(
             "All of a generation's wages count as paid on its first day, which overstates what "
-            "equipment saves in later years. Set `timing` to TIMING_MID_YEAR, or to "
-            "TIMING_GENERATION_START to keep this."
+            "equipment saves in later years. Spread them over the years (set `timing` to "
+            "TIMING_MID_YEAR), or confirm the first day (TIMING_GENERATION_START)."
         )
     for plan in message.shift_plans:
         for name in ("wage_factor", "overtime_factor"):
             if plan.HasField(name) and getattr(plan, name) < 1:
                 found.append(
-                    f"The {name} of the shift plan {plan.id} is below 1, so it pays less than the "
-                    "wage. A premium of 8% is 1.08."
+                    f"The {name.replace('_', ' ')} of the shift plan {plan.name or plan.id} is "
+                    "below 1, so it pays less than the wage. A premium of 8% is 1.08."
                 )
     usable = {id_ for calendar in calendars_of(message) for id_ in calendar.allowed}
     if unused := [plan.id for plan in message.shift_plans if plan.id not in usable]:

@@ -19,16 +19,19 @@ from coevo_cp.line.precedence import (
 )
 from coevo_cp.line.rules import UNLIMITED, Placement, Rules, kinds_of, process_ids, rules_of
 
+_MOST_TASKS_IN_A_KEY = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Assembly:
-    """`processes` has the ids of the processes of each task that has any."""
+    """`processes` has the ids of each task's processes, and `titles` its name, where it has any."""
 
     ids: list[str]
     before: Graph
     rules: Rules
     kind_of: Mapping[str, int] = field(default_factory=dict)
     processes: Mapping[int, list[str]] = field(default_factory=dict)
+    titles: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -62,6 +65,12 @@ class Assembly:
     def names(self, tasks: Iterable[int]) -> list[str]:
         return [self.ids[task] for task in tasks]
 
+    def key_to(self, ids: Sequence[str]) -> str:
+        """To follow a sentence that names a few tasks by their ids: " [20 is Fit pump]"."""
+        few = ids if len(ids) <= _MOST_TASKS_IN_A_KEY else []
+        keys = [f"{id_} is {self.titles[id_]}" for id_ in few if id_ in self.titles]
+        return f" [{'; '.join(keys)}]" if keys else ""
+
     def kinds(self, resources: Iterable[str]) -> list[int]:
         """`balance` lets tasks name resources that it does not list, and no rule concerns those."""
         return sorted({self.kind_of[id_] for id_ in resources if id_ in self.kind_of})
@@ -81,6 +90,7 @@ def assembly_of(
         rules_of(items, line, serial, resources, existing_stations),
         kinds_of(resources),
         {task: ids for task, item in enumerate(items) if (ids := process_ids(item))},
+        {item.id: item.name for item in items if item.name not in ("", item.id)},
     )
 
 

@@ -9,7 +9,7 @@ from coevo import v1 as pb
 from coevo_cp.line.line import Line
 from coevo_cp.line.placing import described, misplaced
 from coevo_cp.line.workload import Workload, centers_for
-from coevo_cp.wording import amount, count, listing
+from coevo_cp.wording import amount, count, exceeded, listing
 
 _WHOLE_LINE = -1
 
@@ -106,9 +106,11 @@ class _Inspection:
                 load = f"{amount(station.load_seconds)} s"
                 if station.safety_seconds:
                     load += f" plus {station.safety_seconds:,.2f} s to end on time"
+                work = station.load_seconds + station.safety_seconds
+                takt = exceeded(cycle, work / station.centers)
                 text = (
                     f"{self._at(number)} is overloaded: it has {count(station.centers, 'center')}, "
-                    f"but {load} at a cycle time of {amount(cycle)} s need {needed}"
+                    f"but {load} at a takt of {takt} s need {needed}"
                 )
                 yield Breach("STATION_OVERLOADED", text, number)
 
@@ -133,9 +135,10 @@ class _Inspection:
         for station, group in groupby(schedules.late(cycle), self.where.__getitem__):
             late = list(group)
             last = max(late, key=schedules.end.__getitem__)
+            end = schedules.end[last]
             text = (
-                f"{self._at(station)} is overloaded: {ids[last]} ends at "
-                f"{amount(schedules.end[last])} s, after the cycle time of {amount(cycle)} s"
+                f"{self._at(station)} is overloaded: {ids[last]} ends at {amount(end)} s, "
+                f"after the takt of {exceeded(cycle, end)} s"
             )
             yield Breach("STATION_OVERLOADED", text, station, late)
         for position, tasks in schedules.overused():
@@ -173,7 +176,7 @@ class _Inspection:
                     continue
                 most = amount(dimension.capacity * (centers if dimension.per_center else 1))
                 text = {
-                    "STATION_LIMIT": f"has {amount(used)} of {dimension.id}, above its {most}",
+                    "STATION_LIMIT": f"uses {amount(used)} of {dimension.id}, and may use {most}",
                     "MODEL_OVERLOAD": f"takes {amount(used)} s for {dimension.id}, above {most} s",
                     "PIN": "is pinned as a whole but has further tasks",
                 }[dimension.code]

@@ -8,7 +8,7 @@ from coevo_cp.line.assembly import Routing
 from coevo_cp.line.bounds import working_bound
 from coevo_cp.line.placing import described
 from coevo_cp.line.workload import Workload, centers_for
-from coevo_cp.wording import amount, count, in_generation, listing
+from coevo_cp.wording import amount, count, exceeded, in_generation, listing
 
 _Conflict = tuple[str, str, Sequence[int]]
 
@@ -49,12 +49,12 @@ def _too_wide(workload: Workload, when: str) -> Iterator[_Conflict]:
         ]
     for block, work in zip(routing.blocks, works, strict=True):
         if centers_for(work) > rules.max_parallel:
-            what = "work and safety" if rules.safety else "work"
+            what = "work and reserve" if rules.safety else "work"
+            seconds = work * workload.cycle
+            takt = exceeded(workload.cycle, seconds / rules.max_parallel)
             text = (
                 f"{_needs(routing, block)} {centers_for(work)} parallel centers{when}; the limit "
-                f"is {rules.max_parallel} ({amount(work * workload.cycle)} s of {what} "
-                "at a cycle time of "
-                f"{amount(workload.cycle)} s)"
+                f"is {rules.max_parallel} ({amount(seconds)} s of {what} at a takt of {takt} s)"
             )
             yield "MAX_PARALLEL_CENTERS", text, block
 
@@ -69,10 +69,11 @@ def _beyond_a_crew(workload: Workload) -> Iterator[_Conflict]:
         for task in sorted(block, key=assembly.rank.__getitem__):
             start = max((end.get(other, 0.0) for other in assembly.before[task]), default=0.0)
             end[task] = start + seconds[task]
-        if centers_for(max(end.values()) / workload.cycle) > 1:
+        last = max(end.values())
+        if centers_for(last / workload.cycle) > 1:
             text = (
-                f"{_needs(routing, block)} {amount(max(end.values()))} s with any number of "
-                f"workers; the cycle time is {amount(workload.cycle)} s"
+                f"{_needs(routing, block)} {amount(last)} s with any number of workers; "
+                f"the takt is {exceeded(workload.cycle, last)} s"
             )
             yield "STATION_OVERLOADED", text, block
     most = routing.rules.max_workers
@@ -93,7 +94,7 @@ def _over_limits(workload: Workload, when: str) -> Iterator[_Conflict]:
                 text = {
                     "STATION_LIMIT": f"{amount(used)} of {each.id}{when}; a station has {most}",
                     "MODEL_OVERLOAD": f"{amount(used)} s for {each.id}; a station allows {most} s",
-                    "PIN": f"more than the pin of a whole station leaves them{when}",
+                    "PIN": f"a station that a pin keeps for only some of them{when}",
                 }[each.code]
                 yield each.code, f"{_needs(routing, block)} {text}", block
 
@@ -120,8 +121,11 @@ def _not_apart(routing: Routing, when: str) -> Iterator[_Conflict]:
         for task in group:
             other = first_in_block.setdefault(routing.block_of[task], task)
             if other != task:
-                text = f"{ids[other]} and {ids[task]} must be apart{when}, but `together` rules"
-                yield "APART", f"{text} and precedence put them at one station", [other, task]
+                text = (
+                    f"{ids[other]} and {ids[task]} must be apart{when}, but precedence and the "
+                    "tasks that must stay together put them at one station"
+                )
+                yield "APART", text, [other, task]
 
 
 def _no_place(routing: Routing, when: str) -> Iterator[_Conflict]:

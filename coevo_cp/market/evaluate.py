@@ -101,7 +101,7 @@ def _of_prices(sales: Sales, when: str) -> Iterator[str]:
         more = f", and {count(len(several) - 1, 'more product')} at several" if several[1:] else ""
         yield (
             f"One product has more than one price: {several[0]}{more}. Real customers would take "
-            "the lowest. family.one_price_per_product rules this out."
+            "the lowest. You can rule this out (family.one_price_per_product)."
         )
     if prices := sales.market.surveyed_prices:
         highest = prices.surveyed_range[1]

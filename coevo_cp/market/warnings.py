@@ -35,7 +35,7 @@ def _of_prices(
     if not market.reachable.any():
         yield (
             f"No respondent would buy any variant{when}. Utilities and prices may be on different "
-            "scales: set price_sensitivity to the utility of one unit of money."
+            "scales: set the price sensitivity to the utility of one unit of money."
         )
     sensitivity = price_sensitivities(survey)
     worths = np.abs(part_worths(survey)).sum(axis=1)
@@ -45,20 +45,20 @@ def _of_prices(
     if dearest and not prices and (effect <= _LEAST_PRICE_EFFECT * worths).all():
         yield (
             f"Price hardly matters{when}: it takes at most {amount(float(effect.max()))} from a "
-            "variant's utility. Utilities and prices may be on different scales: check "
-            "price_sensitivity."
+            "variant's utility. Utilities and prices may be on different scales: check the "
+            "price sensitivity."
         )
     if negative := int((sensitivity < 0).sum()):
         who = count(negative, "respondent")
-        yield f"A negative price_sensitivity makes {who} prefer higher prices{when}."
+        yield f"A negative price sensitivity makes {who} prefer higher prices{when}."
     if prices is None:
         return
     priced = (i for options in market.choices for i in options if family.price[i])
     if unfelt := family.names(i for i in priced if i not in prices.points):
         yield (
-            f"Nobody feels the price of {listing(unfelt)}{when}, so it is free profit: respondents "
-            f"judge only the price points of {family.module_ids[prices.module]!r}. Set it to 0, "
-            "and let each price point be the whole product's price."
+            f"The price of {listing(unfelt)}{when} deters nobody, so it is free profit: "
+            f"respondents judge only the price points of {family.module_ids[prices.module]!r}. "
+            "Set it to 0, and let each price point be the whole product's price."
         )
     points = set(family.names(prices.points))
     for competitor in message.competitors:
@@ -71,7 +71,8 @@ def _of_choice(choice: pb.Choice, market: Market, when: str) -> Iterator[str]:
     if choice.rule != pb.CHOICE_RULE_RANDOMIZED_FIRST_CHOICE:
         unread += ["attribute_noise", "draws", "seed"]
     if given := [field.name for field, _ in choice.ListFields() if field.name in unread]:
-        yield f"The choice rule{when} has no use for survey.choice's {listing(given)}."
+        settings = listing(name.replace("_", " ") for name in given)
+        yield f"The choice rule{when} has no use for the {settings}."
     if isinstance(market.rule, Logit):
         ranges = [np.ptp(market.utility[market.choices[m]], axis=0) for m in market.family.flexible]
         usual = float(np.median(np.mean(ranges, axis=0))) / PRECISION * market.rule.scale
@@ -79,5 +80,5 @@ def _of_choice(choice: pb.Choice, market: Market, when: str) -> Iterator[str]:
             yield (
                 f"A module's utilities differ by about {amount(round(usual))}{when}, so logit acts "
                 "like first choice. It needs raw utilities, not rescaled ones such as "
-                "zero-centered diffs, or else a lower survey.choice.scale."
+                "zero-centered diffs, or else a lower choice scale."
             )

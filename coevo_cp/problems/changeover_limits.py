@@ -12,7 +12,12 @@ from coevo_cp.search.run import Found, Run
 from coevo_cp.wording import amount, listing
 
 CODES = frozenset({"MAX_DOWNTIME", "BUDGET", "MAX_TASK_MOVES"})
-_FIELDS = ("max_downtime_seconds", "budget", "max_task_moves")
+# Each limit in words, with its value.
+_FIELDS = {
+    "max_downtime_seconds": "{} s of downtime",
+    "budget": "a budget of {}",
+    "max_task_moves": "a limit of {} on task moves",
+}
 # The share of the time that a search without a plan leaves for this, and the most seconds.
 SHARE = 0.2
 _MOST_SECONDS = 20.0
@@ -94,8 +99,8 @@ def suggest_limits(run: Run[Any], problem: Problem[Any], budget: Budget) -> None
     if run.attempt(problem.to_decisions(found.evaluation.plan), found.source):
         return
     needs = [
-        f"{limit.field} of generation {limit.generation + 1} at {limit.enough_for(found):,} "
-        f"in place of {amount(value)}"
+        f"{_FIELDS[limit.field].format(amount(limit.enough_for(found)))} in generation "
+        f"{limit.generation + 1} in place of {amount(value)}"
         for limit, value in asked.items()
         if limit.exceeded_by(found, value)
     ]

@@ -78,7 +78,8 @@ def explain(run: Run[Any], problem: Problem[Any], budget: Budget) -> list[pb.Vio
         elif len(group) > 1:
             pending += [group[len(group) // 2 :], group[: len(group) // 2]]
     kept = [rule.text for index, rule in enumerate(rules) if index not in lifted] + always
-    return kept or [pb.Violation(code="NO_PLAN", message="no plan fits, even without line rules")]
+    no_plan = pb.Violation(code="NO_PLAN", message="no plan exists, even without the line's rules")
+    return kept or [no_plan]
 
 
 def _without(problem: Problem[Any], options: pb.Options, rules: Sequence[Rule]) -> Problem[Any]:

@@ -8,8 +8,8 @@ from typing import Any
 from coevo import v1 as pb
 
 _ADVICE = (
-    "Stations are known by their numbers, so this line can grow and shrink only at its end. "
-    "Set line.insert_stations if a station can be opened or closed between two others."
+    "This line may grow and shrink only at its end. If a station can be opened or closed between "
+    "two others, allow that (line.insert_stations)."
 )
 
 
@@ -22,11 +22,13 @@ def insertion_hints(message: Any, plan: pb.Plan | None) -> list[str]:
         # There, today's line limits the plan only through its moves.
         if is_balance and not message.HasField("max_task_moves"):
             return []
-        return [f"No plan was found for the existing line. {_ADVICE}"]
+        return [f"No plan was found for today's line. {_ADVICE}"]
     lines = [message.existing_line.stations, *(each.stations for each in plan.generations)]
     for number, generation in enumerate(plan.generations, 1):
-        if shifted := _shifted_stations(lines[generation.parent], generation.stations):
-            span = f"stations {shifted[0]} to {shifted[-1]}"
+        before = lines[generation.parent]
+        if shifted := _shifted_stations(before, generation.stations):
+            first, last = (before[n - 1].name or n for n in (shifted[0], shifted[-1]))
+            span = f"stations {first} to {last}"
             subject = "The plan" if is_balance else f"Generation {number}"
             return [f"{subject} shifts the work of {span} along the line. {_ADVICE}"]
     return []

@@ -83,7 +83,7 @@ def _dead_end(last_decided: int, depths: Sequence[int]) -> NoPlan:
     """Other choices that were as good at their time might have left a plan."""
     is_alone = depths.count(depths[last_decided]) == 1
     choices = f"up to generation {last_decided + 1}" if is_alone else "for the earlier generations"
-    return NoPlan(f"What it chooses {choices} leaves no valid plan for what follows.")
+    return NoPlan(f"After its lines {choices}, no valid line exists for the later ones.")
 
 
 # patching and hours_only
@@ -189,16 +189,16 @@ def tasks_cannot_stay(life: Lifecycle, generations: Sequence[int]) -> NoPlan | N
 
 
 def _driven_away(life: Lifecycle, g: int) -> Iterator[str]:
-    ids = life.assembly.ids
+    names = [life.assembly.titles.get(id_, id_) for id_ in life.assembly.ids]
     station = life.existing.line.station.tolist()
     routing = life.workloads[g].routing
     for task in (task for task in routing.tasks if station[task] >= 0):
         first, last = routing.position_windows[routing.block_of[task]]
         if not first <= routing.position_of(station[task]) <= last:
-            yield f"the line's rules keep {ids[task]} from station {station[task] + 1}"
+            yield f"the line's rules do not allow {names[task]} at its station"
         for other in routing.no_later[task]:
             if station[other] > station[task]:
-                yield f"{ids[other]} may not stand after {ids[task]}"
+                yield f"{names[other]} may not stand after {names[task]}"
 
 
 # Plain hours: a generation's first shift plan, without overtime. A kept line keeps its own.
@@ -234,7 +234,8 @@ def plain_hours_fall_short(life: Lifecycle) -> NoPlan | None:
     """Why, if a life cycle at its plain hours has a conflict that needs no search."""
     for g, workload in enumerate(life.workloads):
         if life.economy.calendars[g].allowed and (conflicts := line_conflicts(workload, g + 1)):
-            return NoPlan(f"Without overtime or a change of shifts, {conflicts[0].message}.")
+            cause = conflicts[0].message + life.assembly.key_to(conflicts[0].tasks)
+            return NoPlan(f"Without overtime or a change of shifts, {cause}.")
     return None
 
 
@@ -280,7 +281,7 @@ def most_likely(search: LifecycleSearch[D], context: Context[D]) -> D | NoPlan |
     ]
     return plan_of(
         context.solve(adapting, starts=starts, bound=search.run.bound),
-        "What it chooses for the likeliest future leaves no valid plan for another one.",
+        "After its lines for the likeliest future, another future has no valid plan.",
     )
 
 

@@ -129,7 +129,7 @@ def _analyze(search: Search[Any], context: Context[Any]) -> None:
     cases = list(itertools.product(_ASSUMPTIONS, _CHANGES))
     for done, ((assumption, change), budget) in enumerate(context.budget.each(cases)):
         if run.whole_budget.interrupted:
-            run.warn(f"The time reached for only {done} of the {len(cases)} sensitivity cases.")
+            run.warn(f"There was time for only {done} of the {len(cases)} sensitivity cases.")
             return
         case = _case(search, context, assumption, change, budget)
         with run.lock:

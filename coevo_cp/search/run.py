@@ -28,8 +28,8 @@ _SECONDS_BETWEEN_LOGGED_PLANS = 1.0
 START_PLAN = "the start plan"
 COMPILING = "compiling the search code, which happens once on a machine"
 _COMPILED_LATE = (
-    "Part of the time went to compiling the search code, so a second run may find a better plan. "
-    "`coevo-server --precompile` compiles it ahead."
+    "Part of the time went to preparing the search, which happens once on a computer. "
+    "A second run may find a better plan."
 )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from coevo import v1 as pb
 from coevo_cp.line.workload import centers_for
-from coevo_cp.wording import amount, listing
+from coevo_cp.wording import amount, exceeded, listing
 
 
 def overload_warnings(message: pb.Balance, line: pb.GenerationPlan) -> list[str]:
@@ -39,10 +39,11 @@ def _by_options(message: pb.Balance, stations: Sequence[pb.Station], cycle: floa
 
 
 def _which_fit(stations: Sequence[pb.Station]) -> str:
-    ids = listing(station.id for station in stations)
+    ids = listing(station.name or station.id for station in stations)
     return f"stations {ids}, which fit" if len(stations) > 1 else f"station {ids}, which fits"
 
 
 def _takes(seconds: float, station: pb.Station, cycle: float) -> str:
-    allowed = amount(station.centers * cycle)
-    return f"takes {amount(seconds)} s at station {station.id}, where a cycle allows {allowed} s"
+    allowed = exceeded(station.centers * cycle, seconds)
+    name = station.name or station.id
+    return f"takes {amount(seconds)} s at station {name}, which has {allowed} s for a unit"

@@ -1,5 +1,6 @@
 """The balance problem as the engine sees it."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -47,6 +48,9 @@ def _balancing_of(message: pb.Balance) -> Balancing:
     )
 
 
+_STATION_NUMBER = re.compile(r"(?<=\bstation )\d+\b")
+
+
 class Balance(LineEvaluator, Problem[Line]):
     """Its search is that of `coevo_cp.balancing`."""
 
@@ -83,14 +87,21 @@ class Balance(LineEvaluator, Problem[Line]):
                 f"The line rules allow only {largest:,} of the {message.centers:,} centers."
             )
         if message.line.HasField("on_time_probability") and not modes.variance.any():
-            found.append("No task has stddev_seconds, so line.on_time_probability adds no time.")
+            found.append("No task has a deviation, so the on-time probability adds no time.")
         if message.line.positions and modes.variance.any():
-            found.append("With line.positions, stddev_seconds is not used: times count as certain.")
+            found.append("With positions, deviations are not used: times count as certain.")
         today = self.balancing.todays_line
         if today and (broken := self.evaluate(self.to_plan(today)).violations):
             more = f" It breaks {count(len(broken) - 1, 'more rule')}." if broken[1:] else ""
-            found.append(f"Today's line cannot stay as it is: {broken[0].message}.{more}")
+            cause = self._with_todays_names(broken[0])
+            found.append(f"Today's line cannot stay as it is: {cause}.{more}")
         return found
+
+    def _with_todays_names(self, violation: pb.Violation) -> str:
+        stations = enumerate(self.message.existing_line.stations, 1)
+        names = {str(number): station.name for number, station in stations}
+        text = _STATION_NUMBER.sub(lambda found: names.get(found[0]) or found[0], violation.message)
+        return text + self.assembly.key_to(violation.tasks)
 
     def conflicts(self) -> list[pb.Violation]:
         return line_conflicts(self.balancing.workload)

@@ -75,7 +75,7 @@ class Reconfiguration(LinesEvaluator, Problem[Lines]):
                     f"Generation {number} sets a time for {listing(idle)}, which it does not have."
                 )
         if self.assembly.rules.safety and not self.life.workloads[0].modes.variance.any():
-            found.append("No task has stddev_seconds, so line.on_time_probability changes nothing.")
+            found.append("No task has a deviation, so the on-time probability changes nothing.")
         return found
 
     def conflicts(self) -> list[pb.Violation]:

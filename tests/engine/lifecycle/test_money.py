@@ -91,7 +91,7 @@ def test_an_unset_timing_is_named_only_where_it_matters():
 def test_a_premium_that_is_typed_as_a_fraction_gets_a_warning():
     problem = one_station(shift_plans=[TWO_SHIFTS | {"wage_factor": 0.08}])
     (warning,) = coevo_cp.validate(request_of({"reconfiguration": problem})).warnings
-    assert "wage_factor of the shift plan two is below 1" in warning
+    assert "wage factor of the shift plan two is below 1" in warning
 
 
 @pytest.mark.parametrize("overtime", [0.3, 1.25])

@@ -184,7 +184,7 @@ def test_faults_of_a_survey(survey, field, code):
 
 @pytest.mark.parametrize(
     ("choice", "warning"),
-    [({"scale": 2}, "has no use for survey.choice's scale"), (LOGIT | {"scale": 90}, "rescaled")],
+    [({"scale": 2}, "has no use for the scale"), (LOGIT | {"scale": 90}, "rescaled")],
 )
 def test_a_choice_that_looks_mistaken_draws_a_warning(choice, warning):
     (text,) = coevo_cp.validate(request_of(lamps(choice))).warnings

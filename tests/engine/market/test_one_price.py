@@ -102,4 +102,4 @@ def test_every_call_warns_of_a_price_that_nobody_feels():
         evaluated(document, "long red p10"),
         solve(document, work_limit=0.05, **QUICK),
     ):
-        assert sum("Nobody feels the price of long" in text for text in answer.warnings) == 1
+        assert sum("The price of long deters nobody" in text for text in answer.warnings) == 1

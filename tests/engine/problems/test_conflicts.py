@@ -79,6 +79,6 @@ def test_a_suggested_limit_comes_with_the_hours_that_it_needs():
     response = solve({"reconfiguration": with_shifts(8_000, budget=10)}, work_limit=20, **COUNTED)
     assert [conflict.code for conflict in response.conflicts] == ["BUDGET"]
     assert response.warnings[-1].endswith(
-        "budget of generation 1 at 50 in place of 10. "
+        "a budget of 50 in generation 1 in place of 10. "
         "That plan works the shift plan two with 2 h of overtime a shift in generation 1."
     )

@@ -28,7 +28,7 @@ def test_figures_and_model_loads_of_a_mixed_line():
     assert (line.line.idle_seconds, line.line.smoothness_seconds) == (8, 1)
     assert list(result.warnings) == [
         "Model rich overloads station 1, which fits on average: it takes 14 s at station 1, "
-        "where a cycle allows 10 s."
+        "which has 10 s for a unit."
     ]
 
 

@@ -51,12 +51,15 @@ def two_tasks(**changes):
     [
         (
             {"max_downtime_seconds": 20},
-            "max_downtime_seconds of generation 1 at 70 in place of 20.",
+            "70 s of downtime in generation 1 in place of 20.",
         ),
-        ({"budget": 99.5, "max_task_moves": 2}, "budget of generation 1 at 250 in place of 99.5."),
+        (
+            {"budget": 99.5, "max_task_moves": 2},
+            "a budget of 250 in generation 1 in place of 99.5.",
+        ),
         (
             {"max_task_moves": 0, "budget": 900},
-            "max_task_moves of generation 1 at 1 in place of 0.",
+            "a limit of 1 on task moves in generation 1 in place of 0.",
         ),
     ],
 )

@@ -147,7 +147,7 @@ def test_a_dead_end_of_one_choice_is_not_called_a_proof():
     problem = growing(400, 700)
     problem["generations"][1]["budget"] = 0
     assert reasons_of(problem)["patching"] == (
-        "What it chooses up to generation 1 leaves no valid plan for what follows."
+        "After its lines up to generation 1, no valid line exists for the later ones."
     )
 
 
