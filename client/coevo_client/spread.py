@@ -87,7 +87,7 @@ def spread_demand(forecast: pb.SolveRequest, fraction: float) -> Spread:
             generation.parent = ids[node.parent]
             generation.probability = node.chance
             number = 1 if is_single else node.origin + 1
-            name = generation.name or plain[node.origin].id or f"G{number}"
+            name = generation.name or plain[node.origin].id or f"Period {number}"
             generation.name = f"{name}: {', '.join(node.levels)}"
             step = _LEVELS[node.levels[-1]]
             if generation.HasField(demand) and step:

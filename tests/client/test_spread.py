@@ -69,9 +69,9 @@ def test_demand_tends_to_stay_where_it_is():
     tree = spread_demand(forecast(3), 0.3).request.reconfiguration.generations
     after_high = {each.name: each.probability for each in tree if each.parent == "G2-high"}
     assert after_high == {
-        "G3: high, low": 0.125,
-        "G3: high, expected": 0.25,
-        "G3: high, high": 0.625,
+        "Period 3: high, low": 0.125,
+        "Period 3: high, expected": 0.25,
+        "Period 3: high, high": 0.625,
     }
 
 

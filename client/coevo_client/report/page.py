@@ -142,6 +142,7 @@ def _environment() -> jinja2.Environment:
         count=wording.count,
         duration=wording.duration,
         listing=wording.listing,
+        with_labels=wording.with_labels,
         money=wording.money,
         number=wording.number,
         percent=wording.percent,

@@ -9,7 +9,7 @@ from coevo import v1 as pb
 from coevo_client import wording
 from coevo_client.futures import has_branches
 from coevo_client.messages import earns, existing_stations, has_generations
-from coevo_client.viewmodel.changeover import Changeover, work_list
+from coevo_client.viewmodel.changeover import Changeover, new_tools_of, work_list
 from coevo_client.viewmodel.checks import Check, station_checks
 from coevo_client.viewmodel.costs import net_result
 from coevo_client.viewmodel.figures import Figure
@@ -146,7 +146,11 @@ class GenerationView:
     def changeover(self) -> Changeover:
         """The changeover into this generation."""
         summary = wording.changeover(self.request, self.figures, self.number)
-        return Changeover(summary, work_list(self.figures, self.names))
+        balance = self.request.balance
+        new_tools = {}
+        if balance.existing_line.stations:
+            new_tools = new_tools_of(balance, self.stations, self.names)
+        return Changeover(summary, work_list(self.figures, self.names, new_tools))
 
     @cached_property
     def market(self) -> Market:

@@ -22,12 +22,14 @@ from coevo_client.wording.formats import (
     years,
 )
 from coevo_client.wording.headlines import Headline, cheaper_start, headlines
+from coevo_client.wording.labels import with_labels
 from coevo_client.wording.line import (
     change_sentence,
     change_subject,
     changeover,
     line_size,
     pace_name,
+    replacement_sentence,
     work_sentence,
 )
 from coevo_client.wording.market import choice_rule
@@ -79,6 +81,7 @@ __all__ = [
     "pin_sentences",
     "plan_kind",
     "ranges",
+    "replacement_sentence",
     "rule_sentence",
     "rule_sentences",
     "saving",
@@ -88,6 +91,7 @@ __all__ = [
     "strongest_first",
     "title",
     "verdict",
+    "with_labels",
     "without_isolates",
     "work_sentence",
     "years",

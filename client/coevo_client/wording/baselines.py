@@ -60,9 +60,7 @@ def saving(request: pb.SolveRequest, baseline: pb.Baseline, is_strongest: bool =
     if is_strongest:
         other = f"the strongest usual practice ({other})"
     if _is_as_good(request, baseline):
-        if request.HasField("reconfiguration"):
-            return f"Saves nothing against {other}, which costs the same."
-        return f"No better than {other}."
+        return f"{sentence_case(other)} does as well as this plan."
     gain = objective_value(request, baseline.gain)
     if baseline.objective > 0:
         gain += f" ({percent(baseline.gain / baseline.objective)})"
@@ -81,11 +79,14 @@ def saving(request: pb.SolveRequest, baseline: pb.Baseline, is_strongest: bool =
 
 
 def payback(baseline: pb.Baseline) -> str:
-    """How long the plan takes to make up for its extra outlay, such as "1.4 years"."""
+    """How long the plan takes to make up for its extra outlay, such as "1.4 years".
+
+    A baseline that was cut short may cost too much, which makes the time too short.
+    """
     if round(baseline.extra_outlay, 2) <= 0:
         return "no extra outlay"
     if baseline.HasField("payback_years"):
-        return years(baseline.payback_years)
+        return years(baseline.payback_years) + (" at best" if baseline.cut_short else "")
     return f"not within {count(len(baseline.cash_flow), 'year')}"
 
 
@@ -100,9 +101,9 @@ def _extra_outlay(request: pb.SolveRequest, baseline: pb.Baseline) -> str:
 
 
 def _weaker(request: pb.SolveRequest, baseline: pb.Baseline) -> str:
-    other = sentence_case(baseline_name(baseline.name))
     if _is_as_good(request, baseline):
-        return f"{other} does as well as this plan."
+        return saving(request, baseline)
+    other = sentence_case(baseline_name(baseline.name))
     verb = "costs" if request.HasField("reconfiguration") else "gives"
     if earns(request):
         verb = "earns"

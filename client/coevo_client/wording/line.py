@@ -67,6 +67,16 @@ def change_sentence(change: pb.Change, names: Names) -> str:
     return f"{words} at station {target}" if target else words
 
 
+def replacement_sentence(ending: pb.Change, starting: pb.Change, names: Names) -> str:
+    """A task ends and one of the same name starts. To the floor they are one task that changes."""
+    source = names.station(source_of(ending))
+    target = names.station(target_of(starting))
+    change = f"Change task {names.task_name(ending.id)} ({ending.id} becomes {starting.id})"
+    if source == target:
+        return f"{change} at station {target}"
+    return f"{change}, and move it from station {source} to station {target}"
+
+
 def _between(opening: pb.Change, names: Names) -> str:
     before = names.station(opening.previous_station_id)
     after = names.station(opening.next_station_id)

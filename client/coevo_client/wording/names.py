@@ -25,7 +25,9 @@ class Names:
         self._shown: Callable[[str], str] = isolated if isolate else str
         problem = problem_of(request)
         modules = problem.family.modules if hasattr(problem, "family") else []
-        self._tasks = _labels(tasks_of(request))
+        tasks = tasks_of(request)
+        self._tasks = _labels(tasks)
+        self._task_names = {each.id: each.name for each in tasks}
         self._resources = _labels(getattr(problem, "resources", []))
         self._models = _labels(getattr(problem, "models", []))
         self._limits = _labels(problem.line.limits)
@@ -68,6 +70,10 @@ class Names:
     def task(self, id_: str) -> str:
         """A task or a module."""
         return self._shown(self._tasks.get(id_, id_))
+
+    def task_name(self, id_: str) -> str:
+        """Its own name, which other tasks may have too, or empty."""
+        return self._shown(self._task_names.get(id_, ""))
 
     def resource(self, id_: str) -> str:
         return self._shown(self._resources.get(id_, id_))

@@ -34,8 +34,8 @@ def test_the_terminal_leads_with_the_decision_and_then_the_strongest_practice(te
         "Bought ahead: 1 \u00d7 Press, for generation 3 (boom) at a chance of 25%. Valid plan"
     )
     assert re.search(
-        r"Saves nothing against the strongest usual practice \(rebalancing [^)]*\), which costs "
-        r"the same. The outlay is 9,500.00 EUR above that of patching today's line and changing "
+        r"The strongest usual practice \(rebalancing [^)]*\) does as well as "
+        r"this plan. The outlay is 9,500.00 EUR above that of patching today's line and changing "
         r"the hours, which spends least at the start. Payback: 0.2 years. Patching [^.]* costs "
         r"[\d,.]+ EUR. Not compared: a fixed layout where no task moves. It is too slow.",
         text,

@@ -83,8 +83,8 @@ def test_a_tree_claims_a_saving_only_against_the_strongest_practice(view):
     response.foresight.CopyFrom(pb.Foresight(gain=14.75, proven=True))
     assert (
         "Valid plan: expected net present cost 147.50. A better one may exist. "
-        "Saves nothing against the strongest usual practice "
-        "(rebalancing each generation on its own), which costs the same. "
+        "The strongest usual practice "
+        "(rebalancing each generation on its own) does as well as this plan. "
         "Planning for the likeliest future alone costs 200.00. "
         "Over 2 futures the expected cost is 147.50. The worst is 230.00, with a chance of 25%, "
         "in the future that ends with generation 3 (now-boom). "

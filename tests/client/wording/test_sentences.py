@@ -47,7 +47,7 @@ def test_a_saving_is_a_share_of_the_baseline_where_that_is_positive():
     assert saving.startswith("Saves 50.00 (25%) against rebalancing")
     gain = wording.saving(pb.SolveRequest(design={}), pb.Baseline(objective=-20, gain=50))
     assert gain.startswith("Earns 50.00 more than")
-    assert wording.saving(COSTING, pb.Baseline(objective=9, gain=1e-9)).startswith("Saves nothing")
+    assert wording.saving(COSTING, pb.Baseline(objective=9, gain=1e-9)).endswith("as this plan.")
 
 
 def test_changes_are_sentences_with_names():

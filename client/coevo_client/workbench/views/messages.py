@@ -2,7 +2,7 @@
 
 import re
 
-from coevo_client.fields import FIELDS
+from coevo_client.wording import with_labels
 
 _FLAG = re.compile(
     r"""--([a-z]+(?:-[a-z]+)*)(?: ("[^"]*=[^"]*"|'[^']*=[^']*'|\S+=[^\s;,]*[^\s;,.]|N\b))?"""
@@ -56,23 +56,12 @@ _CONTROLS = {
     "crew": "“Workers on a unit” under “Balance once”",
     "two-sided": "the box “The line is two-sided” under “Balance once”",
 }
-_ROWS = [field for fields in reversed(FIELDS.values()) for field in fields]
-_LABELS = {field.path.rpartition(".")[2]: field.label for field in _ROWS}
-_LABELS |= {field.path: field.label for field in _ROWS}
-_LABELS |= {
-    "TIMING_MID_YEAR": "mid-year",
-    "TIMING_GENERATION_START": "generation start",
-    "existing_line": "Today's line",
-    "product_options": "Product options",
-}
-# A bare word reads as one already, and what stands in quotes is the user's own text.
-_NAME = re.compile(r"`([\w.]+)`|(?<![\w'\"])([a-zA-Z]+(?:[._][a-zA-Z]+)+)(?![\w'\"])")
 
 
 def page_words(text: str) -> str:
     """A flag that has no control is said to belong to the command line."""
     text = _ADJACENT_FLAGS.sub(r"\g<0> and", text)
-    worded = _NAME.sub(_label, _FLAG.sub(_control, text))
+    worded = with_labels(_FLAG.sub(_control, text))
     return worded.replace("give the box", "tick the box")
 
 
@@ -85,8 +74,3 @@ def _control(found: re.Match[str]) -> str:
     if found[1] == "column":
         return f"“{value}” the role {ROLES.get(key, key)}"
     return f"{_CONTROLS[found[1]]} ({key}: {value})"
-
-
-def _label(found: re.Match[str]) -> str:
-    name = found[1] or found[2]
-    return f"“{_LABELS[name]}”" if name in _LABELS else found[0]
