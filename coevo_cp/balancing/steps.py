@@ -96,6 +96,11 @@ def _genetic_kernels(search: LineSearch) -> list[Kernels]:
     return [crew_beam.KERNELS if _has_positions(search) else annealer.KERNELS]
 
 
+def _shorten_by_beam(search: LineSearch, context: Context[Line]) -> None:
+    if not search.has_best_ties:
+        crews.break_ties(search, context)
+
+
 def _shorten_by_cp_sat(search: LineSearch, context: Context[Line]) -> None:
     if not search.has_best_ties:
         ties.shorten_by_cp_sat(search, context)
@@ -212,6 +217,9 @@ _SCHEDULING = _FILLING.but(
     reason="Several positions share a unit, so each station is filled with a schedule.",
     kernels=crews.kernels_of,
 )
+_SHORTENING = Step[LineSearch](
+    "CP-SAT for fewer stations", _shorten_by_cp_sat, Finds.TIES, share=0.15, held_share=0.02
+)
 _GENETIC: Step[LineSearch] = genetic_step(_genetic_kernels)
 
 STEPS: tuple[Step[LineSearch], ...] = (
@@ -313,23 +321,17 @@ STEPS: tuple[Step[LineSearch], ...] = (
         share=0.15,
         held_share=0.07,
     ),
+    _SHORTENING.but(when=_has_positions_and_few_moves),
     Step(
         "station filling for fewer stations",
-        crews.break_ties,
+        _shorten_by_beam,
         Finds.TIES,
         when=_has_positions,
         share=0.5,
         held_share=0.1,
         kernels=crews.kernels_of,
     ),
-    Step(
-        "CP-SAT for fewer stations",
-        _shorten_by_cp_sat,
-        Finds.TIES,
-        when=_models_stations,
-        share=0.15,
-        held_share=0.02,
-    ),
+    _SHORTENING.but(when=_models_stations),
     Step(
         "station filling for even loads",
         crews.even_out,

@@ -70,26 +70,31 @@ def move_fewer_by_cp_sat(search: LineSearch, context: Context[Line]) -> None:
 
 
 def shorten_by_cp_sat(search: LineSearch, context: Context[Line]) -> None:
-    """With positions. The evaluator ranks the lines."""
+    """With positions. The evaluator ranks the lines, and turns away those that fit by rounding."""
+    run = search.run
+    is_best = False
 
     def attempt(line: Line) -> None:
-        assert search.run.best
-        context.attempt(search.balancing.labeled(line), search.run.best.source)
+        nonlocal is_best
+        assert run.best
+        found = context.attempt(search.balancing.labeled(line), run.best.source)
+        is_best = found is not None and not run.best.beats(found)
 
-    _minimize_ties(search, context, attempt)
+    search.has_best_ties = _minimize_ties(search, context, attempt) and is_best
 
 
 def _minimize_ties(
     search: LineSearch, context: Context[Line], on_line: Callable[[Line], None]
-) -> None:
+) -> bool:
+    """Returns whether the last line is proven best."""
     if moves_model_size(search) * SECONDS_A_VARIABLE > context.budget.left:
-        return
+        return False
     from coevo_cp.balancing.model import LineModel
 
     run = search.run
     workload = _tied_workload(search)
     model = LineModel(workload, 0, workload.routing.rules.largest, _with_moves_of_best(search))
-    model.solve(
+    outcome = model.solve(
         model.ties(),
         search.best,
         context.budget,
@@ -97,6 +102,7 @@ def _minimize_ties(
         workers=run.workers,
         seed=run.options.seed,
     )
+    return outcome.finished
 
 
 def even_out(search: LineSearch, context: Context[Line]) -> None:
