@@ -135,7 +135,8 @@ def _arguments() -> argparse.Namespace:
 def main() -> None:
     arguments = _arguments()
     suite = SUITES[arguments.suite]
-    limit, cores = arguments.seconds or suite.seconds, arguments.cores
+    limit = arguments.seconds or suite.seconds
+    cores = arguments.cores
     cases = suite.cases(arguments.folder, arguments.every, arguments.files)
     if not cases:
         sys.exit(f"no file of {arguments.suite} matches {' '.join(arguments.files)}")

@@ -9,15 +9,15 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-import numpy as np
-
 from coevo_cp.balancing.beam.arrays import FRONT
 from coevo_cp.balancing.beam.searcher import Assignment, Goal
 from coevo_cp.balancing.crews.arrays import FIRST_POSITION
 from coevo_cp.balancing.crews.problem import CrewProblem, Step, Way
 from coevo_cp.line.scheduling import Timetable, members, union
 
-_LOOK_AHEAD = 8
+# So many blocks that fit are compared, and so many are tried for that.
+_LOOK_AHEAD = 6
+_MOST_TRIALS = 24
 # Of a machine's time, where a worker's is 1.
 _MACHINE_PRICE = 0.5
 
@@ -51,7 +51,8 @@ class _Construction:
         weights = problem.tasks.positional_weights[FRONT].tolist()
         windows = routing.position_windows
         self._rank = [(windows[b][1], -weights[own[0]], b) for b, own in enumerate(self._tasks)]
-        self._shortest = np.bincount(problem.block, problem.tasks.times) / [*map(len, self._tasks)]
+        times = problem.tasks.times.tolist()
+        self._longest_task = [max(times[task] for task in own) for own in self._tasks]
         self._waiting = [len(others) for others in routing.block_before]
         self._available = {block for block, number in enumerate(self._waiting) if not number}
 
@@ -70,8 +71,8 @@ class _Construction:
                 place = min(self._next_place(block, place) for block in self._available)
             crew = math.ceil(workers / max(1, self._goal.stations - len(schedules)))
             station = self._filled(place, min(max(1, crew), problem.rules.widest))
-            waits = any(self._next_place(block, place) > place for block in self._available)
-            if not station.steps and (inserts or not waits):
+            waiting = (self._next_place(block, place) > place for block in self._available)
+            if not station.steps and (inserts or not any(waiting)):
                 return None
             self._close(station)
             workers -= problem.workers_in(station.positions)
@@ -85,7 +86,8 @@ class _Construction:
         return min((own for own in permitted if own >= place), default=place)
 
     def _may_stand(self, block: int, place: int) -> bool:
-        return place in self._routing.positions.get(block, [place])
+        permitted = self._routing.positions.get(block)
+        return permitted is None or place in permitted
 
     def _filled(self, place: int, crew: int) -> _Station:
         supplies = enumerate(self._left[FIRST_POSITION:][: len(self._prices)])
@@ -113,17 +115,20 @@ class _Construction:
             open_positions &= station.positions | self._problem.rules.automatic_positions
         free_at = [station.table.free_at[position] for position in members(open_positions)]
         room = self._goal.capacity - min(free_at, default=0)
-        choices = []
-        for rank in candidates.copy():
-            block = rank[-1]
-            extended = (
-                self._with_block(station, block, crew) if self._shortest[block] <= room else None
-            )
-            if extended is None:
-                candidates.remove(rank)
-                continue
-            choices.append((extended, block))
-            if extended.waste <= station.waste or len(choices) == _LOOK_AHEAD:
+        choices: list[tuple[_Station, int]] = []
+        trials = 0
+        while len(choices) < min(len(candidates), _LOOK_AHEAD):
+            block = candidates[len(choices)][-1]
+            extended = None
+            if self._longest_task[block] <= room:
+                extended = self._with_block(station, block, crew)
+                trials += 1
+            if extended:
+                choices.append((extended, block))
+            else:
+                del candidates[len(choices)]
+            wastes_nothing = extended and extended.waste <= station.waste
+            if wastes_nothing or (station.steps and trials == _MOST_TRIALS):
                 break
         return min(choices, key=lambda choice: choice[0].waste, default=None)
 

@@ -33,5 +33,5 @@ def places_of(problem: CrewProblem, goal: Goal, weights: Floats, prices: Floats)
         home=home,
         heaviest_at_home=heaviest,
         held_today=np.array(list(map(held, problem.positions_today if counts_moves else []))),
-        most_held=max(map(held, problem.position_sets)),
+        most_held=problem.rules.widest + held(problem.rules.automatic_positions),
     )

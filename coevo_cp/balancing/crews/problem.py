@@ -84,7 +84,7 @@ class CrewProblem:
         # Whether the ways and the sets of positions leave out no line.
         self.is_complete = True
         self.ways = list(self._list_ways(grid.sizes.tolist()))
-        self.position_sets = self._list_position_sets()
+        self._position_sets = self._list_position_sets()
 
         number = {task: own for own, task in enumerate(routing.tasks)}
         before = [[number[other] for other in routing.assembly.before[t]] for t in routing.tasks]
@@ -151,7 +151,7 @@ class CrewProblem:
         return [(positions,) * workers]
 
     def _list_position_sets(self) -> list[int]:
-        """One of each kind that a station may use, the largest first."""
+        """One of each kind that a station may use, or none if there are too many."""
         manual = [each for each in self._classes if each & self.rules.manual_positions]
         automatic = [each for each in self._classes if each not in manual]
         every = (
@@ -162,33 +162,44 @@ class CrewProblem:
             for machines in selections(automatic, number)
         )
         found = list(islice(every, _MOST_POSITION_SETS + 1))
-        if len(found) > _MOST_POSITION_SETS:
-            self.is_complete = False
-            found = self._sampled_position_sets()
-        return sorted(filter(None, found), key=lambda each: (-each.bit_count(), each))
+        if len(found) <= _MOST_POSITION_SETS:
+            return list(filter(None, found))
+        self.is_complete = False
+        return []
 
-    def _sampled_position_sets(self) -> list[int]:
-        """For each need of a task the least set, and random unions of such sets."""
-        rng = random.Random(0)
-        least = sorted({first_positions(own[0].selection) for own in self.ways})
-        every = sorted({first_positions(way.selection) for way in chain(*self.ways)})
-        found = set(least)
-        for _ in range(_SAMPLED_POSITION_SETS):
-            positions = 0
-            for added in rng.sample(every, rng.randint(1, len(every))):
-                if self.workers_in(positions | added) <= self.rules.widest:
+    def _sampled_position_sets(self, seed: int) -> set[int]:
+        """Unions of the positions of random ways. Each task can be done on one of them."""
+        rng = random.Random(seed)
+        widest = self.rules.widest
+        by_task = [[first_positions(way.selection) for way in own] for own in self.ways]
+        every = list(chain.from_iterable(by_task))
+        found: set[int] = set()
+        for number, own in enumerate(rng.sample(by_task, len(by_task))):
+            is_covered = any(needed & each == needed for needed in own for each in found)
+            if is_covered and number >= _SAMPLED_POSITION_SETS:
+                continue
+            positions = min(own, key=self.workers_in)
+            most = rng.randint(0, widest)
+            for added in rng.choices(every, k=2 * most):
+                if self.workers_in(positions | added) <= most:
                     positions |= added
             found.add(positions)
-        return [each for each in found if self.workers_in(each) <= self.rules.widest]
+        return {each for each in found if self.workers_in(each) <= widest}
+
+    @property
+    def fullest_station(self) -> int:
+        """The most positions in use at one station."""
+        return self.rules.widest + self.rules.automatic_positions.bit_count()
 
     def workers_in(self, positions: int) -> int:
         return (positions & self.rules.manual_positions).bit_count()
 
-    def useful_position_sets(self, workers_are_scarce: bool) -> list[int]:
-        """Without those to which a position can be added at no cost."""
+    def useful_position_sets(self, workers_are_scarce: bool, seed: int) -> list[int]:
+        """The largest first, and without those to which a position can be added at no cost."""
+        sets = self._position_sets or self._sampled_position_sets(seed)
         costly = self._limited | (self.rules.manual_positions if workers_are_scarce else 0)
         useful: list[int] = []
-        for each in self.position_sets:
+        for each in sorted(sets, key=lambda each: (-each.bit_count(), each)):
             if not any(each & larger == each and not larger & ~each & costly for larger in useful):
                 useful.append(each)
         return useful

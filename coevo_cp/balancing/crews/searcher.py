@@ -49,6 +49,8 @@ _LEAST_MACHINE_WORTH = 0.1
 # Against a way that changes a task's process of today.
 _SWITCH_URGENCY = 0.02
 _OTHER_WAY_LATENESS = 0.2
+# Where there are more sets of positions, they share a node's descents.
+_SETS_WITH_FULL_WORK = 8
 _DESCENTS_A_RESTART = 4
 _NO_RESTART = 2**40
 _TYPICAL_OPTIONS = 20
@@ -119,6 +121,7 @@ class CrewSearcher(Searcher[CrewWeights]):
             width *= _PROVING_WIDTH
         beam = self.new_beam(goal.stations, weights.direction, width)
         work = weights.descents * self._work_a_descent(goal) * max(1, width / beam.width)
+        work *= min(1, _SETS_WITH_FULL_WORK / max(1, len(instance.position_sets)))
         beam = beam._replace(work_a_node=int(work))
         station = self._new_station(instance, relaxation, len(beam.parent), longest, weights.seed)
         own = problem.way_arrays, relaxation.capacities, station
@@ -130,7 +133,7 @@ class CrewSearcher(Searcher[CrewWeights]):
 
     def _most_steps(self, capacity: int) -> int:
         """No station has more tasks."""
-        room = capacity * self._problem.position_sets[0].bit_count()
+        room = capacity * self._problem.fullest_station
         return int(np.count_nonzero(np.sort(self.tasks.times).cumsum() <= room))
 
     def _work_a_descent(self, goal: Goal) -> float:
@@ -153,7 +156,9 @@ class CrewSearcher(Searcher[CrewWeights]):
         is_scarce = supplies[: problem.line_supplies] < goal.stations
         is_scarce[WORKERS] = goal.workers < goal.stations * rules.widest
         is_scarce[MOVES] = goal.moves != UNLIMITED
-        sets = problem.useful_position_sets(is_scarce[WORKERS]) + ([0] if places.numbered else [])
+        sets = problem.useful_position_sets(is_scarce[WORKERS], weights.seed) + (
+            [0] if places.numbered else []
+        )
         set_use = np.zeros((len(sets), problem.line_supplies), np.int64)
         for use, positions in zip(set_use, sets, strict=True):
             use[WORKERS] = problem.workers_in(positions)

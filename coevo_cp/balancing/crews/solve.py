@@ -10,6 +10,7 @@ import numpy as np
 from coevo_cp.balancing.beam.bisection import Bracket
 from coevo_cp.balancing.beam.search import ParallelBeams
 from coevo_cp.balancing.beam.searcher import MINIMIZE, Goal
+from coevo_cp.balancing.construct import adapted_existing_line
 from coevo_cp.balancing.crews.construct import list_scheduled
 from coevo_cp.balancing.crews.searcher import KERNELS, CrewSearcher
 from coevo_cp.balancing.filling import run_until_finished
@@ -32,6 +33,8 @@ _SECONDS_A_TASK = 5e-5
 # The first cycle time of a construction is the bound plus this part, which doubles at a failure.
 _FIRST_MARGIN = 0.1
 _MOST_CONSTRUCTIONS = 8
+# A line that is built anew moves at least about this part of the tasks.
+_MOVED_BY_A_CONSTRUCTION = 0.25
 
 
 def kernels_of(search: LineSearch) -> list[Kernels]:
@@ -53,7 +56,7 @@ def raise_first_bound(search: LineSearch, context: Context[Line]) -> None:
 
 
 def construct(search: LineSearch, context: Context[Line]) -> None:
-    """See `construct.py`. It goes on past its budget until there is a plan."""
+    """Today's line with the new tasks, and list scheduling. For a plan it outlasts its budget."""
     problem = search.crew_problem
     least = search.least_with_positions
 
@@ -62,9 +65,14 @@ def construct(search: LineSearch, context: Context[Line]) -> None:
         found = list_scheduled(problem, goal)
         return bool(found and found.scheduled and context.attempt(found.scheduled, CONSTRUCTION))
 
+    if search.balancing.existing:
+        kept = adapted_existing_line(search.balancing, least * problem.unit)
+        context.attempt(kept, CONSTRUCTION)
+    if problem.goal.moves < _MOVED_BY_A_CONSTRUCTION * problem.tasks.count:
+        return
     if search.balancing.cycle:
-        is_valid(problem.goal.at(least))
-        is_valid(problem.goal._replace(stations=1, workers=UNLIMITED))
+        if not (is_valid(problem.goal.at(least)) and context.budget.exhausted):
+            is_valid(problem.goal._replace(stations=1, workers=UNLIMITED))
         return
     failed = least
     step = math.ceil(_FIRST_MARGIN * least)

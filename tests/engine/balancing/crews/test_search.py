@@ -154,3 +154,10 @@ def test_a_task_keeps_its_process_where_that_costs_nothing():
     given.balance.tasks[0].processes.add(id="slow", seconds=8)
     (station,) = solved(given, "list scheduling", TIES, EVEN).plan.generations[0].stations
     assert station.processes == {"T1": "slow"}
+
+
+def test_a_new_task_joins_todays_line_without_compiled_code():
+    today = {"stations": [{"centers": 1, "tasks": ["T1"]}, {"centers": 1, "tasks": ["T2"]}]}
+    given = two_sided([4, 4, 4], "EER", [(1, 2)], centers=3, existing_line=today, max_task_moves=0)
+    response = solved(given, "list scheduling")
+    assert (response.objective, response.plan.generations[0].task_moves) == (4, 0)
