@@ -9,12 +9,14 @@ from pydantic import BaseModel, ConfigDict, PositiveInt
 
 from coevo import v1 as pb
 from coevo_client.calls.asynchronous import AsyncClient
-from coevo_client.errors import InvalidInput
+from coevo_client.errors import InvalidInput, invalid
 from coevo_client.files.reading import load_request, name_of
 from coevo_client.projects import Plant, new_project
+from coevo_client.tables.cells.diagnostics import CellError
 from coevo_client.tables.cells.summary import TableRefused, TableSummary
 from coevo_client.tables.options import ReadOptions, amount
 from coevo_client.wording import rule_sentences
+from coevo_client.workbench.grids.columns import amounts_among
 from coevo_client.workbench.routings import Destination, with_routing
 from coevo_client.workbench.snapshot import Routing, Snapshot
 
@@ -48,11 +50,17 @@ class ImportSettings(BaseModel):
         percent = self.efficiency.strip().removesuffix("%")
         efficiency = ReadOptions(efficiency=f"{percent}%" if percent else None).productive_share()
         return Plant(
-            volumes=[amount(self.volume, "--volume")] if self.volume.strip() else [],
+            volumes=[self._units_a_year()] if self.volume.strip() else [],
             wage=amount(self.wage, "--wage") if self.wage.strip() else None,
             shifts=self.shifts,
             efficiency=efficiency,
         )
+
+    def _units_a_year(self) -> float:
+        try:
+            return amounts_among([self.volume]).plain(self.volume)
+        except CellError as error:
+            raise invalid(error.code, "--volume", str(error)) from None
 
     def roles_in(self, table: TableSummary | None) -> dict[int, str]:
         """Each column's role by its number: the user's, or else the reader's guess."""

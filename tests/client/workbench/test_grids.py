@@ -13,6 +13,7 @@ from coevo_client.projects import Plant, new_project
 from coevo_client.tables.options import ReadOptions
 from coevo_client.tables.routing import read_routing
 from coevo_client.workbench.actions import PROBLEM_EDITS
+from coevo_client.workbench.file_import import ImportSettings
 from coevo_client.workbench.grids.catalog import grids_of, known_ids
 from coevo_client.workbench.routings import Destination, has_headings, with_routing
 from coevo_client.workbench.snapshot import Routing, Snapshot
@@ -69,6 +70,17 @@ def test_cells_are_read_in_the_units_of_their_captions():
     assert (problem.discount_rate, problem.tasks[0].seconds) == (0.08, 15)
     assert not problem.line.HasField("max_parallel_centers")
     assert start.request == opened(plant()).request
+
+
+def test_money_and_units_can_be_typed_as_the_page_writes_them():
+    now = typed(opened(plant()), "Generations", 0, "Units a year", "5,200")
+    now = typed(now, "Resources", 0, "Purchase cost", "$28,000")
+    problem = now.request.reconfiguration
+    assert (problem.generations[0].volume, problem.resources[0].purchase_cost) == (5200, 28_000)
+    assert ImportSettings(volume="52,000").plant().volumes == [52_000]
+    german = typed(now, "Resources", 0, "Purchase cost", "1.250\n7,50").request.reconfiguration
+    assert [each.purchase_cost for each in german.resources] == [1250, 7.5]
+    assert "decimals or thousands" in faults(typed(now, "Tasks", 0, "Time", "1,250"))[0]
 
 
 def test_a_takt_counts_the_efficiency_and_has_no_cell_beside_shift_plans():

@@ -1,5 +1,7 @@
 """The columns of a grid: how a value shows in a cell, and how typed text becomes a value."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,6 +15,9 @@ from coevo_client.tables.workbooks.layout import KEY, VALUE
 OWNER = "<owner>"
 # A sum or a change of unit leaves noise in the digits after these.
 _DIGITS = 12
+# In the label of a sum of money or a number of units, neither of which is given to three decimals.
+_AMOUNT_WORDS = frozenset(["budget", "cost", "price", "units", "value", "volume"])
+_DECIMAL_COMMA = re.compile(r",(?!\d{3}(?!\d))\d")
 
 
 class Unread(NamedTuple):
@@ -54,6 +59,11 @@ class Column:
     @property
     def key(self) -> str:
         return self.field.path
+
+    @property
+    def is_amount(self) -> bool:
+        """Whether it holds money or units."""
+        return self.is_number and not _AMOUNT_WORDS.isdisjoint(self.field.label.lower().split())
 
     @property
     def choices(self) -> list[str]:
@@ -193,6 +203,12 @@ class TaktColumn(Column):
     @staticmethod
     def _net_seconds(row: Row) -> float:
         return float(row.item.production_seconds * (row.item.efficiency or 1))
+
+
+def amounts_among(texts: Sequence[str]) -> Numbers:
+    """Reads 52,000 as the page writes it, unless one of the `texts` has a decimal comma."""
+    page_style = [] if any(map(_DECIMAL_COMMA.search, texts)) else ["1,000.00"]
+    return Numbers(",", lambda: [*texts, *page_style])
 
 
 def number_text(value: float) -> str:

@@ -16,7 +16,7 @@ from coevo_client.tables.cells.quantities import Numbers
 from coevo_client.tables.workbooks.layout import KEY
 from coevo_client.workbench.grids import references
 from coevo_client.workbench.grids.catalog import grids_of, known_ids
-from coevo_client.workbench.grids.columns import Column, Reading, Row, Unread
+from coevo_client.workbench.grids.columns import Column, Reading, Row, Unread, amounts_among
 from coevo_client.workbench.grids.grid import Grid, ListGrid
 
 _ID = "id"
@@ -113,8 +113,10 @@ class _GridEdit:
             known[self._defines] = Ids(row.item.id for row in self._rows)
         numbers = [text for (_, key), text in typed.items() if self._is_number(key)]
         reading = Reading(Numbers(",", lambda: numbers), known)
+        amounts = Reading(amounts_among(numbers), known)
         for key, column_texts in by_column.items():
-            self._enter_column(self._columns[key], column_texts, reading)
+            column = self._columns[key]
+            self._enter_column(column, column_texts, amounts if column.is_amount else reading)
 
     def remove(self, places: Collection[int]) -> None:
         grid = self._grid
