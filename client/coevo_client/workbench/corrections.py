@@ -17,6 +17,7 @@ from coevo_client.workbench.grids import references
 _MERGED_FIELDS = ("id", "seconds", "after")
 # The line's rules that today's table can state.
 _LINE_LISTS = ("allowed", "limits", "together", "exclusive", "positions")
+_MOST_NAMED_TASKS = 12
 
 
 def corrected(
@@ -46,7 +47,8 @@ class _Merge:
         self._is_today = number == 0
         self._tasks = {task.id: task for task in self._problem.tasks}
         generations = list(request.reconfiguration.generations)
-        end = min((x for x in with_own_table if x > number), default=len(generations) + 1) - 1
+        self._next_table = min((x for x in with_own_table if x > number), default=None)
+        end = len(generations) if self._next_table is None else self._next_table - 1
         start = max(number - 1, 0)
         self._affected = generations[start:end]
         self._others = generations[:start] + generations[end:]
@@ -89,8 +91,16 @@ class _Merge:
         self._remove({ids[each] for each in removed})
         listed = {each.id for each in self._problem.resources}
         self._problem.resources.extend(each for each in new.resources if each.id not in listed)
-        groups = {"New": added, "Removed": removed, "Changed": changed}
-        notes = [_note(title, [(before | given)[x] for x in own]) for title, own in groups.items()]
+        notes = [
+            _note("New", [_name(given[each]) for each in added]),
+            _note("Removed", [_name(before[each]) for each in removed]),
+            _note("Changed", [_change(before[each], given[each]) for each in changed]),
+        ]
+        if any(notes) and self._next_table is not None:
+            notes.append(
+                f"Generation {self._next_table} has a table of its own, so from there on the tasks "
+                "and times stay as they are. Correct that table too if they should change."
+            )
         notes.append("Today's stations are those of this table." if are_stations_changed else "")
         return list(filter(None, notes)) or ["Nothing differs from the earlier reading."]
 
@@ -198,6 +208,15 @@ def _only(task: pb.Task, field: Any) -> pb.Task:
     return pb.Task(**{x.name: value for x, value in task.ListFields() if x is field})
 
 
-def _note(title: str, tasks: list[pb.Task]) -> str:
-    names = wording.listing((wording.isolated(task.name or task.id) for task in tasks), 12)
-    return f"{title}: {names}." if tasks else ""
+def _name(task: pb.Task) -> str:
+    return wording.isolated(task.name or task.id)
+
+
+def _change(old: pb.Task, new: pb.Task) -> str:
+    if old.seconds == new.seconds:
+        return _name(new)
+    return f"{_name(new)} ({wording.seconds(new.seconds)}, was {wording.seconds(old.seconds)})"
+
+
+def _note(title: str, tasks: list[str]) -> str:
+    return f"{title}: {wording.listing(tasks, _MOST_NAMED_TASKS)}." if tasks else ""

@@ -254,7 +254,9 @@ def test_a_corrected_table_changes_only_what_differs_from_its_earlier_reading():
     mended = routings.TODAY.replace("Pack;28", "Pack;25").replace("10;OP70", "10;OP10")
     now, changes = read_into(now, 0, mended)
     problem = now.request.reconfiguration
-    assert changes == ["Changed: Pack.", "Today's stations are those of this table."]
+    assert changes[0] == "Changed: Pack (25 s, was 28 s)."
+    assert changes[1].startswith("Generation 1 has a table of its own")
+    assert changes[2:] == ["Today's stations are those of this table."]
     assert (problem.tasks[0].name, problem.resources[0].purchase_cost) == ("Set the deck", 900)
     assert "210" in problem.existing_line.stations[0].tasks
     # The next model has a table of its own, which still says 28.
@@ -266,7 +268,7 @@ def test_a_corrected_table_changes_only_what_differs_from_its_earlier_reading():
     without_plug = routings.TODAY.replace("Mount motor;32", "Mount motor;35")
     now, changes = read_into(now, 1, without_plug)
     problem = now.request.reconfiguration
-    assert changes == ["Removed: Fit mulching plug.", "Changed: Mount motor."]
+    assert changes == ["Removed: Fit mulching plug.", "Changed: Mount motor (35 s, was 36 s)."]
     assert [each.task_seconds["80"] for each in problem.generations] == [35, 35]
     assert (faults(now), len(problem.tasks)) == ([], 25)
 

@@ -287,7 +287,7 @@ def test_a_line_is_typed_from_nothing_with_each_fault_at_its_cell(page):
     page.keys("Control+z")
     assert page.cell("Tasks", 0, "Name").inner_text() == "Place base"
     page.paste("Tasks", 0, "Task", "Op\tMinutes\nA\t0.5\nB\t0.75")
-    assert page.text(".changes") == "Changed: B."
+    assert page.text(".changes") == "Changed: B (45 s, was 70 s)."
     page.press("Take these changes")
     assert page.cell("Tasks", 1, "Time, s").inner_text() == "45"
     page.press("Precedence")
