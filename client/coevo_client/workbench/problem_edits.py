@@ -2,13 +2,14 @@
 
 import csv
 import io
+import itertools
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt
 
 from coevo.limits import MAX_GENERATIONS
 from coevo_client.errors import refusal
-from coevo_client.futures import has_branches
+from coevo_client.futures import parents_of
 from coevo_client.messages import copy_of, has_generations, problem_of
 from coevo_client.workbench.grids.catalog import grids_of
 from coevo_client.workbench.grids.entering import EditedRequest, entered, without_rows
@@ -84,7 +85,7 @@ class RemoveRows(ProblemEdit):
 
 
 class CopyGeneration(ProblemEdit):
-    """The next model starts as a copy of the last."""
+    """The next model starts as a copy of the last. Each future of a tree gets its own."""
 
     kind: Literal["copy_generation"]
 
@@ -93,14 +94,25 @@ class CopyGeneration(ProblemEdit):
             raise refusal("This problem has no generations.")
         request = copy_of(snapshot.forecast)
         generations = problem_of(request).generations
-        if has_branches(generations):
-            raise refusal("These generations branch. Add one to them in the request's workbook.")
-        if len(generations) >= MAX_GENERATIONS:
+        parents = parents_of(request)
+        last_numbers = sorted(parents.keys() - parents.values())
+        if len(generations) + len(last_numbers) > MAX_GENERATIONS:
             raise refusal(f"The limit is {MAX_GENERATIONS:,} generations.")
-        generations.append(copy_of(generations[-1]))
-        for name in "id", "name", "parent":
-            generations[-1].ClearField(name)
+        for number in last_numbers:
+            last = generations[number - 1]
+            following = copy_of(last)
+            for name in "id", "name", "parent", "probability":
+                following.ClearField(name)
+            if len(last_numbers) > 1:
+                last.id = last.id or _free_id(number, {each.id for each in generations})
+                following.parent = last.id
+            generations.append(following)
         return refitted(snapshot, EditedRequest(request, snapshot.unread), "adding a generation")
+
+
+def _free_id(number: int, taken: set[str]) -> str:
+    ids = (f"G{each}" for each in itertools.count(number))
+    return next(each for each in ids if each not in taken)
 
 
 class SetFutures(ProblemEdit):

@@ -220,6 +220,20 @@ def test_futures_and_further_generations_keep_the_plan_and_its_pins():
     )
 
 
+def test_a_request_with_its_own_tree_gets_a_further_generation_in_each_future():
+    request = plant()
+    first, second = request["reconfiguration"]["generations"]
+    branches = [second | {"parent": "G2", "probability": 0.5, "volume": x} for x in (3000, 5000)]
+    request["reconfiguration"]["generations"] = [first | {"id": "G2"}, *branches]
+    planned = request["options"]["start_plan"]["generations"]
+    request["options"] = {"start_plan": {"generations": [*planned, planned[1]]}}
+    now = edit(opened(request), "copy_generation")
+    assert (faults(now), now.violations) == ([], [])
+    assert [x.volume for x in now.request.reconfiguration.generations[3:]] == [3000, 5000]
+    added = now.evaluation.plan.generations[3:]
+    assert [(each.parent, each.probability) for each in added] == [(2, 0.5), (3, 0.5)]
+
+
 @pytest.mark.parametrize(
     ("grid", "label", "text"),
     [("Generations", "Name", "a\nb\nc"), ("Tasks", "Move cost", "1\t" * 9)],

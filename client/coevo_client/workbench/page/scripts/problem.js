@@ -86,7 +86,10 @@ function sources(tables) {
 
 /** @param {NonNullable<Problem["generations"]>} generations */
 function nextModel({ takes_routings, has_own_tree, spread, notes }) {
-  if (has_own_tree) return null;
+  const copy = (/** @type {string} */ label) =>
+    button([icon("plus"), label], () => editProblem("copy_generation"));
+  if (has_own_tree)
+    return h("div", { class: "toolbar" }, copy("Copy the last generation of each future"));
   const setSpread = (/** @type {number} */ percent) =>
     editProblem("set_futures", { spread: percent / 100 });
   const percent = h("input", {
@@ -117,7 +120,7 @@ function nextModel({ takes_routings, has_own_tree, spread, notes }) {
         "div",
         { class: "toolbar" },
         takes_routings && fileButton([icon("open"), "From its routing"], "next"),
-        button([icon("plus"), "Copy the last generation"], () => editProblem("copy_generation")),
+        copy("Copy the last generation"),
       ),
       takes_routings &&
         h("p", { class: "hint" }, "Or drop its routing on this page. Tasks are matched by id."),
