@@ -267,6 +267,7 @@ def test_from_a_routing_to_station_sheets_and_the_table_for_the_erp(page, write,
 
 def test_a_line_is_typed_from_nothing_with_each_fault_at_its_cell(page):
     page.open_blank()
+    expect(page.cell("Tasks", 0, "Task").locator("input")).to_be_focused()
     page.paste("Tasks", 0, "Task", "A\tPlace base\t30\t\t\tOP10\nB\tFit pump\tsoon\tA\tPress\tOP20")
     assert page.cell("Tasks", 1, "Time, s").get_attribute("title") == "'soon' is not a number"
     page.press("Solve")
@@ -292,6 +293,30 @@ def test_a_line_is_typed_from_nothing_with_each_fault_at_its_cell(page):
     assert page.cell("Tasks", 1, "Time, s").inner_text() == "45"
     page.press("Precedence")
     page.tab.wait_for_function("() => document.querySelector('.diagram img').naturalWidth > 0")
+
+
+def test_a_corrected_table_is_offered_under_open_and_keeps_the_work(page, write):
+    page.open_file(write("mower.csv", routings.TODAY))
+    page.field("Units a year").fill("90,000")
+    page.field("Wage per hour").fill("30")
+    page.press("Open this line")
+    page.go_to("Tools and prices")
+    page.type("Resources", 0, "Purchase cost", "ask")
+    assert page.status == "Faults to mend"
+    page.type("Resources", 0, "Purchase cost", "8,500")
+    page.press("Open")
+    corrected = write("mower.csv", routings.TODAY.replace("Pack;28", "Pack;25"))
+    page.field("mower.csv").set_input_files(corrected)
+    page.press("Take these changes")
+    page.go_to("Tasks")
+    assert page.cell("Tasks", 24, "Time, s").inner_text() == "25"
+    page.go_to("Tools and prices")
+    assert "Hoist" not in page.text("aside button:has-text('Price')")
+
+    page.press("Print", "tab")
+    page.tab.emulate_media(media="print")
+    assert not page.tab.locator("iframe").is_visible()
+    assert page.tab.get_by_text("For the sheets, press Print").is_visible()
 
 
 def test_a_task_is_dragged_and_keyed_to_another_position(page, write):

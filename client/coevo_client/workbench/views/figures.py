@@ -50,7 +50,7 @@ def figures_view(project: Project, plan: PlanView | None, names: wording.Names) 
     if not tasks_of(request):
         detail = "Type or paste your tasks. Then give the volume and the wage under Generations."
         return view | {"status": "No tasks yet", "detail": detail}
-    if snapshot.faults:
+    if snapshot.faults or (snapshot.unread and plan is None):
         detail = "" if snapshot.decisions is None else "Your plan is kept, and comes back then."
         return view | {"status": "Faults to mend", "tone": "failed", "detail": detail}
     return view if plan is None else view | _plan_figures(project, plan)

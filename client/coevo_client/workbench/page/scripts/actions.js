@@ -145,7 +145,8 @@ export function solve() {
  */
 export async function upload(file, role) {
   const taken = await send("upload", { method: "POST", body: file }, { name: file.name, role });
-  if (taken && !page.state?.file_import) update({ opening: false });
+  const staysInProject = role.startsWith("corrected") || !page.state?.file_import;
+  if (taken && staysInProject) update({ opening: false });
 }
 
 /** @param {string} file */

@@ -44,6 +44,7 @@ export function printTab(project, title) {
       { class: "hint" },
       "The chart, and a sheet for each station. The order of its steps is set on the tab Line.",
     ),
+    h("p", { class: "on-paper" }, "For the sheets, press Print on the page, or Ctrl+P."),
     // A new frame for each address keeps them out of the browser's history.
     h("iframe", { key: `${query}`, title: "Sheets", src: `api/document/sheets.html?${query}` }),
   );

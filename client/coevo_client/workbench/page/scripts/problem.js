@@ -71,14 +71,19 @@ function pageMenu({ pages, page: current }) {
 }
 
 /** @param {Project["tables"]} tables */
-function sources(tables) {
-  const buttons = tables.map(({ generation, name }) =>
+export function readAgainButtons(tables) {
+  return tables.map(({ generation, name }) =>
     fileButton(
       [icon("open"), h("bdi", null, name || "Choose a file")],
       `corrected-${generation}`,
       "small",
     ),
   );
+}
+
+/** @param {Project["tables"]} tables */
+function sources(tables) {
+  const buttons = readAgainButtons(tables);
   const lead = tables[0]?.name ? "Or read again:" : "Or read a table:";
   const hint = `Type in any cell, or paste from Excel. ${lead}`;
   return h("div", { class: "toolbar" }, h("span", { class: "hint" }, hint), buttons);

@@ -1,8 +1,9 @@
 // Where work begins: a file, an example, or a draft.
 
-import { act, navigate } from "./actions.js";
+import { act } from "./actions.js";
 import { button, fileButton, icon } from "./controls.js";
 import { h } from "./dom.js";
+import { readAgainButtons, showCell } from "./problem.js";
 import { update } from "./store.js";
 
 /** @import {State, Project} from "./state.d.ts" */
@@ -30,6 +31,7 @@ export function startSheet({ project, examples, drafts }) {
         "See today's line, add the next models, and find the line that costs least over the years.",
       ),
       project && openProject(project),
+      project && corrections(project.tables.filter((each) => each.name)),
       h(
         "div",
         { class: "drop" },
@@ -55,7 +57,7 @@ export function startSheet({ project, examples, drafts }) {
 }
 
 async function startBlank() {
-  if (await act("blank")) navigate({ tab: "problem", page: "" });
+  if (await act("blank")) showCell({ page: "", cell: { grid: "Tasks", row: 0, column: "id" } });
 }
 
 /** @param {Project} project */
@@ -73,6 +75,12 @@ function openProject(project) {
     project.has_survey && fileButton("Load a survey", "survey"),
     button("Back to it", () => update({ opening: false })),
   );
+}
+
+/** @param {Project["tables"]} tables */
+function corrections(tables) {
+  const hint = h("span", null, "To keep its prices, pins and plan, read a corrected table again:");
+  return tables.length > 0 && h("div", { class: "toolbar" }, hint, readAgainButtons(tables));
 }
 
 /**
