@@ -300,6 +300,7 @@ def test_a_corrected_table_is_offered_under_open_and_keeps_the_work(page, write)
     page.field("Units a year").fill("90,000")
     page.field("Wage per hour").fill("30")
     page.press("Open this line")
+    assert page.text("aside").lower().count("task move cost") == 1
     page.go_to("Tools and prices")
     page.type("Resources", 0, "Purchase cost", "ask")
     assert page.status == "Faults to mend"

@@ -109,6 +109,11 @@ def _project_view(project: Project, asked: View, drafts: Iterable[Draft]) -> Jso
     problem = ProblemView(snapshot)
     tab, content = _tab(project, replace(asked, generation=generation), plan, problem)
     version = project.version
+    gaps = problem.gap_list()
+    figures = figures_view(project, plan, names)
+    # The server warns of the same missing figures, in sentences such as "No price for ...".
+    listed = tuple(f"No {each['label'].lower()}" for each in gaps)
+    figures["notes"] = [each for each in figures["notes"] if not each.startswith(listed)]
     return content | {
         "id": project.id,
         "name": project.name,
@@ -131,12 +136,12 @@ def _project_view(project: Project, asked: View, drafts: Iterable[Draft]) -> Jso
         "has_later_generations": generation in parents.values(),
         "table": _table(snapshot, max(generation, 1), names),
         "generations": generations_view(snapshot, plan),
-        "figures": figures_view(project, plan, names),
+        "figures": figures,
         "faults": problem.fault_list(),
         "fault_count": problem.fault_count,
         "tables": problem.tables(),
         "is_complete": not (snapshot.faults or snapshot.unread),
-        "gaps": problem.gap_list(),
+        "gaps": gaps,
     }
 
 
