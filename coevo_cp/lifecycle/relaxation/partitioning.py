@@ -42,13 +42,15 @@ _FIRST_NODES = 3_000
 _MOST_NODES = 1_000_000
 _EARLY_ROUNDS = 24
 _EARLY_SHARE = 0.5
+# With a larger `unseen_share`, the searches do not end and the bound stays far too low.
+_MOST_UNSEEN = 0.25
 # A split task takes at least this part of each resource that it cannot do without.
 _SPLIT_UNITS = 0.55
 # It pays this part of its centers' cost on top, but at least that of so many centers.
-_SURCHARGE = 0.02
+_SURCHARGE = 0.03
 _LEAST_CENTERS = 0.05
 # The surcharge grows by this factor in each round in which the master takes more than this of it.
-_SURCHARGE_GROWTH = 1.25
+_SURCHARGE_GROWTH = 1.3
 _LEAST_SPLIT = 0.01
 _FIRST_RESTARTS = 15
 _RESTARTS_A_ROUND = 3
@@ -92,6 +94,8 @@ class _Generation:
         self._most_centers = model.most_centers[g]
         self._workload = workload = life.workloads[g]
         pricing = StationPricing(workload, life.economy.purchase[g], widest, memory)
+        if pricing.unseen_share > _MOST_UNSEEN:
+            raise TooLarge
         require_least_units(program, model.held[g], model.hours[g])
         # By kind and width. More may be held than the stations need, so no price is negative. But
         # unless resources may idle, each station that holds one has a task that needs it.
@@ -183,7 +187,10 @@ class _Generation:
 
 
 class SetPartitioning:
-    """`cost` is that of any plan. Raises TooLarge if a width has no class of its own."""
+    """`cost` is that of any plan.
+
+    Raises TooLarge if a width has no class of its own, or tasks share resources in too many ways.
+    """
 
     def __init__(self, life: Lifecycle, limits: SizeLimits, cost: float) -> None:
         self._model = model = AggregateModel(life, limits, range(len(life.workloads)))

@@ -31,7 +31,7 @@ _LARGEST_DUAL = 1e8
 # Stands in for the sum over an empty row or column.
 _TINY = 1e-9
 # Counted work, for each restart.
-_SECONDS_AN_ENTRY = 2.5e-7
+_SECONDS_AN_ENTRY = 2e-7
 
 
 class _Side(NamedTuple):

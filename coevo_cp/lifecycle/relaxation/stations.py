@@ -37,8 +37,8 @@ _LEAST_SHARE = 0.3
 # The second tolerance covers summing in another order.
 _SPARE_CENTERS = 2 * FIT_TOLERANCE
 # Counted work.
-_SECONDS_A_NODE = 6e-8
-_SECONDS_AN_OPTION_AND_CELL = 1e-9
+_SECONDS_A_NODE = 8e-8
+_SECONDS_AN_OPTION_AND_CELL = 1.8e-9
 _SECONDS_A_SEARCH = 5e-5
 
 
@@ -107,6 +107,10 @@ class StationPricing:
         told_apart = set().union(*outfits)
         needs = {task: own - told_apart for task, own in usable.items()}
         order = list(_with_slots(needs, workload.seconds))
+        uses = sum(map(len, needs.values()))
+        unseen = sum(len(needs[task].difference(slots)) for task, slots in order)
+        # The part of the tasks' needs that the knapsack's bound takes to be free.
+        self.unseen_share = unseen / max(1, uses)
         # By option.
         self._modes = np.array([mode for task, _ in order for mode in workload.choices(task)])
         self._items = _items(workload, order, self._modes)

@@ -18,7 +18,7 @@ from coevo_cp.search.compiled import Kernels
 from coevo_cp.search.context import Context
 
 # Set partitioning is for lines of up to so many tasks a generation.
-_MOST_TASKS = 300
+_MOST_TASKS = 160
 _MOST_CENTERS_A_STATION = 4
 # The tasks of all generations, once for each choice of hours.
 _ROWS_A_SECOND = 200

@@ -76,6 +76,16 @@ def robot_line(tasks):
     }
 
 
+def test_it_declines_tasks_that_share_resources_in_many_ways():
+    problem = robot_line(10)
+    tools = list("abcde")
+    problem["resources"] += [{"id": id_} for id_ in tools]
+    for task in problem["tasks"]:
+        task["resources"] = tools
+    with pytest.raises(TooLarge):
+        by_set_partitioning(life_of(problem), 1000)
+
+
 def test_a_part_of_a_robot_cannot_be_bought():
     life = life_of(robot_line(10))
     by_hand = 5 * (100 + 10)
