@@ -28,14 +28,21 @@ _Step = Callable[[LinesSearch, Context[Lines]], None]
 
 def is_long_and_narrow(search: LinesSearch) -> bool:
     """closed sets are too many to list, stations have at most 4 centers, and there is time"""
+    return _can_partition(search) and not has_closed_sets_up_to(search.life, MOST_SETS)
+
+
+def has_too_many_stations(search: LinesSearch) -> bool:
+    """branch and price has found too many stations, and they have at most 4 centers"""
+    return search.tree_declines and _can_partition(search)
+
+
+def _can_partition(search: LinesSearch) -> bool:
     life = search.life
     tasks = [len(workload.routing.tasks) for workload in life.workloads]
     rows = sum(count * len(life.hours_options(g)) for g, count in enumerate(tasks))
     if max(tasks) > _MOST_TASKS or rows > _ROWS_A_SECOND * search.run.whole_budget.left:
         return False
-    if search.safe_limits(any_plan=False).widest > _MOST_CENTERS_A_STATION:
-        return False
-    return not has_closed_sets_up_to(life, MOST_SETS)
+    return search.safe_limits(any_plan=False).widest <= _MOST_CENTERS_A_STATION
 
 
 def partitioning_kernels(search: LinesSearch) -> Sequence[Kernels]:

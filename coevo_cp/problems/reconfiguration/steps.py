@@ -32,6 +32,15 @@ GENERAL_SUPPORT = Support(
 
 _PLANS_AND_BOUNDS = Finds.PLANS | Finds.BOUNDS
 COUNTING = Step("counting relaxation", relaxations.count, Finds.BOUNDS, GENERAL_SUPPORT)
+_PARTITIONING = Step(
+    "set partitioning",
+    relaxations.partition,
+    Finds.BOUNDS,
+    GENERAL_SUPPORT,
+    beside=True,
+    nested=False,
+    kernels=relaxations.partitioning_kernels,
+)
 BRANCH_AND_PRICE = Step(
     "branch and price",
     branch_and_price.advance,
@@ -83,20 +92,11 @@ STEPS: tuple[Step[LinesSearch], ...] = (
         nested=False,
         kernels=annealer_kernels,
     ),
-    Step(
-        "set partitioning",
-        relaxations.partition,
-        Finds.BOUNDS,
-        GENERAL_SUPPORT,
-        when=relaxations.is_long_and_narrow,
-        share=0.85,
-        beside=True,
-        nested=False,
-        kernels=relaxations.partitioning_kernels,
-    ),
+    _PARTITIONING.but(when=relaxations.is_long_and_narrow, share=0.85),
     COUNTING.but(beside=True, nested=False, share=0.55),
     _TRAILING.but(run=branch_and_price.prove_beside),
     _TRAILING.but(run=branch_and_price.bound_beside, finds=Finds.BOUNDS, methods=ANY_METHOD - AUTO),
+    _PARTITIONING.but(when=relaxations.has_too_many_stations),
     *alternation(CP_SAT, GENETIC, first_seconds=9.0, second_share=0.7),
     GENETIC,
     BRANCH_AND_PRICE.but(when=branch_and_price.goes_on),
