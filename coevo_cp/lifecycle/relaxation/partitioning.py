@@ -22,6 +22,7 @@ from coevo_cp.lifecycle.relaxation import knapsack, primal_dual
 from coevo_cp.lifecycle.relaxation.aggregate import AggregateModel, HoursVariables
 from coevo_cp.lifecycle.relaxation.packing import require_least_units
 from coevo_cp.lifecycle.relaxation.stations import (
+    Effort,
     Prices,
     Station,
     StationPricing,
@@ -40,8 +41,10 @@ KERNELS = [knapsack.KERNELS, primal_dual.KERNELS]
 # this part of the budget.
 _FIRST_NODES = 3_000
 _MOST_NODES = 1_000_000
-_EARLY_ROUNDS = 24
-_EARLY_SHARE = 0.5
+_EARLY_ROUNDS = 32
+_EARLY_SHARE = 0.7
+# Until then, only one of so many rounds searches all shapes of station, and so gives a bound.
+_ROUNDS_A_BOUND = 5
 # With a larger `unseen_share`, the searches do not end and the bound stays far too low.
 _MOST_UNSEEN = 0.25
 # A split task takes at least this part of each resource that it cannot do without.
@@ -157,7 +160,7 @@ class _Generation:
         return [(row, coefficient) for row, coefficient in terms if coefficient]
 
     def price(
-        self, duals: Floats, reduced: Floats, least_gain: float, nodes: int, budget: Budget
+        self, duals: Floats, reduced: Floats, least_gain: float, effort: Effort, budget: Budget
     ) -> tuple[float, dict[Hashable, Terms]]:
         """The least reduced cost of a choice of hours with its whole line, and new columns."""
         centers = self._most_centers
@@ -165,6 +168,7 @@ class _Generation:
         # `dual_bound` too ignores a dual value of the wrong sign.
         positive = duals.clip(min=0)
         least = math.inf
+        least_found = math.inf
         columns: dict[Hashable, Terms] = {}
         for hours in sorted(self._hours, key=lambda hours: reduced[hours.variables.chosen]):
             prices = Prices(
@@ -176,10 +180,11 @@ class _Generation:
             )
             own = float(reduced[hours.variables.chosen])
             # Stations that gain less leave these hours far from the cheapest.
-            harmless = max(least_gain, knapsack.NEAR_BEST * (own - least) / centers)
-            most_gain, gains = hours.pricing.price(prices, harmless, nodes, budget)
+            harmless = max(least_gain, knapsack.NEAR_BEST * (own - least_found) / centers)
+            most_gain, gains = hours.pricing.price(prices, harmless, effort, budget)
             most_gain += ROUNDING * sum(float(np.abs(each).sum()) for each in prices)
             least = min(least, own - centers * most_gain)
+            least_found = min(least_found, own - centers * max(gains.values(), default=0))
             for station in sorted(gains, key=gains.__getitem__, reverse=True)[:most_columns]:
                 columns[hours.workers, station] = self._station_column(hours, station)
         budget.spend(_SECONDS_A_COLUMN * len(columns))
@@ -247,7 +252,8 @@ class SetPartitioning:
             started = budget.used
             progress = min(1.0, max(rounds / _EARLY_ROUNDS, budget.progress / _EARLY_SHARE))
             nodes = int(_FIRST_NODES * (_MOST_NODES / _FIRST_NODES) ** progress)
-            self._best = max(self._best, self._price(nodes, budget))
+            all_shapes = progress == 1 or rounds % _ROUNDS_A_BOUND == 0
+            self._best = max(self._best, self._price(Effort(nodes, all_shapes), budget))
             yield self._best
             if progress == 1:
                 history.append(self._best)
@@ -261,14 +267,14 @@ class SetPartitioning:
                 master.improve(_RESTARTS_A_ROUND, master_budget)
             master.drop_columns(self._most_unused)
 
-    def _price(self, nodes: int, budget: Budget) -> float:
+    def _price(self, effort: Effort, budget: Budget) -> float:
         """The bound at the master's dual values. The stations found join it."""
         duals = self._master.duals
         bound, reduced = self._model.program.dual_bound(duals, self._valid_size, self._chosen)
         least_gain = _LEAST_GAIN * self._center_cost
         columns: dict[Hashable, Terms] = {}
         for generation in self._generations.values():
-            least, own = generation.price(duals, reduced, least_gain, nodes, budget)
+            least, own = generation.price(duals, reduced, least_gain, effort, budget)
             bound += least
             columns |= own
         self._master.add_columns(columns)

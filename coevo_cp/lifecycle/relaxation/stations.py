@@ -61,6 +61,13 @@ class Prices(NamedTuple):
     tasks: Floats
 
 
+class Effort(NamedTuple):
+    """The most nodes of each search, and whether to search shapes that gave nothing before."""
+
+    nodes: int
+    all_shapes: bool = True
+
+
 class _Outfit(NamedTuple):
     """The center with some optional resources, and by option whether it needs no others."""
 
@@ -79,6 +86,8 @@ class _Shape:
     cells: int = 4 * _FEWEST_CELLS
     # The multiplier of manual time, as a part of the worker's price.
     manual_share: float = 1.0
+    # Whether its last search gave a station.
+    fruitful: bool = True
 
     @property
     def working(self) -> int:
@@ -134,25 +143,31 @@ class StationPricing:
         return other
 
     def price(
-        self, prices: Prices, least_gain: float, nodes: int, budget: Budget
+        self, prices: Prices, least_gain: float, effort: Effort, budget: Budget
     ) -> tuple[float, dict[Station, float]]:
         """A gain that no station passes, and stations that pass `least_gain`, with their gains.
 
-        Gains are for each center. The search of each shape visits at most so many `nodes`.
+        Gains are for each center. The first is infinite unless every shape was searched.
         """
         earned = prices.tasks[self._table.task] - prices.unit_cost * self._table.unit_cost
         # By option and width.
         profit = earned[self._modes, None] + prices.users[self._items.needs].sum(axis=1)
+        nodes = effort.nodes
         most_gain = least_gain
         gains: dict[Station, float] = {}
         for shape in self._shapes:
             if budget.interrupted:
                 return math.inf, gains
+            if not (shape.fruitful or effort.all_shapes):
+                most_gain = math.inf
+                continue
             width = shape.width
             cost, values = self._knapsack_of(shape, prices, profit[:, width - 1])
             most_profit = self._search(values, cost + least_gain * width, nodes, budget)
             most_gain = max(most_gain, (most_profit - cost) / width)
-            for modes, own_profit in self._best_sets():
+            sets = list(self._best_sets())
+            shape.fruitful = bool(sets)
+            for modes, own_profit in sets:
                 gain = (own_profit - cost) / width
                 station = Station(width, shape.staffed, modes)
                 # An outfit with a resource that it leaves unused may find it again.

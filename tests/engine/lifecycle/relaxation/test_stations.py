@@ -9,7 +9,13 @@ import numpy as np
 import pytest
 
 from coevo_cp.lifecycle.relaxation import knapsack, stations
-from coevo_cp.lifecycle.relaxation.stations import Prices, Station, StationPricing, memory_for
+from coevo_cp.lifecycle.relaxation.stations import (
+    Effort,
+    Prices,
+    Station,
+    StationPricing,
+    memory_for,
+)
 from coevo_cp.line.workload import centers_for
 from tests.engine.lifecycle.cases import life_of
 from tests.engine.lifecycle.relaxation.support import TOLERANCE, budget
@@ -89,7 +95,7 @@ def price(workload, prices, nodes):
     knapsack.KERNELS.compile()
     kinds = len(prices.held)
     pricing = StationPricing(workload, np.ones(kinds), WIDEST, memory_for(9, kinds, WIDEST))
-    return pricing.price(prices, 0.0, nodes, budget())
+    return pricing.price(prices, 0.0, Effort(nodes), budget())
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -110,8 +116,10 @@ def test_it_finds_the_best_station_and_never_understates_it(seed):
         assert price(workload, prices, 10**6)[0] >= best - TOLERANCE
 
 
-def test_an_interrupted_search_limits_nothing():
+def test_an_interrupted_or_partial_search_limits_nothing():
     workload = random_workload(random.Random(0))
     prices = random_prices(np.random.default_rng(0))
     pricing = StationPricing(workload, np.ones(9), WIDEST, memory_for(7, 9, WIDEST))
-    assert pricing.price(prices, 0.0, 10, budget().until(lambda: True))[0] == math.inf
+    assert pricing.price(prices, 0.0, Effort(10), budget().until(lambda: True))[0] == math.inf
+    pricing.price(prices, 0.0, Effort(10), budget())
+    assert pricing.price(prices, 0.0, Effort(10, all_shapes=False), budget())[0] == math.inf
