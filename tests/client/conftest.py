@@ -44,11 +44,17 @@ def dead_address():
 
 
 @pytest.fixture(scope="session")
-def real_server(tmp_path_factory):
+def real_server(real_server_ports):
     """The address of one coevo-server for all of the client's tests."""
+    return real_server_ports["address"]
+
+
+@pytest.fixture(scope="session")
+def real_server_ports(tmp_path_factory):
+    """That server's gRPC `address`, and its `http` address."""
     coevo_cp.precompile()
     database = tmp_path_factory.mktemp("jobs") / "jobs.sqlite"
-    settings = ["--listen", "127.0.0.1:0", "--database", str(database)]
+    settings = ["--listen=127.0.0.1:0", "--http-listen=127.0.0.1:0", f"--database={database}"]
     environment = {
         k: v
         for k, v in os.environ.items()
@@ -62,7 +68,7 @@ def real_server(tmp_path_factory):
     try:
         eventually(lambda: '"address"' in log.read_text() or process.poll() is not None, 60)
         assert process.poll() is None, log.read_text()
-        yield re.search(r'"address": ?"([^"]+)"', log.read_text())[1]
+        yield dict(re.findall(r'"(address|http)": ?"([^"]+)"', log.read_text()))
     finally:
         process.kill()
         process.wait()

@@ -29,7 +29,7 @@ def blocks(page):
     lines = page.read_text(encoding="utf-8").splitlines()
     found = []
     for each in tokens(page):
-        if each.type == "fence":
+        if each.type in ("fence", "code_block"):
             found.append(Block(*each.info.partition(" ")[::2], each.content))
         elif each.type == "table_open":
             header, _, *rows = lines[slice(*each.map)]
@@ -38,12 +38,25 @@ def blocks(page):
     return found
 
 
+def tables(page):
+    """Each as its rows, the header first."""
+    found = []
+    for before, each in pairwise(tokens(page)):
+        if each.type == "table_open":
+            found.append([])
+        elif each.type == "tr_open":
+            found[-1].append([])
+        elif before.type in ("th_open", "td_open"):
+            found[-1][-1].append(each.content)
+    return found
+
+
 def commands(block):
     """Each command, with the output that a console block quotes for it."""
     text = block.text.replace("\\\n", " ")
     if block.language == "console":
         return [part.partition("\n")[::2] for part in re.split(r"(?m)^\$ ", text)[1:]]
-    return [(line, "") for line in text.splitlines()] if block.language == "sh" else []
+    return [(line, "") for line in text.splitlines() if line] if block.language == "sh" else []
 
 
 def shows(quoted, printed):

@@ -1,19 +1,32 @@
 """Each page's commands and programs run in its order, and print what it quotes."""
 
 import csv
+import json
 import re
-import shlex
 import shutil
 
 import openpyxl
 import pytest
 
 from tests.client.manual.pages import PAGES, ROOT, blocks, commands, shows
+from tests.client.manual.shell import Shell, runner_of
+
+# What a test cannot run: the script of CI that does, and what it has in the command's place.
+RUN_BY_CI = {
+    r"make demo": (".ci/run", "make demo"),
+    r"make test": (".ci/run", "make test"),
+    r"docker build": ("scripts/check_container.sh", "buildah build"),
+    r"docker run": ("scripts/check_container.sh", "buildah run"),
+    r"cd integrations/node": ("scripts/check_node_client.sh", "cd integrations/node"),
+    r"npm install": ("scripts/check_node_client.sh", "npm install"),
+    r"node plan\.js": ("scripts/check_node_client.sh", "node plan.js"),
+}
+# A block in any other language, or in none, could hide a command or an output.
+LANGUAGES = {"sh", "console", "python", "json", "csv", "cells", "js", "nginx"}
 
 FIELD = ROOT / "tests/client/tables/field"
 # The files that a page takes the reader to have.
 COPIED = {
-    "gen_data.json": ROOT / "examples/gen_data.json",
     "desk.json": FIELD / "desk.json",
     "utilities.xlsx": FIELD / "raw_and_rescaled.xlsx",
     "utilities.csv": FIELD / "price_as_slope.csv",
@@ -27,22 +40,23 @@ WRITTEN = {
     "Routing.csv": "Routing Name,Operation,Operation Time,Sequence ID\nChair,Cut,0.5,1\n,Weld,1,2",
     "schedule.xlsx": (FIELD / "project_outline.csv").read_text(),
 }
-# Counted work and a distant time limit, so that no result depends on the machine's speed.
-WHOLE_SEARCH = ["--workers", "1", "--time-limit", "600"]
-BRIEF_SEARCH = [*WHOLE_SEARCH, "--work-limit", "0.1", "--no-baselines"]
-COMMAND = re.compile(r"(?:(?P<variable>\w+)=\$\()?coevo-client (?P<rest>(?!ui\b).*?)(?(1)\))")
+BRIEF_OPTIONS = {"work_limit": 0.1, "workers": 1, "skip_baselines": True}
+
+
+def commands_of(page):
+    return [command for block in blocks(page) for command, _ in commands(block)]
 
 
 def runnable(page):
-    return any(
-        "read_request(" in block.text or any(COMMAND.fullmatch(c) for c, _ in commands(block))
-        for block in blocks(page)
-    )
+    has_program = any("read_request(" in block.text for block in blocks(page))
+    return has_program or any(map(runner_of, commands_of(page)))
 
 
 @pytest.fixture
 def folder(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    request = json.loads((ROOT / "examples/gen_data.json").read_text())
+    (tmp_path / "gen_data.json").write_text(json.dumps(request | {"options": BRIEF_OPTIONS}))
     for name, source in COPIED.items():
         shutil.copy(source, tmp_path / name)
     for name, text in WRITTEN.items():
@@ -67,24 +81,9 @@ def fill_in(path, rows):
     book.save(path)
 
 
-def run_command(cli, folder, variables, command, quoted):
-    words = [variables.get(word, word) for word in shlex.split(command["rest"], comments=True)]
-    words, target = (words[:-2], words[-1]) if ">" in words else (words, None)
-    stresses = words[0] == "evaluate" and "--demand-spread" in words
-    if words[0] == "plan" or words[:2] == ["jobs", "submit"] or stresses:
-        words += WHOLE_SEARCH if quoted else BRIEF_SEARCH
-    result = cli(*words)
-    assert result.exit_code == 0, f"{command[0]}\n{result.output}"
-    assert not quoted or shows(quoted, result.output), f"{command[0]}\n{result.output}"
-    if target:
-        (folder / target).write_text(result.stdout, encoding="utf-8")
-    if command["variable"]:
-        variables[f"${command['variable']}"] = result.stdout.strip()
-
-
 @pytest.mark.parametrize("page", [*filter(runnable, PAGES)], ids=lambda page: page.name)
-def test_the_pages_commands_run(page, cli, folder):
-    variables = {}
+def test_the_pages_commands_run(page, cli, folder, real_server_ports, monkeypatch):
+    shell = Shell(cli, folder, real_server_ports, monkeypatch)
     for block in blocks(page):
         if block.language == "cells":
             fill_in(folder / block.file, block.text)
@@ -96,9 +95,25 @@ def test_the_pages_commands_run(page, cli, folder):
             exec(block.text, {})
         elif block.language == "json" and block.text.startswith("{\n"):
             assert cli("validate", "-", input=block.text).exit_code == 0, block.text
-        for line, quoted in commands(block):
-            if command := COMMAND.fullmatch(line):
-                run_command(cli, folder, variables, command, quoted)
+        for command, quoted in commands(block):
+            if runner_of(command):
+                shell.run(command, quoted)
+
+
+def test_every_command_is_run_here_or_by_ci():
+    others = [each for page in PAGES for each in commands_of(page) if not runner_of(each)]
+    assert [each for each in others if not any(re.match(x, each) for x in RUN_BY_CI)] == []
+    assert [start for start in RUN_BY_CI if not any(re.match(start, x) for x in others)] == []
+    assert {block.language for page in PAGES for block in blocks(page)} <= LANGUAGES
+
+
+@pytest.mark.parametrize(("script", "text"), RUN_BY_CI.values(), ids=list(RUN_BY_CI))
+def test_ci_runs_what_the_tests_leave_to_it(script, text):
+    def code(path):
+        return re.sub(r"(?m)^\s*#.*", "", (ROOT / path).read_text())
+
+    assert text in code(script)
+    assert script == ".ci/run" or script in code(".ci/run")
 
 
 def test_a_quote_must_be_the_whole_output_but_for_its_dots():

@@ -2,8 +2,6 @@
 
 import gzip
 import json
-import shutil
-import subprocess
 
 import pytest
 from google.protobuf import json_format
@@ -11,15 +9,12 @@ from jsonschema import Draft7Validator
 from openapi_spec_validator import validate
 
 from coevo import v1 as pb
-from coevo_client import read_plan
 from coevo_server.gateway.openapi import METHODS, openapi_document
-from tests.client.manual.pages import ROOT, blocks
 from tests.server.harness import (
     QUICK_OPTIMUM,
     Server,
     case,
     endless_request,
-    environment,
     faults,
     first_plan,
     json_body,
@@ -211,19 +206,6 @@ def test_a_stream_that_fails_ends_with_its_error(server):
         answers(server, "DeleteJob", named)
         assert json.loads(response.readlines()[-1])["error"]["code"] == "NOT_FOUND"
     wait_until(lambda: server.post("Solve", quick_request()).status == 200)
-
-
-@pytest.mark.skipif(not all(map(shutil.which, ["curl", "jq"])), reason="needs curl and jq")
-def test_the_manuals_curl_commands_run(server, tmp_path):
-    (tmp_path / "gen_data.json").write_bytes(json_body(quick_request()))
-    texts = [each.text for each in blocks(ROOT / "docs/integration.md") if "curl " in each.text]
-    script = "".join(texts).replace("127.0.0.1:8080", server.listening["http"])
-    printed = subprocess.check_output(
-        ["bash", "-eo", "pipefail", "-c", script], cwd=tmp_path, env=environment(no_proxy="*")
-    )
-    *_, state, objective = map(json.loads, printed.splitlines())
-    assert (state, objective) == ("JOB_STATE_DONE", QUICK_OPTIMUM)
-    assert read_plan(tmp_path / "plan.json").generations
 
 
 def test_a_taken_port_ends_the_command(server):
