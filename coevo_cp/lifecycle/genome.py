@@ -133,8 +133,10 @@ class LinesGenome:
         if self.annealer.chooses_hours:
             life = life.at_hours(self._new_hours(rng))
         if self.start and rng.random() < self.size / BREEDING.long_line:
+            # On an empty floor the narrow line below does better, so it has the first turn.
+            has_turn = running or self._spawned % 2 == 0
             # A construction packs too loosely for its hours to suit a good line.
-            resumes = not self.annealer.chooses_hours and (running or self._spawned % 2)
+            resumes = has_turn and not self.annealer.chooses_hours
             if resumes or self.warm_start:
                 return self.start
             if running:

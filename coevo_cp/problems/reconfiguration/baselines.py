@@ -23,8 +23,9 @@ from coevo_cp.search.features import Feature
 from coevo_cp.search.run import Aim, Run
 
 # With so many tasks over all generations, a move at the root is too dear for the first line to
-# settle in a search of the whole tree. With still more, a usual time limit is too short for two.
-_LARGE_TREE = range(1_200, 8_000)
+# settle in a search of the whole tree. With more for each second, the time is too short for two.
+_LARGE_TREE = 1_200
+_TASKS_A_SECOND = 270
 # The part of `rebalance`'s time for finding the fewest centers.
 _BALANCING_SHARE = 0.5
 
@@ -45,9 +46,10 @@ def _using(life: Lifecycle, feature: Feature) -> Lifecycle:
 
 
 def is_large_tree(search: LinesSearch) -> bool:
-    """the generations branch, and have 1,200 to 8,000 tasks in all"""
+    """the generations branch, and have over 1,200 tasks in all, but under 270 for each second"""
     is_genetic = search.planned == pb.METHOD_GENETIC
-    return is_tree(search) and is_genetic and search.task_count in _LARGE_TREE
+    most = _TASKS_A_SECOND * search.run.whole_budget.left
+    return is_tree(search) and is_genetic and _LARGE_TREE <= search.task_count < most
 
 
 def lacks_most_likely(search: LinesSearch) -> bool:

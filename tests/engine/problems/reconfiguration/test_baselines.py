@@ -232,7 +232,7 @@ def test_foresight_is_not_called_proven_after_a_short_search():
 
 
 def test_a_large_tree_is_planned_from_its_likeliest_path(monkeypatch, caplog):
-    monkeypatch.setattr("coevo_cp.problems.reconfiguration.baselines._LARGE_TREE", range(10**6))
+    monkeypatch.setattr("coevo_cp.problems.reconfiguration.baselines._LARGE_TREE", 0)
     with caplog.at_level("INFO", "coevo_cp"):
         response = solve(case("tree_7x7"), method="METHOD_GENETIC", work_limit=1, **COUNTED)
     assert caplog.text.index("the most_likely baseline is") < caplog.text.index("step counting")
