@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from coevo import v1 as pb
 from coevo_cp.lifecycle.anneal import annealer
 from coevo_cp.lifecycle.anneal.parameters import Schedule
@@ -98,9 +100,11 @@ def move_fewer_by_annealing(search: LifecycleSearch[D], context: Context[D]) -> 
     priced = replace(life, economy=replace(economy, move_cost=move_cost, features=features))
     tasks = sum(len(workload.routing.tasks) for workload in life.workloads)
     seconds = min(_seconds(search, ties_are_likely=True), _ANNEALING_SECONDS_A_TASK * tasks)
-    budget = context.budget.part(1, seconds)
+    budget = context.budget.counting(seconds)
     lines = search.problem.lines_of(best.decisions)
-    if found := annealer.Annealer(priced).improve(lines, _PLATEAU, search.run.rng, budget):
+    # The choice among equal plans does not depend on the seed.
+    rng = np.random.default_rng(0)
+    if found := annealer.Annealer(priced).improve(lines, _PLATEAU, rng, budget):
         _offer(search, context, best, found.genes)
 
 
@@ -145,7 +149,7 @@ def break_ties_by_cp_sat(search: LifecycleSearch[D], context: Context[D]) -> Non
         spare_money,
         context.budget.part(1, seconds),
         lambda found: _offer(search, context, best, found),
-        seed=search.run.options.seed,
+        seed=0,
         workers=search.run.workers,
     )
 

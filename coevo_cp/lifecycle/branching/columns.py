@@ -28,6 +28,7 @@ _SMOOTHING = 0.7
 # It ends when the bound can gain no more than this part of the plan's cost, and of the gap to it.
 _PART_OF_COST = 1e-3
 _PART_OF_GAP = 0.1
+_PRECISE = 1e-11
 # The core is priced until it can gain no more than this part of what the bound still can.
 _PART_IN_CORE = 0.1
 # The stations that join the core of a choice of hours, and the cheapest choices that have one.
@@ -63,6 +64,8 @@ class Node:
     columns: list[Column]
     multipliers: Floats
     value: float = -math.inf
+    # Whether column generation must go on to its very end.
+    is_precise: bool = False
 
 
 class ColumnGeneration:
@@ -104,6 +107,8 @@ class ColumnGeneration:
 
     @property
     def _tolerance(self) -> float:
+        if self._node.is_precise:
+            return _PRECISE * max(1.0, abs(self._cutoff))
         gap = self._cutoff - self._node.value
         return max(_NOISE, min(_PART_OF_GAP * gap, _PART_OF_COST * abs(self._cutoff)))
 

@@ -14,6 +14,7 @@ from coevo_cp.search.run import Run
 from coevo_cp.search.scheduler import run_table
 from tests.engine.lifecycle.cases import life_of
 from tests.engine.random_cases import equipment, precedence
+from tests.engine.support import case, solve
 
 
 def branched(life):
@@ -59,3 +60,10 @@ def test_on_wide_lines_it_and_cp_sat_agree(seed):
     run = branched(life)
     assert run.proven
     assert run.cost == pytest.approx(outcome.bound)
+
+
+def test_the_seed_does_not_change_its_plan():
+    options = {"work_limit": 5, "workers": 1, "skip_baselines": True}
+    first, second = (solve(case("hours_9x2"), seed=seed, **options) for seed in (1, 2))
+    assert first.found_by == "branch and price"
+    assert first.plan == second.plan
