@@ -21,7 +21,8 @@ def add_business_case(
     for scenario, path in zip(response.scenarios, horizon.paths, strict=True):
         scenario.cash_flow.extend(cash_flow(horizon, plan, dict.fromkeys(path, 1.0), profit))
     if isinstance(response, pb.SolveResponse):
-        for baseline in response.baselines:
+        alternatives = [response.least_outlay] if response.HasField("least_outlay") else []
+        for baseline in (*response.baselines, *alternatives):
             baseline.cash_flow.extend(cash_flow(horizon, baseline.plan, expected, profit))
             set_payback(baseline, response)
 

@@ -18,7 +18,7 @@ from coevo_cp.lifecycle.horizon import TODAY
 # In a beam search, the part of a change's cost that a label expects while it may yet be undone.
 _EXPECTED = 0.5
 # What a move costs more in a beam search, so that fewer moves win a tie.
-MOVE_TOKEN = 1e-5
+_MOVE_TOKEN = 1e-5
 # Totals that agree in so many parts of a unit are the same.
 _PARTS = 999_999
 # By value and bit.
@@ -81,7 +81,7 @@ class Stages:
         self._total_keys = _odd_numbers(rng, len(totals))
         units = np.arange(len(master.layers))
         more = units - units[:, None]
-        self._work = np.multiply.outer(life.economy.install_seconds, more.clip(min=0))
+        self._work: Floats = np.multiply.outer(life.economy.install_seconds, more.clip(min=0))
         self._work -= np.multiply.outer(life.economy.remove_seconds, more.clip(max=0))
 
     def _tallies(self, g: int) -> Tallies:
@@ -162,7 +162,7 @@ class Stages:
             arriving, leaving = changes[:, place]
             later = changes[:, master.places.following[place] :].min(axis=1)
             shared = master.shared_tasks(g)
-            token = MOVE_TOKEN if self.is_beam else 0.0
+            token = _MOVE_TOKEN if self.is_beam else 0.0
             by_task = np.vstack([arriving + token * shared, leaving, later, shared])
         by_bit = np.pad(by_task.T, ((0, -master.tasks % 8), (0, 0))).reshape(-1, 8, len(by_task))
         return np.ascontiguousarray(_BITS @ by_bit, np.float64)

@@ -62,7 +62,7 @@ class Stations:
         """Those in use."""
         counts = np.diff(self.first)[sets]
         offsets = np.repeat(self.first[sets] + counts - counts.cumsum(), counts)
-        return self.used.take(np.arange(len(offsets)) + offsets)
+        return np.asarray(self.used[np.arange(len(offsets)) + offsets])
 
     def only(self, chosen: Bools) -> "Stations":
         """With the chosen ones of the arcs in use."""

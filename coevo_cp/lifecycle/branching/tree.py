@@ -31,7 +31,7 @@ from coevo_cp.lifecycle.branching.master import (
     widest_ranges,
 )
 from coevo_cp.lifecycle.branching.places import places_of
-from coevo_cp.lifecycle.branching.stages import MOVE_TOKEN, Stages
+from coevo_cp.lifecycle.branching.stages import Stages
 from coevo_cp.lifecycle.branching.stations import Stations, stations_of, without_dominated
 from coevo_cp.lifecycle.branching.totals import costs_of, totals_of
 from coevo_cp.lifecycle.choose_hours import has_choice_of_hours
@@ -42,6 +42,8 @@ from coevo_cp.line.closed_sets import TooLarge
 from coevo_cp.search.budget import Budget
 from coevo_cp.search.parallel import all_of
 
+# A plan that costs at most this part more than the best is about as good.
+NEAR = 1e-3
 _WIDEST = 200
 _MOST_ARCS_A_GENERATION = 3_000_000
 _MOST_ARCS = 10_000_000
@@ -62,7 +64,7 @@ _GROWTH = 4
 # A pass for a bound looks this many times as far beyond the last as that did.
 _STRIDE = 1.2
 # The complete labels of a pass that are evaluated.
-_MOST_PLANS = 100
+_MOST_PLANS = 60
 # The columns that a child gets beside those of the solution.
 _RECENT_COLUMNS = 30
 # Costs that differ by less are the same.
@@ -133,6 +135,8 @@ class BranchAndPrice:
         self._first_plan = plan
         self.plan = plan
         self.cost = life.cost(plan)
+        # The plans that were `NEAR` the best when they were found, with their costs.
+        self.near_best: list[tuple[float, Lines]] = []
         multipliers = first_multipliers(life, limits, budget)
         if multipliers is None or self._places.placed(plan) is None:
             raise TooLarge
@@ -285,10 +289,8 @@ class BranchAndPrice:
         passes = [(Stages(leaf.master, relaxed, counted, is_beam=False), leaf.labels, threshold)]
         widest_beam = min(_WIDEST_BEAM, leaf.labels * _FIRST_BEAM // _FIRST_LABELS)
         if self._seeks_plans and leaf.beam <= widest_beam:
-            ties = MOVE_TOKEN * len(paths) * len(self._life.assembly.ids) + _TOLERANCE
-            passes.append(
-                (Stages(leaf.master, relaxed, totals, is_beam=True), leaf.beam, gap + ties)
-            )
+            beam = Stages(leaf.master, relaxed, totals, is_beam=True)
+            passes.append((beam, leaf.beam, gap + NEAR * abs(self.cost) + _TOLERANCE))
         jobs = [
             partial(Labeling, stages, paths, width, most, budget) for stages, width, most in passes
         ]
@@ -306,7 +308,8 @@ class BranchAndPrice:
         evaded = costs_of(self._life, cheapest, totals)
         evaded[leaf.counted] = 0
         if evaded.max() <= _TOLERANCE / len(totals):
-            return self._split(leaf)
+            # Smoothed multipliers still price a limit that does not bind, which loses a little.
+            return self._split(leaf) if node.is_precise else [replace(node, is_precise=True)]
         leaf.counted += np.flatnonzero(evaded >= evaded.max() / 2).tolist()
         leaf.reached = []
         leaf.labels = min(leaf.labels, leaf.most_labels)
@@ -319,9 +322,12 @@ class BranchAndPrice:
     def _evaluate(self, labeling: Labeling, base: float) -> None:
         best = None
         for reduced_cost, lines in itertools.islice(labeling.plans(), _MOST_PLANS):
-            if best is not None and base + reduced_cost >= self.cost:
+            near = self.cost + NEAR * abs(self.cost)
+            if base + reduced_cost > near + _TOLERANCE:
                 break
             cost = self._life.cost(lines)
+            if cost <= near:
+                self.near_best.append((cost, lines))
             if cost < self.cost + (_TOLERANCE if best is None else -_TOLERANCE):
                 best = lines
                 self.cost = min(self.cost, cost)

@@ -3,6 +3,7 @@
 from coevo import v1 as pb
 from coevo_cp.problems import practices
 from coevo_cp.problems.reconfiguration import baselines, branch_and_price, dynamic, relaxations
+from coevo_cp.problems.reconfiguration.least_outlay import LEAST_OUTLAY
 from coevo_cp.problems.reconfiguration.search import (
     LinesSearch,
     annealer_kernels,
@@ -123,6 +124,7 @@ STEPS: tuple[Step[LinesSearch], ...] = (
     baseline_step("fixed_layout", baselines.fixed_layout, admits=baselines.moves_no_task),
     baseline_step("rebalance", baselines.rebalance, admits=baselines.has_fewest_centers),
     *TIE_STEPS,
+    LEAST_OUTLAY,
     SENSITIVITY,
 )
 TABLE = Table(LinesSearch, STEPS)

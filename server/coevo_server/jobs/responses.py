@@ -15,6 +15,7 @@ def without_plans(response: pb.SolveResponse) -> pb.SolveResponse:
     summary = pb.SolveResponse()
     summary.CopyFrom(response)
     summary.ClearField("plan")
+    summary.ClearField("least_outlay")
     summary.ClearField("log")
     summary.ClearField("cash_flow")
     for scenario in summary.scenarios:
@@ -67,6 +68,9 @@ def merge_responses(earlier: pb.SolveResponse | None, later: pb.SolveResponse) -
     _merge_sensitivity(earlier, later, earlier.plan if keeps_earlier else later.plan)
     if keeps_earlier:
         later.plan.CopyFrom(earlier.plan)
+        later.ClearField("least_outlay")
+        if earlier.HasField("least_outlay"):
+            later.least_outlay.CopyFrom(earlier.least_outlay)
         later.objective = earlier.objective
         later.found_by = earlier.found_by
         _copy_totals(earlier, later)
