@@ -24,7 +24,7 @@ class BoughtAhead(NamedTuple):
 
     def __str__(self) -> str:
         if not self.needed_by:
-            return f"{self.what}, which no generation needs in full"
+            return f"{self.what}, to stand spare in every generation"
         return f"{self.what}, for {wording.listing(self.needed_by, _MOST_NAMED_GENERATIONS)}"
 
 

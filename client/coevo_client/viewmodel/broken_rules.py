@@ -79,6 +79,10 @@ def _about_station(code: str, station: StationView, line: GenerationView, earlie
             return (
                 f"station {station.name} takes {peak} for {unit}, and may take {seconds(allowed)}"
             )
+        case "MAX_PARALLEL_CENTERS":
+            centers = count(station.figures.centers, "center")
+            most = problem_of(line.request).line.max_parallel_centers or 1
+            return f"station {station.name} has {centers}, and may have {most}"
         case "MAX_WORKERS_PER_STATION":
             workers = count(station.figures.centers, "worker")
             most = problem_of(line.request).line.max_workers_per_station

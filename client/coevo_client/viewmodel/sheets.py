@@ -184,7 +184,7 @@ class _SheetWriter:
         gone = [f"{task} (now at station {to})" for task, to in station.departed_tasks]
         for label, items in (
             ("No longer done here", gone + station.ended_tasks),
-            ("New tools", [tool.name for tool in station.tools if tool.is_new]),
+            ("New tools", [x.name for x in station.tools if x.is_new and not x.idle]),
             ("Tools taken away", station.removed_resources),
         ):
             if items:

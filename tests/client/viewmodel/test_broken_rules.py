@@ -33,6 +33,7 @@ def view(*stations, first_name="Seal", **line):
         (["112"], {}, ["Station OP10 is 2 s over takt, with 12 s of work in 10 s."]),
         (["12", "11"], {}, ["Task Fit at station OP10 must come after Seal at station OP20."]),
         (["11"], {}, ["Task Fit is at no station."]),
+        (["212"], {}, ["Station OP10 has 2 centers, and may have 1."]),
         (
             ["11", "12"],
             {"together": [{"tasks": ["1", "2"]}]},

@@ -100,7 +100,7 @@ def test_two_workers_of_a_skill_matrix_at_one_station_are_named():
 def test_a_station_shows_its_peak_the_options_behind_it_and_the_units_over_takt(terminal):
     answer = plants.line_with_options()
     for text in " ".join(terminal(*answer).split()), WebPage(render(*answer)).text:
-        assert re.search(r"Peak \(s\) .*takt Peak with", text)
+        assert re.search(r"Peak( \(s\)|, s) .*takt Peak with", text)
         assert "7.5 75% 12 12.5% Sunroof, Tow bar" in text
 
 

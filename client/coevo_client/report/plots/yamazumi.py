@@ -15,7 +15,7 @@ from coevo_client.report.plots.canvas import (
     ticks,
 )
 from coevo_client.viewmodel.generation import GenerationView
-from coevo_client.viewmodel.stations import StationView
+from coevo_client.viewmodel.stations import StationView, TaskView
 from coevo_client.wording import number, percent
 
 _LEFT = 76
@@ -26,6 +26,7 @@ _DENSE_BAND = 70
 _MOST_LABELED = 4 * _LABELED_BAND
 _ROW = 17
 _PAGE_HEIGHT = 900
+_MOST_TICKS = 8
 # The strip beside a block that says whether its task adds value.
 _STRIP = 9
 
@@ -97,7 +98,7 @@ def _model_loads(station: StationView) -> list[float]:
 
 def _axis(canvas: Canvas, scale: _Scale) -> None:
     canvas.text("muted", 0, 9, "Seconds per center")
-    for value in ticks(0, scale.highest):
+    for value in ticks(0, scale.highest, _MOST_TICKS):
         canvas.line("grid" if value else "axis", _LEFT, scale.y(value), _RIGHT, scale.y(value))
         canvas.text(
             "muted end", _LEFT - 8, scale.y(value) - (0 if value else 3), abbreviated(value)
@@ -127,7 +128,7 @@ def _bars(
                 canvas.box(style, left - strip, top, strip, bottom - top)
             canvas.box(block_style(task), left, top, width, bottom - top, task_tooltip(task))
             top, bottom = _larger_side(top, bottom, scale.y(scale.cycle))
-            lines = block_label(task, width - 4, int((bottom - top) // LINE_HEIGHT))
+            lines = _timed_label(task, width - 4, int((bottom - top) // LINE_HEIGHT))
             canvas.text(f"middle on-{task.mark}", left + width / 2, (top + bottom) / 2, *lines)
         if safety := station.figures.safety_seconds:
             top = scale.y(stacked + _per_center(safety, station))
@@ -137,6 +138,14 @@ def _bars(
             canvas.box("outline", left, scale.y(stacked), width, scale.floor - scale.y(stacked))
         if mixed:
             _model_range(canvas, scale, station, left + width + min(7, slot * 0.1))
+
+
+def _timed_label(task: TaskView, room: float, most_lines: int) -> list[str]:
+    """The task's time follows its name, where a line is left for it."""
+    lines = block_label(task, room, most_lines)
+    time = f"{number(task.seconds)} s"
+    fits = 0 < len(lines) < most_lines and text.width(time, FONT) <= room
+    return [*lines, time] if fits else lines
 
 
 def _larger_side(top: float, bottom: float, cycle_line: float) -> tuple[float, float]:
