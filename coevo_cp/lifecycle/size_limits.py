@@ -65,9 +65,9 @@ class SizeLimits:
     def assumption(self) -> str:
         """What the user is told where these limits may have cut off the best plan."""
         return (
-            f"CP-SAT searched only lines of at most {count(self.length, 'station')} with at most "
-            f"{count(self.widest, 'center')} each. The bound does not rely on that. Setting "
-            "line.max_centers or line.max_stations makes a proof easier."
+            f"The exact search tried only lines of at most {count(self.length, 'station')} with at "
+            f"most {count(self.widest, 'center')} each. The bound does not rely on that. A limit "
+            "on the line's size (line.max_centers or line.max_stations) makes a proof easier."
         )
 
 

@@ -72,7 +72,7 @@ def formulate(markets: Sequence[Market], sells_all: bool) -> Formulation:
         len(m.outside) * len(m.family.ids) * count for m, count in zip(markets, slots, strict=True)
     )
     assumption = (
-        f"CP-SAT searched only families of at most {max(slots)} variants. "
+        f"The exact search tried only families of at most {max(slots)} variants. "
         "The bound does not rely on that."
     )
     return Formulation(markets, None, slots, size, assumption if slots != useful else "")

@@ -14,7 +14,11 @@ _LABELS |= {
     "product_options": "Product options",
 }
 # A bare word reads as one already, and what stands in quotes is the user's own text.
-_NAME = re.compile(r"`([\w.]+)`|(?<![\w'\"])([a-zA-Z]+(?:[._][a-zA-Z]+)+)(?![\w'\"])")
+_NAME = re.compile(
+    r"`([\w.]+)`"
+    r"|(?<![\w.'\"])(?:[a-z_.]+\[\]\.)+(\w+)"  # a field of a list's entries
+    r"|(?<![\w'\"])([a-zA-Z]+(?:[._][a-zA-Z]+)+)(?![\w'\"])"
+)
 
 
 def with_labels(text: str) -> str:
@@ -23,5 +27,5 @@ def with_labels(text: str) -> str:
 
 
 def _label(found: re.Match[str]) -> str:
-    name = found[1] or found[2]
+    name = found[1] or found[2] or found[3]
     return f"“{_LABELS[name]}”" if name in _LABELS else found[0]

@@ -296,6 +296,7 @@ def test_a_corrected_table_changes_only_what_differs_from_its_earlier_reading():
             "give “Std” the role Time and “No of” the role Not used now",
         ),
         ("as with --only 'Plant=A 1'", "as with “Rows” (Plant: A 1)"),
+        ("not family.modules[].instances[].price.", "not “Price”."),
         ("needs production_seconds", "needs “Production time”"),
         ("Set `timing` to TIMING_MID_YEAR.", "Set “Timing” to “mid-year”."),
         ("no task 'move_cost'", "no task 'move_cost'"),
