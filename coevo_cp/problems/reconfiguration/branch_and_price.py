@@ -79,7 +79,8 @@ def goes_on(search: LinesSearch) -> bool:
 
 
 def kernels(search: LinesSearch) -> Sequence[Kernels]:
-    return [compiled.KERNELS]
+    """None to wait for on a small problem, where it runs only if they are compiled already."""
+    return [] if is_small(search) and not search.run.whole_budget.counted else [compiled.KERNELS]
 
 
 def leading_kernels(search: LinesSearch) -> Sequence[Kernels]:
