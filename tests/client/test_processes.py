@@ -151,7 +151,7 @@ def test_ctrl_c_before_any_plan_leaves_the_old_output(scripted, write):
 )
 def test_a_terminal_shows_live_progress(scripted, write, last, words):
     screen, terminal = pty.openpty()
-    events = EVENTS[0], {"progress": EVENTS[1]["progress"] | last}
+    events = EVENTS[0], {"progress": {"objective": 4, "bound": 2} | last}
     address = scripted(SolveStream=EndlessSearch(*events))
     arguments = "plan", write("line.json", BALANCE), "--server", address
     with start_command(*arguments, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as process:
