@@ -116,6 +116,23 @@ def test_it_finds_the_best_station_and_never_understates_it(seed):
         assert price(workload, prices, 10**6)[0] >= best - TOLERANCE
 
 
+@pytest.mark.parametrize("most", [1, 2])
+def test_a_station_has_as_many_robots_as_their_group_allows(most):
+    def task(robot):
+        by_robot = {"id": "by robot", "seconds": 1, "resources": [robot]}
+        return {"id": robot, "processes": [{"id": "too slow", "seconds": 99}, by_robot]}
+
+    problem = {
+        "tasks": [task(robot) for robot in ROBOTS[:2]],
+        "resources": [{"id": robot} for robot in ROBOTS[:2]],
+        "line": {"exclusive": [{"resources": ROBOTS[:2], "max": most}]},
+        "generations": [{"tasks": ROBOTS[:2], "volume": 360, "production_seconds": 3600}],
+    }
+    free = np.zeros((3, WIDEST))
+    prices = Prices(held=free, users=free, worker=0.0, unit_cost=0.0, tasks=np.ones(2))
+    assert price(life_of(problem).workloads[0], prices, 100)[0] == most
+
+
 def test_an_interrupted_or_partial_search_limits_nothing():
     workload = random_workload(random.Random(0))
     prices = random_prices(np.random.default_rng(0))
