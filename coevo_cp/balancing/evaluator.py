@@ -18,7 +18,7 @@ from coevo_cp.line.line import Line, numbered, read_line, write_line
 from coevo_cp.line.missing_schedules import with_schedules
 from coevo_cp.search.evaluator import Evaluation, Evaluator
 from coevo_cp.search.features import Features
-from coevo_cp.wording import count
+from coevo_cp.wording import count, listing
 
 
 class LineEvaluator(Evaluator[Line]):
@@ -85,7 +85,28 @@ class LineEvaluator(Evaluator[Line]):
         if self._existing:
             violations += _add_changes(self.assembly, self._existing, line, out)
         objective = line.size if balancing.cycle else cycle
-        return Evaluation(objective, evaluated, violations, tie_break=self._ties(line))
+        warnings = list(self._doubts(line, out, violations))
+        return Evaluation(objective, evaluated, violations, warnings, tie_break=self._ties(line))
+
+    def _doubts(
+        self, line: Line, out: pb.GenerationPlan, violations: Sequence[pb.Violation]
+    ) -> Iterator[str]:
+        """What is not proven of the schedules that were made for the plan."""
+        late = {each.station - 1 for each in violations if each.code == "STATION_OVERLOADED"}
+        for numbers, claim in (
+            (line.unproven & late, "ends within the takt"),
+            (line.unproven - late, "needs fewer workers"),
+        ):
+            if numbers:
+                names = listing(self.station_name(out.stations[n].id) for n in sorted(numbers))
+                yield (
+                    f"For {'stations' if len(numbers) > 1 else 'station'} {names}, no schedule "
+                    f"was found that {claim}, but one may exist."
+                )
+
+    def station_name(self, id_: str) -> str:
+        """What people call a station."""
+        return id_
 
     def _ties(self, line: Line) -> tuple[int, ...]:
         """With positions: fewer moves, then stations, then workers, then changes of process."""

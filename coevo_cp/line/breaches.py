@@ -136,8 +136,11 @@ class _Inspection:
             late = list(group)
             last = max(late, key=schedules.end.__getitem__)
             end = schedules.end[last]
+            verdict = "is overloaded:"
+            if station in self.line.unproven:
+                verdict = "may be overloaded: in the best schedule found,"
             text = (
-                f"{self._at(station)} is overloaded: {ids[last]} ends at {amount(end)} s, "
+                f"{self._at(station)} {verdict} {ids[last]} ends at {amount(end)} s, "
                 f"after the takt of {exceeded(cycle, end)} s"
             )
             yield Breach("STATION_OVERLOADED", text, station, late)

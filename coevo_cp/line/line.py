@@ -41,6 +41,8 @@ class Line:
     # station that has no schedule yet, and a number that sorts its station's schedule.
     occupied: Ints = field(default_factory=no_ints)
     sequence: Ints = field(default_factory=no_ints)
+    # The stations whose schedule was made for them, and is not `Schedule.is_proven`.
+    unproven: frozenset[int] = frozenset()
 
     def __post_init__(self) -> None:
         if not len(self.mode):

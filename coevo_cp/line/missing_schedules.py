@@ -32,14 +32,16 @@ def with_schedules(workload: Workload, line: Line, keep_centers: bool = False) -
     """
     stations = _Stations(workload, line)
     widest = workload.routing.rules.widest
-    for number in stations.missing:
-        if keep_centers:
-            stations.schedule(number, min(widest, int(line.centers[number])), 0.0)
-        elif workload.cycle < math.inf:
-            stations.schedule(number, widest, workload.cycle)
-        else:
+    if keep_centers:
+        centers = {number: min(widest, int(line.centers[number])) for number in stations.missing}
+        for number, workers in centers.items():
+            stations.schedule(number, workers, 0.0)
+        stations.fit({n: workers for n, workers in centers.items() if stations.is_late(n)})
+    elif workload.cycle < math.inf:
+        stations.fit(dict.fromkeys(stations.missing, widest))
+    else:
+        for number in stations.missing:
             stations.schedule(number, 0, 0.0)
-    if workload.cycle == math.inf and not keep_centers:
         stations.shorten_cycle()
     return stations.line()
 
@@ -47,6 +49,7 @@ def with_schedules(workload: Workload, line: Line, keep_centers: bool = False) -
 class _Stations:
     def __init__(self, workload: Workload, line: Line) -> None:
         self._rules = workload.routing.rules
+        self._cycle = workload.cycle
         self._line = line
         self._tasks: list[list[int]] = [[] for _ in line.centers]
         for task in workload.routing.tasks:
@@ -59,7 +62,8 @@ class _Stations:
         given = workload.schedules(line)
         self._schedules = list(map(partial(_given_schedule, given), self._tasks, given.lists))
         self.missing = [n for n, tasks in enumerate(self._tasks) if tasks and not self._uses(n)]
-        self._work = min(WORK_A_STATION, _WORK_A_LINE // max(1, len(self.missing)))
+        self._work = _work_for_each(len(self.missing))
+        self._unproven = set(line.unproven).difference(self.missing)
 
     def _uses(self, number: int) -> int:
         return self._schedules[number].positions
@@ -78,6 +82,20 @@ class _Stations:
             uses.update(members(self._uses(other) or union(forced)) if other != number else ())
         return union(1 << p for p, limit in enumerate(limits) if uses[p] >= limit)
 
+    def is_late(self, number: int) -> bool:
+        return not self._schedules[number].ends_within(self._cycle)
+
+    def fit(self, most_workers: dict[int, int]) -> None:
+        """Schedule these stations for the cycle. Those left unproven share the work once more."""
+        for number, workers in most_workers.items():
+            self.schedule(number, workers, self._cycle)
+        unproven = [number for number in most_workers if not self._schedules[number].is_proven]
+        if _work_for_each(len(unproven)) > self._work:
+            self._work = _work_for_each(len(unproven))
+            for number in unproven:
+                self.schedule(number, most_workers[number], self._cycle)
+        self._unproven.update(n for n in unproven if not self._schedules[n].is_proven)
+
     def schedule(self, number: int, most_workers: int, cycle: float) -> None:
         taken = self._taken_by_others(number)
         jobs = [
@@ -87,7 +105,11 @@ class _Stations:
             for job in self._jobs[number]
         ]
         automatic = self._rules.automatic_positions
-        self._schedules[number] = schedule_station(jobs, automatic, most_workers, cycle, self._work)
+        found = schedule_station(jobs, automatic, most_workers, cycle, self._work)
+        # Another station might have done without the position that it took from this one.
+        if jobs != self._jobs[number] and not found.ends_within(cycle):
+            found = found._replace(is_proven=False)
+        self._schedules[number] = found
 
     def shorten_cycle(self) -> None:
         """Give the slowest station one more worker, for as long as that shortens it."""
@@ -113,7 +135,12 @@ class _Stations:
             occupied[listed] = list(schedule.occupied.values())
             sequence[listed] = np.arange(len(listed))
         centers = np.array(list(map(self._workers, range(len(self._tasks)))), np.int64)
-        return replace(self._line, centers=centers, occupied=occupied, sequence=sequence)
+        line = replace(self._line, centers=centers, occupied=occupied, sequence=sequence)
+        return replace(line, unproven=frozenset(self._unproven))
+
+
+def _work_for_each(stations: int) -> int:
+    return min(WORK_A_STATION, _WORK_A_LINE // max(1, stations))
 
 
 def _given_schedule(given: Schedules, tasks: list[int], listed: list[int]) -> Schedule:

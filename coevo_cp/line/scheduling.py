@@ -4,7 +4,7 @@ It solves a resource-constrained project scheduling problem whose resources are 
 a truncated branch and bound on the precedence tree (Sprecher and Drexl 1998): tasks are appended
 in the order of their starts. It takes a station's jobs, and gives their order and positions.
 
-A set of positions is a bit mask. The result is the same on every run, and proves nothing.
+A set of positions is a bit mask. The result is the same on every run, and says if it is proven.
 """
 
 import math
@@ -47,11 +47,16 @@ class Schedule(NamedTuple):
 
     occupied: dict[int, int]
     makespan: float
+    # No fewer workers end within the cycle. If it ends later itself: no permitted number does.
+    is_proven: bool = True
 
     @property
     def positions(self) -> int:
         """Those in use."""
         return union(self.occupied.values())
+
+    def ends_within(self, cycle: float) -> bool:
+        return _fits(self.makespan, cycle)
 
 
 @cache
@@ -147,21 +152,31 @@ def schedule_station(
     positions, the schedule has as few as they need.
     """
     best = None
+    # The numbers of workers that may suffice, although no schedule was found for them.
+    undecided = set()
     station = _Station(jobs, automatic)
+    steps = work // max(1, len(jobs))
     for workers in range(station.manual.bit_count() + 1):
-        if best and (workers > most_workers or _fits(best.makespan, cycle)):
+        if best and workers > most_workers:
             break
-        for positions in station.position_sets(workers):
-            is_last = workers >= min(most_workers, station.manual.bit_count())
+        is_last = workers >= min(most_workers, station.manual.bit_count())
+        sets = station.position_sets(workers)
+        if len(sets) == _MOST_POSITION_SETS:
+            undecided.add(workers)
+        for positions in sets:
             least = station.least_makespan(positions)
-            can_fit = _fits(least, cycle)
+            if _fits(least, cycle):
+                effort = _FITTING_EFFORT * steps
+                best, is_complete = station.search(positions, best, cycle, cycle, effort)
+                if not (is_complete and station.has_all_selections):
+                    undecided.add(workers)
             # Fewer workers than allowed are worth a long search only where they may suffice.
-            effort = _FITTING_EFFORT if can_fit else int(is_last)
-            steps = effort * work // max(1, len(jobs))
-            enough = cycle if can_fit else least * (1 + _NEAR_ENOUGH)
-            best = station.shortest(positions, best, enough, steps)
+            enough = cycle if _fits(least, cycle) else least * (1 + _NEAR_ENOUGH)
+            best, _ = station.search(positions, best, enough, math.inf, steps if is_last else 0)
+            if best.ends_within(cycle):
+                return best._replace(is_proven=undecided <= {workers})
     assert best
-    return best
+    return best._replace(is_proven=not undecided)
 
 
 def _fits(makespan: float, cycle: float) -> bool:
@@ -184,6 +199,7 @@ class _Station:
         self._automatic = usable & automatic
         self.manual = usable & ~automatic
         self._classes = interchangeable(usable, [automatic, *(job.positions for job in jobs)])
+        self.has_all_selections = True
         self._selections = [self._selections_of(job) for job in jobs]
         # The longest path from each job's start to the end of the station's work.
         self._tails = [job.seconds for job in jobs]
@@ -195,7 +211,10 @@ class _Station:
     def _selections_of(self, job: Job) -> list[Selection]:
         classes = [each for each in self._classes if each & job.positions]
         found = list(islice(selections(classes, job.workers), _MOST_SELECTIONS + 1))
-        return found if len(found) <= _MOST_SELECTIONS else [(job.positions,) * job.workers]
+        if len(found) <= _MOST_SELECTIONS:
+            return found
+        self.has_all_selections = False
+        return [(job.positions,) * job.workers]
 
     def position_sets(self, workers: int) -> list[int]:
         """The most promising sets of so many workers, with the machines, that can do every job."""
@@ -219,7 +238,9 @@ class _Station:
         bound = max(table.free_at, default=0.0)
         work: dict[int, float] = {table.positions: 0.0}
         for number, job in enumerate(self._jobs):
-            if number not in table.ends:
+            if number in table.ends:
+                bound = max(bound, table.ends[number] - job.seconds + self._tails[number])
+            else:
                 bound = max(bound, now + self._tails[number])
                 own = job.positions & table.positions
                 work[own] = work.get(own, 0.0) + job.seconds * job.workers
@@ -229,26 +250,39 @@ class _Station:
             bound = max(bound, (spent + left) / positions.bit_count())
         return bound
 
-    def shortest(self, positions: int, best: Schedule | None, cycle: float, steps: int) -> Schedule:
-        """A schedule on these positions that is shorter than `best`, or else that one."""
+    def search(
+        self, positions: int, best: Schedule | None, enough: float, latest: float, steps: int
+    ) -> tuple[Schedule, bool]:
+        """A schedule on these positions that is shorter than `best`, or else that one.
+
+        It looks only for those that end by `latest`, and stops at one that ends by `enough`.
+        Also returns whether it came to its end within the steps.
+        """
         rng = random.Random(0)
         ranks = [-tail for tail in self._tails]
         # The first descent takes one step for each job, and always ends in a schedule.
         run = len(self._jobs) + 1
-        while not (best and _fits(best.makespan, cycle)):
-            best, is_complete = self._branch_and_bound(positions, best, cycle, ranks, run)
+        is_complete = True
+        while not (best and best.ends_within(enough)):
+            best, is_complete = self._branch_and_bound(positions, best, enough, latest, ranks, run)
             steps -= run
             if is_complete or steps <= 0:
                 break
             run = min(steps, max(_FIRST_RESTART * len(self._jobs), int(_RESTART_GROWTH * run)))
             ranks = [-tail * rng.random() for tail in self._tails]
         assert best
-        return best
+        return best, is_complete
 
     def _branch_and_bound(
-        self, positions: int, best: Schedule | None, cycle: float, ranks: list[float], steps: int
+        self,
+        positions: int,
+        best: Schedule | None,
+        enough: float,
+        latest: float,
+        ranks: list[float],
+        steps: int,
     ) -> tuple[Schedule | None, bool]:
-        """Depth first. Also returns whether the search came to its end."""
+        """One run of `search`, depth first."""
         root = Timetable(positions)
         if not self._jobs:
             return root.schedule(), True
@@ -266,23 +300,32 @@ class _Station:
             if state in seen:
                 continue
             seen.add(state)
-            if best and self._bound(table, branch.start) >= best.makespan * (1 - FIT_TOLERANCE):
-                continue
+            if best:
+                bound = self._bound(table, branch.start)
+                if bound >= best.makespan * (1 - FIT_TOLERANCE) or not _fits(bound, latest):
+                    continue
             if len(table.ends) < len(self._jobs):
                 stack += [(table, each) for each in self._branches(table, branch.start, ranks)]
                 continue
             best = table.schedule()
-            if _fits(best.makespan, cycle):
+            if best.ends_within(enough):
                 return best, True
         return best, not stack
 
     def _branches(self, table: Timetable, now: float, ranks: list[float]) -> list[_Branch]:
-        """The jobs that would start now or later, the most promising last."""
+        """The jobs that would start now or later, the most promising last.
+
+        By the left-shift rule, none starts so late that another could be done wholly before it.
+        """
         branches = []
+        first_end = math.inf
         for number, job in enumerate(self._jobs):
             if number not in table.ends and all(other in table.ends for other in job.after):
                 for selection in self._selections[number]:
                     start, occupied = table.earliest(job.after, selection)
+                    end = start + job.seconds
+                    if end > start:
+                        first_end = min(first_end, end)
                     if now <= start < math.inf:
                         branches.append(_Branch(start, ranks[number], number, occupied))
-        return sorted(branches, reverse=True)
+        return sorted((each for each in branches if each.start < first_end), reverse=True)

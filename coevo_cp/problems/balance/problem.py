@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 from coevo import v1 as pb
 from coevo_cp.balancing.beam.simple import searcher as simple_beam
@@ -90,17 +91,38 @@ class Balance(LineEvaluator, Problem[Line]):
             found.append("No task has a deviation, so the on-time probability adds no time.")
         if message.line.positions and modes.variance.any():
             found.append("With positions, deviations are not used: times count as certain.")
-        today = self.balancing.todays_line
-        if today and (broken := self.evaluate(self.to_plan(today)).violations):
-            more = f" It breaks {count(len(broken) - 1, 'more rule')}." if broken[1:] else ""
-            cause = self._with_todays_names(broken[0])
-            found.append(f"Today's line cannot stay as it is: {cause}.{more}")
+        if today := self.balancing.todays_line:
+            found += self._todays_faults(today)
         return found
 
+    def _todays_faults(self, today: Line) -> Iterator[str]:
+        certain = []
+        doubtful = []
+        for each in self.evaluate(self.to_plan(today)).violations:
+            if each.code == "STATION_OVERLOADED" and each.station - 1 in today.unproven:
+                doubtful.append(f"station {self.station_name(str(each.station))}")
+            else:
+                certain.append(each)
+        if certain:
+            more = f" It breaks {count(len(certain) - 1, 'more rule')}." if certain[1:] else ""
+            cause = self._with_todays_names(certain[0])
+            yield f"Today's line cannot stay as it is: {cause}.{more}"
+        if doubtful:
+            yield (
+                f"Today's line may be overloaded at {listing(doubtful)}: no schedule was found "
+                "that ends within the takt, but one may exist."
+            )
+
+    def station_name(self, id_: str) -> str:
+        return self._todays_names.get(id_) or id_
+
+    @cached_property
+    def _todays_names(self) -> dict[str, str]:
+        existing = self.message.existing_line.stations
+        return {id_: each.name for id_, each in zip(numbered(existing), existing, strict=True)}
+
     def _with_todays_names(self, violation: pb.Violation) -> str:
-        stations = enumerate(self.message.existing_line.stations, 1)
-        names = {str(number): station.name for number, station in stations}
-        text = _STATION_NUMBER.sub(lambda found: names.get(found[0]) or found[0], violation.message)
+        text = _STATION_NUMBER.sub(lambda found: self.station_name(found[0]), violation.message)
         return text + self.assembly.key_to(violation.tasks)
 
     def conflicts(self) -> list[pb.Violation]:
@@ -123,9 +145,7 @@ class Balance(LineEvaluator, Problem[Line]):
     def evaluate(self, plan: pb.Plan) -> Evaluation:
         """With the names of today's stations, and warnings."""
         evaluation = super().evaluate(plan)
-        existing = self.message.existing_line.stations
-        names = {id_: each.name for id_, each in zip(numbered(existing), existing, strict=True)}
         for station in evaluation.plan.generations[0].stations:
-            station.name = names.get(station.id, "")
+            station.name = self._todays_names.get(station.id, "")
         evaluation.warnings += overload_warnings(self.message, evaluation.plan.generations[0])
         return evaluation

@@ -76,6 +76,23 @@ def test_it_finds_the_fewest_workers_and_the_shortest_schedule(seed):
         assert (schedule.positions & ~automatic).bit_count() == fewest
 
 
+@pytest.mark.parametrize("work", [0, 3, 1000])
+def test_what_it_calls_proven_is_true_at_any_effort(work):
+    verdicts = set()
+    for seed in range(40):
+        jobs = random_jobs(random.Random(seed), 4, 3)
+        shortest = shortest_by_workers(jobs, 0)
+        for cycle in {span - less for span in shortest.values() for less in (0, 0.5)}:
+            schedule = checked(jobs, schedule_station(jobs, 0, 3, cycle, work))
+            enough = [workers for workers, span in shortest.items() if span <= cycle]
+            verdicts.add(schedule.is_proven)
+            if schedule.is_proven:
+                assert schedule.ends_within(cycle) == bool(enough)
+                assert not enough or schedule.positions.bit_count() == min(enough)
+    assert True in verdicts
+    assert work or False in verdicts
+
+
 def test_a_large_station_with_many_positions_gets_a_schedule():
     jobs = random_jobs(random.Random(0), 60, 12)
     schedule = checked(jobs, schedule_station(jobs, 0, 12, 0, work=0))

@@ -6,6 +6,7 @@ import pytest
 
 import coevo_cp
 from coevo import v1 as pb
+from coevo_cp.line import missing_schedules
 from tests.engine.problems.balance.brute_force import units_of
 from tests.engine.support import COUNTED, case, faults_of, plan_of, request_of, solve
 
@@ -67,6 +68,39 @@ def test_evaluate_schedules_a_station_that_has_only_tasks_and_works_out_its_cent
 )
 def test_a_broken_schedule_names_its_tasks(station, violation):
     assert broken(evaluated(trailer(), station)) == [violation]
+
+
+def one_station_today(times, cycle, positions=SIDES):
+    tasks = [{"id": str(number), "seconds": each} for number, each in enumerate(times)]
+    station = {"centers": 2, "tasks": [task["id"] for task in tasks]}
+    balance = {"tasks": tasks, "cycle_seconds": cycle, "line": {"positions": positions}}
+    return {"balance": balance | {"existing_line": {"stations": [station]}}}, station
+
+
+def test_an_overload_is_certain_where_every_schedule_was_ruled_out():
+    response = evaluated(*one_station_today([4, 4, 4], 7))
+    assert response.violations[0].message.startswith("station 1 is overloaded")
+    (warning,) = response.warnings
+    assert warning.startswith("Today's line cannot stay as it is")
+
+
+def test_what_the_scheduler_cannot_settle_is_not_called_certain(monkeypatch):
+    """Even times never fill an odd takt, which only a search through all schedules shows."""
+    monkeypatch.setattr(missing_schedules, "WORK_A_STATION", 100)
+    times = range(2, 28, 2)
+    response = evaluated(*one_station_today(times, 91))
+    assert response.violations[0].message.startswith("station 1 may be overloaded")
+    today, plan = response.warnings
+    assert today.startswith("Today's line may be overloaded at station 1")
+    assert "ends within the takt, but one may exist" in plan
+    response = evaluated(*one_station_today(times, 91, [*SIDES, {"id": "top"}]))
+    assert not response.violations
+    assert "needs fewer workers, but one may exist" in response.warnings[-1]
+
+
+def test_todays_station_is_not_overloaded_by_a_schedule_that_is_nearly_the_shortest():
+    document, _ = one_station_today([1000, 1000, 3, 3, 2, 2, 2], 1006)
+    assert not coevo_cp.validate(request_of(document)).warnings
 
 
 def test_a_task_at_two_stations_is_a_violation():
