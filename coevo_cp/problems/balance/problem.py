@@ -23,6 +23,7 @@ from coevo_cp.line.modes import modes_of
 from coevo_cp.problems.balance import checks
 from coevo_cp.problems.balance.models import averaged, seconds_by_model
 from coevo_cp.problems.balance.overloads import overload_warnings
+from coevo_cp.problems.balance.shared_resources import sharing_warnings
 from coevo_cp.problems.problem import Problem
 from coevo_cp.problems.rules import Rule, removal
 from coevo_cp.search.compiled import Kernels
@@ -145,7 +146,9 @@ class Balance(LineEvaluator, Problem[Line]):
     def evaluate(self, plan: pb.Plan) -> Evaluation:
         """With the names of today's stations, and warnings."""
         evaluation = super().evaluate(plan)
-        for station in evaluation.plan.generations[0].stations:
+        line = evaluation.plan.generations[0]
+        for station in line.stations:
             station.name = self._todays_names.get(station.id, "")
-        evaluation.warnings += overload_warnings(self.message, evaluation.plan.generations[0])
+        evaluation.warnings += overload_warnings(self.message, line)
+        evaluation.warnings += sharing_warnings(self.message, self.balancing.workload, line)
         return evaluation

@@ -70,6 +70,16 @@ def test_a_broken_schedule_names_its_tasks(station, violation):
     assert broken(evaluated(trailer(), station)) == [violation]
 
 
+@pytest.mark.parametrize(("users", "warnings"), [(("axle", "panel"), 1), (("axle", "lamp"), 0)])
+def test_a_tool_that_two_tasks_need_at_once_gets_a_warning(users, warnings):
+    document = trailer(resources=[{"id": "gun", "name": "Torque gun"}])
+    for task in document["balance"]["tasks"]:
+        task["resources"] = ["gun"] if task["id"] in users else []
+    response = evaluated(document, listed("axle left", "panel right", "lamp right"))
+    assert len(response.warnings) == warnings
+    assert all("Torque gun at station 1" in warning for warning in response.warnings)
+
+
 def one_station_today(times, cycle, positions=SIDES):
     tasks = [{"id": str(number), "seconds": each} for number, each in enumerate(times)]
     station = {"centers": 2, "tasks": [task["id"] for task in tasks]}
