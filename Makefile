@@ -3,6 +3,8 @@ BASE ?= HEAD
 VENV := .venv
 BIN := $(VENV)/bin
 WORKBENCH := client/coevo_client/workbench
+# One more process than two cores, since the tests of servers and browsers often wait.
+PARALLEL := -n 3 --dist worksteal
 
 .PHONY: demo check test fuzz coverage lint hooks proto docs wheel clean
 
@@ -11,11 +13,11 @@ demo: $(VENV)/installed
 
 check: lint
 	$(BIN)/coevo-server --precompile
-	$(BIN)/pytest -n 2 -q $$($(BIN)/python scripts/tests_for_change.py $(BASE))
+	$(BIN)/pytest $(PARALLEL) -q $$($(BIN)/python scripts/tests_for_change.py $(BASE))
 
 test: $(VENV)/installed-dev
 	$(BIN)/coevo-server --precompile
-	$(BIN)/pytest -n 2 -q
+	$(BIN)/pytest $(PARALLEL) -q
 
 fuzz: $(VENV)/installed-dev
 	$(BIN)/coevo-server --precompile
@@ -23,7 +25,7 @@ fuzz: $(VENV)/installed-dev
 
 coverage: $(VENV)/installed-dev
 	$(BIN)/coevo-server --precompile
-	$(BIN)/pytest -n 2 -q --cov --cov-report=term --cov-report=html
+	$(BIN)/pytest $(PARALLEL) -q --cov --cov-report=term --cov-report=html
 
 hooks: $(VENV)/installed-dev
 	$(BIN)/pre-commit install

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -6,6 +7,11 @@ os.environ["COEVO_STRICT"] = "1"
 
 # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_finish():
+    # The collected tests stay to the end, so the garbage collector need not go through them.
+    gc.freeze()
 
 
 def pytest_itemcollected(item):

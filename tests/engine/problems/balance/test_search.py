@@ -4,12 +4,12 @@ import random
 import subprocess
 import sys
 import threading
-from pathlib import Path
 
 import pytest
 from google.protobuf import json_format
 
 import coevo_cp
+from benchmarks import CASES
 from coevo import v1 as pb
 from coevo_cp.balancing.beam.simple import searcher as simple_beam
 from coevo_cp.lifecycle.anneal import annealer
@@ -86,7 +86,7 @@ def test_jacksons_published_optima(method, cycle, stations):
 
 @pytest.mark.parametrize("method", EXACT)
 def test_the_mixed_case_is_proven_at_nine(method):
-    text = (Path(__file__).parents[3] / "cases/balance_mixed.json").read_text()
+    text = (CASES / "balance_mixed.json").read_text()
     given = json_format.Parse(text, pb.SolveRequest())
     given.options.method = method
     response = coevo_cp.solve(given)
@@ -202,7 +202,7 @@ def test_a_first_large_run_says_that_it_compiles_and_has_a_plan(tmp_path):
         pb.STATUS_FEASIBLE,
         pb.STOP_REASON_TIME_LIMIT,
     )
-    assert any("compiling" in warning for warning in response.warnings)
+    assert any("preparing the search" in warning for warning in response.warnings)
 
 
 def test_cp_sat_gives_way_where_its_model_could_not_be_built_in_time(compiled):
