@@ -65,6 +65,9 @@ class GoalFlags:
 class RuleFlags:
     HEADING = "Rules of the line"
     parallel: Annotated[int | None, flag("--parallel", "N", "Most centers at a station.")] = None
+    max_stations: Annotated[
+        int | None, flag("--max-stations", "N", "Most stations of the line.", min=1)
+    ] = None
     max_moves: Annotated[
         int | None, flag("--max-moves", "N", "Most tasks that leave today's station.")
     ] = None

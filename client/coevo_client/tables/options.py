@@ -27,6 +27,7 @@ class ReadOptions:
     available: float | str | None = None
     efficiency: float | str | None = None
     parallel: int | None = None
+    max_stations: int | None = None
     max_moves: int | None = None
     on_time: float | str | None = None
     max_overload: float | str | None = None

@@ -77,6 +77,11 @@ def test_labels_with_a_side_are_one_station_and_are_written_back_with_it(read):
     assert written.data.decode() == text.replace("|", "\n").replace("20-L", "10-R")
 
 
+def test_a_two_sided_line_can_be_held_to_its_bays(read):
+    line = read("Task,Time,Side|A,1,L|B,2,R", two_sided=True, max_stations=4).line
+    assert (len(line.positions), line.max_stations) == (2, 4)
+
+
 def test_a_sewing_operator_runs_two_kinds_of_machine(read):
     text = "No,Operation,M/C type,SMV|1,Hem,SNLS,0.4|2,Join,Overlock,0.5|3,Trim,Manual,0.2"
     (group,) = read(text, max_machine_types=2).line.exclusive
