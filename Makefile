@@ -3,8 +3,6 @@ BASE ?= HEAD
 VENV := .venv
 BIN := $(VENV)/bin
 WORKBENCH := client/coevo_client/workbench
-# One more process than two cores, since the tests of servers and browsers often wait.
-PARALLEL := -n 3 --dist worksteal
 
 .PHONY: demo check test fuzz coverage lint hooks proto docs wheel clean
 
@@ -13,19 +11,20 @@ demo: $(VENV)/installed
 
 check: lint
 	$(BIN)/coevo-server --precompile
-	$(BIN)/pytest $(PARALLEL) -q $$($(BIN)/python scripts/tests_for_change.py $(BASE))
+	$(BIN)/pytest -n 2 -q $$($(BIN)/python scripts/tests_for_change.py $(BASE))
 
 test: $(VENV)/installed-dev
 	$(BIN)/coevo-server --precompile
-	$(BIN)/pytest $(PARALLEL) -q
+	$(BIN)/pytest -n 2 -q
 
 fuzz: $(VENV)/installed-dev
 	$(BIN)/coevo-server --precompile
+	COEVO_ALL_SEEDS=1 $(BIN)/pytest -n 2 -q tests/engine/problems
 	$(BIN)/python -m tests.engine.fuzz $(FUZZ)
 
 coverage: $(VENV)/installed-dev
 	$(BIN)/coevo-server --precompile
-	$(BIN)/pytest $(PARALLEL) -q --cov --cov-report=term --cov-report=html
+	$(BIN)/pytest -n 2 -q --cov --cov-report=term --cov-report=html
 
 hooks: $(VENV)/installed-dev
 	$(BIN)/pre-commit install

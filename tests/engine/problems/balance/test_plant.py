@@ -15,14 +15,15 @@ from coevo_cp.search.scheduler import run_table
 from tests.engine.problems.balance.brute_force import brute_force
 from tests.engine.problems.balance.lines import FIELDS, plant_request, skill_matrix
 from tests.engine.problems.balance.samples import FIELD_SETS, samples
+from tests.engine.seeds import seeds
 
 ALONE = [[name] for name in FIELDS] + [["processes", "exclusive"], ["processes", "max_units"]]
 
 
 def requests(alone, mixed):
-    for seed in range(alone):
+    for seed in seeds(alone):
         yield from (plant_request(seed, fields) for fields in ALONE)
-    for seed in range(mixed):
+    for seed in seeds(mixed):
         rng = random.Random(seed)
         yield plant_request(
             seed, {*rng.sample(list(FIELDS), rng.randint(2, 6)), *["processes"] * (seed % 2)}

@@ -21,6 +21,7 @@ from tests.engine.problems.balance.lines import (
     request,
     skill_matrix,
 )
+from tests.engine.seeds import seeds
 from tests.engine.support import assert_proves
 
 JACKSON_TIMES = [6, 2, 5, 7, 1, 2, 3, 6, 5, 5, 4]
@@ -44,7 +45,7 @@ def centers_of(response):
 @pytest.mark.parametrize("method", EXACT)
 def test_exact_methods_agree_with_brute_force_and_take_the_narrowest_line(method):
     outcomes = set()
-    for seed in range(120):
+    for seed in seeds(120):
         given = random_request(seed)
         given.options.MergeFrom(pb.Options(method=method, workers=1, work_limit=30))
         response = coevo_cp.solve(given)
@@ -61,7 +62,7 @@ def test_exact_methods_agree_with_brute_force_and_take_the_narrowest_line(method
 
 
 def test_the_genetic_algorithm_reaches_the_optimum_of_brute_force(compiled):
-    for seed in range(40):
+    for seed in seeds(40):
         given = random_request(seed)
         given.options.MergeFrom(pb.Options(method=pb.METHOD_GENETIC, workers=1, work_limit=0.15))
         response = coevo_cp.solve(given)

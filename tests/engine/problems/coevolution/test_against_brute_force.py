@@ -9,6 +9,7 @@ from tests.engine import random_cases
 from tests.engine.market import brute_force, cases
 from tests.engine.market.support import QUICK, assert_genetic_search_finds
 from tests.engine.plant_oracle import path_alone
+from tests.engine.seeds import seeds
 from tests.engine.support import assert_proves, only_steps, solve
 
 RANKED = [field for field in cases.FIELDS if field != "logit"]
@@ -33,7 +34,7 @@ def test_each_field_alone(field, seed):
     assert_all_methods_agree(cases.coevolution(seed, field))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_fields_mixed(seed):
     assert_all_methods_agree(cases.coevolution(seed, *cases.mixed(seed, cases.FIELDS)))
 

@@ -4,6 +4,7 @@ from coevo_cp.market import formulation
 from coevo_cp.problems.design import decomposition
 from tests.engine.market import brute_force, cases
 from tests.engine.market.support import QUICK, assert_genetic_search_finds
+from tests.engine.seeds import seeds
 from tests.engine.support import assert_proves, only_steps, solve, without_steps
 
 RANKED = [field for field in cases.DESIGN_FIELDS if field != "logit"]
@@ -14,7 +15,7 @@ def some_fields(seed, among=cases.DESIGN_FIELDS):
     return [[], [among[seed // 3 % len(among)]], cases.mixed(seed, among)][seed % 3]
 
 
-@pytest.mark.parametrize("seed", range(54))
+@pytest.mark.parametrize("seed", seeds(54))
 def test_all_methods_agree_with_brute_force(seed):
     problem = cases.design(seed, *some_fields(seed))
     optimum = brute_force.design(problem)

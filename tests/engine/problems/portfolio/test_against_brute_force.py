@@ -7,6 +7,7 @@ import pytest
 import coevo_cp
 from coevo import v1 as pb
 from tests.engine.problems.portfolio.brute_force import mixes, objective, optimum, random_portfolio
+from tests.engine.seeds import seeds
 from tests.engine.support import faults_of, request_of, solve
 
 
@@ -17,7 +18,7 @@ def objective_of_plan(problem, plan):
     return objective(problem, mix, at, [station.centers for station in plan.stations])
 
 
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize("seed", seeds(21))
 def test_search_matches_brute_force(seed, listing):
     problem = random_portfolio(seed)
     document = {"portfolio": problem}

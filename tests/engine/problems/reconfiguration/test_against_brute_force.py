@@ -4,10 +4,11 @@ import pytest
 
 from coevo import v1 as pb
 from tests.engine import plant_optimum, random_cases
+from tests.engine.seeds import seeds
 from tests.engine.support import assert_finds, assert_proves, solve
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_all_methods_agree_with_brute_force(seed):
     problem = random_cases.reconfiguration(seed)
     optimum, document = plant_optimum.optimum(problem, 3), {"reconfiguration": problem}

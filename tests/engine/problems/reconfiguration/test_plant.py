@@ -10,6 +10,7 @@ from coevo import v1 as pb
 from tests.engine.plant_cases import FIELDS, MOST_CENTERS, mixed, plant, some_plan, two_of_three
 from tests.engine.plant_optimum import optimum
 from tests.engine.plant_oracle import Plant, path_alone
+from tests.engine.seeds import seeds
 from tests.engine.support import (
     COUNTED,
     as_dict,
@@ -21,8 +22,8 @@ from tests.engine.support import (
     solve,
 )
 
-CASES = {f"{name}-{seed}": plant(seed, name) for name in FIELDS for seed in range(3)}
-CASES |= {f"mixed-{seed}": mixed(seed) for seed in range(50)}
+CASES = {f"{name}-{seed}": plant(seed, name) for name in FIELDS for seed in seeds(3)}
+CASES |= {f"mixed-{seed}": mixed(seed) for seed in seeds(50)}
 CASES |= {
     f"exclusive_max-{seed}": two_of_three(random.Random(seed), plant(seed, *fields))
     for seed, fields in enumerate([(), (), (), ("processes",), ("insert",), ("idle", "max_units")])
