@@ -26,7 +26,7 @@ _FEW_GENERATIONS = 12
 _BEAM_GENERATIONS = 5
 # What it takes for each station to reach its first plans, and how much more with a choice of hours.
 _SECONDS_A_STATION = 2e-6
-_HOURS_FACTOR = 2.0
+_HOURS_FACTOR = 3.0
 # The genetic search for its first plan: counted work, and the same on any machine.
 _FIRST_PLAN_WORK = 0.3
 _FIRST_PLAN_CHILDREN = 2
